@@ -1,0 +1,1 @@
+"""Exact analysis of population models, and verdicts on claims about them."""

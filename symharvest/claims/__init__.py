@@ -1,0 +1,1 @@
+"""The claim language, the prover and its verdicts."""

@@ -1,0 +1,1 @@
+"""Derivations as data, and their text, LaTeX and HTML."""

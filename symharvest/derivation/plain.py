@@ -1,0 +1,135 @@
+"""Mathematics in the model language, and derivations as plain text."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+from sympy.printing.precedence import precedence
+from sympy.printing.str import StrPrinter
+
+from symharvest.derivation.blocks import Block, Equation, Heading, Table, Text
+
+LONGEST_FORMULA = 600  # characters; a longer one is shown by its size
+LONGEST_EXACT_NUMBER = 28
+
+
+class _ModelLanguage(StrPrinter):
+    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
+        if expr.exp in (sp.S.Half, -sp.S.Half, -1):
+            return super()._print_Pow(expr, rational)
+        level = precedence(expr)
+        return f"{self.parenthesize(expr.base, level, strict=False)}^{self.parenthesize(expr.exp, level, strict=False)}"
+
+    def _print_Exp1(self, _: sp.Expr) -> str:
+        return "exp(1)"
+
+    def _print_Dummy(self, expr: sp.Dummy) -> str:
+        return str(expr.name)
+
+    def _print_Abs(self, expr: sp.Abs) -> str:
+        return f"abs({self._print(expr.args[0])})"
+
+    def _print_Min(self, expr: sp.Expr) -> str:
+        return f"{expr.func.__name__.lower()}({self.stringify(sorted(expr.args, key=sp.default_sort_key), ', ')})"
+
+    _print_Max = _print_Min
+
+    def _print_Piecewise(self, expr: sp.Expr) -> str:
+        *cases, (last, _) = [(pair.expr, pair.cond) for pair in expr.args]
+        result = self._print(last)
+        for value, condition in reversed(cases):
+            result = f"if({self._print(condition)}, {self._print(value)}, {result})"
+        return result
+
+    def _print_Heaviside(self, expr: sp.Expr) -> str:
+        return self._print(expr.rewrite(sp.Piecewise))
+
+    _print_sign = _print_Heaviside
+
+    def _print_Relational(self, expr: sp.Rel) -> str:
+        return f"{self._print(expr.lhs)} {expr.rel_op} {self._print(expr.rhs)}"
+
+    def _operand(self, expr: sp.Basic) -> str:
+        return f"({self._print(expr)})" if isinstance(expr, sp.And | sp.Or) else self._print(expr)
+
+    def _print_And(self, expr: sp.And) -> str:
+        return " and ".join(map(self._operand, expr.args))
+
+    def _print_Or(self, expr: sp.Or) -> str:
+        return " or ".join(map(self._operand, expr.args))
+
+    def _print_Not(self, expr: sp.Not) -> str:
+        return f"not {self._operand(expr.args[0])}"
+
+    def _print_Implies(self, expr: sp.Basic) -> str:
+        return self._print(expr.to_nnf(simplify=False))
+
+    _print_Equivalent = _print_Xor = _print_ITE = _print_Implies
+
+    def _print_BooleanTrue(self, _: sp.Basic) -> str:
+        return "true"
+
+    def _print_BooleanFalse(self, _: sp.Basic) -> str:
+        return "false"
+
+    def _print_Tuple(self, expr: sp.Tuple) -> str:
+        return f"({', '.join(map(self._print, expr))})"
+
+    def _print_MatrixBase(self, expr: sp.MatrixBase) -> str:
+        return "[" + "; ".join(", ".join(map(self._print, row)) for row in expr.tolist()) + "]"
+
+    def _print_Float(self, expr: sp.Float) -> str:
+        return f"{float(expr):.{min(10, max(1, int(expr._prec * 0.3)))}g}"
+
+
+def model_language(expression: sp.Basic) -> str:
+    """Text that the model grammar reads back as the same expression."""
+    return str(_ModelLanguage().doprint(expression))
+
+
+def for_reading(item: sp.Basic) -> sp.Basic:
+    """With a decimal in place of each number whose exact form would not help a reader."""
+    if isinstance(item, sp.Tuple):
+        return sp.Tuple(*map(for_reading, item))
+    if isinstance(item, sp.MatrixBase):
+        return item.applyfunc(for_reading)
+    is_number = isinstance(item, sp.Expr) and item.is_number and item.is_finite is not False
+    if is_number and (item.has(sp.CRootOf, sp.Float) or len(model_language(item)) > LONGEST_EXACT_NUMBER):
+        return item.evalf(20)
+    return item
+
+
+def term_count(expression: sp.Basic) -> int:
+    """The number of terms in all the sums of an expression."""
+    return sum(len(node.args) for node in sp.preorder_traversal(expression) if node.is_Add) or 1
+
+
+def mathematics(item: Equation | sp.Basic) -> str:
+    if isinstance(item, Equation):
+        right = for_reading(item.right)
+        return f"{mathematics(item.left)} {'≈' if right.has(sp.Float) else '='} {mathematics(right)}"
+    size = term_count(item)
+    written = "" if size > LONGEST_FORMULA // 4 else model_language(for_reading(item))
+    return written.replace(" == ", " = ") if 0 < len(written) <= LONGEST_FORMULA else f"[a formula of {size} terms]"
+
+
+def sentence(parts: Text) -> str:
+    return "".join(part if isinstance(part, str) else mathematics(part) for part in parts)
+
+
+def render(blocks: Iterable[Block]) -> str:
+    lines: list[str] = []
+    for block in blocks:
+        if isinstance(block, Heading):
+            lines += ["", sentence(block.text)]
+        elif isinstance(block, Table):
+            lines += _table(block)
+        else:
+            lines += [sentence(block.sentence), *(f"    {mathematics(item)}" for item in block.displays)]
+    return "\n".join(lines).strip("\n")
+
+
+def _table(table: Table) -> list[str]:
+    rows: list[Any] = [[sentence(cell) for cell in row] for row in (table.headers, *table.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]

@@ -1,0 +1,57 @@
+"""What every model and result can do: show itself in a terminal, in a notebook and in LaTeX."""
+
+from collections.abc import Sequence
+from typing import Any, NoReturn, TypeVar
+
+from symharvest.derivation import plain
+from symharvest.derivation.blocks import Block
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+
+class Result:
+    """A subclass is a frozen dataclass with `repr=False`, and gives `summary`."""
+
+    def summary(self) -> Sequence[Block]:
+        """The findings, briefly."""
+        raise NotImplementedError
+
+    def derivation(self) -> Sequence[Block]:
+        """The findings with the steps that lead to them, as a paper would give them."""
+        return self.summary()
+
+    def latex(self) -> str:
+        """The derivation as a LaTeX fragment."""
+        from symharvest.derivation import latex
+
+        return latex.render(self.derivation())
+
+    def __repr__(self) -> str:
+        return plain.render(self.summary())
+
+    def _repr_markdown_(self) -> str:
+        from symharvest.derivation import markdown
+
+        return markdown.render(self.summary())
+
+
+class ByName(dict[K, V]):
+    """A read-only mapping that hashes and pickles. A symbol among its keys can also be looked up by its name."""
+
+    def __missing__(self, key: Any) -> V:
+        for own, value in self.items():
+            if str(own) == str(key):
+                return value
+        raise KeyError(key)
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ByName, (dict(self),)
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("this mapping is read-only")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse  # type: ignore[assignment]

@@ -1,0 +1,1 @@
+"""The model, its smooth pieces, the expression grammar and the file formats."""

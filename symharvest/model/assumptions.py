@@ -1,0 +1,78 @@
+"""What a model assumes of its parameters and states, as formulas."""
+
+from contextlib import suppress
+
+import sympy as sp
+
+from symharvest.algebra.budget import DEFAULT_BUDGET, OutOfBudget, call_within
+from symharvest.algebra.conversion import to_formula, to_ratio
+from symharvest.algebra.decision import is_impossible
+from symharvest.algebra.formula import (
+    ANY_SIGN,
+    POSITIVE,
+    TRUE,
+    Formula,
+    all_of,
+    any_of,
+    has_sign,
+    nonnegative,
+    positive,
+    zero,
+)
+from symharvest.algebra.ratio import Ratio
+from symharvest.derivation.plain import model_language
+from symharvest.errors import InputError, about
+from symharvest.model.model import Model
+from symharvest.model.relations import plain_condition
+
+
+def fixed_values(model: Model) -> dict[sp.Expr, Ratio]:
+    return {parameter: to_ratio(value) for parameter, value in model.values.items()}
+
+
+def _declared_signs(symbol: sp.Symbol) -> frozenset[int]:
+    """SymPy has already simplified with these, so they must hold."""
+    excluded = {-1: symbol.is_negative, 0: symbol.is_zero, 1: symbol.is_positive}
+    return frozenset(sign for sign, possible in excluded.items() if possible is not False)
+
+
+def allowed_parameters(model: Model) -> Formula:
+    """The signs of the parameters that have no value, and the model's further assumptions."""
+    signs = []
+    for parameter in model.parameters:
+        if parameter not in model.values:
+            declared = _declared_signs(parameter)
+            by_default = model.domain == "positive" and parameter not in model.real and declared == ANY_SIGN
+            signs.append(has_sign(Ratio.generator(parameter), POSITIVE if by_default else declared))
+    values = fixed_values(model)
+    return all_of(signs) & all_of(to_formula(plain_condition(c), values).surely() for c in model.assume)
+
+
+def state_domain(model: Model) -> Formula:
+    return all_of(nonnegative(Ratio.generator(v)) for v in model.variables) if model.domain == "positive" else TRUE
+
+
+def domain_interior(model: Model) -> Formula:
+    return state_domain(model).strict()
+
+
+def selected_states(model: Model, selector: str) -> Formula:
+    """The states that "interior", "boundary" or "all" mean."""
+    states = [Ratio.generator(variable) for variable in model.variables]
+    if selector == "interior":
+        return all_of(map(positive, states))
+    return state_domain(model) & (any_of(map(zero, states)) if selector == "boundary" else TRUE)
+
+
+def _is_contradictory(model: Model) -> bool:
+    return is_impossible(allowed_parameters(model))
+
+
+def require_consistent(model: Model) -> None:
+    """Refuse a model whose assumptions no parameters meet."""
+    with about("assume"), suppress(OutOfBudget):
+        if model.assume and call_within(DEFAULT_BUDGET / 6, _is_contradictory, model):
+            raise InputError(
+                f"the assumptions are contradictory: no parameters satisfy {' and '.join(map(model_language, model.assume))}"
+                f"{' while positive' if model.domain == 'positive' else ''}. Correct them, or list a parameter under `real`."
+            )

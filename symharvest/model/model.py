@@ -1,0 +1,220 @@
+"""The immutable model: an autonomous system of ODEs, and what is assumed of its states and parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from symharvest.algebra.evaluation import Undefined, evaluate, is_true
+from symharvest.algebra.ratio import ordered
+from symharvest.derivation.blocks import Block, Equation, Rate, Step, equations, listed, step, text
+from symharvest.derivation.plain import model_language
+from symharvest.derivation.result import ByName, Result
+from symharvest.errors import InputError, about
+from symharvest.model import limits
+from symharvest.model.arguments import find_symbol, in_vocabulary, parse_range, read_formulas, several
+from symharvest.model.grammar import (
+    Vocabulary,
+    parse_condition,
+    parse_expression,
+    parse_number,
+)
+from symharvest.model.pieces import Piece, split_into_pieces
+from symharvest.model.relations import plain_condition
+from symharvest.model.spelling import canonical_name
+from symharvest.model.typed import split_equations
+
+Name = sp.Symbol | str
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Model(Result):
+    """An autonomous system of ODEs.
+
+    `equations` maps each variable to its time derivative, as SymPy or as text, or is one text such as
+    "x' = x*(1 - x) - x*y; y' = y*(b*x - d)". Every other name is a parameter.
+
+    In the "positive" domain, states are >= 0 and parameters > 0, except those listed in `real`. In the "real" domain
+    no sign is assumed. `assume` adds conditions on the parameters, and `definitions` names subexpressions.
+    `values` fixes parameters for everything but claims. `window` and `initial` guide numerical searches and plots.
+    """
+
+    name: str
+    equations: ByName[sp.Symbol, sp.Expr]  # with the definitions written out
+    definitions: ByName[sp.Symbol, sp.Expr]  # each one after those that it uses
+    parameters: tuple[sp.Symbol, ...]
+    domain: str
+    real: tuple[sp.Symbol, ...]
+    assume: tuple[sp.Basic, ...]
+    values: ByName[sp.Symbol, sp.Expr]
+    window: ByName[sp.Symbol, tuple[sp.Expr, sp.Expr]]
+    initial: ByName[sp.Symbol, sp.Expr]
+    written: ByName[sp.Symbol, sp.Expr]  # the equations in terms of the definitions
+
+    def __init__(
+        self,
+        equations: Mapping[Any, Any] | str,
+        *,
+        name: str = "",
+        domain: str = "positive",
+        real: Iterable[Name] = (),
+        assume: Iterable[Any] = (),
+        definitions: Mapping[Any, Any] | None = None,
+        values: Mapping[Any, Any] | None = None,
+        window: Mapping[Any, Any] | None = None,
+        initial: Mapping[Any, Any] | None = None,
+    ) -> None:
+        if isinstance(equations, str):
+            equations, typed_definitions = split_equations(equations)
+            definitions = {**typed_definitions, **(definitions or {})}
+        if not isinstance(equations, Mapping) or not equations:
+            raise InputError(
+                "the model has no equations. Give each variable with its derivative, as in {x: x*(1 - x)}."
+            )
+        if domain not in ("positive", "real"):
+            with about("domain"):
+                raise InputError(f'the domain is {domain!r}. Write "positive" or "real".')
+        written, named = read_formulas(equations, definitions or {})
+        store = vars(self).update
+        store(name=str(name), domain=domain, written=ByName(written), definitions=ByName(named))
+        expanded = {}
+        for variable, formula in written.items():
+            with about("equations", variable):
+                expanded[variable] = limits.real_valued(self.expand(formula))
+        used = {symbol for formula in [*expanded.values(), *named.values()] for symbol in formula.free_symbols}
+        store(equations=ByName(expanded), parameters=ordered(used - {*written, *named}))
+        with about("real"):
+            store(real=ordered({self.parameter(p) for p in several(real)}))
+        with about("assume"):
+            store(assume=tuple(c for c in map(self._assumption, several(assume)) if c is not sp.true))
+        store(values=self._table("values", values, self.parameter, parse_number))
+        store(window=self._table("window", window, self.variable, parse_range))
+        store(initial=self._table("initial", initial, self.variable, parse_number))
+        self._check_values()
+
+    @property
+    def variables(self) -> tuple[sp.Symbol, ...]:
+        return tuple(self.equations)
+
+    @property
+    def free_parameters(self) -> tuple[sp.Symbol, ...]:
+        """The parameters that the equations need and that have no value."""
+        used = {symbol for formula in self.equations.values() for symbol in formula.free_symbols}
+        return tuple(p for p in self.parameters if p in used and p not in self.values)
+
+    def parameter(self, name: Name) -> sp.Symbol:
+        """The model's own symbol for a parameter."""
+        return find_symbol(name, self.parameters, "parameter")
+
+    def variable(self, name: Name) -> sp.Symbol:
+        """The model's own symbol for a variable."""
+        return find_symbol(name, self.variables, "variable")
+
+    def replace(self, **changes: Any) -> Model:
+        """A copy with some of the constructor's arguments changed."""
+        kept = ("name", "domain", "real", "assume", "definitions", "values", "window", "initial")
+        return Model(**{"equations": self.written, **{key: getattr(self, key) for key in kept}, **changes})
+
+    def with_values(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Model:
+        """A copy with these parameter values as well."""
+        added = {self.parameter(name): value for name, value in {**(values or {}), **named}.items()}
+        return self.replace(values={**self.values, **added})
+
+    def without_values(self, *names: Name) -> Model:
+        """A copy in which these parameters, or all of them, are free."""
+        freed = [self.parameter(name) for name in names] or self.parameters
+        return self.replace(values={p: value for p, value in self.values.items() if p not in freed})
+
+    def expand(self, expression: sp.Basic) -> sp.Basic:
+        """With the definitions written out."""
+        return limits.substitute(expression, self._written_out)
+
+    @cached_property
+    def _written_out(self) -> dict[sp.Symbol, sp.Expr]:
+        full: dict[sp.Symbol, sp.Expr] = {}
+        for symbol, formula in self.definitions.items():
+            with about("definitions", symbol):
+                full[symbol] = limits.substitute(formula, full)
+        return full
+
+    @cached_property
+    def pieces(self) -> tuple[Piece, ...]:
+        """The smooth pieces, with the values put in. A smooth model has one."""
+        return split_into_pieces(self.equations, self.values)
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        """For reading text about this model."""
+        names = {
+            canonical_name(symbol.name): symbol for symbol in (*self.variables, *self.parameters, *self.definitions)
+        }
+        variables, definitions = (
+            [canonical_name(s.name) for s in group] for group in (self.variables, self.definitions)
+        )
+        return Vocabulary(names, False, variables, definitions)
+
+    def own(self, expression: Any) -> sp.Expr:
+        """Text or SymPy as an expression in this model's symbols, with the definitions written out."""
+        return self.expand(in_vocabulary(expression, self.vocabulary, parse_expression))
+
+    def _assumption(self, given: Any) -> sp.Basic:
+        condition = self.expand(in_vocabulary(given, self.vocabulary, parse_condition))
+        if isinstance(condition, sp.Expr):
+            raise InputError(f"'{given}' is not a condition. Write a relation such as T1 < T2.")
+        if condition.free_symbols & {*self.variables}:
+            raise InputError(f"'{given}' restricts a variable. Assume only of parameters; a claim takes it as `given`.")
+        return condition
+
+    def _table(self, title: str, entries: Mapping[Any, Any] | None, find: Any, read: Any) -> ByName[sp.Symbol, Any]:
+        table = {}
+        for key, entry in (entries or {}).items():
+            with about(title, key):
+                table[find(key)] = read(entry)
+        return ByName(table)
+
+    def _check_values(self) -> None:
+        for condition in self.assume:
+            if condition.free_symbols <= self.values.keys():
+                with about("assume"), suppress(Undefined):
+                    if not is_true(plain_condition(condition), {p: evaluate(v, {}) for p, v in self.values.items()}):
+                        raise InputError(
+                            f"the assumption {model_language(condition)} fails for these values. Change one of them."
+                        )
+
+    def _identity(self) -> tuple[Any, ...]:
+        return tuple(self.equations.items()), self.domain, self.real, frozenset(self.assume), self.values
+
+    def __eq__(self, other: object) -> bool:
+        """Models are equal when they have the same equations, assumptions and values."""
+        return isinstance(other, Model) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name in self.__dataclass_fields__}
+
+    def summary(self) -> Sequence[Block]:
+        opening = step("{}:", self.name) if self.name else step("The model is")
+        rates = tuple(Equation(Rate(variable), formula) for variable, formula in self.written.items())
+        blocks = [Step(opening.sentence, rates)]
+        if self.definitions:
+            blocks.append(step("where", show=equations(self.definitions)))
+        signed = [p for p in self.parameters if p not in self.real and p not in self.values]
+        if self.domain == "real":
+            blocks.append(step("States and parameters may take any sign."))
+        else:
+            positive = (
+                text(", and {} {} positive", listed(signed), "is" if len(signed) == 1 else "are") if signed else ""
+            )
+            blocks.append(step("The states are non-negative{}.", positive))
+        if self.assume:
+            blocks.append(step("It is assumed that {}.", listed(self.assume)))
+        if self.values:
+            blocks.append(step("The values are {}.", listed(equations(self.values))))
+        return blocks

@@ -1,0 +1,129 @@
+"""A piecewise model as a list of smooth pieces, each with its region."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from symharvest.algebra.conversion import Converter, derivative, to_formula
+from symharvest.algebra.decision import is_impossible
+from symharvest.algebra.evaluation import as_branches
+from symharvest.algebra.facts import is_algebraic
+from symharvest.algebra.formula import FALSE, Atom, Formula, all_of
+from symharvest.algebra.ratio import Ratio, ordered
+from symharvest.errors import InputError, about
+from symharvest.model import limits
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A smooth vector field, and the region in which the model follows it. The regions partition the space."""
+
+    variables: tuple[sp.Symbol, ...]
+    rates: tuple[sp.Expr, ...]
+    condition: sp.Basic  # the region, as SymPy
+
+    @cached_property
+    def _converted(self) -> tuple[tuple[Ratio, ...], Formula]:
+        convert = Converter()
+        convert(sp.Add(*{symbol for rate in self.rates for symbol in rate.free_symbols}))  # one ring for all
+        return tuple(map(convert, self.rates)), convert.defined
+
+    @property
+    def field(self) -> tuple[Ratio, ...]:
+        return self._converted[0]
+
+    @property
+    def defined(self) -> Formula:
+        """Where the rates have a value: away from poles, and from negative numbers under roots."""
+        return self._converted[1]
+
+    @cached_property
+    def jacobian(self) -> list[list[Ratio]]:
+        return [[derivative(rate, variable) for variable in self.variables] for rate in self.field]
+
+    @cached_property
+    def region(self) -> Formula:
+        return to_formula(self.condition).surely()
+
+    @cached_property
+    def interior(self) -> Formula:
+        """The region without its switching lines."""
+        return self.region.map(lambda leaf: leaf.strict() if self._is_switch(leaf) else leaf)
+
+    @cached_property
+    def closure(self) -> Formula:
+        """The region with its switching lines."""
+        return self.region.map(lambda leaf: leaf.closed() if self._is_switch(leaf) else leaf)
+
+    @cached_property
+    def switches(self) -> list[Ratio]:
+        """Polynomials whose zeros hold the switching lines of this region."""
+        return [p for p in self.region.polynomials if p.symbols & {*self.variables}]
+
+    def _is_switch(self, leaf: Formula) -> bool:
+        return isinstance(leaf, Atom) and any(factor in self.switches for factor in leaf.factors)
+
+    @cached_property
+    def applications(self) -> tuple[sp.Expr, ...]:
+        """The roots and transcendental terms in the rates and the region, nested ones too. Empty when rational."""
+        outer = {g for ratio in (*self.field, *self.region.polynomials) for g in ratio.degrees if not g.is_Symbol}
+        found: set[sp.Expr] = set()
+        while outer:
+            found |= outer
+            inner = [Converter()(part) for g in outer if not isinstance(g, sp.CRootOf) for part in g.args]
+            outer = {g for ratio in inner for g in ratio.degrees if not g.is_Symbol} - found
+        return ordered(found)
+
+    @property
+    def is_algebraic(self) -> bool:
+        """Whether exact elimination applies: there is no term such as exp(x)."""
+        return all(map(is_algebraic, self.applications))
+
+
+def split_into_pieces(equations: Mapping[sp.Symbol, sp.Expr], values: Mapping[sp.Symbol, sp.Expr]) -> tuple[Piece, ...]:
+    rates = []
+    for variable, rate in equations.items():
+        with about("equations", variable):
+            rates.append(limits.real_valued(limits.substitute(rate, values)))
+    found = []
+    for piece_rates, conditions in _split(sp.Tuple(*rates), sp.Tuple()):
+        found.append(Piece(tuple(equations), tuple(piece_rates), sp.And(*conditions)))
+        if len(found) > limits.MOST_PIECES:
+            raise InputError(
+                f"the model has more than the limit of {limits.MOST_PIECES} smooth pieces. Use fewer switches."
+            )
+    return tuple(found)
+
+
+def _split(rates: sp.Tuple, conditions: sp.Tuple) -> Iterator[tuple[sp.Tuple, sp.Tuple]]:
+    """Replace one switch at a time by each of its branches: first those inside conditions, then the outermost."""
+    nodes = (node for part in (conditions, rates) for node in sp.preorder_traversal(part))
+    switch = next((node for node in nodes if as_branches(node) is not None), None)
+    if switch is None:
+        yield rates, conditions
+        return
+    passed: list[sp.Basic] = []
+    for branch, condition in as_branches(switch) or []:
+        narrower = sp.Tuple(*limits.substitute(conditions, {switch: branch}), *passed, condition)
+        if not _is_empty(narrower):
+            yield from _split(limits.substitute(rates, {switch: branch}), narrower)
+        passed.append(negation(condition))
+
+
+def negation(condition: sp.Basic) -> sp.Basic:
+    """Unevaluated, since a state that is declared positive may still be zero."""
+    if condition.is_Relational:
+        opposite = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}[condition.rel_op]
+        return sp.Rel(condition.lhs, condition.rhs, opposite, evaluate=False)
+    if isinstance(condition, sp.And | sp.Or):
+        return (sp.Or if isinstance(condition, sp.And) else sp.And)(*map(negation, condition.args))
+    return sp.Not(condition)
+
+
+def _is_empty(conditions: sp.Tuple) -> bool:
+    formula = all_of(to_formula(condition).surely() for condition in conditions)
+    return formula is FALSE or (len(formula.conjuncts) > 1 and is_impossible(formula))

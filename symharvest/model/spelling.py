@@ -1,0 +1,110 @@
+"""Text as people save and paste it: encodings, typographic signs, Greek letters and subscripts."""
+
+import codecs
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+
+from symharvest.errors import InputError
+
+LARGEST_FILE = 5_000_000  # bytes
+
+_GREEK_NAMES = [
+    "alpha",
+    "beta",
+    "gamma",
+    "delta",
+    "epsilon",
+    "zeta",
+    "eta",
+    "theta",
+    "iota",
+    "kappa",
+    "lambda",
+    "mu",
+    "nu",
+    "xi",
+    "omicron",
+    "pi",
+    "rho",
+    "sigma",
+    "tau",
+    "upsilon",
+    "phi",
+    "chi",
+    "psi",
+    "omega",
+]
+_LOWER = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _GREEK_NAMES, strict=True))
+GREEK = {**_LOWER, **{letter.upper(): name.capitalize() for letter, name in _LOWER.items()}}
+
+_SIGNS = str.maketrans(
+    {
+        **dict.fromkeys("−–—‐‑", "-"),
+        **dict.fromkeys("·×⋅∙∗•", "*"),
+        **dict.fromkeys("÷∕⁄", "/"),
+        **dict.fromkeys("’′‘´ʹ", "'"),
+        **dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff\u00ad", ""),
+        **{"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", "≈": "~=", "√": " sqrt", "∆": "Δ"},
+        **{"∧": " and ", "∨": " or ", "¬": " not "},
+    }
+)
+
+
+def plain_signs(text: str) -> str:
+    """With ASCII operators, x² as x^(2), ½ as (1/2), c₁ as c1, and ordinary spaces."""
+    text = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹]+", lambda match: f"^({unicodedata.normalize('NFKC', match[0])})", text)
+    if mixed := re.search(r"\d[¼-¾⅐-⅞]", text):
+        raise InputError(f"'{mixed[0]}' could be a sum or a product. Write it as a decimal or a fraction.")
+    text = re.sub("[¼-¾⅐-⅞]", lambda match: f"({unicodedata.normalize('NFKC', match[0])})", text)
+    return unicodedata.normalize("NFKC", text.translate(_SIGNS)).translate(_SIGNS)
+
+
+def canonical_name(name: str) -> str:
+    """The one spelling of a name: α₁ and alpha1 are both alpha1."""
+    return "".join(GREEK.get(letter, letter) for letter in unicodedata.normalize("NFKC", name.strip()))
+
+
+def suggestion(name: str, known: Iterable[str], kind: str = "names") -> str:
+    """The fix for an unknown name."""
+    names = list(known)
+    close = [n for n in names if n.lower() == name.lower()] or difflib.get_close_matches(name, names, 1)
+    listing = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
+    return (f"Did you mean '{close[0]}'? " if close else "") + (
+        f"The {kind} are: {listing}." if names else f"There are no {kind}."
+    )
+
+
+def read_text(path: Path) -> str:
+    """A text file in UTF-8, UTF-16 or Windows-1252, with line ends as newlines."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    if len(data) > LARGEST_FILE:
+        raise InputError(
+            f"{path}: the file is larger than the limit of {LARGEST_FILE // 10**6} MB. Is it a model file?"
+        )
+    try:
+        text = _decode(data)
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file. Save it as plain text in UTF-8.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    if 0 in data[:2]:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252")

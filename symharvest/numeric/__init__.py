@@ -1,0 +1,1 @@
+"""Numeric code: fields, orbits, cycles, continuation and sweeps."""

@@ -1,0 +1,1 @@
+"""Terminal output, JSON, documents and figures. Computes no mathematics."""

@@ -1,0 +1,1 @@
+"""Each built-in paper's model and claims."""

@@ -1,0 +1,1 @@
+"""Global dynamics: Dulac functions, invariant regions, permanence and global stability."""
