@@ -1,4 +1,4 @@
-"""A derivation as data: headings, steps and tables.
+"""A derivation as data: headings, steps, tables and figures.
 
 A `str` is always plain text, which every renderer escapes. Mathematics is a SymPy object.
 """
@@ -6,7 +6,7 @@ A `str` is always plain text, which every renderer escapes. Mathematics is a Sym
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 import sympy as sp
@@ -54,6 +54,13 @@ class Equation:
 
 
 @dataclass(frozen=True)
+class Code:
+    """A part of a Text that is shown verbatim, such as a shell command or a claim's id."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Step:
     """A sentence and what it displays: equations, conditions or expressions. `basis` says what settles it."""
 
@@ -74,7 +81,17 @@ class Table:
     rows: tuple[tuple[Text, ...], ...]
 
 
-Block: TypeAlias = Step | Heading | Table
+@dataclass(frozen=True)
+class Figure:
+    """One picture in two formats. `name` becomes the stem of its file."""
+
+    name: str
+    caption: Text
+    png: bytes = field(repr=False)
+    pdf: bytes = field(repr=False)
+
+
+Block: TypeAlias = Step | Heading | Table | Figure
 
 
 def text(template: str, *parts: Any) -> Text:
@@ -88,7 +105,7 @@ def text(template: str, *parts: Any) -> Text:
 def as_text(part: Any) -> Text:
     if isinstance(part, tuple):
         return part
-    return (part,) if isinstance(part, str | sp.Basic | Equation) else (str(part),)
+    return (part,) if isinstance(part, str | sp.Basic | Equation | Code) else (str(part),)
 
 
 def listed(parts: Iterable[Any], last: str = " and ") -> Text:

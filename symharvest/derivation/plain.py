@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.printing.precedence import precedence
 from sympy.printing.str import StrPrinter
 
-from symharvest.derivation.blocks import Block, Equation, Heading, Table, Text
+from symharvest.derivation.blocks import Block, Code, Equation, Figure, Heading, Table, Text
 
 LONGEST_FORMULA = 600  # characters; a longer one is shown by its size
 LONGEST_EXACT_NUMBER = 28
@@ -114,7 +114,8 @@ def mathematics(item: Equation | sp.Basic) -> str:
 
 
 def sentence(parts: Text) -> str:
-    return "".join(part if isinstance(part, str) else mathematics(part) for part in parts)
+    unwrapped = (part.text if isinstance(part, Code) else part for part in parts)
+    return "".join(part if isinstance(part, str) else mathematics(part) for part in unwrapped)
 
 
 def render(blocks: Iterable[Block]) -> str:
@@ -124,6 +125,8 @@ def render(blocks: Iterable[Block]) -> str:
             lines += ["", sentence(block.text)]
         elif isinstance(block, Table):
             lines += _table(block)
+        elif isinstance(block, Figure):
+            lines += [f"Figure: {sentence(block.caption)}"]
         else:
             lines += [sentence(block.sentence), *(f"    {mathematics(item)}" for item in block.displays)]
     return "\n".join(lines).strip("\n")
