@@ -1,0 +1,114 @@
+"""A derivation as a whole document, and as a file."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from symharvest.derivation import escaping, html, latex, markdown
+from symharvest.derivation.blocks import Block, Figure, Heading
+from symharvest.derivation.layout import WIDE, figure_stems
+from symharvest.errors import InputError, located
+from symharvest.model.atomic import write_atomically
+from symharvest.output.tex_engine import compile_pdf
+
+SUFFIXES = (".tex", ".pdf", ".md", ".html")
+
+_PREAMBLE = r"""\documentclass[11pt]{article}
+\usepackage[T1]{fontenc}
+\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
+\usepackage[margin=1in]{geometry}
+\usepackage{%s}
+\usepackage[hidelinks,bookmarks=false]{hyperref}
+\ifdefined\pdftrailerid \pdftrailerid{}\pdfinfoomitdate=1 \pdfsuppressptexinfo=-1 \fi
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{0.5\baselineskip plus 2pt}
+\setlength{\emergencystretch}{3em}"""
+_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{title}</title>
+<style>
+body {{ max-width: 48em; margin: 2em auto; padding: 0 1em; font: 17px/1.5 Georgia, "Times New Roman", serif }}
+h1 {{ line-height: 1.2; overflow-wrap: anywhere }}
+</style>
+</head>
+<body>
+<h1>{title}</h1>
+{body}</body>
+</html>
+"""
+
+
+def document(title: str, blocks: Iterable[Block], form: str, fragment: bool = False) -> str:
+    """The source in the form "tex", "md" or "html". A fragment has no title and no preamble.
+
+    Markdown and HTML hold their figures. LaTeX expects them in the folder `figures`.
+    """
+    return _source(title, list(blocks), form, fragment, None)
+
+
+def write_document(title: str, blocks: Iterable[Block], path: Path, fragment: bool = False) -> None:
+    """Write the form that the suffix names. The figures of .tex and .md go into `<stem>-figures` beside the file."""
+    path, blocks = Path(path), list(blocks)
+    suffix = path.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"{path}: the suffix names no kind of document. Use one of {', '.join(SUFFIXES)}.")
+    if suffix == ".pdf":
+        with located(str(path)):
+            data = _pdf(title, blocks, fragment)
+        write_atomically(path, data)
+        return
+    folder = re.sub(r"[^\w.+ -]| (?= )|^ ", "-", path.stem) + "-figures"  # a name that TeX can read
+    source = _source(title, blocks, suffix[1:], fragment, folder)
+    if suffix != ".html":
+        _write_figures(_figure_files(blocks, "pdf" if suffix == ".tex" else "png"), path.parent / folder)
+    write_atomically(path, source)
+
+
+def _source(title: str, blocks: Sequence[Block], form: str, fragment: bool, folder: str | None) -> str:
+    if form == "tex":
+        figures = folder or "figures"
+        return latex.render(blocks, figures=figures) if fragment else _article(title, blocks, figures)
+    if form == "md":
+        return ("" if fragment else f"# {markdown.escape(title)}\n\n") + markdown.render(blocks, figures=folder)
+    if form == "html":
+        body = html.render(blocks, contents=not fragment and _needs_contents(blocks))
+        return body if fragment else _PAGE.format(title=html.escape(title), body=body)
+    raise InputError(f"'{form}' is no form of a document. Use 'tex', 'md' or 'html'.")
+
+
+def _needs_contents(blocks: Sequence[Block]) -> bool:
+    sections = sum(isinstance(block, Heading) and block.level == 1 for block in blocks)
+    return sections >= 4 and len(blocks) >= 100
+
+
+def _article(title: str, blocks: Sequence[Block], figures: str) -> str:
+    lines = [_PREAMBLE % ",".join(latex.PACKAGES), r"\begin{document}"]
+    lines.append(rf"\begin{{center}}\LARGE {escaping.escape(title, WIDE / 3)}\end{{center}}")
+    if _needs_contents(blocks):
+        lines.append(r"\setcounter{tocdepth}{1}{\setlength{\parskip}{-0.6em}\tableofcontents}")
+    return "\n".join([*lines, "", latex.render(blocks, figures=figures, room=WIDE), "\\end{document}\n"])
+
+
+def _pdf(title: str, blocks: Sequence[Block], fragment: bool) -> bytes:
+    if fragment:
+        raise InputError("a PDF is always a whole document. Write a fragment as .tex, .md or .html.")
+    files = {f"figures/{name}": data for name, data in _figure_files(blocks, "pdf").items()}
+    return compile_pdf(document(title, blocks, "tex"), files)
+
+
+def _figure_files(blocks: Sequence[Block], kind: str) -> dict[str, bytes]:
+    figures = [block for block in blocks if isinstance(block, Figure)]
+    return {f"{stem}.{kind}": getattr(figure, kind) for stem, figure in zip(figure_stems(blocks), figures, strict=True)}
+
+
+def _write_figures(files: dict[str, bytes], folder: Path) -> None:
+    for name, data in files.items():
+        try:
+            folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot be made ({error.strerror}). Check the path.") from None
+        write_atomically(folder / name, data)
