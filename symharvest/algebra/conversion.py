@@ -28,6 +28,7 @@ from symharvest.algebra.formula import (
     nonnegative,
     nonzero,
     positive,
+    product_has_sign,
     where,
     zero,
 )
@@ -213,3 +214,17 @@ def restrict(ratio: Ratio, values: Mapping[sp.Expr, Ratio]) -> Ratio:
     if convert.defined is FALSE:
         raise ZeroDivisionError("undefined after substitution")
     return ratio.substitute(values).substitute(images)
+
+
+def restrict_formula(formula: Formula, values: Mapping[sp.Expr, Ratio]) -> Formula:
+    """`restrict` for each polynomial of a formula. An atom that becomes undefined is false."""
+
+    def change(leaf: Formula) -> Formula:
+        if not isinstance(leaf, Atom):
+            return leaf
+        try:
+            return product_has_sign([restrict(factor, values) for factor in leaf.factors], leaf.signs)
+        except ZeroDivisionError:
+            return FALSE
+
+    return formula.map(change)

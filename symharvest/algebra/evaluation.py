@@ -28,7 +28,7 @@ class Undefined(ArithmeticError):
 
 def sign(number: Number) -> int | None:
     """The exact sign, or None for a ball that cannot tell."""
-    if isinstance(number, Algebraic):
+    if not isinstance(number, arb):
         return number.sign()
     return 1 if number > 0 else -1 if number < 0 else 0 if number == 0 else None
 
@@ -39,7 +39,7 @@ def as_ball(number: Number) -> arb:
 
 def as_expression(number: Number) -> sp.Expr:
     """SymPy's exact form of an algebraic number; for a ball, a float with the digits that it supports."""
-    if isinstance(number, Algebraic):
+    if not isinstance(number, arb):
         return number.expression()
     if sign(number) is None:
         return sp.Float(0)

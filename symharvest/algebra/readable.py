@@ -1,6 +1,6 @@
 """Formulas and expressions as a person would write them: b > d(m + 1), with nothing that the assumptions settle."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import lru_cache
 
 import sympy as sp
@@ -29,10 +29,15 @@ LARGEST_TO_REDUCE = 150  # terms; the solver rarely settles more at the effort s
 LARGEST_TO_GROUP = 40
 
 
+def _size(formula: Formula) -> int:
+    return sum(map(len, formula.polynomials))
+
+
 @lru_cache(maxsize=4096)
-def _is_empty(formula: Formula) -> bool:
-    formula = simplify(with_facts(formula))
-    if formula is FALSE or sum(map(len, formula.polynomials)) > LARGEST_TO_REDUCE:
+def _is_empty(context: Formula, part: Formula) -> bool:
+    """Long conjuncts of the context are left out: that can only miss a simplification."""
+    formula = simplify(with_facts(all_of(c for c in context.conjuncts if _size(c) <= LARGEST_TO_REDUCE / 3) & part))
+    if formula is FALSE or _size(formula) > LARGEST_TO_REDUCE:
         return formula is FALSE
     return ask(formula, 0.3, want_point=False).satisfiable is False
 
@@ -43,21 +48,23 @@ def reduced(formula: Formula, context: Formula) -> Formula:
     if isinstance(formula, AnyOf):
         return ~reduced(~formula, context)
     if isinstance(formula, AllOf):
-        parts = sorted(formula.parts, key=lambda part: sum(map(len, part.polynomials)))
+        parts = sorted(formula.parts, key=_size)
         for i in reversed(range(len(parts))):  # long parts go first
             parts[i] = reduced(parts[i], context & all_of(parts[:i] + parts[i + 1 :]))
             if parts[i] is FALSE:
                 return FALSE
-        return all_of(parts)
+        return simplify(all_of(parts))
     if not isinstance(formula, Atom):
         return formula
-    if _is_empty(context & formula):
+    if _is_empty(context, formula):
         return FALSE
-    if _is_empty(context & ~formula):
+    if _is_empty(context, ~formula):
         return TRUE
+    if len(formula.signs) == 2 and 0 in formula.signs and _is_empty(context, formula.strict()):
+        return reduced(atom_of(formula.factors, ZERO), context)
     for factor in formula.factors if len(formula.factors) > 1 else ():
         for signs in (POSITIVE, NEGATIVE):
-            if _is_empty(context & ~atom_of([factor], signs)):
+            if _is_empty(context, ~atom_of([factor], signs)):
                 return reduced(formula, context & atom_of([factor], signs))
     return formula
 
@@ -74,20 +81,39 @@ def _sides(atom: Atom, first: Collection[sp.Expr]) -> sp.Basic:
     if len(atom.factors) > 1:
         return relation(sp.Mul(*map(grouped, atom.factors)), atom.signs, 0)
     polynomial, signs = atom.factors[0], atom.signs
-    context = polynomial.ring.context
-    left = Ratio(polynomial.ring, context.from_dict({m: c for m, c in polynomial.top.terms() if c > 0}))
-    right = left - polynomial
+    options = []
+    for parts in [_terms(polynomial), *_groupings(polynomial)]:
+        left = sum((part for part in parts if part.constant > 0), Ratio.number(0))
+        options.append((left, left - polynomial))
+    if len(polynomial) <= LARGEST_TO_GROUP:
+        options.sort(key=lambda sides: sum(_length(tidy(side)) for side in sides))
+    left, right = options[0]
 
     def rank(side: Ratio) -> tuple[int, ...]:
         return side.is_constant, not any(g in first for g in side.degrees), len(side), len(side.degrees)
 
     if rank(right) < rank(left):
         left, right, signs = right, left, frozenset(-s for s in signs)
-    if len(left) == 1 and (right.is_constant or signs == ZERO) and len(left.degrees) == 1:
+    if len(left) == len(left.degrees) == 1 and (right.is_constant or signs == ZERO):
         left, right = left / left.constant, right / left.constant
     return relation(tidy(left), signs, tidy(right))
 
 
+def _terms(polynomial: Ratio) -> list[Ratio]:
+    """The positive terms together, and the negative ones."""
+    above = {monomial: c for monomial, c in polynomial.top.terms() if c > 0}
+    positive_part = Ratio(polynomial.ring, polynomial.ring.context.from_dict(above))
+    return [positive_part, polynomial - positive_part]
+
+
+def _groupings(polynomial: Ratio) -> Iterator[list[Ratio]]:
+    """For each variable of a short polynomial, its terms gathered by the power of that variable."""
+    for generator in polynomial.degrees if 3 <= len(polynomial) <= LARGEST_TO_GROUP else ():
+        unknown = Ratio.generator(generator, polynomial.ring)
+        yield [c * unknown**power for power, c in enumerate(polynomial.coefficients(generator)) if not c.is_zero]
+
+
+@lru_cache(maxsize=4096)
 def tidy(value: Ratio) -> sp.Expr:
     """Factored, with common factors drawn out inside each short factor, and few minus signs."""
     constant, factors = value.factors()
@@ -101,19 +127,21 @@ def tidy(value: Ratio) -> sp.Expr:
     return product_expression(constant, parts)
 
 
+@lru_cache(maxsize=4096)
 def grouped(polynomial: Ratio) -> sp.Expr:
-    """A sum with its most frequent variable drawn out of the terms that hold it, if that is much shorter."""
-    plain = polynomial.expanded()
-    if not 3 <= len(polynomial) <= LARGEST_TO_GROUP:
-        return plain
-    best, shortest = plain, 0.8 * _length(plain)
-    for generator in polynomial.degrees:
-        unknown = Ratio.generator(generator, polynomial.ring)
-        groups = [c * unknown**power for power, c in enumerate(polynomial.coefficients(generator)) if not c.is_zero]
-        candidate = sp.Add(*(_product(*group.factors()) for group in groups))
-        if _length(candidate) < shortest:
-            best, shortest = candidate, _length(candidate)
-    return best
+    """A sum with its terms gathered by the powers of one variable and factored, if that is much shorter."""
+    options = [[group.factors() for group in groups] for groups in _groupings(polynomial)]
+    lengths = [
+        sum(_letters(factor) + (power > 1) for _, factors in groups for factor, power in factors) for groups in options
+    ]
+    if not options or min(lengths) >= 0.8 * _letters(polynomial):
+        return polynomial.expanded()
+    return sp.Add(*(_product(*group) for group in options[lengths.index(min(lengths))]))
+
+
+def _letters(polynomial: Ratio) -> int:
+    """Roughly how many symbols and numbers it takes to write."""
+    return sum(max(1, sum(1 + (n > 1) for n in m if n) + (abs(c) != 1)) for m, c in polynomial.top.terms())
 
 
 def _product(constant: fmpq, factors: tuple[tuple[Ratio, int], ...]) -> sp.Expr:

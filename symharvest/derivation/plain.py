@@ -20,6 +20,12 @@ class _ModelLanguage(StrPrinter):
         level = precedence(expr)
         return f"{self.parenthesize(expr.base, level, strict=False)}^{self.parenthesize(expr.exp, level, strict=False)}"
 
+    def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        """A sum starts with a positive term, if it has one."""
+        terms = super()._as_ordered_terms(expr, order)
+        first = next((i for i, term in enumerate(terms) if not term.as_coeff_Mul()[0].is_negative), 0)
+        return [terms[first], *terms[:first], *terms[first + 1 :]]
+
     def _print_Exp1(self, _: sp.Expr) -> str:
         return "exp(1)"
 

@@ -1,5 +1,6 @@
 """What a model assumes of its parameters and states, as formulas."""
 
+from collections.abc import Collection
 from contextlib import suppress
 
 import sympy as sp
@@ -36,13 +37,13 @@ def _declared_signs(symbol: sp.Symbol) -> frozenset[int]:
     return frozenset(sign for sign, possible in excluded.items() if possible is not False)
 
 
-def allowed_parameters(model: Model) -> Formula:
-    """The signs of the parameters that have no value, and the model's further assumptions."""
+def allowed_parameters(model: Model, unsigned: Collection[sp.Symbol] = ()) -> Formula:
+    """The signs of the parameters that have no value, except `unsigned` ones, and the model's further assumptions."""
     signs = []
     for parameter in model.parameters:
         if parameter not in model.values:
             declared = _declared_signs(parameter)
-            by_default = model.domain == "positive" and parameter not in model.real and declared == ANY_SIGN
+            by_default = model.domain == "positive" and parameter not in (*model.real, *unsigned) and declared == ANY_SIGN
             signs.append(has_sign(Ratio.generator(parameter), POSITIVE if by_default else declared))
     values = fixed_values(model)
     return all_of(signs) & all_of(to_formula(plain_condition(c), values).surely() for c in model.assume)

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import sympy as sp
 
+from symharvest.algebra import readable
 from symharvest.algebra.conversion import Converter, derivative, to_formula
 from symharvest.algebra.decision import is_impossible
 from symharvest.algebra.evaluation import as_branches
@@ -48,6 +49,11 @@ class Piece:
     @cached_property
     def region(self) -> Formula:
         return to_formula(self.condition).surely()
+
+    @cached_property
+    def description(self) -> sp.Basic:
+        """The region, for a reader."""
+        return readable.condition(self.region, self.variables)
 
     @cached_property
     def interior(self) -> Formula:

@@ -1,0 +1,123 @@
+"""Every bifurcation point in a range of one or two parameters, by elimination and root isolation."""
+
+from collections.abc import Callable, Iterator
+
+import sympy as sp
+
+from symharvest.algebra import progress
+from symharvest.algebra.charts import charts, equations_of
+from symharvest.algebra.conversion import to_ratio
+from symharvest.algebra.decision import NORMAL, is_impossible
+from symharvest.algebra.evaluation import Point
+from symharvest.algebra.formula import FALSE, TRUE, Formula, all_of, nonnegative, nonzero, zero
+from symharvest.algebra.matrices import dot
+from symharvest.algebra.ratio import Ratio
+from symharvest.derivation.blocks import Step, step
+from symharvest.local.bifurcation import Bifurcation, Ranges
+from symharvest.local.faces import faces
+from symharvest.local.jets import Jet
+from symharvest.local.locating import exact_solutions
+from symharvest.local.lyapunov import HopfPoint
+from symharvest.local.manifolds import null_vectors
+from symharvest.local.point_kinds import bare_point, describe_point
+from symharvest.local.spectrum import Spectrum
+from symharvest.model.assumptions import allowed_parameters, state_domain
+from symharvest.model.model import Model
+from symharvest.model.pieces import Piece
+
+System = Iterator[tuple[list[Ratio], Formula]]  # cases, each with its equations and a further condition
+
+
+def scope(model: Model, ranges: Ranges) -> Formula:
+    """The allowed states and parameters. A range overrides the default sign of its parameter."""
+    limited = {p: ends for p, ends in ranges.items() if ends}
+    bounds = all_of(
+        nonnegative(Ratio.generator(p) - to_ratio(low)) & nonnegative(to_ratio(high) - Ratio.generator(p))
+        for p, (low, high) in limited.items()
+    )
+    return allowed_parameters(model, unsigned=limited) & state_domain(model) & bounds
+
+
+def _zero_eigenvalue(jet: Jet) -> System:
+    yield [Spectrum.of(jet).det], TRUE
+
+
+def _imaginary_pair(jet: Jet) -> System:
+    spectrum = Spectrum.of(jet)
+    if (condition := (spectrum.imaginary_pair & nonzero(spectrum.det)).possibly()) is not FALSE:
+        yield [spectrum.opposite_pair], condition
+
+
+def _double_zero(jet: Jet) -> System:
+    if jet.size > 1:
+        yield jet.resolvent.coefficients[-2:], TRUE
+
+
+def _no_quadratic_term(jet: Jet) -> System:
+    for null in null_vectors(jet):
+        yield [Spectrum.of(jet).det, dot(null.w, jet.form(null.v, null.v))], null.valid
+
+
+def _no_first_lyapunov(jet: Jet) -> System:
+    for equations, condition in _imaginary_pair(jet):
+        point = HopfPoint(jet)
+        yield [*equations, point.first], condition & point.valid
+        yield equations, condition & ~point.valid  # where that formula fails; `describe_point` decides
+
+
+def _zero_and_pair(jet: Jet) -> System:
+    spectrum = Spectrum.of(jet)
+    if jet.size > 2:
+        yield [spectrum.det, spectrum.opposite_pair], spectrum.imaginary_pair.possibly()
+
+
+SYSTEMS: dict[int, dict[str, Callable[[Jet], System]]] = {
+    1: {"a zero eigenvalue": _zero_eigenvalue, "imaginary eigenvalues": _imaginary_pair},
+    2: {
+        "a double zero eigenvalue": _double_zero,
+        "a zero eigenvalue and no quadratic term": _no_quadratic_term,
+        "a zero and two imaginary eigenvalues": _zero_and_pair,
+        "imaginary eigenvalues and l1 = 0": _no_first_lyapunov,
+    },
+}
+
+
+def exact_points(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
+    """For an algebraic model in which only the varied parameters are free. A step says what the list cannot hold."""
+    context, parameters = scope(model, ranges), list(ranges)
+    for name, system in SYSTEMS[len(ranges)].items():
+        progress.report(f"Locating equilibria with {name}")
+        for piece in model.pieces:
+            for found in _solutions(piece, parameters, context & piece.interior, system):
+                if found is None:
+                    yield step("There is a continuum of equilibria with {}, which cannot be listed as points.", name)
+                elif (point := describe_point(piece, found, parameters)).kind != "hopf" or len(parameters) == 1:
+                    yield point
+    for piece in model.pieces if len(parameters) == 1 else ():
+        for switch in piece.switches:
+            on_line = zero(switch) & piece.closure & ~piece.interior
+            for found in _solutions(piece, parameters, context & on_line, lambda _: iter([([], TRUE)])):
+                yield (
+                    step("An equilibrium stays on a switching line.")
+                    if found is None
+                    else bare_point("border", piece, found, parameters)
+                )
+
+
+def _solutions(
+    piece: Piece, parameters: list[sp.Symbol], context: Formula, system: Callable[[Jet], System]
+) -> Iterator[Point | None]:
+    """None stands for a continuum. Linear equations are solved first, so the test functions have fewer variables."""
+    unknowns = [*piece.variables, *parameters]
+    inside = {symbol for root in piece.applications for symbol in root.free_symbols}
+    for face in faces(piece, context & piece.defined):
+        for chart in charts(face.formula, keep=[*inside, *(g for g in face.formula.generators if not g.is_Symbol)]):
+            if is_impossible(chart.formula):
+                continue
+            left = [unknown for unknown in unknowns if unknown not in chart.solved]
+            for equations, condition in system(Jet.on(piece.field, piece.variables, chart.solved)):
+                formula = chart.formula & condition
+                found = exact_solutions(piece, [*chart.equations, *equations, *equations_of(condition)], left, formula)
+                yield from map(chart.extend, found.points)
+                if any(not is_impossible(continuum.formula, NORMAL) for continuum in found.continua):
+                    yield None

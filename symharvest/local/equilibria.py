@@ -1,0 +1,62 @@
+"""The equilibrium analysis, under a budget."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from symharvest.algebra import progress
+from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
+from symharvest.algebra.evaluation import as_float
+from symharvest.derivation.blocks import listed, step, text
+from symharvest.derivation.result import ByName
+from symharvest.local.equilibrium import Equilibria, Equilibrium, Finding
+from symharvest.local.families import equilibrium_families
+from symharvest.local.isolated import isolated_equilibria
+from symharvest.local.locating import search_window
+from symharvest.model.assumptions import require_consistent
+from symharvest.model.model import Model
+
+
+def equilibria(model: Model, *, budget: float = DEFAULT_BUDGET) -> Equilibria:
+    """Every equilibrium in the model's domain, with its linearisation and type.
+
+    The result is symbolic in each parameter that has no value. With numbers and a transcendental term, only the
+    model's window is searched. When the budget, in seconds, runs out, what was found is returned as incomplete.
+    """
+    require_consistent(model)
+    outcome = stream_within(budget, find_equilibria, model)
+
+    def of_kind(kind: str) -> list[Any]:
+        return [finding.content for finding in outcome.items if finding.kind == kind]
+
+    found, notes, windows = of_kind("equilibrium"), of_kind("gap"), of_kind("window")
+    if not model.free_parameters:
+        found.sort(key=_position)
+    if outcome.stopped:
+        notes.append(
+            step(
+                "The search stopped early: {}. A larger budget, or values for more parameters, may help.",
+                outcome.stopped,
+            )
+        )
+    for window in windows:
+        ranges = [text("{} from {} to {}", v, *ends) for v, ends in window.items()]
+        covered = "was searched" if notes else "holds no other equilibrium, by ball arithmetic"
+        notes.append(step("The window with {} {}. Nothing is known outside it.", listed(ranges), covered))
+    virtual, poles = (tuple(dict.fromkeys(of_kind(kind))) for kind in ("virtual", "pole"))
+    return Equilibria(model, tuple(found), not notes, virtual, poles, windows[0] if windows else None, tuple(notes))
+
+
+def find_equilibria(model: Model) -> Iterator[Finding]:
+    """The same analysis, for a caller that already runs under a budget."""
+    progress.report("Finding the equilibria")
+    if model.free_parameters:
+        yield from equilibrium_families(model)
+        return
+    if not all(piece.is_algebraic for piece in model.pieces):
+        yield Finding("window", ByName(search_window(model)))
+    yield from isolated_equilibria(model)
+
+
+def _position(equilibrium: Equilibrium) -> list[float]:
+    return [as_float(value) if value.is_number else math.inf for value in equilibrium.state.values()]

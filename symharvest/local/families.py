@@ -1,0 +1,109 @@
+"""The equilibria of a model with free parameters: closed forms up to degree two, defining polynomials above."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from symharvest.algebra import readable
+from symharvest.algebra.conversion import restrict, restrict_formula
+from symharvest.algebra.decision import implies, is_impossible
+from symharvest.algebra.formula import Formula, nonnegative, positive, zero
+from symharvest.algebra.inspection import Known
+from symharvest.algebra.ratio import Ratio, to_rational
+from symharvest.algebra.triangular import Component, decompose
+from symharvest.derivation.result import ByName
+from symharvest.local.continua import continuum, solved_chain
+from symharvest.local.equilibrium import Equilibrium, Finding
+from symharvest.local.faces import Face, faces
+from symharvest.local.family import Family, describe_family
+from symharvest.model.assumptions import allowed_parameters, state_domain
+from symharvest.model.model import Model
+from symharvest.model.pieces import Piece
+
+
+def equilibrium_families(model: Model) -> Iterator[Finding]:
+    allowed, domain = allowed_parameters(model), state_domain(model)
+    for piece in model.pieces:
+        context = allowed & domain & piece.defined
+        if any(g.free_symbols & {*piece.variables} for g in piece.applications):
+            families = [f for face in faces(piece, context & piece.region) for f in _implicit(face, piece.variables)]
+        else:
+            families = []
+            for component in decompose(piece.field, piece.variables, context):
+                inside = replace(component, condition=component.condition & piece.region)
+                if is_impossible(inside.formula):
+                    continue
+                if component.free:
+                    yield from continuum(model, piece, inside)
+                else:
+                    families += _closed_forms(inside)
+            yield from _poles(piece, allowed & domain & piece.region)
+        for family in sorted(families, key=Family.size):
+            if (found := describe_family(piece, family, allowed, domain)) is not None:
+                yield Finding("equilibrium", found)
+
+
+def _poles(piece: Piece, context: Formula) -> Iterator[Finding]:
+    """Those that have a closed form and occur for all parameters."""
+    for component in decompose(piece.field, piece.variables, context & ~piece.defined):
+        solved, left = solved_chain(component)
+        if (
+            not left
+            and not component.free
+            and implies(context.substitute(solved), component.condition.substitute(solved))
+        ) and not is_impossible(component.formula):
+            state = ByName({v: readable.tidy(solved[v]) for v in piece.variables})
+            yield Finding("pole", Equilibrium(state, "pole", region=piece.description))
+
+
+def _closed_forms(component: Component) -> Iterator[Family]:
+    solved, left = solved_chain(component)
+    if len(left) != 1 or left[0][1].degree(left[0][0]) != 2:
+        yield Family(solved, component.condition, tuple(left))
+        return
+    unknown, polynomial = left[0]
+    c, b, a = polynomial.coefficients(unknown)
+    outside, radicand = _square_part(b * b - 4 * a * c)
+    root = None if radicand == 1 else (sp.Pow(readable.grouped(radicand), sp.S.Half, evaluate=False), radicand)
+    for side in (1, -1):
+        value = {unknown: (-b + outside * side * (Ratio.generator(root[0]) if root else 1)) / (2 * a)}
+        # A double root belongs to the first branch alone.
+        real = nonnegative(radicand) | zero(outside) if side == 1 else positive(radicand * outside * outside)
+        branch = Family(value, component.condition & real, root=root)
+        with suppress(ZeroDivisionError):  # a leading coefficient vanishes on this branch, so it is empty
+            yield replace(branch, solved={v: branch.value(formula) for v, formula in solved.items()} | value)
+
+
+def _square_part(polynomial: Ratio) -> tuple[Ratio, Ratio]:
+    """(s, D) with polynomial = s²D."""
+    constant, factors = polynomial.factors()
+    whole = sp.sqrt(abs(to_rational(constant))).as_coeff_Mul()[0] if constant else 1
+    outside, radicand = Ratio.number(whole), Ratio.number(constant) / whole**2
+    for factor, power in factors:
+        outside, radicand = outside * factor ** (power // 2), radicand * factor ** (power % 2)
+    return (outside, radicand) if constant else (radicand, outside)
+
+
+def _implicit(face: Face, variables: tuple[sp.Symbol, ...]) -> Iterator[Family]:
+    """With a state under a root or an exponential: solve for what enters linearly, and keep the other equations."""
+    solved: dict[sp.Expr, Ratio] = {}
+    equations, known = face.equations, Known(face.condition)
+    with suppress(ZeroDivisionError):  # the face lies where the field is undefined
+        while value := _linear_state(equations, variables, known):
+            solved = {v: restrict(earlier, value) for v, earlier in solved.items()} | value
+            equations = [e for e in (restrict(e, value).numerator for e in equations) if not e.is_zero]
+        condition = restrict_formula(face.condition, {v: value for v, value in solved.items() if value.is_constant})
+        if not is_impossible(restrict_formula(face.formula, solved)):
+            yield Family(solved, condition, tuple((None, equation) for equation in equations))
+
+
+def _linear_state(equations: list[Ratio], variables: tuple[sp.Symbol, ...], known: Known) -> dict[sp.Expr, Ratio]:
+    for equation in sorted(equations, key=len):
+        for variable in variables:
+            if equation.degree(variable) == 1 and not any(g.has(variable) for g in equation.degrees if g != variable):
+                rest, coefficient = equation.coefficients(variable)
+                if known.is_nonzero(coefficient) or known.is_nonzero(rest):
+                    return {variable: -rest / coefficient}
+    return {}

@@ -1,0 +1,71 @@
+"""The equilibria of a model whose parameters are all numbers."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import sympy as sp
+
+from symharvest.algebra.decision import NORMAL, is_impossible
+from symharvest.algebra.evaluation import Point, Undefined, as_expression
+from symharvest.algebra.formula import FALSE, TRUE
+from symharvest.derivation.blocks import Equation, step
+from symharvest.derivation.result import ByName
+from symharvest.local import labels
+from symharvest.local.classification import classify
+from symharvest.local.continua import continuum, lies_on
+from symharvest.local.equilibrium import ON_SWITCHING_LINE, Equilibrium, Finding, invariants
+from symharvest.local.jets import Jet
+from symharvest.local.locating import solve_piece
+from symharvest.local.spectrum import Spectrum
+from symharvest.model.assumptions import state_domain
+from symharvest.model.model import Model
+from symharvest.model.pieces import Piece
+
+
+def isolated_equilibria(model: Model) -> Iterator[Finding]:
+    domain = state_domain(model)
+    for piece in model.pieces:
+        solutions = solve_piece(model, piece, domain)
+        context = domain & piece.defined & piece.region
+        lines = [c for c in solutions.continua if not is_impossible(c.formula & context, NORMAL)]
+        for component in lines:
+            yield from continuum(model, piece, replace(component, condition=component.condition & context))
+        if solutions.unresolved:
+            yield Finding(
+                "gap",
+                step(
+                    "{} small boxes of the window could not be resolved. They may hold a degenerate equilibrium or a pole.",
+                    solutions.unresolved,
+                ),
+            )
+        for point in solutions.points:
+            bare = Equilibrium(ByName({v: as_expression(point[v]) for v in piece.variables}), region=piece.description)
+            if piece.region.at(point) is FALSE:
+                if piece.defined.at(point) is TRUE and piece.closure.at(point) is FALSE:
+                    yield Finding("virtual", replace(bare, type="virtual"))
+            elif piece.defined.at(point) is FALSE:
+                yield Finding("pole", replace(bare, type="pole"))
+            elif not any(lies_on(component, point) for component in lines):
+                if domain.at(point) is not TRUE:
+                    yield Finding("gap", step("Whether {} lies in the domain could not be told.", bare.point))
+                yield Finding("equilibrium", _described(piece, point, bare))
+
+
+def _described(piece: Piece, point: Point, bare: Equilibrium) -> Equilibrium:
+    if piece.interior.at(point) is not TRUE:
+        return replace(bare, type="border", steps=(ON_SWITCHING_LINE,))
+    jet = Jet.at(piece.field, piece.variables, point)
+    try:
+        spectrum = Spectrum.of(jet)
+        kind = classify(piece, point, jet)
+    except Undefined:
+        return replace(bare, type="degenerate", steps=(step("The field is not smooth enough here to be classified."),))
+    jacobian = sp.ImmutableMatrix([[as_expression(entry) for entry in row] for row in jet.jacobian])
+    return replace(
+        bare,
+        type=kind.type,
+        order=kind.order,
+        jacobian=jacobian,
+        **invariants(spectrum, as_expression),
+        steps=(step("The Jacobian is", show=[Equation(labels.JACOBIAN, jacobian)]), *kind.steps),
+    )

@@ -1,0 +1,63 @@
+"""Every solution of a piece's equations when all parameters are numbers: exactly, or in balls inside a window."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from symharvest.algebra.conversion import to_ratio
+from symharvest.algebra.evaluation import Point
+from symharvest.algebra.facts import facts
+from symharvest.algebra.formula import FALSE, ZERO, Atom, Formula, all_of
+from symharvest.algebra.points import real_solutions
+from symharvest.algebra.ratio import Ratio, horner
+from symharvest.algebra.triangular import Component
+from symharvest.model.model import Model
+from symharvest.model.pieces import Piece
+
+DEFAULT_REACH = 100
+
+
+@dataclass(frozen=True)
+class Solutions:
+    points: list[Point]
+    continua: list[Component] = field(default_factory=list)
+    unresolved: int = 0  # small boxes of the window that may hold further solutions
+
+
+def search_window(model: Model) -> dict[sp.Symbol, tuple[sp.Expr, sp.Expr]]:
+    """The model's window, with a wide default for each variable that has none."""
+    reach = {v: max(sp.Integer(DEFAULT_REACH), 10 * sp.ceiling(abs(model.initial.get(v, 0)))) for v in model.variables}
+    return {v: model.window.get(v, (sp.S.Zero if model.domain == "positive" else -r, r)) for v, r in reach.items()}
+
+
+def exact_solutions(
+    piece: Piece, equations: Sequence[Ratio], unknowns: Sequence[sp.Symbol], condition: Formula
+) -> Solutions:
+    """Each root in the piece becomes one more unknown, with its own equation."""
+    roots = piece.applications
+    own = [_root_equation(root) for root in roots]
+    signs = all_of(map(facts, roots))
+    return Solutions(*real_solutions([*equations, *own], [*unknowns, *roots], condition & _inequalities(signs)))
+
+
+def _inequalities(formula: Formula) -> Formula:
+    return all_of(part for part in formula.conjuncts if isinstance(part, Atom) and part.signs != ZERO)
+
+
+def _root_equation(root: sp.Expr) -> Ratio:
+    value = Ratio.generator(root)
+    if isinstance(root, sp.CRootOf):
+        return horner([Ratio.number(c) for c in reversed(root.poly.all_coeffs())], value)
+    return value**root.exp.q - to_ratio(root.base)
+
+
+def solve_piece(model: Model, piece: Piece, condition: Formula) -> Solutions:
+    """The zeros of the piece's numerators at which the condition is not known to fail."""
+    if piece.is_algebraic:
+        return exact_solutions(piece, piece.field, piece.variables, condition)
+    from symharvest.algebra.enclosure import enclose
+
+    window = search_window(model)
+    found = enclose(piece.rates, piece.variables, [window[v] for v in piece.variables])
+    return Solutions([p for p in found.points if condition.at(p) is not FALSE], unresolved=len(found.unresolved))

@@ -1,0 +1,185 @@
+"""Bifurcation surfaces in free parameters.
+
+A surface is stated in the original parameters when that is short. Otherwise the equilibrium is taken as the
+parameter: the equations are solved for parameters and the states stay free, so that no radical appears.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from symharvest.algebra import progress, readable
+from symharvest.algebra.charts import Chart, charts
+from symharvest.algebra.conversion import restrict, restrict_formula
+from symharvest.algebra.decision import is_impossible
+from symharvest.algebra.formula import FALSE, TRUE, Atom, Formula, all_of, any_of, zero
+from symharvest.algebra.matrices import dot
+from symharvest.derivation.blocks import Step, step
+from symharvest.derivation.result import ByName
+from symharvest.local import labels, normal_forms
+from symharvest.local.bifurcation import Bifurcation, Ranges
+from symharvest.local.elimination import scope
+from symharvest.local.faces import faces
+from symharvest.local.jets import Jet
+from symharvest.local.lyapunov import HopfPoint
+from symharvest.local.manifolds import null_vectors
+from symharvest.local.normal_forms import NormalForm
+from symharvest.local.spectrum import Spectrum
+from symharvest.local.takens import double_zeros
+from symharvest.model.model import Model
+from symharvest.model.pieces import Piece
+
+SHORT = 20  # terms of all the solved formulas of a surface in the original parameters
+LONG_FACTOR = 60
+
+Test = Callable[[Jet], Formula]
+
+
+def surface_charts(
+    piece: Piece, context: Formula, test: Test, varied: Sequence[sp.Symbol] = (), also: Formula = TRUE
+) -> Iterator[Chart]:
+    """Charts, not known to be empty, that cover the equilibria in the context which pass the test and meet `also`."""
+    for face in faces(piece, context & piece.defined):
+        generators = face.formula.generators
+        others = [g for g in generators if g not in (*piece.variables, *varied)]
+        fixed = {g for a in (*piece.applications, *generators) if not a.is_Symbol for g in (a, *a.free_symbols)}
+        fixed -= face.absent.keys()
+        tested = partial(_tested, piece, test, also, [varied, others], fixed)
+        plain = charts(face.formula, keep=[*fixed, *others, *varied])
+        if all(sum(map(len, chart.solved.values())) <= SHORT and not chart.equations for chart in plain):
+            found = list(tested(plain))
+            if all(sum(map(len, chart.solved.values())) <= 2 * SHORT and not chart.equations for chart in found):
+                yield from found
+                continue
+        yield from tested(charts(face.formula, [others, piece.variables], fixed))
+
+
+def _tested(
+    piece: Piece, test: Test, also: Formula, prefer: list[Sequence[sp.Expr]], keep: set[sp.Expr], first: list[Chart]
+) -> Iterator[Chart]:
+    for chart in first:
+        try:
+            passes = test(Jet.on(piece.field, piece.variables, chart.solved)).possibly()
+        except ZeroDivisionError:  # the field is not differentiable here
+            continue
+        for inner in charts(chart.formula & passes & restrict_formula(also, chart.solved), prefer, keep):
+            if not is_impossible(inner.formula):
+                yield Chart(
+                    inner.formula,
+                    {v: restrict(value, inner.solved) for v, value in chart.solved.items()} | inner.solved,
+                )
+
+
+def _cusp_test(jet: Jet) -> Formula:
+    flat = (null.valid & zero(dot(null.w, jet.form(null.v, null.v))) for null in null_vectors(jet))
+    return Spectrum.of(jet).has_zeros(1) & any_of(flat)
+
+
+def _bautin_test(jet: Jet) -> Formula:
+    hopf = Spectrum.of(jet).hopf
+    return hopf if hopf is FALSE else hopf & zero(HopfPoint(jet).first)
+
+
+_TESTS: dict[int, dict[str, Test]] = {
+    1: {"zero": lambda jet: zero(Spectrum.of(jet).det), "hopf": lambda jet: Spectrum.of(jet).hopf},
+    2: {"bogdanov-takens": lambda jet: Spectrum.of(jet).has_zeros(2), "cusp": _cusp_test, "bautin": _bautin_test},
+}
+
+
+def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation]:
+    context, varied = scope(model, ranges), list(ranges)
+    for name, test in _TESTS[len(varied)].items():
+        progress.report(f"Deriving the surfaces: {name}")
+        for piece in model.pieces:
+            for chart in surface_charts(piece, context & piece.interior, test, varied):
+                kind, form = _normal_form(name, Jet.on(piece.field, piece.variables, chart.solved), chart, varied)
+                yield _surface(kind, form, piece, chart, context, varied)
+    for piece in model.pieces if len(varied) == 1 else ():
+        for switch in piece.switches:
+            for chart in surface_charts(
+                piece, context, lambda _: TRUE, varied, zero(switch) & piece.closure & ~piece.interior
+            ):
+                yield _surface("border", NormalForm(), piece, chart, context, varied)
+
+
+def _normal_form(name: str, jet: Jet, chart: Chart, varied: list[sp.Symbol]) -> tuple[str, NormalForm]:
+    if name == "hopf":
+        return name, normal_forms.hopf(jet, varied[0], readable.tidy)
+    if name == "bautin":
+        omega = sp.sqrt(readable.tidy(HopfPoint(jet).square))
+        return name, NormalForm(
+            {"omega": omega}, steps=[step("Two eigenvalues are imaginary, and {} vanishes.", labels.lyapunov(1))]
+        )
+    cases = double_zeros(jet) if name == "bogdanov-takens" else null_vectors(jet)
+    case: Any = next((case for case in cases if not is_impossible(chart.formula & case.valid)), None)
+    if case is None:
+        return "degenerate", NormalForm(steps=[step("Zero is a multiple eigenvalue.")])
+    if name == "bogdanov-takens":
+        form = normal_forms.bogdanov_takens(jet, case, varied, readable.tidy)
+        if case.a.is_zero:
+            return "degenerate", form
+        form.steps.append(
+            step(
+                "Where it is nondegenerate and regular, three curves leave the point:",
+                show=labels.TAKENS_CURVES,
+                basis="theorem",
+            )
+        )
+        return name, form
+    if name == "cusp":
+        form = normal_forms.cusp(jet, case, varied, readable.tidy)
+        if form.conditions["regular"] is not FALSE:
+            return name, form
+    form = normal_forms.one_zero(jet, case, varied[0], readable.tidy)
+    # The generic kind is the one that needs no further equation.
+    generic = (
+        kind for kind, condition in form.conditions.items() if not is_impossible(chart.formula & condition.strict())
+    )
+    return next(generic, "degenerate"), form
+
+
+def _surface(
+    kind: str, form: NormalForm, piece: Piece, chart: Chart, context: Formula, varied: list[sp.Symbol]
+) -> Bifurcation:
+    assumed = all_of(part for part in context.conjuncts if not {*part.generators} & {*chart.solved, *piece.variables})
+    conditions = {name: readable.reduced(formula.surely(), chart.formula) for name, formula in form.conditions.items()}
+    solved = {name: readable.tidy(value) for name, value in chart.solved.items()}
+    parameters = {
+        **{p: p for p in varied},
+        **{name: value for name, value in solved.items() if name not in piece.variables},
+    }
+    return Bifurcation(
+        kind,
+        ByName(parameters),
+        ByName({variable: solved.get(variable, variable) for variable in piece.variables}),
+        ByName(form.coefficients),
+        next(
+            (name for name in ("supercritical", "subcritical") if conditions.get(name) is TRUE and kind == "hopf"), ""
+        ),
+        readable.condition(readable.reduced(chart.formula, assumed), piece.variables),
+        ByName({name: readable.condition(formula) for name, formula in conditions.items()}),
+        form.v,
+        form.w,
+        (*form.steps, *(_verdict(name, formula) for name, formula in conditions.items())),
+    )
+
+
+def _verdict(name: str, formula: Formula) -> Step:
+    if formula is TRUE or formula is FALSE:
+        return step("It is {} {}.", "always" if formula is TRUE else "never", name)
+    if (
+        isinstance(formula, Atom)
+        and name.endswith("critical")
+        and len(formula.factors) == 1
+        and len(formula.factors[0]) > LONG_FACTOR
+    ):
+        word = "positive" if 1 in formula.signs else "negative"
+        return step(
+            "It is {} where the one factor of unknown sign, which has {} terms, is {}.",
+            name,
+            len(formula.factors[0]),
+            word,
+        )
+    return step("It is {} when", name, show=[readable.condition(formula)])

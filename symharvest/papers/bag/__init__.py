@@ -1,0 +1,1 @@
+"""A. Bag, a model with Holling responses of types I and II and harvesting of both species."""
