@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import re
+import reprlib
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from graphlib import CycleError, TopologicalSorter
+from itertools import islice
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from symharvest.algebra.evaluation import TRANSCENDENTAL, as_branches, as_float
+from symharvest.algebra.conversion import to_formula
+from symharvest.algebra.decision import is_impossible
+from symharvest.algebra.evaluation import TRANSCENDENTAL, as_branches
 from symharvest.algebra.ratio import ordered
 from symharvest.derivation.blocks import Label
 from symharvest.errors import InputError, InputWarning, about
@@ -21,16 +27,20 @@ from symharvest.model.grammar import (
     parse_expression,
     parse_number,
 )
+from symharvest.model.relations import plain_condition
 from symharvest.model.spelling import GREEK, canonical_name, suggestion
 
 
 def parse_range(ends: Any) -> tuple[sp.Expr, sp.Expr]:
     """From a pair, or from text such as "0:1.2"."""
     pair = ends.split(":") if isinstance(ends, str) else ends
-    if not isinstance(pair, Sequence | sp.Tuple) or len(pair) != 2:
-        raise InputError(f"{ends!r} is not a range. Give its two ends, as in 0:1.2 or [0, 1.2].")
+    if isinstance(pair, Iterable) and not isinstance(pair, Mapping | Set | bytes):
+        pair = list(islice(pair, 3))
+    if not isinstance(pair, list) or len(pair) != 2:
+        shown = f"[{', '.join(map(str, ends))}]"[:80] if isinstance(ends, list) else reprlib.repr(ends)
+        raise InputError(f"{shown} is not a range. Give its two ends, as in 0:1.2 or [0, 1.2].")
     low, high = map(parse_number, pair)
-    if not as_float(high - low) > 0:
+    if not (high - low).evalf(20) > 0:
         raise InputError(f"the range from {low} to {high} is empty. Put the smaller end first.")
     return low, high
 
@@ -44,10 +54,13 @@ def in_vocabulary(given: Any, vocabulary: Vocabulary, parse: Any) -> sp.Basic:
     if not isinstance(given, sp.Basic):
         return parse_number(given)
     renamed = {}
-    for node in sp.preorder_traversal(given):
-        if isinstance(node, sp.Function | sp.Derivative | sp.Integral | sp.Sum) and not _is_supported(node):
+    nodes = sp.preorder_traversal(limits.checked_size(given))
+    for node in nodes:
+        if isinstance(node, sp.CRootOf):
+            nodes.skip()
+        if not _is_supported(node):
             raise InputError(
-                f"'{node.func.__name__}' is not supported. Use plain symbols and the elementary functions."
+                f"'{type(node).__name__}' is not supported. Use plain symbols and the elementary functions."
             )
         if node.is_Symbol and not isinstance(node, Label):
             name = canonical_name(node.name)
@@ -58,11 +71,40 @@ def in_vocabulary(given: Any, vocabulary: Vocabulary, parse: Any) -> sp.Basic:
 
 
 def _is_supported(node: sp.Basic) -> bool:
-    return isinstance(node, TRANSCENDENTAL) or as_branches(node) is not None
+    if node.is_Symbol:
+        return bool(node.is_commutative) and isinstance(node, sp.Symbol)
+    if isinstance(node, sp.Expr):
+        is_number = node.is_Number or node in (sp.pi, sp.E, sp.I, sp.zoo) or isinstance(node, sp.CRootOf)
+        is_arithmetic = type(node) in (sp.Add, sp.Mul, sp.Pow)
+        return is_number or is_arithmetic or isinstance(node, TRANSCENDENTAL) or as_branches(node) is not None
+    return isinstance(node, Boolean | sp.Tuple) and not isinstance(node, sp.Contains)
+
+
+def _in_plain_form(formula: sp.Expr) -> sp.Expr:
+    """A caller's expression as the grammar would have built it, so that it can be saved and read back."""
+    formula = limits.real_valued(formula).replace(
+        lambda node: isinstance(node, sp.Heaviside | sp.sign | sp.Piecewise), _exhaustive
+    )
+    return limits.substitute(formula, {}, afresh=True)
+
+
+def _exhaustive(switch: sp.Expr) -> sp.Expr:
+    cases = [(value, plain_condition(test).to_nnf(simplify=False)) for value, test in as_branches(switch) or []]
+    if cases[-1][1] is not sp.true:
+        if not is_impossible(~to_formula(sp.Or(*(test for _, test in cases))).surely()):
+            raise InputError("the cases of a Piecewise leave a gap. End it with (value, True).")
+        cases[-1] = cases[-1][0], sp.true
+    return limits.switch(*cases)
 
 
 def several(items: Any) -> Iterable[Any]:
-    return [items] if isinstance(items, str | sp.Basic | bool) else items
+    return [items] if isinstance(items, str) or not isinstance(items, Iterable) else items
+
+
+def as_table(entries: Any, title: str) -> Mapping[Any, Any]:
+    if entries is not None and not isinstance(entries, Mapping):
+        raise InputError(f"`{title}` is {reprlib.repr(entries)}. Give a dict whose keys are names.")
+    return entries or {}
 
 
 def find_symbol(name: sp.Symbol | str, symbols: Sequence[sp.Symbol], kind: str) -> sp.Symbol:
@@ -76,60 +118,84 @@ def read_formulas(
     equations: Mapping[Any, Any], definitions: Mapping[Any, Any]
 ) -> tuple[dict[sp.Symbol, sp.Expr], dict[sp.Symbol, sp.Expr]]:
     """The equations, and the definitions in an order in which each uses only earlier ones."""
+    if len(equations) + len(definitions) > limits.MOST_FORMULAS:
+        raise InputError(f"the model has more than the limit of {limits.MOST_FORMULAS} formulas. Use a smaller one.")
+    names = _given_symbols([*equations, *definitions, *equations.values(), *definitions.values()])
+    variables = _declared("equations", equations, [])
+    defined = _declared("definitions", definitions, variables)
+    names = {name: sp.Symbol(name) for name in (*variables, *defined)} | names
+    vocabulary = Vocabulary(names, True, variables, defined)
+    rates, named = _read("equations", equations, vocabulary), _read("definitions", definitions, vocabulary)
+    typed = [given for given in (*equations.values(), *definitions.values()) if isinstance(given, str)]
+    if typed:
+        _warn_of_joined_names([*rates.values(), *named.values()], variables, defined, " ".join(typed))
+    return rates, _in_order(named)
+
+
+def _given_symbols(items: Iterable[Any]) -> dict[str, sp.Symbol]:
     names: dict[str, sp.Symbol] = {}
-    for item in (*equations, *definitions, *equations.values(), *definitions.values()):
-        for symbol in ordered(item.free_symbols) if isinstance(item, sp.Basic) else ():
+    for item in items:
+        found = limits.checked_size(item).atoms(sp.Symbol) & item.free_symbols if isinstance(item, sp.Basic) else ()
+        for symbol in ordered(found):
             if names.setdefault(canonical_name(symbol.name), symbol) != symbol:
                 raise InputError(
                     f"two different symbols are called '{symbol}'. Create it once, with one set of assumptions."
                 )
-    declared: dict[str, str] = {}
-    for title, table in (("equations", equations), ("definitions", definitions)):
-        for key in table:
-            name = canonical_name(str(key))
-            with about(title, key):
-                if not isinstance(key, sp.Symbol) and (not name.isidentifier() or name in RESERVED):
-                    raise InputError(f"'{key}' cannot be a name. Use a plain one, such as x, that is not a function's.")
-                if name in declared:
-                    raise InputError(f"'{key}' is defined twice. Remove or rename one.")
-            declared[name] = title
-            names.setdefault(name, sp.Symbol(name))
-    groups = [[name for name, own in declared.items() if own == title] for title in ("equations", "definitions")]
-    vocabulary = Vocabulary(names, True, *groups)
-    read: dict[str, dict[sp.Symbol, sp.Expr]] = {"equations": {}, "definitions": {}}
-    for title, table in (("equations", equations), ("definitions", definitions)):
-        for key, given in table.items():
-            with about(title, key):
-                formula = in_vocabulary(given, vocabulary, parse_expression)
-                if not isinstance(formula, sp.Expr):
-                    raise InputError(f"'{given}' is a condition. Give an expression.")
-            read[title][names[canonical_name(str(key))]] = formula
-    if any(isinstance(given, str) for given in (*equations.values(), *definitions.values())):
-        _warn_of_joined_names([f for table in read.values() for f in table.values()], groups[0])
-    named = read["definitions"]
+    return names
+
+
+def _name_of(key: Any) -> str:
+    return canonical_name(key.name if isinstance(key, sp.Symbol) else str(key))
+
+
+def _declared(title: str, table: Mapping[Any, Any], taken: Sequence[str]) -> list[str]:
+    names: list[str] = []
+    for key in table:
+        name = _name_of(key)
+        with about(title, key):
+            if not isinstance(key, sp.Symbol) and not (isinstance(key, str) and is_plain_name(name)):
+                raise InputError(f"'{key}' cannot be a name. Use a plain one, such as x, that is not a function's.")
+            if name in names or name in taken:
+                raise InputError(f"'{key}' is defined twice. Remove or rename one.")
+        names.append(name)
+    return names
+
+
+def is_plain_name(name: str) -> bool:
+    """Whether the grammar reads this as a name."""
+    return re.fullmatch(r"[^\W\d]\w*", name) is not None and name not in RESERVED
+
+
+def _read(title: str, table: Mapping[Any, Any], vocabulary: Vocabulary) -> dict[sp.Symbol, sp.Expr]:
+    formulas = {}
+    for key, given in table.items():
+        with about(title, key), limits.building():
+            formula = in_vocabulary(given, vocabulary, parse_expression)
+            if not isinstance(formula, sp.Expr):
+                raise InputError(f"'{given}' is not an expression. Give one such as x*(1 - x).")
+            formulas[vocabulary.names[_name_of(key)]] = formula if isinstance(given, str) else _in_plain_form(formula)
+    return formulas
+
+
+def _in_order(named: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+    uses = {symbol: ordered(formula.free_symbols & named.keys()) for symbol, formula in named.items()}
     try:
-        order = list(
-            TopologicalSorter({s: ordered(f.free_symbols & named.keys()) for s, f in named.items()}).static_order()
-        )
+        return {symbol: named[symbol] for symbol in TopologicalSorter(uses).static_order()}
     except CycleError as cycle:
         with about("definitions", cycle.args[1][0]):
-            raise InputError(
-                f"the definitions are circular: {' -> '.join(map(str, cycle.args[1]))}. Break the circle."
-            ) from None
-    return read["equations"], {symbol: named[symbol] for symbol in order}
+            circle = " -> ".join(map(str, cycle.args[1]))
+            raise InputError(f"the definitions are circular: {circle}. Break the circle.") from None
 
 
-def _warn_of_joined_names(formulas: list[sp.Expr], variables: list[str]) -> None:
-    """Such as xy beside x and y, or ax beside x."""
+def _warn_of_joined_names(formulas: list[sp.Expr], variables: list[str], defined: list[str], text: str) -> None:
+    """Such as xy beside x and y, or ax and βx beside x."""
     names = {symbol.name for formula in formulas for symbol in formula.free_symbols} | {*variables}
-    for name in sorted(names - {*variables}):
-        if (
-            len(name) > 1
-            and name.isalpha()
-            and (all(c in names for c in name) or all(c in variables for c in name[1:]))
-        ) and name not in GREEK.values():
-            warnings.warn(
-                f"'{name}' is read as one name. For a product, write {'*'.join(name)}.", InputWarning, stacklevel=4
-            )
-    if "t" in names - {*variables}:
+    for written in sorted(set(re.findall(r"[^\W\d]\w*", text))):
+        name, letters = canonical_name(written), [canonical_name(letter) for letter in written]
+        if name not in names - {*variables, *defined} or name in GREEK.values() or not written.isalpha():
+            continue
+        if len(letters) > 1 and ({*letters} <= names | {"pi"} or {*letters[1:]} <= {*variables}):
+            message = f"'{written}' is read as one name. For a product, write {'*'.join(written)}."
+            warnings.warn(message, InputWarning, stacklevel=4)
+    if "t" in names - {*variables, *defined}:
         warnings.warn("'t' is read as a parameter, not as time. Models must be autonomous.", InputWarning, stacklevel=4)

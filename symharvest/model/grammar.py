@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import reprlib
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
@@ -12,14 +13,15 @@ from itertools import accumulate
 from typing import Any
 
 import sympy as sp
-from lark import Lark, Token, Tree, UnexpectedInput
+from lark import Lark, Token, Tree
 from sympy.logic.boolalg import Boolean
 
 from symharvest.algebra.evaluation import TRANSCENDENTAL
 from symharvest.errors import InputError, InputWarning
 from symharvest.model import limits
-from symharvest.model.relations import Approx, Guarded
-from symharvest.model.spelling import GREEK, canonical_name, plain_signs, suggestion
+from symharvest.model.relations import Approx, Guarded, plain_condition
+from symharvest.model.spelling import GREEK, canonical_name, suggestion
+from symharvest.model.syntax import TERMINALS, Source, start_of
 
 # `product` lists juxtaposed factors too. A name is a FUNCTION only where `_is_function` says so.
 _GRAMMAR = r"""
@@ -37,10 +39,7 @@ _GRAMMAR = r"""
 RELATION: "<=" | ">=" | "==" | "!=" | "~=" | "<" | ">" | "="
 SIGN: "+" | "-"
 TIMES: /\*(?!\*)/ | "/"
-NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?/
-NAME: /[^\W\d]\w*/
 %declare FUNCTION
-%ignore /\s+/
 """
 
 FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
@@ -49,6 +48,7 @@ FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     **{"sqrt": sp.sqrt, "abs": sp.Abs, "min": sp.Min, "max": sp.Max},
 }
 RESERVED = {*FUNCTIONS, "if", "and", "or", "not", "pi"}
+_PARTIAL = (sp.log, sp.asin, sp.acos, sp.acosh, sp.atanh)
 _SHORT_NAME = re.compile(rf"([^\W\d_]|{'|'.join(GREEK.values())})(_?\d+|_\w+)?")
 
 
@@ -65,12 +65,14 @@ class Vocabulary:
 
 def parse_expression(text: str, vocabulary: Vocabulary | None = None) -> sp.Expr:
     builder = _Builder(text, vocabulary or Vocabulary())
-    return limits.checked_size(builder.value(builder.tree()))
+    with limits.building():
+        return limits.checked_size(builder.value(builder.tree()))
 
 
 def parse_condition(text: str, vocabulary: Vocabulary | None = None) -> sp.Basic:
     builder = _Builder(text, vocabulary or Vocabulary())
-    return limits.checked_size(builder.condition(builder.tree()))
+    with limits.building():
+        return limits.checked_size(builder.condition(builder.tree()))
 
 
 def parse_number(value: Any) -> sp.Expr:
@@ -80,16 +82,21 @@ def parse_number(value: Any) -> sp.Expr:
     elif isinstance(value, sp.Expr):
         number = exact_decimals(value)
     elif isinstance(value, bool) or not hasattr(value, "__float__"):
-        raise InputError(f'{value!r} is not a number. Write one such as 0.2 or "1/5".')
+        raise InputError(f'{reprlib.repr(value)} is not a number. Write one such as 0.2 or "1/5".')
+    elif isinstance(value, int):
+        number = limits.checked_size(sp.Integer(value))
     else:
         number = parse_expression(str(value))
     if not number.is_number:
-        raise InputError(f"'{value}' is not a number. Write one such as 0.2 or 1/5.")
+        raise InputError(f"'{str(value)[:80]}' is not a number. Write one such as 0.2 or 1/5.")
     return limits.real_valued(number)
 
 
 def exact_decimals(expression: sp.Basic) -> sp.Basic:
-    return limits.substitute(expression, {f: sp.Rational(repr(float(f))) for f in expression.atoms(sp.Float)})
+    """A Float of double precision stands for its shortest decimal; any other, for the digits that it shows."""
+    floats = limits.checked_size(expression).atoms(sp.Float)
+    digits = {f: repr(float(f)) if f._prec == 53 and 1e-300 < abs(f) < 1e300 else str(f) for f in floats}
+    return limits.substitute(expression, {f: parse_expression(text) for f, text in digits.items()})
 
 
 def approximately(value: sp.Expr, digits: str) -> Approx:
@@ -101,63 +108,39 @@ def approximately(value: sp.Expr, digits: str) -> Approx:
 
 @cache
 def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr", lexer="basic")
+    return Lark(_GRAMMAR + TERMINALS, parser="lalr", lexer="basic")
 
 
-class _Builder:
+class _Builder(Source):
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
-        if len(text) > limits.LONGEST_EXPRESSION:
-            raise InputError(
-                f"the expression is longer than the limit of {limits.LONGEST_EXPRESSION} characters. Shorten it."
-            )
-        self.text, self.vocabulary = " ".join(plain_signs(text).split()), vocabulary
-        self.divisors: list[sp.Expr] = []
+        super().__init__(text)
+        self.vocabulary = vocabulary
+        self.divisors: list[sp.Expr] = []  # the terms so far that can be undefined
+        if vocabulary.is_open and "t" not in vocabulary.names:
+            self.text = re.sub(r"(?<![^\W\d])([^\W\d]\w*)\( ?t ?(\)|[-+])", self._at_time, self.text)
 
-    def error(self, message: str, position: int | None = None) -> InputError:
-        """With the text, and a caret under the place."""
-        start = max(0, (position or 0) - 50)
-        excerpt = "".join(c if c.isprintable() else "?" for c in self.text[start : start + 100])
-        caret = "" if position is None else "\n    " + " " * (position - start) + "^"
-        return InputError(f"{message}\n    {excerpt}{caret}")
+    def _at_time(self, match: re.Match[str]) -> str:
+        """Papers write a variable x as x(t), and a delay as x(t - tau)."""
+        if canonical_name(match[1]) not in self.vocabulary.variables:
+            if match[2] == ")" and match[1] not in RESERVED:
+                message = f"'{match[0]}' depends on explicit time. Make it a constant, or write {match[1]}*t."
+                raise self.error(message, match.start())
+            return match[0]
+        if match[2] != ")":
+            message = f"'{match[0]} ...)' is a delay, which cannot be analysed. For a product, add *."
+            raise self.error(message, match.start())
+        return f"{match[1]} "
 
     def tree(self) -> Tree:
-        if not self.text:
-            raise InputError("the expression is empty. Write one, such as x*(1 - x).")
-        parser = _parser().parse_interactive("")
-        try:
-            tokens = list(_parser().lex(self.text))
-            for token, following in zip(tokens, [*tokens[1:], None], strict=True):
-                is_call = token.type == "NAME" and self._is_function(token, following)
-                parser.feed_token(Token.new_borrow_pos("FUNCTION", token, token) if is_call else token)
-            tree = parser.feed_eof(tokens[-1])
-        except UnexpectedInput as failure:
-            at_end = getattr(failure, "token", Token("", "")).type == "$END"
-            raise self._syntax_error(len(self.text) if at_end else failure.pos_in_stream or 0) from None
-        level = [tree]
-        for _ in range(3 * limits.DEEPEST_NESTING):
-            level = [child for node in level for child in node.children if isinstance(child, Tree)]
-        depths = accumulate((c == "(") - (c == ")") for c in self.text)
-        if level or max(depths) > limits.DEEPEST_NESTING:
-            raise self.error(f"the nesting is deeper than the limit of {limits.DEEPEST_NESTING} levels. Flatten it.")
-        return tree
+        return self.parse(_parser(), self._with_functions)
 
-    def _syntax_error(self, position: int) -> InputError:
-        found = self.text[position : position + 1]
-        if comma := re.search(r"\d+,\d+", self.text[max(0, position - 12) : position + 12]) if found == "," else None:
-            return self.error(f"'{comma[0]}' has a decimal comma. Write {comma[0].replace(',', '.')}.", position)
-        if self.text.count("(") != self.text.count(")") and found in ("", ")"):
-            return self.error("syntax error: the brackets do not match. Add or remove one.", position)
-        if not found:
-            return self.error("syntax error: the expression ends too early. Complete it.", position)
-        fix = {
-            "&": "Write 'and'.",
-            "|": "Write 'or', or abs(...).",
-            "[": "Use round brackets.",
-            "{": "Use round brackets.",
-        }
-        return self.error(
-            f"syntax error at {found!r}. {fix.get(found, 'Remove it, or add what is missing before it.')}", position
-        )
+    def _with_functions(self, tokens: list[Token]) -> list[Token]:
+        return [
+            Token.new_borrow_pos("FUNCTION", token, token)
+            if token.type == "NAME" and self._is_function(token, following)
+            else token
+            for token, following in zip(tokens, [*tokens[1:], None], strict=True)
+        ]
 
     def _is_function(self, token: Token, following: Token | None) -> bool:
         name, words = canonical_name(token), self.vocabulary
@@ -176,7 +159,8 @@ class _Builder:
             raise self.error(f"the definition '{name}' takes no argument. Write {name} alone.", token.start_pos)
         if (name not in words.variables and not _SHORT_NAME.fullmatch(name)) or (lone and lone[2] == ","):
             raise self.error(
-                f"'{token}' is not a supported function. For a product, write {token}*{self._bracket(token.end_pos or 0)}. "
+                f"'{token}' is not a supported function. "
+                f"For a product, write {token}*{self._bracket(token.end_pos or 0)}. "
                 f"The functions are: {', '.join(FUNCTIONS)}, if.",
                 token.start_pos,
             )
@@ -192,14 +176,14 @@ class _Builder:
     def value(self, tree: Tree) -> sp.Expr:
         built = self._build(tree)
         if not isinstance(built, sp.Expr):
-            raise self.error("a condition stands where a number is needed. Use if(condition, a, b).", _start(tree))
+            raise self.error("a condition stands where a number is needed. Use if(condition, a, b).", start_of(tree))
         return built
 
     def condition(self, tree: Tree) -> sp.Basic:
         built = self._build(tree)
         if isinstance(built, sp.Expr) or not isinstance(built, Boolean):
             raise self.error(
-                "a number stands where a condition is needed. Write a relation such as x > 0.", _start(tree)
+                "a number stands where a condition is needed. Write a relation such as x > 0.", start_of(tree)
             )
         return built
 
@@ -210,12 +194,7 @@ class _Builder:
         return self._build(inner)
 
     def _number(self, token: Token) -> sp.Expr:
-        mantissa, _, exponent = token.lower().partition("e")
-        if len(token) > limits.MOST_DIGITS or len(mantissa) + abs(int(exponent or 0)) > limits.MOST_DIGITS:
-            raise self.error(
-                f"a number has more than the limit of {limits.MOST_DIGITS} digits. Rescale it.", token.start_pos
-            )
-        return sp.Rational(*Decimal(str(token)).as_integer_ratio())
+        return self.number(token)
 
     def _name(self, token: Token) -> sp.Basic:
         name, words = canonical_name(token), self.vocabulary
@@ -232,18 +211,13 @@ class _Builder:
     def _call(self, token: Token, *arguments: Tree) -> sp.Basic:
         name = canonical_name(token)
         if name == "if" and len(arguments) == 3:
-            outer = list(self.divisors)  # a branch divides only where it applies
-            switch = sp.Piecewise(
-                (self.value(arguments[1]), self.condition(arguments[0])), (self.value(arguments[2]), True)
-            )
-            self.divisors = outer
-            return switch
+            return self._if(*arguments)
         if name in FUNCTIONS and (len(arguments) == 1) != (name in ("min", "max")):
             values = [self.value(argument) for argument in arguments]
             if name == "sqrt":
                 return self._raised(values[0], sp.S.Half)
-            if name in ("log", "ln"):
-                self.divisors.append(sp.log(values[0], evaluate=False))
+            if FUNCTIONS[name] in _PARTIAL:
+                self.divisors.append(FUNCTIONS[name](values[0], evaluate=False))
             return self._limited(limits.apply, FUNCTIONS[name], *values)
         if name in RESERVED:
             count = {"if": "a condition and two values", "min": "two or more arguments"}.get(
@@ -253,9 +227,19 @@ class _Builder:
         read = [canonical_name(str(a.children[0])) if a.data == "name" else self.condition(a) for a in arguments]
         return self._limited(self.vocabulary.words[name], *read)
 
+    def _if(self, test: Tree, first: Tree, second: Tree) -> sp.Expr:
+        outer = list(self.divisors)  # a branch divides only where it applies
+        condition = self.condition(test)
+        if condition.has(Approx):
+            raise self.error("'~=' cannot choose a branch. Use < or >.", start_of(test))
+        cases = (self.value(first), plain_condition(condition)), (self.value(second), sp.true)
+        self.divisors = outer
+        return self._limited(limits.switch, *cases)
+
     def _limited(self, function: Callable[..., sp.Basic], *arguments: Any) -> sp.Basic:
         try:
-            return function(*arguments)
+            with limits.building():
+                return function(*arguments)
         except InputError as error:
             raise self.error(str(error)) from None
 
@@ -265,34 +249,49 @@ class _Builder:
         return self._limited(limits.power, base, exponent)
 
     def _power(self, base: Tree, exponent: Tree) -> sp.Expr:
-        return self._raised(self.value(base), self.value(exponent))
+        below, above = self.value(base), self.value(exponent)
+        if below.is_Symbol and below.name == "e" and self.vocabulary.is_open and not above.is_number:
+            warnings.warn(
+                "'e' is read as a plain name. For the exponential, write exp(...).", InputWarning, stacklevel=2
+            )
+        return self._raised(below, above)
 
-    def _signed(self, sign: Token, operand: Tree) -> sp.Expr:
-        return self.value(operand) * (-1 if sign == "-" else 1)
+    def _signed(self, *children: Any) -> sp.Expr:
+        return self._limited(limits.product, *self._factors(Tree("signed", list(children))))
+
+    def _product(self, *children: Any) -> sp.Expr:
+        return self._limited(limits.product, *self._factors(Tree("product", list(children))))
 
     def _sum(self, first: Tree, *rest: Any) -> sp.Expr:
-        return sp.Add(self.value(first), *map(self._signed, rest[::2], rest[1::2]))
+        return self._limited(limits.total, self.value(first), *map(self._signed, rest[::2], rest[1::2]))
 
-    def _product(self, *items: Any) -> sp.Expr:
+    def _factors(self, tree: Any) -> list[sp.Expr]:
+        """All at once: in pairs, SymPy would multiply out the -(a + b) in -(a + b)*c."""
+        if tree.data == "group":
+            return self._factors(tree.children[0])
+        if tree.data == "signed":
+            return [sp.Integer(-1 if tree.children[0] == "-" else 1), *self._factors(tree.children[1])]
+        if tree.data != "product":
+            return [self.value(tree)]
         factors, operator, after_division = [], "*", False
-        for item in items:
+        for item in tree.children:
             if isinstance(item, Token):
                 operator = str(item)
                 continue
-            start = _start(item)
-            if (
-                not operator
-                and self.text[start] in "0123456789."
-                and self.text[start - 1] != "("
-                and item.data != "group"
-            ):
-                raise self.error("syntax error: an operator is missing before this number. Add *.", start)
-            if not operator and after_division:
-                message = f"In '{self.text[:80]}', a/b c is read as (a/b)*c. Add * or brackets to make it plain."
-                warnings.warn(message, InputWarning, stacklevel=2)
-            factors.append(self._raised(self.value(item), sp.S.NegativeOne) if operator == "/" else self.value(item))
+            if not operator:
+                self._check_juxtaposed(item, after_division)
+            own = self._factors(item)
+            factors += [self._raised(factor, sp.S.NegativeOne) for factor in own] if operator == "/" else own
             operator, after_division = "", operator == "/"
-        return sp.Mul(*factors)
+        return factors
+
+    def _check_juxtaposed(self, factor: Tree, after_division: bool) -> None:
+        start = start_of(factor)
+        if self.text[start] in "0123456789." and not self.text[:start].rstrip().endswith("("):
+            raise self.error("syntax error: an operator is missing before this number. Add *.", start)
+        if after_division:
+            message = f"In '{self.text[:80]}', a/b c is read as (a/b)*c. Add * or brackets to make it plain."
+            warnings.warn(message, InputWarning, stacklevel=2)
 
     def _comparison(self, *items: Any) -> sp.Basic:
         outer, self.divisors = self.divisors, []
@@ -319,10 +318,21 @@ class _Builder:
         return sp.Not(self.condition(operand), evaluate=False)
 
     def _both(self, *parts: Tree) -> sp.Basic:
-        return sp.And(*map(self.condition, parts))
+        return self._joined(sp.And, parts)
 
     def _either(self, *parts: Tree) -> sp.Basic:
-        return sp.Or(*map(self.condition, parts))
+        return self._joined(sp.Or, parts)
+
+    def _joined(self, junction: Callable[..., sp.Basic], trees: tuple[Tree, ...]) -> sp.Basic:
+        parts = [self.condition(tree) for tree in trees]
+        joined = junction(*parts)
+        if joined not in (sp.true, sp.false) or self.vocabulary.is_open:
+            return joined
+        # SymPy takes "u < 0 or u >= 0" for true, even where u is undefined.
+        partial = [
+            side for part in parts for r in part.atoms(sp.Rel) for side in r.args if side.has(sp.Pow, sp.Function)
+        ]
+        return Guarded(joined, *sp.ordered(set(partial))) if partial else joined
 
 
 def _still_guards(side: sp.Expr, needed: sp.Expr) -> bool:
@@ -333,7 +343,3 @@ def _still_guards(side: sp.Expr, needed: sp.Expr) -> bool:
             f.is_number or f.as_base_exp()[0] in bases for f in sp.Mul.make_args(needed.base)
         ) and not needed.base.has(sp.Pow)
     return bool(side.has(needed))
-
-
-def _start(tree: Tree) -> int:
-    return next(tree.scan_values(lambda _: True)).start_pos or 0

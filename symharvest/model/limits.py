@@ -1,97 +1,278 @@
-"""Limits on the size of input, far above real use, and arithmetic that checks them before it computes."""
+"""Limits on the size of input, far above real use, and arithmetic that checks them before it computes.
 
-from collections.abc import Callable, Mapping
+SymPy evaluates as it builds, so every reader builds through these functions.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import chain
 
 import sympy as sp
 
+from symharvest.algebra.evaluation import as_branches
 from symharvest.errors import InputError
 
 LONGEST_EXPRESSION = 50_000  # characters
 DEEPEST_NESTING = 60
+DEEPEST_CALLS = 6  # of functions such as tanh inside one another; SymPy's time grows exponentially with it
 LARGEST_EXPONENT = 200
 MOST_DIGITS = 1000
 MOST_NODES = 100_000  # of an expression, once its definitions are written out
 MOST_PIECES = 64
+MOST_FORMULAS = 2000  # equations and definitions
 
-_UNDEFINED = (sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I)
+_MOST_BITS = MOST_DIGITS * 3.33
+_UNDEFINED = (sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I, sp.AccumBounds)
+_LONG_NUMBER = f"a number has more than the limit of {MOST_DIGITS} digits. Rescale the model."
+_LARGE_EXPONENT = f"an exponent is larger than the limit of {LARGEST_EXPONENT}. Rescale the model."
+_MANY_PIECES = f"the model has more than the limit of {MOST_PIECES} smooth pieces. Use fewer switches."
+_NO_VALUE = (
+    "a value is undefined: there is a division by zero, or a root or logarithm of a negative number. Correct it."
+)
+
+
+@contextmanager
+def building() -> Iterator[None]:
+    """SymPy raises errors of its own where it compares numbers that it cannot show to be real."""
+    try:
+        yield
+    except InputError:
+        raise
+    except RecursionError:
+        raise InputError("the nesting is deeper than the limit. Flatten the formulas.") from None
+    except (TypeError, ValueError, ArithmeticError, NotImplementedError):
+        raise InputError("a part of the formula has no real value that can be computed. Simplify it.") from None
 
 
 def _bits(number: sp.Rational) -> int:
     return max(abs(int(number.p)), int(number.q)).bit_length()
 
 
+def _exceeds(number: sp.Expr, bound: float) -> bool:
+    size = abs(number if number.is_Rational else number.evalf(5))
+    return not size.is_Number or size is sp.nan or bool(size > bound)
+
+
+def product(*factors: sp.Expr) -> sp.Expr:
+    if sum(_bits(factor.as_coeff_Mul(rational=True)[0]) - 1 for factor in factors) > 10 * _MOST_BITS:
+        raise InputError(_LONG_NUMBER)
+    return sp.Mul(*factors)
+
+
+def total(*terms: sp.Expr) -> sp.Expr:
+    denominators = {term.as_coeff_Mul(rational=True)[0].q for term in terms}
+    if sum(int(q).bit_length() for q in denominators) > 30 * _MOST_BITS:
+        raise InputError(_LONG_NUMBER)
+    return sp.Add(*terms)
+
+
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-    if exponent.is_number:
-        size = abs(exponent)
-        inner = max((abs(f.exp) for f in sp.Mul.make_args(base) if f.is_Pow and f.exp.is_number), default=1)
-        if not (size * inner).evalf(5) <= LARGEST_EXPONENT:
-            raise InputError(f"an exponent is larger than the limit of {LARGEST_EXPONENT}. Rescale the model.")
-        if max(map(_bits, base.atoms(sp.Rational)), default=0) * size > MOST_DIGITS * 3.33:
-            raise InputError(f"a number has more than the limit of {MOST_DIGITS} digits. Rescale the model.")
-        if exponent.is_Rational and exponent.q > 1000 and base.is_number:  # SymPy would raise the base to q - 1
-            return real_valued(sp.Pow(base, exponent, evaluate=False))
-    return real_valued(base**exponent)
+    if base is sp.E or isinstance(base, sp.exp):
+        return apply(sp.exp, base.as_base_exp()[1] * exponent)
+    constant = exponent if exponent.is_number else exponent.as_coeff_Add()[0]
+    if _exceeds(constant, LARGEST_EXPONENT):
+        raise InputError(_LARGE_EXPONENT)
+    numbers = [factor for factor in sp.Mul.make_args(base) if factor.is_number]
+    bits = max((_bits(r) for number in numbers for r in number.atoms(sp.Rational)), default=0)
+    if _exceeds(bits * constant, _MOST_BITS):
+        raise InputError(_LONG_NUMBER)
+    is_costly = exponent.is_Rational and exponent.q > 2 and (exponent.q > 12 or bits > 64)
+    return _checked_exponents(real_valued(_by_primes(base, exponent) if is_costly else base**exponent))
+
+
+def _by_primes(base: sp.Expr, exponent: sp.Rational) -> sp.Expr:
+    """For 12^(p/q), SymPy computes a number of about q digits. It leaves a power of a prime alone."""
+    powers, rest = [], []
+    for factor in sp.Mul.make_args(base):
+        number, inner = factor.as_base_exp() if factor.is_Pow else (factor, 1)
+        if number.is_Rational and number != 0 and sp.S(inner).is_Rational:
+            primes = sp.factorrat(abs(number), limit=2**15, use_rho=False, use_pm1=False)
+            powers += [sp.Integer(prime) ** (count * inner * exponent) for prime, count in primes.items()]
+            rest.append(sp.sign(number) ** inner)
+        else:
+            rest.append(factor)
+    return sp.Mul(*powers, sp.Mul(*rest) ** exponent)
+
+
+def _checked_exponents(value: sp.Expr) -> sp.Expr:
+    if any(f.is_Pow and f.exp.is_Rational and abs(f.exp) > LARGEST_EXPONENT for f in sp.Mul.make_args(value)):
+        raise InputError(_LARGE_EXPONENT)
+    return value
 
 
 def apply(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
-    if (
-        function in (sp.exp, sp.sinh, sp.cosh)
-        and arguments[0].is_number
-        and abs(arguments[0]).evalf(5) > MOST_DIGITS * 2.3
-    ):
-        raise InputError(f"a number has more than the limit of {MOST_DIGITS} digits. Rescale the model.")
-    if function is sp.exp:  # SymPy turns exp(n*log(u)) into u^n at once
-        for term in sp.Add.make_args(arguments[0]):
-            multiple, rest = term.as_coeff_Mul()
-            if isinstance(rest, sp.log):
-                power(rest.args[0], multiple)
+    if function in (sp.Min, sp.Max):
+        return _extreme(function, arguments)
+    for argument in arguments:
+        if _Sizes().of(argument)[2] >= DEEPEST_CALLS:
+            raise InputError(f"functions are nested deeper than the limit of {DEEPEST_CALLS} levels. Simplify them.")
+    grows = function in (sp.exp, sp.sinh, sp.cosh, sp.sech, sp.csch)
+    if grows and arguments[0].is_number and _exceeds(arguments[0], MOST_DIGITS * 2.3):
+        raise InputError(_LONG_NUMBER)
+    if function is sp.exp:
+        return real_valued(_exponential(arguments[0]))
+    if function is sp.Abs:
+        return _absolute(arguments[0])
     return real_valued(function(*arguments))
+
+
+def _exponential(argument: sp.Expr) -> sp.Expr:
+    """SymPy turns exp(n*log(u)) into u^n at once, and tries the same on sums of logarithms inside a product."""
+    powers, rest = [], []
+    for term in sp.Add.make_args(argument):
+        logarithms = [factor for factor in sp.Mul.make_args(term) if isinstance(factor, sp.log)]
+        if len(logarithms) == 1 and (term / logarithms[0]).is_number:
+            powers.append(power(logarithms[0].args[0], term / logarithms[0]))
+            continue
+        rest.append(term)
+        for inner in term.atoms(sp.Mul) - {term}:
+            multiple = inner.as_coeff_Mul()[0]
+            is_costly = abs(multiple) > 10**4 or multiple.q > 10**4
+            if is_costly and any(isinstance(factor, sp.log) and factor.is_number for factor in inner.args):
+                raise InputError("a multiple of a logarithm inside exp is beyond the limit. Write it as a power.")
+    return sp.Mul(*powers, sp.exp(sp.Add(*rest)))
+
+
+def _absolute(value: sp.Expr) -> sp.Expr:
+    """SymPy takes a symbol to be complex, and would write |exp(x)| as exp(re(x))."""
+    result = real_valued(sp.Abs(value))
+    if result.has(sp.re, sp.im, sp.arg, sp.conjugate):
+        return switch((-value, sp.Lt(value, 0, evaluate=False)), (value, sp.true))
+    return result
+
+
+def _extreme(function: Callable[..., sp.Expr], arguments: Sequence[sp.Expr]) -> sp.Expr:
+    if sum(1 + sum(len(inner.args) - 1 for inner in a.atoms(sp.Min, sp.Max)) for a in arguments) > MOST_PIECES // 4:
+        raise InputError(f"min and max have more than the limit of {MOST_PIECES // 4} arguments. Use fewer.")
+    return function(*arguments)
+
+
+def relation(left: sp.Expr, operator: str, right: sp.Expr) -> sp.Basic:
+    """Decided only when both sides are numbers, since a state that is declared positive may still be zero."""
+    return sp.Rel(left, right, operator, evaluate=left.is_number and right.is_number)
+
+
+def switch(*cases: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
+    """The value of the first case whose condition holds, as one flat Piecewise."""
+    *earlier, (last, condition) = cases
+    if condition is sp.true and isinstance(last, sp.Piecewise):
+        cases = (*earlier, *(tuple(pair.args) for pair in last.args))
+    if len(cases) > MOST_PIECES:
+        raise InputError(_MANY_PIECES)
+    result = sp.Piecewise(*((value, _without_switches(condition)) for value, condition in cases))
+    is_flat = not isinstance(result, sp.Piecewise) or not isinstance(result.args[-1].expr, sp.Piecewise)
+    return result if is_flat or result.args[-1].cond is not sp.true else switch(*(pair.args for pair in result.args))
+
+
+def _without_switches(condition: sp.Basic) -> sp.Basic:
+    """A condition with a Piecewise inside, case by case. SymPy would do this by solving inequalities."""
+    if not condition.is_Relational:
+        return condition.func(*map(_without_switches, condition.args)) if condition.has(sp.Piecewise) else condition
+    inner = next((node for node in sp.preorder_traversal(condition) if isinstance(node, sp.Piecewise)), None)
+    if inner is None:
+        return relation(condition.lhs, condition.rel_op, condition.rhs)
+    if sum(len(node.args) - 1 for node in condition.atoms(sp.Piecewise)) > 5 or sp.count_ops(condition) > 500:
+        raise InputError("the switches inside one condition are beyond the limit. Use fewer.")
+    options, passed = [], []
+    for value, applies in as_branches(inner) or []:
+        options.append(sp.And(*passed, applies, _without_switches(substitute(condition, {inner: value}))))
+        passed.append(opposite(applies))
+    return sp.Or(*options)
+
+
+def opposite(condition: sp.Basic) -> sp.Basic:
+    """The negation, carried down to the relations and not evaluated."""
+    if condition.is_Relational:
+        return condition.negated
+    if isinstance(condition, sp.And | sp.Or):
+        return (sp.Or if isinstance(condition, sp.And) else sp.And)(*map(opposite, condition.args))
+    return sp.Not(condition)
 
 
 def real_valued(value: sp.Expr) -> sp.Expr:
     if value.has(*_UNDEFINED) or (value.is_number and value.is_extended_real is False):
-        raise InputError(
-            "a value is undefined: there is a division by zero, or a root or logarithm of a negative number. Correct it."
-        )
+        raise InputError(_NO_VALUE)
     return value
 
 
-def checked_size(expression: sp.Basic) -> sp.Basic:
+class _Sizes:
     """Shared subexpressions are measured once, so a short file cannot hide an enormous formula."""
-    seen: dict[sp.Basic, tuple[int, int]] = {}
 
-    def measure(node: sp.Basic) -> tuple[int, int]:
-        if node not in seen:
-            parts = [measure(part) for part in node.args]
-            seen[node] = 1 + sum(size for size, _ in parts), 1 + max((depth for _, depth in parts), default=0)
-            if node.is_Rational and _bits(node) > MOST_DIGITS * 3.33:
-                raise InputError(f"a number has more than the limit of {MOST_DIGITS} digits. Rescale the model.")
-        return seen[node]
+    def __init__(self) -> None:
+        self.seen: dict[sp.Basic, tuple[int, int, int]] = {}
 
-    size, depth = measure(expression)
-    if size > MOST_NODES or depth > 2 * DEEPEST_NESTING:
-        raise InputError(
-            f"written out, the expression passes the limit of {MOST_NODES} operations or {2 * DEEPEST_NESTING} levels. "
-            "Simplify its definitions."
-        )
+    def of(self, node: sp.Basic) -> tuple[int, int, int]:
+        """The number of nodes, the depth, and the depth in function calls."""
+        if node not in self.seen:
+            if node.is_Rational and _bits(node) > _MOST_BITS:
+                raise InputError(_LONG_NUMBER)
+            if node.is_Pow:
+                _checked_exponents(node)
+            size, depth, calls = self.around(node.args)
+            is_call = node.is_Function and isinstance(node, sp.Expr) and not isinstance(node, sp.Piecewise)
+            self.seen[node] = size, depth, calls + is_call
+        return self.seen[node]
+
+    def around(self, parts: Sequence[sp.Basic]) -> tuple[int, int, int]:
+        sizes, depths, calls = zip(*chain([(0, 0, 0)], map(self.of, parts)), strict=True)
+        if sum(sizes) >= MOST_NODES or max(depths) >= 2 * DEEPEST_NESTING:
+            raise InputError(
+                f"written out, the expression passes the limit of {MOST_NODES} operations or {2 * DEEPEST_NESTING} "
+                "levels. Simplify its definitions."
+            )
+        return 1 + sum(sizes), 1 + max(depths), max(calls)
+
+
+def checked_size(expression: sp.Basic) -> sp.Basic:
+    with building():
+        _Sizes().of(expression)
     return expression
 
 
-def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
-    """Like `xreplace`, within the limits. A relation is decided only when both sides become numbers."""
-    seen = dict(values)
+def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic], *, afresh: bool = False) -> sp.Basic:
+    """Like `xreplace`, within the limits. `afresh` also rebuilds the parts that do not change."""
+    seen: dict[sp.Basic, sp.Basic] = {}
+    sizes = _Sizes()
 
     def rebuild(node: sp.Basic) -> sp.Basic:
+        if node in values:
+            return values[node]
         if node not in seen:
-            parts = [rebuild(part) for part in node.args]
-            if all(new is old for new, old in zip(parts, node.args, strict=True)):
+            parts = live_cases(node) if isinstance(node, sp.Piecewise) else [rebuild(part) for part in node.args]
+            if node.is_Atom or (not afresh and tuple(parts) == node.args):
                 seen[node] = node
-            elif node.is_Pow:
-                seen[node] = power(*parts)
-            elif node.is_Relational:
-                seen[node] = node.func(*parts, evaluate=all(part.is_number for part in parts))
             else:
-                seen[node] = apply(node.func, *parts) if isinstance(node, sp.Function) else node.func(*parts)
+                sizes.around(parts)
+                seen[node] = _built_like(node, parts)
         return seen[node]
 
-    return checked_size(rebuild(expression))
+    def live_cases(node: sp.Piecewise) -> list[sp.Basic]:
+        """A branch that never applies may be undefined, as in if(a > 0, x/a, 0) with a = 0."""
+        cases = []
+        for value, condition in (pair.args for pair in node.args):
+            if (holds := rebuild(condition)) is not sp.false:
+                cases.append(sp.Tuple(rebuild(value), holds))
+            if holds is sp.true:
+                break
+        if not cases:
+            raise InputError(_NO_VALUE)
+        return cases
+
+    with building():
+        result = rebuild(expression)
+        sizes.of(result)
+    return result
+
+
+def _built_like(node: sp.Basic, parts: Sequence[sp.Basic]) -> sp.Basic:
+    if node.is_Pow:
+        return power(*parts)
+    if node.is_Add or node.is_Mul:
+        return total(*parts) if node.is_Add else product(*parts)
+    if node.is_Relational:
+        return relation(parts[0], node.rel_op, parts[1])
+    if isinstance(node, sp.Piecewise):
+        return switch(*(pair.args for pair in parts))
+    if isinstance(node, sp.Not):
+        return sp.Not(*parts, evaluate=not parts[0].is_Relational)
+    return apply(node.func, *parts) if isinstance(node, sp.Function | sp.Min | sp.Max) else node.func(*parts)

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symharvest.algebra.evaluation import Undefined, evaluate, is_true
 from symharvest.algebra.ratio import ordered
@@ -17,7 +18,7 @@ from symharvest.derivation.plain import model_language
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError, about
 from symharvest.model import limits
-from symharvest.model.arguments import find_symbol, in_vocabulary, parse_range, read_formulas, several
+from symharvest.model.arguments import as_table, find_symbol, in_vocabulary, parse_range, read_formulas, several
 from symharvest.model.grammar import (
     Vocabulary,
     parse_condition,
@@ -26,7 +27,7 @@ from symharvest.model.grammar import (
 )
 from symharvest.model.pieces import Piece, split_into_pieces
 from symharvest.model.relations import plain_condition
-from symharvest.model.spelling import canonical_name
+from symharvest.model.spelling import canonical_name, suggestion
 from symharvest.model.typed import split_equations
 
 Name = sp.Symbol | str
@@ -69,17 +70,18 @@ class Model(Result):
         window: Mapping[Any, Any] | None = None,
         initial: Mapping[Any, Any] | None = None,
     ) -> None:
+        definitions = as_table(definitions, "definitions")
         if isinstance(equations, str):
             equations, typed_definitions = split_equations(equations)
-            definitions = {**typed_definitions, **(definitions or {})}
+            definitions = {**typed_definitions, **definitions}
         if not isinstance(equations, Mapping) or not equations:
             raise InputError(
                 "the model has no equations. Give each variable with its derivative, as in {x: x*(1 - x)}."
             )
-        if domain not in ("positive", "real"):
+        if not isinstance(domain, str) or domain not in ("positive", "real"):
             with about("domain"):
                 raise InputError(f'the domain is {domain!r}. Write "positive" or "real".')
-        written, named = read_formulas(equations, definitions or {})
+        written, named = read_formulas(equations, definitions)
         store = vars(self).update
         store(name=str(name), domain=domain, written=ByName(written), definitions=ByName(named))
         expanded = {}
@@ -118,11 +120,13 @@ class Model(Result):
     def replace(self, **changes: Any) -> Model:
         """A copy with some of the constructor's arguments changed."""
         kept = ("name", "domain", "real", "assume", "definitions", "values", "window", "initial")
+        for key in changes.keys() - {"equations", *kept}:
+            raise InputError(f"a model has no '{key}'. {suggestion(key, ('equations', *kept), 'arguments')}")
         return Model(**{"equations": self.written, **{key: getattr(self, key) for key in kept}, **changes})
 
     def with_values(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Model:
         """A copy with these parameter values as well."""
-        added = {self.parameter(name): value for name, value in {**(values or {}), **named}.items()}
+        added = {self.parameter(name): value for name, value in {**as_table(values, "values"), **named}.items()}
         return self.replace(values={**self.values, **added})
 
     def without_values(self, *names: Name) -> Model:
@@ -164,7 +168,7 @@ class Model(Result):
 
     def _assumption(self, given: Any) -> sp.Basic:
         condition = self.expand(in_vocabulary(given, self.vocabulary, parse_condition))
-        if isinstance(condition, sp.Expr):
+        if isinstance(condition, sp.Expr) or not isinstance(condition, Boolean):
             raise InputError(f"'{given}' is not a condition. Write a relation such as T1 < T2.")
         if condition.free_symbols & {*self.variables}:
             raise InputError(f"'{given}' restricts a variable. Assume only of parameters; a claim takes it as `given`.")
@@ -172,8 +176,10 @@ class Model(Result):
 
     def _table(self, title: str, entries: Mapping[Any, Any] | None, find: Any, read: Any) -> ByName[sp.Symbol, Any]:
         table = {}
-        for key, entry in (entries or {}).items():
+        for key, entry in as_table(entries, title).items():
             with about(title, key):
+                if find(key) in table:
+                    raise InputError(f"'{key}' is given twice. Remove one.")
                 table[find(key)] = read(entry)
         return ByName(table)
 
@@ -181,6 +187,7 @@ class Model(Result):
         for condition in self.assume:
             if condition.free_symbols <= self.values.keys():
                 with about("assume"), suppress(Undefined):
+                    limits.substitute(condition, self.values)  # refuses numbers that are too long to evaluate
                     if not is_true(plain_condition(condition), {p: evaluate(v, {}) for p, v in self.values.items()}):
                         raise InputError(
                             f"the assumption {model_language(condition)} fails for these values. Change one of them."

@@ -11,54 +11,39 @@ from symharvest.errors import InputError
 
 LARGEST_FILE = 5_000_000  # bytes
 
-_GREEK_NAMES = [
-    "alpha",
-    "beta",
-    "gamma",
-    "delta",
-    "epsilon",
-    "zeta",
-    "eta",
-    "theta",
-    "iota",
-    "kappa",
-    "lambda",
-    "mu",
-    "nu",
-    "xi",
-    "omicron",
-    "pi",
-    "rho",
-    "sigma",
-    "tau",
-    "upsilon",
-    "phi",
-    "chi",
-    "psi",
-    "omega",
-]
-_LOWER = dict(zip("αβγδεζηθικλμνξοπρστυφχψω", _GREEK_NAMES, strict=True))
+_LOWER = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδεζηθικλμνξοπρστυφχψω"
+}
 GREEK = {**_LOWER, **{letter.upper(): name.capitalize() for letter, name in _LOWER.items()}}
 
 _SIGNS = str.maketrans(
     {
-        **dict.fromkeys("−–—‐‑", "-"),
-        **dict.fromkeys("·×⋅∙∗•", "*"),
+        **dict.fromkeys("−–—‐‑‒", "-"),
+        **dict.fromkeys("·×⋅∙∗•✕⨯\u2062", "*"),
         **dict.fromkeys("÷∕⁄", "/"),
         **dict.fromkeys("’′‘´ʹ", "'"),
-        **dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff\u00ad", ""),
-        **{"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", "≈": "~=", "√": " sqrt", "∆": "Δ"},
+        **dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\u2061\ufeff\u00ad", ""),
+        **{"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≦": "<=", "≧": ">=", "≠": "!=", "≈": "~=", "∆": "Δ"},
         **{"∧": " and ", "∨": " or ", "¬": " not "},
     }
 )
+_RAISED = "[⁰¹²³⁴-⁹⁺⁻⁽⁾ⁱⁿʰʲʳʷʸˡˢˣᵃᵇᶜᵈᵉᶠᵍᵏᵐᵒᵖᵗᵘᵛᶻᵅᵝᵞᵟᶿ]+"
 
 
 def plain_signs(text: str) -> str:
     """With ASCII operators, x² as x^(2), ½ as (1/2), c₁ as c1, and ordinary spaces."""
-    text = re.sub("[⁺⁻]?[⁰¹²³⁴-⁹]+", lambda match: f"^({unicodedata.normalize('NFKC', match[0])})", text)
+    if text.isascii():
+        return text
+    text = re.sub(_RAISED, lambda match: f"^({' '.join(re.findall(r'[0-9]+|.', _plain(match[0])))})", text)
     if mixed := re.search(r"\d[¼-¾⅐-⅞]", text):
         raise InputError(f"'{mixed[0]}' could be a sum or a product. Write it as a decimal or a fraction.")
     text = re.sub("[¼-¾⅐-⅞]", lambda match: f"({unicodedata.normalize('NFKC', match[0])})", text)
+    text = re.sub(r"√\s*([0-9.]+|[^\W\d]\w*+(?!\())", r"√(\1)", _plain(text))
+    return re.sub(r"√(?=\s*\()", " sqrt", text)
+
+
+def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text.translate(_SIGNS)).translate(_SIGNS)
 
 
@@ -82,8 +67,8 @@ def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)}). Check the path.") from None
     if len(data) > LARGEST_FILE:
         raise InputError(
             f"{path}: the file is larger than the limit of {LARGEST_FILE // 10**6} MB. Is it a model file?"
@@ -94,7 +79,9 @@ def read_text(path: Path) -> str:
         text = "\0"
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as plain text in UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("{\\rtf"):
+        raise InputError(f"{path}: this is rich text (RTF). Save it as plain text in UTF-8.")
+    return re.sub("\r{0,2}\n|[\r\u2028\u2029]", "\n", text).replace("\ufeff", "").rstrip("\x1a")
 
 
 def _decode(data: bytes) -> str:
@@ -107,4 +94,4 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        return data.decode("cp1252", errors="replace")
