@@ -11,6 +11,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
+from symharvest.derivation.blocks import Label
 from symharvest.derivation.formula import CLAUSE, FACTOR, TERM, literal, width
 from symharvest.derivation.names import Names
 
@@ -39,7 +40,7 @@ class ArithmeticPrinter(LatexPrinter):
     """
 
     def __init__(self, names: Names, room: float, inline: bool) -> None:
-        super().__init__()
+        super().__init__({"imaginary_unit": "ri"})
         self.names, self.room, self.inline = names, room, inline
         self._in_exponent = False
 
@@ -98,9 +99,6 @@ class ArithmeticPrinter(LatexPrinter):
     def _print_Exp1(self, _: sp.Expr) -> str:
         return r"\mathrm{e}"  # upright, since e and i are common names of parameters
 
-    def _print_ImaginaryUnit(self, _: sp.Expr) -> str:
-        return r"\mathrm{i}"
-
     # Sums and products
 
     def _print_Add(self, expr: sp.Expr, order: Any = None) -> str:
@@ -108,6 +106,8 @@ class ArithmeticPrinter(LatexPrinter):
 
     def _sum(self, expr: sp.Expr, negated: bool) -> str:
         terms = [(negative != negated, body) for negative, body in map(self._signed, expr.as_ordered_terms())]
+        if len(terms) == 3 and all(term.as_coeff_Mul()[1].is_Atom for term in expr.args):
+            terms.sort(key=lambda term: term[0])  # h + x - T
         first = next((index for index, (negative, _) in enumerate(terms) if not negative), 0)
         negative, body = terms.pop(first)
         return "-" * negative + body + "".join(f"{TERM} {'-' if minus else '+'} {rest}" for minus, rest in terms)
@@ -144,6 +144,7 @@ class ArithmeticPrinter(LatexPrinter):
         """Numbers, letters, sums from short to long, roots and functions."""
         base, exponent = _power_of(factor)
         kind = 0 if base.is_Symbol else 1 if base.is_Add and exponent.is_Integer else 2
+        kind += 3 * (isinstance(base, Label) and not _ONE_LETTER.fullmatch(base.latex))  # a det J, not det J a
         size = len(base.args)
         return not factor.is_Number, not factor.is_number, factor is sp.I, kind, size, size < 200 and base.sort_key()
 
@@ -191,13 +192,16 @@ class ArithmeticPrinter(LatexPrinter):
     def _factor(self, base: sp.Expr, exponent: sp.Expr) -> tuple[str, bool, str]:
         """The base, whether it needs brackets, and its superscript."""
         body = self._sum(base, negated=True) if self._gives_sign(base, exponent) else self._print(base)
-        if exponent.is_Rational and exponent.q == 2 and exponent.p == 1:
+        if base.is_Piecewise:
+            body = self.names.abbreviate(body)
+        if exponent is sp.S.Half:
             if not self.inline:
                 return rf"\sqrt{{{self.fit(body, self.room - 4)}}}", False, ""
             if width(body) <= 2 * WIDEST_INLINE:
                 return rf"\sqrt{{{body}}}", False, ""
         if exponent is sp.S.One:
-            return body, bool(base.is_Add or base.is_Piecewise) and not self.names.is_name(body), ""
+            is_compound = base.is_Add or base.is_Mul or base.is_Pow or (base.is_Float and r"\cdot" in body)
+            return body, bool(is_compound) and not self.names.is_name(body), ""
         with self._exponent():
             power = self.fit(self._print(exponent), 2 * WIDEST_INLINE)
         return body, not (body.isdigit() or _ONE_LETTER.fullmatch(body)), f"^{{{power}}}"
@@ -221,6 +225,9 @@ class ArithmeticPrinter(LatexPrinter):
         )
 
     _print_exp = _print_ExpBase = _print_log = _print_Min = _print_Max = _print_Function
+
+    def _print_Heaviside(self, expr: sp.Heaviside, exp: Any = None) -> str:
+        return r"\operatorname{Heaviside}" + self.listing(expr.pargs)  # not θ, which may be a parameter
 
     def _print_Abs(self, expr: sp.Expr, exp: Any = None) -> str:
         return self.bracket(self._print(expr.args[0]), r"\lvert ", r"\rvert ")

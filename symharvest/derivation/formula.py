@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 # A mark stands before a piece that may start a line.
 CLAUSE, RELATION, TERM, FACTOR = "\x01", "\x02", "\x03", "\x04"
-_BREAK_COST = {CLAUSE: 0, RELATION: 2, TERM: 3, FACTOR: 12}
-_COST_OF_A_BRACKET, _COST_OF_A_LINE = 8, 10
+_BREAK_COST = {CLAUSE: 0, RELATION: 8, TERM: 9, FACTOR: 30}
+_COST_OF_A_BRACKET, _COST_OF_A_LINE = 10, 5
 INDENT = 2.3  # of a continued line, with room for a multiplication sign
 
 _LITERAL = re.compile(r"\\literal\{([0-9a-f]*)\}")
@@ -129,7 +129,8 @@ def lines(formula: str, room: float) -> list[str]:
     sizes = [width(part.latex) for part in parts]
     best = {len(parts): (0.0, len(parts))}  # for a line that starts here: the cost of the rest, and where it ends
     for start in reversed(range(len(parts))):
-        used, options = INDENT if start else 0.0, []
+        used = INDENT if start else 0.0
+        options: list[tuple[float, int]] = []
         for end in range(start + 1, len(parts) + 1):
             used += sizes[end - 1]
             if options and used > room:

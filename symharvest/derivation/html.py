@@ -115,7 +115,7 @@ def _mathml(written: str) -> str:
 
     source = formula.finished(written, placeholder).replace("\\\\[2ex]", "\\\\")
     source = re.sub(r"\\end\{\w+\}", r"\g<0>}", source.replace(r"\begin{", r"{\begin{"))  # brackets fit their group
-    root = convert_to_element(source)
+    root = convert_to_element(re.sub(r"\\[lr]vert", "|", source))
     root.attrib.clear()
     for node in root.iter():
         text = html.unescape(node.text or "")
@@ -126,10 +126,16 @@ def _mathml(written: str) -> str:
 
 def _tidy(node: ElementTree.Element) -> None:
     """Space operators as TeX does, where browsers would not."""
-    if node.tag == "mo" and node.text in ("/", "|"):
+    if node.tag == "mo" and node.text in ("/", "|", "."):
         node.attrib |= {"lspace": "0", "rspace": "0", "stretchy": node.get("stretchy", "false")}
     elif node.tag == "mo" and (node.text or "").isalpha():
         node.attrib |= {"lspace": "0.1em", "rspace": "0.17em"}
+    elif node.tag == "msup" and html.unescape(node[1].text or "") == "′":  # the character is raised already
+        node.tag = "mrow"
     for before, sign in pairwise(node):
-        if sign.tag == "mo" and sign.text == "&#x02212;" and html.unescape(before.text or " ") in "(,=<>≤≥≠≈":
+        if (
+            sign.tag == "mo"
+            and html.unescape(sign.text or "") == "−"
+            and html.unescape(before.text or " ") in "(,=<>≤≥≠≈"
+        ):
             sign.set("form", "prefix")

@@ -12,9 +12,9 @@ from symharvest.derivation.layout import NARROW, Display, Element, Grid, Inline,
 PACKAGES = ("amsmath", "amssymb", "array", "booktabs", "graphicx", "longtable")
 _SECTIONS = {1: "section", 2: "subsection", 3: "paragraph"}
 _SMALL = 0.92  # the size of \small type
-_LONGEST_UNBROKEN_TABLE = 12  # lines
+_LONGEST_UNBROKEN_TABLE, _LONGEST_UNBROKEN_DISPLAY = 12, 4  # lines that stay on one page
 # TeX prefers a loose line to one that runs into the margin only when it has this much to stretch.
-_SETTINGS = r"\allowdisplaybreaks \setlength{\emergencystretch}{\linewidth}"
+_SETTINGS = r"\allowdisplaybreaks \setlength{\jot}{5pt}\setlength{\emergencystretch}{\linewidth}"
 
 
 def render(blocks: Iterable[Block], *, figures: str = "figures", room: float = NARROW) -> str:
@@ -96,7 +96,8 @@ def _display(display: Display, room: float) -> str:
     ]
     if len(rows) == 1:
         return f"\\[\n{_wrapped(_finished(''.join(rows[0])))}\n\\]"
-    body = " \\\\\n".join(_wrapped(_finished(f"{left} &{right}")) for left, right in rows)
+    ending = " \\\\*\n" if len(rows) <= _LONGEST_UNBROKEN_DISPLAY else " \\\\\n"
+    body = ending.join(_wrapped(_finished(f"{left} &{right}")) for left, right in rows)
     return f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
 
 

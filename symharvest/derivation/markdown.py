@@ -38,8 +38,23 @@ _MATHEMATICS = {
     "](": "] (",
 }
 _SPECIAL = re.compile("|".join(map(re.escape, _MATHEMATICS)))
-# No escape within \text works on every host. The full-width twin of a sign is inert on all.
-_FULL_WIDTH = str.maketrans({c: chr(ord(c) + 0xFEE0) for c in "\\{}$%#&_^~`*|<>[]:@"})
+# No escape within \text works on every host, so these signs of a name are set as mathematics.
+_SIGNS = {c: rf"\unicode{{x{ord(c):x}}}" for c in "$%#&`@"} | {
+    "_": r"\underline{\mkern9mu}",
+    "\\": r"\backslash",
+    "{": r"\lbrace",
+    "}": r"\rbrace",
+    "[": r"\lbrack",
+    "]": r"\rbrack",
+    "<": r"\lt",
+    ">": r"\gt",
+    "|": r"\vert",
+    "*": r"\ast",
+    "~": r"\sim",
+    "^": r"\wedge",
+    ":": ":",
+}
+_SIGN = re.compile(f"([{re.escape(''.join(_SIGNS))}])")
 
 
 def render(blocks: Iterable[Block], *, figures: str | None = None) -> str:
@@ -58,7 +73,7 @@ def _element(element: Element, figures: str | None) -> str:
         return f"{'#' * (element.level + 1)} {_line(element.line)}"
     if isinstance(element, Grid):
         header, *rows = ([_line(cell) for cell in row] for row in (element.headers, *element.rows))
-        return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+        return "\n".join(f"| {' | '.join(row)} |" for row in (header, [":--"] * len(header), *rows))
     if figures is None:
         source = f"data:image/png;base64,{base64.b64encode(element.figure.png).decode()}"
     else:
@@ -91,8 +106,12 @@ def _code(text: str, after_code: bool) -> str:
 
 def _mathematics(written: str) -> str:
     inert = _SPECIAL.sub(lambda match: _MATHEMATICS[match[0]], written)
-    finished = formula.finished(inert, lambda text: rf"\text{{{one_line(text).translate(_FULL_WIDTH)}}}")
-    return " ".join(finished.split()) or "{}"
+    return " ".join(formula.finished(inert, _literal).split()) or "{}"
+
+
+def _literal(text: str) -> str:
+    parts = filter(None, _SIGN.split(one_line(text)))
+    return "".join(f"{{{_SIGNS[part]}}}" if part in _SIGNS else rf"\text{{{part}}}" for part in parts) or "{}"
 
 
 def _display(display: Display) -> str:
