@@ -115,7 +115,7 @@ def find_symbol(name: sp.Symbol | str, symbols: Sequence[sp.Symbol], kind: str) 
 
 
 def read_formulas(
-    equations: Mapping[Any, Any], definitions: Mapping[Any, Any]
+    equations: Mapping[Any, Any], definitions: Mapping[Any, Any], valued: Iterable[Any] = ()
 ) -> tuple[dict[sp.Symbol, sp.Expr], dict[sp.Symbol, sp.Expr]]:
     """The equations, and the definitions in an order in which each uses only earlier ones."""
     if len(equations) + len(definitions) > limits.MOST_FORMULAS:
@@ -128,7 +128,9 @@ def read_formulas(
     rates, named = _read("equations", equations, vocabulary), _read("definitions", definitions, vocabulary)
     typed = [given for given in (*equations.values(), *definitions.values()) if isinstance(given, str)]
     if typed:
-        _warn_of_joined_names([*rates.values(), *named.values()], variables, defined, " ".join(typed))
+        _warn_of_joined_names(
+            [*rates.values(), *named.values()], variables, [*defined, *map(_name_of, valued)], " ".join(typed)
+        )
     return rates, _in_order(named)
 
 
@@ -187,15 +189,15 @@ def _in_order(named: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
             raise InputError(f"the definitions are circular: {circle}. Break the circle.") from None
 
 
-def _warn_of_joined_names(formulas: list[sp.Expr], variables: list[str], defined: list[str], text: str) -> None:
-    """Such as xy beside x and y, or ax and βx beside x."""
+def _warn_of_joined_names(formulas: list[sp.Expr], variables: list[str], declared: list[str], text: str) -> None:
+    """Such as xy beside x and y, or ax and βx beside x. A name with a value or a definition is surely meant."""
     names = {symbol.name for formula in formulas for symbol in formula.free_symbols} | {*variables}
     for written in sorted(set(re.findall(r"[^\W\d]\w*", text))):
         name, letters = canonical_name(written), [canonical_name(letter) for letter in written]
-        if name not in names - {*variables, *defined} or name in GREEK.values() or not written.isalpha():
+        if name not in names - {*variables, *declared} or name in GREEK.values() or not written.isalpha():
             continue
         if len(letters) > 1 and ({*letters} <= names | {"pi"} or {*letters[1:]} <= {*variables}):
             message = f"'{written}' is read as one name. For a product, write {'*'.join(written)}."
             warnings.warn(message, InputWarning, stacklevel=4)
-    if "t" in names - {*variables, *defined}:
+    if "t" in names - {*variables, *declared}:
         warnings.warn("'t' is read as a parameter, not as time. Models must be autonomous.", InputWarning, stacklevel=4)

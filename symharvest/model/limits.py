@@ -8,13 +8,14 @@ from contextlib import contextmanager
 from itertools import chain
 
 import sympy as sp
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symharvest.algebra.evaluation import as_branches
 from symharvest.errors import InputError
 
 LONGEST_EXPRESSION = 50_000  # characters
 DEEPEST_NESTING = 60
-DEEPEST_CALLS = 6  # of functions such as tanh inside one another; SymPy's time grows exponentially with it
+DEEPEST_CALLS = 8  # of functions such as tanh inside one another; SymPy's time grows exponentially with it
 LARGEST_EXPONENT = 200
 MOST_DIGITS = 1000
 MOST_NODES = 100_000  # of an expression, once its definitions are written out
@@ -72,6 +73,8 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     constant = exponent if exponent.is_number else exponent.as_coeff_Add()[0]
     if _exceeds(constant, LARGEST_EXPONENT):
         raise InputError(_LARGE_EXPONENT)
+    if base.is_number and exponent.is_number and not exponent.is_Integer and base.is_negative:
+        raise InputError(_NO_VALUE)
     numbers = [factor for factor in sp.Mul.make_args(base) if factor.is_number]
     bits = max((_bits(r) for number in numbers for r in number.atoms(sp.Rational)), default=0)
     if _exceeds(bits * constant, _MOST_BITS):
@@ -107,13 +110,27 @@ def apply(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
         if _Sizes().of(argument)[2] >= DEEPEST_CALLS:
             raise InputError(f"functions are nested deeper than the limit of {DEEPEST_CALLS} levels. Simplify them.")
     grows = function in (sp.exp, sp.sinh, sp.cosh, sp.sech, sp.csch)
-    if grows and arguments[0].is_number and _exceeds(arguments[0], MOST_DIGITS * 2.3):
+    largest = MOST_DIGITS * 2.3 if grows else 10**MOST_DIGITS
+    if arguments[0].is_number and _exceeds(arguments[0], largest):
         raise InputError(_LONG_NUMBER)
     if function is sp.exp:
         return real_valued(_exponential(arguments[0]))
     if function is sp.Abs:
         return _absolute(arguments[0])
-    return real_valued(function(*arguments))
+    return real_valued(_without_complex_tests(function(*arguments)))
+
+
+def _without_complex_tests(value: sp.Expr) -> sp.Expr:
+    """To learn whether tanh(u) is real, SymPy expands u in real and imaginary parts, which can take hours.
+
+    For symbols that are not declared real the answer is "unknown", so that is put in its cache beforehand.
+    """
+    for node in value.atoms(HyperbolicFunction):
+        if not node.is_number and not node.args[0].is_real:
+            node._assumptions = node._assumptions.copy()
+            for fact in ("real", "extended_real", "finite", "positive", "nonnegative"):
+                node._assumptions.setdefault(fact, None)
+    return value
 
 
 def _exponential(argument: sp.Expr) -> sp.Expr:
@@ -135,8 +152,8 @@ def _exponential(argument: sp.Expr) -> sp.Expr:
 
 def _absolute(value: sp.Expr) -> sp.Expr:
     """SymPy takes a symbol to be complex, and would write |exp(x)| as exp(re(x))."""
-    result = real_valued(sp.Abs(value))
-    if result.has(sp.re, sp.im, sp.arg, sp.conjugate):
+    result = None if value.has(HyperbolicFunction) and not value.is_number else real_valued(sp.Abs(value))
+    if result is None or result.has(sp.re, sp.im, sp.arg, sp.conjugate):
         return switch((-value, sp.Lt(value, 0, evaluate=False)), (value, sp.true))
     return result
 
@@ -165,15 +182,19 @@ def switch(*cases: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
 
 
 def _without_switches(condition: sp.Basic) -> sp.Basic:
-    """A condition with a Piecewise inside, case by case. SymPy would do this by solving inequalities."""
+    """A condition with a Piecewise inside, case by case, and with no `not`. SymPy would do this by solving inequalities."""
+    if isinstance(condition, sp.Not) and not condition.args[0].is_Atom:
+        return opposite(_without_switches(condition.args[0]))
     if not condition.is_Relational:
-        return condition.func(*map(_without_switches, condition.args)) if condition.has(sp.Piecewise) else condition
+        is_junction = isinstance(condition, sp.And | sp.Or)
+        return condition.func(*map(_without_switches, condition.args)) if is_junction else condition
     inner = next((node for node in sp.preorder_traversal(condition) if isinstance(node, sp.Piecewise)), None)
     if inner is None:
         return relation(condition.lhs, condition.rel_op, condition.rhs)
     if sum(len(node.args) - 1 for node in condition.atoms(sp.Piecewise)) > 5 or sp.count_ops(condition) > 500:
         raise InputError("the switches inside one condition are beyond the limit. Use fewer.")
-    options, passed = [], []
+    options: list[sp.Basic] = []
+    passed: list[sp.Basic] = []
     for value, applies in as_branches(inner) or []:
         options.append(sp.And(*passed, applies, _without_switches(substitute(condition, {inner: value}))))
         passed.append(opposite(applies))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -30,7 +30,7 @@ from symharvest.model.relations import plain_condition
 from symharvest.model.spelling import canonical_name, suggestion
 from symharvest.model.typed import split_equations
 
-Name = sp.Symbol | str
+Name: TypeAlias = sp.Symbol | str
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -81,7 +81,7 @@ class Model(Result):
         if not isinstance(domain, str) or domain not in ("positive", "real"):
             with about("domain"):
                 raise InputError(f'the domain is {domain!r}. Write "positive" or "real".')
-        written, named = read_formulas(equations, definitions)
+        written, named = read_formulas(equations, definitions, as_table(values, "values"))
         store = vars(self).update
         store(name=str(name), domain=domain, written=ByName(written), definitions=ByName(named))
         expanded = {}

@@ -86,7 +86,7 @@ def _at(element: Any) -> Iterator[None]:
 
 
 class _Reader:
-    """A species stands for its concentration, unless it has only substance units. A kinetic law gives amount per time."""
+    """A species is a concentration, unless it has only substance units. A kinetic law gives amount per time."""
 
     def __init__(self, source: Any) -> None:
         self.source = source

@@ -1,15 +1,19 @@
 """Changes of variables, time and parameters, such as nondimensionalisation."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
 
 from symharvest.algebra.conversion import restrict, to_ratio
-from symharvest.algebra.ratio import Ratio
+from symharvest.algebra.evaluation import as_branches
+from symharvest.algebra.ratio import Ratio, ordered
 from symharvest.algebra.readable import tidy
-from symharvest.errors import InputError
+from symharvest.derivation.plain import model_language
+from symharvest.errors import InputError, about
 from symharvest.model import limits
+from symharvest.model.arguments import as_table, is_plain_name
 from symharvest.model.model import Model
 from symharvest.model.spelling import canonical_name
 
@@ -26,61 +30,164 @@ def change_variables(
 
     `variables` and `parameters` map each new symbol to its expression in the old ones, as in {x: X/K}. The new time τ
     has dτ/dt = `time`. Each map must be invertible by solving linear equations, one after another. The result keeps
-    the domain, but no values or assumptions: it is for the caller to check that the change respects their signs.
+    the domain, but no values or assumptions. A parameter that is not plainly positive may take any sign. It is for the
+    caller to check that the change respects the signs of the states and of time.
     """
-    new_variables = {_symbol(key): model.own(value) for key, value in variables.items()}
-    new_parameters = {_symbol(key): model.own(value) for key, value in (parameters or {}).items()}
+    new_variables, new_parameters = _read(model, variables, "variables"), _read(model, parameters, "parameters")
+    with about("time"):
+        speed = _smooth(model.own(time))
+        if to_ratio(speed).is_zero:
+            raise InputError("the time scale is zero. Give the factor dτ/dt.")
+    if clash := new_variables.keys() & new_parameters.keys():
+        raise InputError(f"'{min(map(str, clash))}' is both a new variable and a new parameter. Rename one.")
+    if any(value.has(*model.variables) for value in new_parameters.values()):
+        raise InputError("a new parameter depends on a variable. Write it in the old parameters alone.")
     if len(new_variables) != len(model.variables):
         raise InputError(f"the model has {len(model.variables)} variables. Give as many new ones.")
     # A new symbol may reuse an old name, so the new ones go by stand-ins until the end.
     stand_ins = {symbol: sp.Dummy(symbol.name) for symbol in (*new_variables, *new_parameters)}
     old_variables = _invert({stand_ins[s]: value for s, value in new_variables.items()}, model.variables)
     old_parameters = _invert({stand_ins[s]: value for s, value in new_parameters.items()}, model.parameters)
-    speed = model.own(time)
-    if speed == 0:
-        raise InputError("the time scale is zero. Give the factor dτ/dt.")
+    positive = {p for p in model.parameters if _is_positive(model, p)}
     equations = {}
     for symbol, value in new_variables.items():
         rate = sp.Add(*(value.diff(old) * old_rate for old, old_rate in model.equations.items())) / speed
         rate = limits.substitute(limits.substitute(rate, old_variables), old_parameters)
-        rate = _cancelled(rate)
+        rate = _without_common_scale(rate, positive)
+        rate = _natural(rate, stand_ins[symbol], [stand_ins[s] for s in new_variables])
         if clash := {s.name for s in rate.free_symbols if not s.is_Dummy} & {s.name for s in stand_ins}:
             raise InputError(f"the old parameter '{min(clash)}' remains in the result. Give the new one another name.")
         equations[symbol] = rate.xreplace({stand_in: s for s, stand_in in stand_ins.items()})
-    return Model(equations, name=name or model.name, domain=model.domain)
+    result = Model(equations, name=name or model.name, domain=model.domain)
+    signs = {p: sp.Dummy(positive=True) for p in positive}
+    real = [p for p in result.parameters if not new_parameters.get(p, p).xreplace(signs).is_positive]
+    return result.replace(real=real) if real and model.domain == "positive" else result
 
 
-def _symbol(key: Any) -> sp.Symbol:
-    return key if isinstance(key, sp.Symbol) else sp.Symbol(canonical_name(str(key)))
+def _read(model: Model, table: Any, title: str) -> dict[sp.Symbol, sp.Expr]:
+    read = {}
+    for key, value in as_table(table, title).items():
+        with about(title, key):
+            if not isinstance(key, sp.Symbol) and not is_plain_name(canonical_name(str(key))):
+                raise InputError(f"'{key}' cannot be a name. Map each new symbol to its formula, as in {{x: X/K}}.")
+            read[key if isinstance(key, sp.Symbol) else sp.Symbol(canonical_name(key))] = _smooth(model.own(value))
+    return read
+
+
+def _smooth(formula: sp.Basic) -> sp.Expr:
+    if not isinstance(formula, sp.Expr) or any(as_branches(node) for node in sp.preorder_traversal(formula)):
+        raise InputError(f"'{model_language(formula)}' is not a smooth formula. Give one without a switch.")
+    return formula
 
 
 def _invert(definitions: Mapping[sp.Symbol, sp.Expr], old: Sequence[sp.Symbol]) -> dict[sp.Expr, sp.Expr]:
     """Solve new = definition for as many old symbols as there are definitions."""
     solved: dict[sp.Expr, Ratio] = {}
+    uses = Counter(s for definition in definitions.values() for s in definition.free_symbols)
     for symbol, definition in definitions.items():
         equation = (to_ratio(definition, solved) - Ratio.generator(symbol)).numerator
         inside = {s for g in equation.degrees if not g.is_Symbol for s in g.free_symbols}
         linear = [s for s in old if equation.degree(s) == 1 and s not in inside]
         if not linear:
             raise InputError(
-                f"{symbol.name} = {definition} cannot be inverted. Make it linear in one old symbol that no other definition fixes."
+                f"{symbol.name} = {model_language(definition)} cannot be inverted. "
+                "Make it linear in one old symbol that no other definition fixes."
             )
-        unknown = min(linear, key=lambda s: sum(s in other.free_symbols for other in definitions.values()))
+        unknown = min(linear, key=lambda s: (s.name != symbol.name, uses[s], not definition.as_numer_denom()[0].has(s)))
         rest, coefficient = equation.coefficients(unknown)
         value = {unknown: -rest / coefficient}
         solved = {s: restrict(earlier, value) for s, earlier in solved.items()} | value
     return {symbol: value.factored() for symbol, value in solved.items()}
 
 
-def _cancelled(expression: sp.Expr) -> sp.Expr:
-    """With the scale factors cancelled term by term, so that each term keeps its meaning."""
-    if expression.has(sp.Piecewise, sp.Min, sp.Max, sp.Abs):
-        return expression
-    outer, sums = sp.S.One, []
-    for factor in sp.Mul.make_args(expression):
-        if factor.is_Add:
-            sums.append(factor)
-        else:
-            outer *= factor
-    terms = sp.Add.make_args(sums[0]) if len(sums) == 1 else [sp.Mul(*sums)]
-    return sp.Add(*(tidy(to_ratio(outer * term)) for term in terms))
+def _is_positive(model: Model, parameter: sp.Symbol) -> bool:
+    by_default = model.domain == "positive" and parameter not in model.real and parameter.is_positive is None
+    return bool(
+        model.values[parameter].is_positive if parameter in model.values else by_default or parameter.is_positive
+    )
+
+
+def _without_common_scale(rate: sp.Expr, positive: Collection[sp.Symbol]) -> sp.Expr:
+    """A positive scale K leaves a comparison such as K*x < K*T, and comes out of a root, abs, min or max."""
+
+    def is_homogeneous(node: sp.Basic) -> bool:
+        return (
+            node.is_Relational
+            or isinstance(node, sp.Abs | sp.Min | sp.Max)
+            or (node.is_Pow and not node.exp.is_Integer)
+        )
+
+    def extracted(node: sp.Basic) -> sp.Basic:
+        parts = node.args[:1] if node.is_Pow else node.args
+        scale = sp.S.One
+        for p in ordered(positive):
+            powers = {sp.factor_terms(part).as_powers_dict()[p] for part in parts if part != 0}
+            scale *= p ** powers.pop() if len(powers) == 1 else 1
+        if scale == 1:
+            return node
+        smaller = [sp.factor_terms(part) / scale for part in parts]
+        if node.is_Relational:
+            return limits.relation(smaller[0], node.rel_op, smaller[1])
+        if node.is_Pow:
+            return sp.Mul(*(b ** (n * node.exp) for b, n in scale.as_powers_dict().items())) * smaller[0] ** node.exp
+        return scale * limits.apply(node.func, *smaller)
+
+    return rate.replace(is_homogeneous, extracted)
+
+
+def _natural(rate: sp.Expr, own: sp.Symbol, variables: Sequence[sp.Symbol]) -> sp.Expr:
+    """Term by term, so that each keeps its meaning, and as x times a rate per head where x divides every term."""
+    terms = _terms(rate, variables)
+    if len(terms) > 1 and all(sp.S(term.as_powers_dict()[own] - 1).is_nonnegative for term in terms):
+        return own * sp.Add(*(term / own for term in terms))
+    return sp.Add(*terms)
+
+
+def _terms(rate: sp.Expr, variables: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    """Scale factors are multiplied into a sum, and cancel there."""
+    if rate.is_Add:
+        return [term for part in rate.args for term in _terms(part, variables)]
+    scale, varying = rate.as_independent(*variables, as_Add=False)
+    sums = [factor for factor in sp.Mul.make_args(varying) if factor.is_Add]
+    if len(sums) != 1 or (outer := varying / sums[0]).has(sp.Add, sp.Function):
+        return [_cancelled(rate, variables)]
+    if any(power.is_negative for power in map(sp.S, outer.as_powers_dict().values())):
+        scale, outer = scale * outer, sp.S.One
+    inner = [term for part in sums[0].args for term in _terms(scale * part, variables)]
+    return inner if outer == 1 else [outer * sp.Add(*inner)]
+
+
+def _cancelled(term: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
+    """A product with its common factors cancelled, also inside functions and switches."""
+    factors = sp.Mul.make_args(term)
+    opaque = [factor for factor in factors if factor.has(sp.Function, sp.Min, sp.Max)]
+    plain = sp.Mul(*(factor for factor in factors if factor not in opaque))
+    sign = -1 if plain.could_extract_minus_sign() else 1
+    plain = _upright(tidy(to_ratio(sign * plain)), variables)
+    if len(opaque) == 1 and isinstance(opaque[0], sp.Piecewise):
+        scale, varying = plain.as_independent(*variables, as_Add=False)
+        cases = [(_cancelled(scale * v, variables), _inside(c, variables)) for v, c in as_branches(opaque[0]) or []]
+        return sp.Mul(sign, varying, limits.switch(*cases))
+    return sp.Mul(sign, plain, *(_inside(factor, variables) for factor in opaque))
+
+
+def _upright(term: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
+    """(x - T)/(c + x - T) and not (T - x)/(T - c - x): a denominator grows with the variables."""
+    factors = list(sp.Mul.make_args(term))
+    for i, (base, power) in enumerate([factor.as_base_exp() for factor in factors]):
+        falls = base.is_Add and all(t.could_extract_minus_sign() for t in base.args if t.has(*variables))
+        if falls and base.has(*variables) and power.is_Integer and power < 0:
+            factors[i] = (-base) ** power * (-1) ** power
+    coefficient, rest = sp.Mul(*factors).as_coeff_mul()
+    for i, factor in enumerate(rest):
+        if coefficient < 0 and factor.is_Add and any(t.could_extract_minus_sign() for t in factor.args):
+            return sp.Mul(-coefficient, -factor, *rest[:i], *rest[i + 1 :])
+    return sp.Mul(coefficient, *rest)
+
+
+def _inside(node: sp.Basic, variables: Sequence[sp.Symbol]) -> sp.Basic:
+    changed = {
+        part: sp.Add(*_terms(part, variables)) if isinstance(part, sp.Expr) else _inside(part, variables)
+        for part in node.args
+    }
+    return limits.substitute(node, changed)

@@ -4,10 +4,11 @@ import codecs
 import difflib
 import re
 import unicodedata
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from symharvest.errors import InputError
+from symharvest.errors import InputError, InputWarning
 
 LARGEST_FILE = 5_000_000  # bytes
 
@@ -75,16 +76,18 @@ def read_text(path: Path) -> str:
         )
     try:
         text = _decode(data)
+        text = _guessed(data, path) if text is None else text
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as plain text in UTF-8.")
     if text.startswith("{\\rtf"):
         raise InputError(f"{path}: this is rich text (RTF). Save it as plain text in UTF-8.")
-    return re.sub("\r{0,2}\n|[\r\u2028\u2029]", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+    text = re.sub("\r{0,2}\n|[\r\u2028\u2029]", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+    return re.sub(r"^```\w*[ \t]*$", "", text, flags=re.MULTILINE)  # as copied from Markdown
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes) -> str | None:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return data.decode("utf-32")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -94,4 +97,19 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        return None
+
+
+def _guessed(data: bytes, path: Path) -> str:
+    """Damaged UTF-8, or else Windows-1252. Other code pages look the same, so a letter in a formula gets a warning."""
+    text = data.decode("utf-8-sig", errors="replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", text)) < text.count("\ufffd"):
+        text = data.decode("cp1252", errors="replace")
+    for number, line in enumerate(text.split("\n"), 1):
+        is_prose = re.match(r'\s*(["<]|(name|text)\s*=)', line) or "=" not in line
+        letters = [c for c in line.partition("#")[0] if c.isalpha() and not c.isascii() and c != "µ"]
+        if letters and not is_prose and "\0" not in text:
+            message = f"{path}, line {number}: the file is not valid UTF-8, and a letter is read as '{letters[0]}'."
+            warnings.warn(f"{message} If that is wrong, save the file as UTF-8.", InputWarning, stacklevel=3)
+            break
+    return text

@@ -3,23 +3,34 @@
 import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from symharvest.errors import InputError, about
+from symharvest.model.arguments import several
 from symharvest.model.assumptions import require_consistent
 from symharvest.model.model import Model
 from symharvest.model.spelling import canonical_name, read_text, suggestion
+from symharvest.model.syntax import decimal_comma
 from symharvest.model.typed import derivative_of
 
 FORMAT = 1
 _TABLES = ("equations", "definitions", "values", "window", "initial")
 _KEYS = {
-    **{"format": int, "name": str, "extends": str, "domain": str, "real": list, "assume": list, "claims": list},
+    **{
+        "format": int,
+        "name": str,
+        "extends": str,
+        "domain": str,
+        "real": (list, str),
+        "assume": (list, str),
+        "claims": list,
+    },
     **dict.fromkeys(_TABLES, dict),
 }
+_USUAL_NAMES = {"parameters": "values", "params": "values", "init": "initial", "odes": "equations"}
 _KINDS = {int: "a whole number", str: "text in quotes", list: "a list in [ ]", dict: "a table", bool: "true or false"}
 
 
@@ -28,9 +39,11 @@ def check_keys(table: Mapping[str, Any], kinds: Mapping[str, Any], *entry: Any) 
     for key, value in table.items():
         with about(*entry, key):
             if key not in kinds:
-                raise InputError(f"unknown key '{key}'. {suggestion(key, kinds, 'keys')}")
+                meant = _USUAL_NAMES.get(key.lower()) if not entry else None
+                fix = f"Did you mean '{meant}'?" if meant in kinds else suggestion(key, kinds, "keys")
+                raise InputError(f"unknown key '{key}'. {fix}")
             allowed = kinds[key] if isinstance(kinds[key], tuple) else (kinds[key],)
-            if not isinstance(value, allowed):
+            if not isinstance(value, allowed) or (isinstance(value, bool) and bool not in allowed):
                 raise InputError(
                     f"'{key}' has the wrong kind of value. Give {' or '.join(_KINDS[k] for k in allowed)}."
                 )
@@ -57,12 +70,7 @@ class TomlFile:
             match = re.search(r"\(at line (\d+), column \d+\)", str(error))
             number = int(match[1]) if match else self.text.count("\n") + 1
             line = self.text.split("\n")[number - 1].strip()[:100]
-            comma = re.search(r"=\s*-?(\d+,\d+)", line)
-            fix = (
-                f"'{comma[1]}' has a decimal comma: write a point."
-                if comma
-                else 'Write key = "text", with formulas and fractions in quotes.'
-            )
+            fix = _fix_for(line, str(error))
             raise InputError(
                 f"{self.path}, line {number}: this is not valid TOML: {str(error).split(' (at ')[0]}. {fix}\n    {line}"
             ) from None
@@ -87,12 +95,16 @@ class TomlFile:
         table: tuple[str, ...] = ()
         claims = 0
         for number, line in enumerate(self.text.split("\n"), 1):
-            if header := re.match(r"\s*\[(\[?)\s*([\w.]+)\s*\]", line):
+            if header := re.match(r"""\s*\[(\[?)\s*["']?([^\W\d][\w.]*)["']?\s*\]+\s*(#|$)""", line):
                 claims += bool(header[1])
-                table = (header[2], str(claims)) if header[1] else (header[2],)
+                name, *inner = header[2].split(".")
+                table = (name, str(claims), *inner) if header[1] or name == "claims" else (name, *inner)
                 lines.setdefault(table, number)
-            elif key := re.match(r"""\s*["']?([^="#]+?)["']?\s*=""", line):
-                lines.setdefault((*table, canonical_name(derivative_of(key[1]) or key[1])), number)
+            elif "=" in line and not line.lstrip().startswith("#"):
+                key = re.sub(r"""^["“](.*)["”]$|^'(.*)'$""", r"\1\2", line.partition("=")[0].strip())
+                with suppress(InputError):
+                    key = derivative_of(key) or key
+                lines.setdefault((*table, *map(canonical_name, key.split("."))), number)
         wanted = tuple(map(canonical_name, entry))
         return next((lines[wanted[:n]] for n in range(len(wanted), 0, -1) if wanted[:n] in lines), None)
 
@@ -121,13 +133,25 @@ class TomlFile:
 def _extended(base: Model, given: dict[str, Any]) -> dict[str, Any]:
     merged = {"name": base.name, "domain": base.domain, **given}
     for key in ("real", "assume"):
-        merged[key] = [*getattr(base, key), *given.get(key, [])]
+        merged[key] = [*getattr(base, key), *several(given.get(key, []))]
     for key in _TABLES:
         inherited = base.written if key == "equations" else getattr(base, key)
         merged[key] = {
             canonical_name(str(name)): entry for name, entry in [*inherited.items(), *given.get(key, {}).items()]
         }
     return merged
+
+
+def _fix_for(line: str, cause: str) -> str:
+    if comma := re.search(r"=\s*-?(\d+,\d+)", line):
+        return decimal_comma(comma[1])
+    if "overwrite" in cause or "twice" in cause:
+        return "It is given twice: remove one."
+    if re.search(r"(?<![\d.])\.\d|\d\.(?!\d)", line) and '"' not in line:
+        return "TOML needs a digit on each side of the point, as in 0.5."
+    if "\\" in line:
+        return "A backslash needs single quotes around the text, and formulas are not LaTeX."
+    return 'Write key = "text", with formulas and fractions in quotes.'
 
 
 def _loads(text: str) -> dict[str, Any]:
@@ -144,7 +168,7 @@ def _repaired(text: str) -> str:
             return f'"{match["key"]}"'
         return "-" if match["minus"] else match[0]
 
-    key = r"(?P<key>(?<![\w.])[^\W\d][\w/₀-₉]*['’′]?)(?=\s*=)"
+    key = r"(?P<key>(?<![\w./])[^\W\d][\w/₀-₉\u0307]*+['’′]?)(?=\s*=)"
     return re.sub(
         rf"""\"\"\".*?\"\"\"|"(?:\\.|[^"\\\n])*"|{key}|'[^'\n]*'|#[^\n]*|(?P<minus>[−–])""",
         outside_strings,

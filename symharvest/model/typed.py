@@ -65,7 +65,7 @@ def split_equations(text: str) -> tuple[dict[str, str], dict[str, str]]:
             timed.append(name)
         (equations if is_variable else definitions)[name] = right
     if not equations:
-        raise InputError(f"'{text.strip()[:80]}' has no differential equation. Write one as x' = ... or dx/dt = ...")
+        raise InputError("there is no differential equation. Write one as x' = ... or dx/dt = ...")
     if timed and "t" not in equations | definitions:
         _refuse_time(text, [*equations])
     return equations, definitions

@@ -3,10 +3,10 @@
 Its precedence is unusual: a comparison binds as tightly as ^, & as *, and | as +, all from left to right.
 """
 
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -63,13 +63,10 @@ class Formula(Source):
     ) -> None:
         super().__init__(text)
         self.resolve, self.unknown = resolve, unknown
-        self.tree = self.parse(_parser(), self._checked)
-
-    def _checked(self, tokens: list[Token]) -> list[Token]:
-        for token, following in pairwise(tokens):
-            if following == "(" and token.lower() in _REFUSED:
-                raise refusal(_REFUSED[token.lower()], self.text[token.start_pos :])
-        return tokens
+        for call in re.finditer(r"\b(\w+) ?\(", self.text):
+            if call[1].lower() in _REFUSED:
+                raise refusal(_REFUSED[call[1].lower()], self.text[call.start() :])
+        self.tree = self.parse(_parser())
 
     def value(self, arguments: Mapping[str, sp.Expr]) -> sp.Expr:
         self.arguments = arguments

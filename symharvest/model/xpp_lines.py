@@ -178,8 +178,8 @@ def _code(line: str) -> str:
     if re.match(r"""["“”]|%(?!\s*(\[|$))""", line):
         return ""
     code = plain_signs(line.partition("#")[0]).strip()
-    if integral := re.search(r"\bint\s*[\[{].*", code, re.IGNORECASE):
-        raise refusal("a Volterra integral", integral[0])
+    if re.search(r"\bint\s*[\[{]", code, re.IGNORECASE):
+        raise refusal("a Volterra integral", line)
     return code
 
 
@@ -189,7 +189,7 @@ def _with_arrays(statements: Iterator[tuple[int, str]]) -> Iterator[tuple[int, s
         span = _RANGE.search(statement)
         if not span:
             if statement != "%":
-                yield number, statement
+                yield number, re.sub(r"(?<=[^\W\d])\[(\d+)\]", r"\1", statement)
             continue
         block = [(number, _RANGE.sub("[j]", statement))]
         if statement.startswith("%"):
