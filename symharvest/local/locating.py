@@ -60,4 +60,5 @@ def solve_piece(model: Model, piece: Piece, condition: Formula) -> Solutions:
 
     window = search_window(model)
     found = enclose(piece.rates, piece.variables, [window[v] for v in piece.variables])
-    return Solutions([p for p in found.points if condition.at(p) is not FALSE], unresolved=len(found.unresolved))
+    points = [point for point in (*found.points, *found.poles) if condition.at(point) is not FALSE]
+    return Solutions(points, unresolved=len(found.unresolved))
