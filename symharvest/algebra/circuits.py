@@ -75,10 +75,14 @@ class Term:
         return self.circuit.make(operation, (self, other) if self.place < other.place else (other, self))
 
     def __add__(self, other: Any) -> Term:
+        if not isinstance(other, Term | int | sp.Expr):
+            return NotImplemented
         other = self.circuit(other)
         return other if self.is_zero else self if other.is_zero else self._join("add", other, operator.add)
 
     def __mul__(self, other: Any) -> Term:
+        if not isinstance(other, Term | int | sp.Expr):
+            return NotImplemented
         other = self.circuit(other)
         if self.is_zero or other is self.circuit.one:
             return self
