@@ -60,7 +60,7 @@ class Vocabulary:
     is_open: bool = True  # whether an unknown name is a new symbol
     variables: Collection[str] = ()
     definitions: Collection[str] = ()
-    words: Mapping[str, Callable[..., sp.Basic]] = field(default_factory=dict)  # take names or a condition
+    words: Mapping[str, Callable[..., sp.Basic]] = field(default_factory=dict)  # take a bare name as text, anything else as SymPy
 
 
 def parse_expression(text: str, vocabulary: Vocabulary | None = None) -> sp.Expr:
@@ -224,7 +224,7 @@ class _Builder(Source):
                 name.replace("max", "min"), "one argument"
             )
             raise self.error(f"'{name}' takes {count}. Check the commas.", token.start_pos)
-        read = [canonical_name(str(a.children[0])) if a.data == "name" else self.condition(a) for a in arguments]
+        read = [canonical_name(str(a.children[0])) if a.data == "name" else self._build(a) for a in arguments]
         return self._limited(self.vocabulary.words[name], *read)
 
     def _if(self, test: Tree, first: Tree, second: Tree) -> sp.Expr:

@@ -182,7 +182,7 @@ def switch(*cases: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
 
 
 def _without_switches(condition: sp.Basic) -> sp.Basic:
-    """A condition with a Piecewise inside, case by case, and with no `not`. SymPy would do this by solving inequalities."""
+    """With no `not`, and with a Piecewise inside taken case by case, for which SymPy would solve inequalities."""
     if isinstance(condition, sp.Not) and not condition.args[0].is_Atom:
         return opposite(_without_switches(condition.args[0]))
     if not condition.is_Relational:
