@@ -70,6 +70,8 @@ def total(*terms: sp.Expr) -> sp.Expr:
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if base is sp.E or isinstance(base, sp.exp):
         return apply(sp.exp, base.as_base_exp()[1] * exponent)
+    if base.is_Mul and not exponent.is_Integer and (rates := [f for f in base.args if isinstance(f, sp.exp)]):
+        return power(rates[0], exponent) * power(base / rates[0], exponent)  # exp(u) > 0, since u is real
     constant = exponent if exponent.is_number else exponent.as_coeff_Add()[0]
     if _exceeds(constant, LARGEST_EXPONENT):
         raise InputError(_LARGE_EXPONENT)
