@@ -26,11 +26,11 @@ _SLOPES: dict[str, Callable[[Term, Term], Term]] = {  # from the argument u and 
     "sin": lambda u, f: u.apply("cos"),
     "cos": lambda u, f: -u.apply("sin"),
     "asin": lambda u, f: (1 - u**2) ** -sp.S.Half,
-    "atan": lambda u, f: 1 / (1 + u**2),
+    "atan": lambda u, f: 1 / (u**2 + 1),
     "sinh": lambda u, f: u.apply("cosh"),
     "cosh": lambda u, f: u.apply("sinh"),
     "tanh": lambda u, f: 1 - f**2,
-    "asinh": lambda u, f: (1 + u**2) ** -sp.S.Half,
+    "asinh": lambda u, f: (u**2 + 1) ** -sp.S.Half,
     "acosh": lambda u, f: (u**2 - 1) ** -sp.S.Half,
     "atanh": lambda u, f: 1 / (1 - u**2),
 }

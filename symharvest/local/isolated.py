@@ -1,12 +1,12 @@
 """The equilibria of a model whose parameters are all numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import sympy as sp
 
 from symharvest.algebra.decision import NORMAL, is_impossible
-from symharvest.algebra.evaluation import Point, Undefined, as_expression
+from symharvest.algebra.evaluation import Number, Point, Undefined, as_expression, evaluate
 from symharvest.algebra.formula import FALSE, TRUE
 from symharvest.derivation.blocks import Equation, step
 from symharvest.derivation.result import ByName
@@ -34,8 +34,8 @@ def isolated_equilibria(model: Model) -> Iterator[Finding]:
             yield Finding(
                 "gap",
                 step(
-                    "{} small boxes of the window could not be resolved. They may hold a degenerate equilibrium or a pole.",
-                    solutions.unresolved,
+                    "In {} of the window, a pole or a degenerate equilibrium could not be ruled out.",
+                    "one box" if solutions.unresolved == 1 else f"{solutions.unresolved} boxes",
                 ),
             )
         for point in solutions.points:
@@ -51,10 +51,23 @@ def isolated_equilibria(model: Model) -> Iterator[Finding]:
                 yield Finding("equilibrium", _described(piece, point, bare))
 
 
+def _jet(piece: Piece, point: Point) -> Jet:
+    """A ratio keeps x·x^(p - 1) as a product, which has no value at 0. SymPy joins the powers."""
+    usual = Jet.at(piece.field, piece.variables, point)
+
+    def differentiate(by: tuple[sp.Symbol, ...]) -> Sequence[Number]:
+        try:
+            return usual.derivative(*by)
+        except Undefined:
+            return [evaluate(rate.diff(*by), point) for rate in piece.rates]
+
+    return Jet(piece.variables, differentiate)
+
+
 def _described(piece: Piece, point: Point, bare: Equilibrium) -> Equilibrium:
     if piece.interior.at(point) is not TRUE:
         return replace(bare, type="border", steps=(ON_SWITCHING_LINE,))
-    jet = Jet.at(piece.field, piece.variables, point)
+    jet = _jet(piece, point)
     try:
         spectrum = Spectrum.of(jet)
         kind = classify(piece, point, jet)

@@ -135,7 +135,7 @@ class Tracer:
         squares = (chords**2).sum(axis=1) + 1e-300
         fractions = np.clip(-(offsets[:-1] * chords).sum(axis=1) / squares, 0, 1)
         gaps = norm(offsets[:-1] + fractions[:, None] * chords, axis=1)
-        for i in np.flatnonzero(gaps <= 0.1 * np.sqrt(squares) + 1e-7):
+        for i in np.flatnonzero(gaps <= 0.1 * np.sqrt(squares) + 1e-7).tolist():
             node = self.between(nodes[i], nodes[i + 1], fractions[i])
             if gaps[i] < 1e-7 or (node and self._distance_across(node, point) < 1e-7):
                 return True

@@ -44,8 +44,11 @@ def equilibrium_branches(model: Model, ranges: Ranges) -> Iterator[Branch]:
         for path in survey.branches(defining.parameters[0]):
             for points, middles in _stretches(survey, path, context, [defining.det, defining.opposite_pair]):
                 segments = [bool((defining.eigenvalues(middle).real < 0).all()) for middle in middles]
-                stable = np.array([*segments, False]) | np.array([False, *segments])
-                yield Branch(points[:, -1], points[:, :-1], stable)
+                ends = np.array([*segments, False]) | np.array([False, *segments])
+                # The middles become nodes too, so that one unstable segment cannot hide between two stable ends.
+                places = np.arange(1, len(points))
+                nodes = np.insert(points, places, middles, axis=0)
+                yield Branch(nodes[:, -1], nodes[:, :-1], np.insert(ends, places, segments))
 
 
 def bifurcation_curves(model: Model, ranges: Ranges) -> Iterator[Curve]:
@@ -88,7 +91,8 @@ def _stretches(survey: Survey, path: Path, context: Formula, tests: Sequence[Ter
     cuts = sorted({0, len(nodes) - 1, *(i for i, flag in enumerate(is_edge) if flag)})
     kept = [False] * len(middles)
     for first, last in pairwise(cuts):
-        kept[first:last] = [may_hold(survey, context, middles[(first + last - 1) // 2])] * (last - first)
+        longest = max(range(first, last), key=lambda i: survey.frame.distance(nodes[i].point, nodes[i + 1].point))
+        kept[first:last] = [may_hold(survey, context, middles[longest])] * (last - first)
     for is_kept, indices in groupby(range(len(middles)), kept.__getitem__):
         if is_kept:
             run = list(indices)
