@@ -30,6 +30,8 @@ T = TypeVar("T")
 DEFAULT_BUDGET = 30.0
 USE_FORK = sys.platform == "linux"
 _deadline = math.inf  # set only in a child process
+_thread = threading.local()
+_fork_lock = threading.Lock()
 
 
 class OutOfBudget(Exception):
@@ -47,6 +49,11 @@ def remaining() -> float:
     return _deadline - time.monotonic()
 
 
+def stop_when(event: threading.Event) -> None:
+    """Make all budgeted work that this thread waits for end as soon as the event is set."""
+    _thread.stop = event
+
+
 def checked_budget(seconds: float) -> float:
     if not isinstance(seconds, int | float) or not seconds > 0:
         raise InputError(f"The budget is {seconds!r}. Give a positive number of seconds.")
@@ -62,6 +69,8 @@ def stream_within(seconds: float, work: Callable[..., Iterable[T]], *arguments: 
         threading.Thread(target=_receive, args=(pipe, messages), daemon=True).start()
         deadline = time.monotonic() + 60  # a fresh interpreter may take a while to import
         while (left := deadline - time.monotonic()) > 0:
+            if hasattr(_thread, "stop") and _thread.stop.is_set():
+                return Outcome(items, "it was interrupted")
             try:
                 kind, payload = messages.get(timeout=min(left, 0.25))  # short waits let Ctrl-C through everywhere
             except queue.Empty:
@@ -129,9 +138,6 @@ def _forked(job: Job) -> Iterator[IO[bytes]]:
         with suppress(ProcessLookupError, ChildProcessError):
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
-
-
-_fork_lock = threading.Lock()
 
 
 def _limit_memory() -> None:

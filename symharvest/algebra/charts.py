@@ -58,7 +58,7 @@ def _charts(
         pivots = sorted(_pivots(formula, prefer, keep), key=lambda pivot: pivot.cost)
         pivot = pivots[0] if pivots else None
         cases = _equation_cases(formula) if splits and not (pivot and pivot.is_safe) else []
-        if cases:
+        if cases and (pivot is None or all(map(equations_of, cases))):
             for case in cases:
                 yield from _charts(formula & case, solved, prefer, keep, splits - 1)
             return
@@ -107,14 +107,22 @@ def _pivots(formula: Formula, prefer: Sequence[Collection[sp.Expr]], keep: Colle
 
 
 def _equation_cases(formula: Formula) -> list[Formula]:
-    """The disjoint cases of the shortest disjunction in which every case brings an equation."""
+    """The disjoint cases of a short disjunction in which every case brings an equation, or all but one of two."""
+
+    def without_equation(choice: AnyOf) -> int:
+        return sum(not equations_of(case) for case in choice.parts)
+
     choices = [
-        part.parts
+        part
         for part in formula.conjuncts
-        if isinstance(part, AnyOf) and len(part.parts) <= 6 and all(equations_of(case) for case in part.parts)
+        if isinstance(part, AnyOf) and len(part.parts) <= 6 and without_equation(part) <= (len(part.parts) == 2)
     ]
-    cases, earlier = [], TRUE
-    for case in min(choices, key=len, default=()):
+    if not choices:
+        return []
+    best = min(choices, key=lambda choice: (without_equation(choice), len(choice.parts)))
+    cases: list[Formula] = []
+    earlier: Formula = TRUE
+    for case in sorted(best.parts, key=lambda case: bool(equations_of(case))):
         cases.append(case & earlier)
         earlier &= ~case
     return cases

@@ -60,7 +60,7 @@ def decide(
                 elif found.satisfiable:
                     point = {**dict.fromkeys(full.generators, Algebraic.of(1)), **found.point}
                     if full.at(point) is TRUE:
-                        return Decision(True, point=point)
+                        return Decision(True, point=_simplest(point, chart, reduced, states) if simple else point)
             if not cover:
                 return Decision(False, "solver")
     return Decision(None)
@@ -80,7 +80,16 @@ def _try_chart(chart: Chart, effort: int, level: int, *, search: bool, simple: b
         points = points or [chart.extend({**dict.fromkeys(sampler.free, Algebraic.of(1)), **answer.point})]
     if not points:
         return Decision(answer.satisfiable)
-    return Decision(True, point=min(map(sampler.simplest, points), key=size) if simple else points[0])
+    return Decision(True, point=min(points, key=size))
+
+
+def _simplest(point: Point, chart: Chart, formula: Formula, states: Collection[sp.Expr]) -> Point:
+    """Round in the point's own chart, and then in one whose free variables are the parameters."""
+    point = {**point, **Sampler(chart).simplest(point, states)}
+    for other in charts(formula, [states]) if chart.solved and not chart.solved.keys() <= {*states} else ():
+        if not other.equations and other.formula.at(point) is TRUE:
+            return min(point, {**point, **Sampler(other).simplest(point, states)}, key=lambda p: size(p, states))
+    return point
 
 
 def is_impossible(formula: Formula, rounds: int = QUICK) -> bool:
@@ -91,3 +100,9 @@ def is_impossible(formula: Formula, rounds: int = QUICK) -> bool:
 def implies(hypothesis: Formula, conclusion: Formula, rounds: int = QUICK) -> bool:
     """True only with a proof."""
     return is_impossible(hypothesis & ~conclusion, rounds)
+
+
+def decide_chart(chart: Chart, rounds: int = NORMAL) -> Decision:
+    """For a chart whose formula already holds the facts about its generators."""
+    attempts = (_try_chart(chart, 4**level, level, search=True, simple=False) for level in range(rounds))
+    return next((found for found in attempts if found.satisfiable is not None), Decision(None))

@@ -55,7 +55,9 @@ def evaluate(expression: sp.Expr | Ratio, point: Point) -> Number:
     """The value at a point that gives every symbol. Raises Undefined where there is none."""
     with ctx.workprec(max(ctx.prec, BALL_BITS)):
         try:
-            value = _ratio(expression, point) if isinstance(expression, Ratio) else _tree(expression, point, {})
+            value = (
+                _ratio(expression, point) if isinstance(expression, Ratio) else _tree(expression, point, dict(point))
+            )
         except ZeroDivisionError:
             raise Undefined from None
     return _finite(value)

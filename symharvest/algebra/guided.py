@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import sympy as sp
-from numpy.typing import NDArray
 
+from symharvest.algebra.floats import Array
 from symharvest.algebra.formula import ANY_SIGN, NONZERO, TRUE, ZERO, AllOf, Atom, Formula, Junction
 from symharvest.algebra.inspection import Known
 from symharvest.algebra.ratio import Ratio
 
-Array = NDArray[np.float64]
 POPULATION, ELITE, GENERATIONS = 300, 30, 14
 LARGEST_LOGARITHM = 16
 

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import sympy as sp
@@ -17,9 +17,7 @@ from symharvest.algebra.numbers import Algebraic
 from symharvest.algebra.points import real_solutions
 from symharvest.algebra.ratio import ordered
 
-SIMPLE = [
-    fmpq(p, q) for p, q in [(1, 1), (2, 1), (1, 2), (3, 1), (1, 3), (4, 1), (1, 4), (5, 1), (1, 5), (10, 1), (1, 10)]
-]
+SIMPLE = [fmpq(p, q) for p in (1, 2, 3, 4, 5, 10) for q in (1, 2, 3, 4, 5, 10) if math.gcd(p, q) == 1]
 
 
 class Sampler:
@@ -59,19 +57,6 @@ class Sampler:
             values[variable] = size * generator.choice(sorted(signs - ZERO) or [0])
         return self.point_at(values, generator.randrange(12))
 
-    def draw_near(self, point: Point, generator: random.Random) -> Point | None:
-        """One try around a known point, for regions that random draws miss."""
-        spread = 10 ** generator.uniform(-3, -0.3)
-        digits = 2 + int(-math.log10(spread))
-        values = {v: self._near(point[v], 10 ** generator.gauss(0, spread), digits, generator) for v in self.free}
-        return self.point_at(values, generator.randrange(12))
-
-    @staticmethod
-    def _near(value: Algebraic, scale: float, digits: int, generator: random.Random) -> fmpq:
-        return (
-            value.rational if value.is_rational and generator.random() < 0.3 else rounded(float(value) * scale, digits)
-        )
-
     def search(self, restarts: int, seed: int) -> Iterator[Point]:
         """Points from a seeded search."""
         if not self.free or self.dependent:
@@ -89,8 +74,11 @@ class Sampler:
             if point is not None:
                 yield point
 
-    def simplest(self, point: Point) -> Point:
-        """Move one free variable at a time to a simpler rational, while the point stays on the chart."""
+    def simplest(self, point: Point, minor: Collection[sp.Expr] = ()) -> Point:
+        """Move one free variable at a time to a simpler rational, while the point stays on the chart.
+
+        The digits of `minor` variables count less.
+        """
         values = {v: point[v].rational if point[v].is_rational else rounded(float(point[v]), 15) for v in self.free}
         best = self.point_at(values)
         if best is None:
@@ -100,7 +88,7 @@ class Sampler:
             for variable in self.free:
                 for candidate in _simpler(values[variable], 0 in self.signs[variable]):
                     moved = self.point_at({**values, variable: candidate})
-                    if moved is not None and size(moved) < size(best):
+                    if moved is not None and size(moved, minor) < size(best, minor):
                         best, values[variable] = moved, candidate
                         break
             if values == before:
@@ -117,9 +105,13 @@ def _height(number: fmpq) -> float:
     return math.log(abs(int(number.p)) + 1) + math.log(int(number.q))
 
 
-def size(point: Point) -> float:
-    """Roughly the number of digits that the point takes to write."""
-    return sum(sum(map(_height, value.polynomial.coeffs())) + 15 * (value.field.degree - 1) for value in point.values())
+def size(point: Point, minor: Collection[sp.Expr] = ()) -> float:
+    """Roughly the number of digits that the point takes to write. Applications are not written."""
+    return sum(
+        (sum(map(_height, value.polynomial.coeffs())) + 15 * (value.field.degree - 1)) * (0.4 if name in minor else 1)
+        for name, value in point.items()
+        if name.is_Symbol
+    )
 
 
 def _simpler(value: fmpq, may_vanish: bool) -> Sequence[fmpq]:
@@ -135,4 +127,4 @@ def _simpler(value: fmpq, may_vanish: bool) -> Sequence[fmpq]:
     found = sorted(
         (c for c in candidates if _height(c) < _height(value) + 1 and c != value), key=lambda c: (_height(c), c)
     )
-    return [*found[:24], *([fmpq(0)] if may_vanish and value else [])]
+    return [*found[:30], *([fmpq(0)] if may_vanish and value else [])]

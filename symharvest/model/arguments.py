@@ -11,6 +11,7 @@ from itertools import islice
 from typing import Any
 
 import sympy as sp
+from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
 from symharvest.algebra.conversion import to_formula
@@ -71,6 +72,8 @@ def in_vocabulary(given: Any, vocabulary: Vocabulary, parse: Any) -> sp.Basic:
 
 
 def _is_supported(node: sp.Basic) -> bool:
+    if isinstance(node, Str) or getattr(node, "is_word", False):  # of the claim language
+        return True
     if node.is_Symbol:
         return bool(node.is_commutative) and isinstance(node, sp.Symbol)
     if isinstance(node, sp.Expr):

@@ -1,0 +1,50 @@
+"""Ratios and formulas on arrays of floats, for searches that only propose."""
+
+from collections.abc import Mapping
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from symharvest.algebra.formula import TRUE, AllOf, Atom, Formula, Junction
+from symharvest.algebra.ratio import Ratio
+
+Array = NDArray[np.float64]
+
+
+def float_values(ratio: Ratio, point: Mapping[sp.Expr, Array]) -> Any:
+    """Not a number where the ratio is undefined."""
+
+    def generator(node: sp.Expr) -> Any:
+        if node.is_Symbol or node.is_number:
+            return point[node] if node.is_Symbol else np.float64(node)
+        symbols = list(node.free_symbols)
+        return sp.lambdify(symbols, node, "numpy", dummify=True, docstring_limit=0)(*(point[s] for s in symbols))
+
+    def polynomial(terms: Any) -> Any:
+        return sum(
+            (
+                reduce(np.multiply, (value ** int(m[i]) for i, value in values.items() if m[i]), np.float64(c))
+                for m, c in terms
+            ),
+            np.float64(0),
+        )
+
+    with np.errstate(all="ignore"):
+        values = {ratio.ring.index[g]: generator(g) for g in ratio.degrees}
+        return polynomial(ratio.top.terms()) / polynomial(ratio.bottom.terms())
+
+
+def holds_at(formula: Formula, point: Mapping[sp.Expr, Array]) -> Any:
+    if isinstance(formula, Junction):
+        return reduce(
+            np.logical_and if isinstance(formula, AllOf) else np.logical_or,
+            (holds_at(part, point) for part in formula.parts),
+        )
+    if isinstance(formula, Atom):
+        return np.isin(
+            reduce(np.multiply, (np.sign(float_values(f, point)) for f in formula.factors)), list(formula.signs)
+        )
+    return formula is TRUE

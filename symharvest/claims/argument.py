@@ -1,0 +1,111 @@
+"""The steps that explain a proof of a case, and what fails at a witness."""
+
+from contextlib import suppress
+
+import sympy as sp
+
+from symharvest.algebra import readable
+from symharvest.algebra.charts import charts, equations_of
+from symharvest.algebra.conversion import restrict
+from symharvest.algebra.evaluation import as_expression, evaluate
+from symharvest.algebra.formula import FALSE, TRUE
+from symharvest.algebra.inspection import simplify
+from symharvest.claims.cases import Case
+from symharvest.claims.meaning import needs_derivatives
+from symharvest.claims.witness import PointReader
+from symharvest.claims.words import GLOBAL_WORDS, Predicate, Quantity, det, l1, trace, words_in
+from symharvest.derivation.blocks import Equation, Rate, Step, Text, equations, listed, step, text
+from symharvest.local import labels
+from symharvest.model.relations import Approx, Guarded
+
+LONGEST_SHOWN = 40  # terms
+
+
+def case_steps(case: Case, method: str) -> list[Step]:
+    reader, claim = case.reader, case.reader.subject.claim
+    if case.is_border:
+        return [step("On the switching line, the claim holds for the Jacobian of each side.", basis="solver")]
+    if all(part in case.certified for part in sp.And.make_args(claim.conclusion)) and not claim.point:
+        return []
+    steps = _setting_steps(case) if claim.at else []
+    if method == "inspection":
+        return [*steps, step("The claim follows by substitution and the signs of the factors.", basis="inspection")]
+    scope = text("where {}, ", reader.piece.description) if reader.piece.region is not TRUE and not steps else ""
+    return [
+        *steps,
+        step(
+            "The solver z3 proves that {}no real values meet the hypotheses and violate the claim.",
+            scope,
+            basis="solver",
+        ),
+    ]
+
+
+def _setting_steps(case: Case) -> list[Step]:
+    """The equilibrium of the case, and the quantities there that the claim turns on."""
+    reader, claim = case.reader, case.reader.subject.claim
+    variables, place = reader.piece.variables, simplify(case.place.possibly())
+    solved = {name: value for name, value in reader.solved.items() if name not in claim.set}
+    left = equations_of(place)
+    closed = charts(place, keep=[g for g in place.generators if g not in variables or reader.piece.applications])
+    extra = (
+        closed[0].solved
+        if len(closed) == 1 and not closed[0].equations and sum(map(len, closed[0].solved.values())) <= LONGEST_SHOWN
+        else {}
+    )
+    shown: list[Equation] = (
+        [] if claim.point else equations({n: readable.tidy(restrict(v, extra)) for n, v in {**solved, **extra}.items()})
+    )
+    shown += [] if extra else [Equation(readable.tidy(equation), sp.S.Zero) for equation in left]
+    region = text(" with {}", reader.piece.description) if reader.piece.region is not TRUE else ""
+    steps = [step("Take an equilibrium{}, where", region, show=shown)] if shown else []
+    if needs_derivatives(claim.conclusion) and len(variables) == 2:
+        with suppress(ZeroDivisionError):
+            named = {labels.TRACE: reader.spectrum.trace, labels.DET: reader.spectrum.det}
+            if any(used.word in ("supercritical", "subcritical", "l1", "sigma") for used in words_in(claim.conclusion)):
+                named[labels.COEFFICIENTS["re_c1"]] = reader.hopf_point.first
+            values = {label: restrict(value, extra) for label, value in named.items()}
+            short = {label: readable.tidy(value) for label, value in values.items() if len(value) <= LONGEST_SHOWN}
+            steps += [step("At that point,", show=equations(short))] if short else []
+    return steps
+
+
+def failure(reader: PointReader) -> Text:
+    """What goes wrong at a counterexample."""
+    claim = reader.subject.claim
+    if claim.point and reader.is_equilibrium() is FALSE:
+        rates = (
+            Equation(Rate(v), as_expression(evaluate(rate, reader.point)))
+            for v, rate in reader.subject.model.equations.items()
+        )
+        return text("The point is not an equilibrium at the witness: {}.", listed(rates))
+    failing = [
+        part for part in sp.And.make_args(claim.conclusion) if not is_global(part) and reader.read(part) is FALSE
+    ]
+    if not failing:
+        evidence = [item for item in reader.evidence if not item.displays]
+        return text("It fails at the witness.{}", (" ", *evidence[-1].sentence) if evidence else ())
+    facts = values_at(reader, failing[0])
+    return text("The conclusion fails at the witness{}.", text(", where {}", listed(facts)) if facts else "")
+
+
+def is_global(part: sp.Basic) -> bool:
+    return any(used.word in GLOBAL_WORDS for used in words_in(part))
+
+
+def values_at(reader: PointReader, part: sp.Basic) -> list[Text]:
+    """The two sides of a relation, or the quantities behind a predicate."""
+    part = part.args[0] if isinstance(part, Guarded) else part
+    if part.is_Relational or isinstance(part, Approx):
+        sides = zip(("the left side", "the right side"), part.args, strict=False)
+        found = [(name, side, reader.value_of(side)) for name, side in sides if not side.is_number]
+        return [
+            (Equation(side, value),) if side.is_Symbol or isinstance(side, Quantity) else text("{} is {}", name, value)
+            for name, side, value in found
+            if value is not None
+        ]
+    used = words_in(part)
+    quantities = [trace, det] if any(isinstance(word, Predicate) for word in used) else []
+    quantities += [l1] * any(word.word in ("supercritical", "subcritical") for word in used)
+    values = {q: reader.value_of(q) for q in [*quantities, *(word for word in used if isinstance(word, Quantity))]}
+    return [(Equation(quantity, value),) for quantity, value in values.items() if value is not None]

@@ -1,0 +1,152 @@
+"""A claim as a finite list of cases, each a hypothesis and a conclusion about the signs of polynomials."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+import sympy as sp
+
+from symharvest.algebra.charts import charts
+from symharvest.algebra.conversion import Converter, restrict, restrict_formula
+from symharvest.algebra.formula import FALSE, TRUE, Formula, all_of, where, zero
+from symharvest.algebra.inspection import simplify
+from symharvest.claims.formulas import FormulaReader, Subject
+from symharvest.claims.meaning import needs_derivatives, needs_normal_form
+from symharvest.claims.words import GLOBAL_WORDS, Predicate, words_in
+from symharvest.local.faces import faces
+from symharvest.model import limits
+from symharvest.model.assumptions import selected_states, state_domain
+from symharvest.model.pieces import Piece
+
+
+@dataclass
+class Case:
+    """Under `solved`, which gives some states and parameters. A border case lies on a switching line."""
+
+    reader: FormulaReader
+    place: Formula  # the allowed parameters and the selected states
+    is_equilibrium: Formula = TRUE  # for a point that the claim names
+    is_border: bool = False
+    certified: set[sp.Basic] = field(default_factory=set)  # conjuncts of the conclusion that have a certificate
+
+    @cached_property
+    def given(self) -> Formula:
+        read = all_of(map(self.reader.read, self.reader.subject.claim.hypotheses))
+        return self.place & read & self.reader.definitions
+
+    @property
+    def conclusion(self) -> Formula:
+        parts = [part for part in sp.And.make_args(self.reader.subject.claim.conclusion) if part not in self.certified]
+        return self.is_equilibrium & all_of(map(self._read, parts))
+
+    def _read(self, part: sp.Basic) -> Formula:
+        if part not in self._readings:
+            self._readings[part] = self.reader.read(part)
+        return self._readings[part]
+
+    @cached_property
+    def _readings(self) -> dict[sp.Basic, Formula]:
+        return {}
+
+    def formula(self, hypothesis: Formula, outcome: Formula) -> Formula:
+        return hypothesis & outcome & self.reader.definitions
+
+
+def cases_of(subject: Subject) -> list[Case]:
+    """Together they cover every choice of parameters and state that the claim is about."""
+    claim = subject.claim
+    smooth_given = needs_derivatives(*claim.hypotheses)
+    is_smooth = smooth_given or needs_derivatives(claim.conclusion)
+    found = []
+    for piece in subject.unfolded.pieces:
+        for reader, place, is_equilibrium in _places(subject, piece, piece.interior if is_smooth else piece.region):
+            found += _specialised(Case(reader, place, is_equilibrium))
+        if is_smooth and not smooth_given and piece.switches:
+            found += _border_cases(subject, piece)
+    return found
+
+
+def _places(subject: Subject, piece: Piece, region: Formula) -> Iterator[tuple[FormulaReader, Formula, Formula]]:
+    claim, model = subject.claim, subject.model
+
+    def late(formula: Formula) -> Formula:
+        return restrict_formula(formula, subject.late_values)
+
+    if claim.point:
+        convert = Converter(subject.values)
+        reader = FormulaReader(subject, piece, dict(zip(model.variables, map(convert, claim.point), strict=True)))
+        place = subject.allowed & convert.defined & reader.put(region)
+        if simplify(place) is not FALSE:
+            yield reader, place, _vanishes(reader, piece)
+    elif claim.at:
+        fixed = (
+            Piece(piece.variables, tuple(limits.substitute(r, claim.set) for r in piece.rates), piece.condition)
+            if subject.late_values
+            else piece
+        )
+        for face in faces(
+            fixed, subject.allowed & selected_states(model, str(claim.at)) & late(piece.defined & region)
+        ):
+            reader = FormulaReader(
+                subject, piece, {v: value for v, value in face.absent.items() if v in model.variables}
+            )
+            yield reader, reader.put(face.formula), TRUE
+    else:
+        uses_field = any(used.word == "rate_of" for used in subject.words) or needs_derivatives(*subject.words)
+        if uses_field or piece is subject.unfolded.pieces[0]:
+            place = subject.allowed & state_domain(model) & (piece.defined & region if uses_field else TRUE)
+            yield FormulaReader(subject, piece, {}), place, TRUE
+
+
+def _vanishes(reader: FormulaReader, piece: Piece) -> Formula:
+    return where(reader.put(piece.defined), reader.put(all_of(map(zero, piece.field))))
+
+
+def _border_cases(subject: Subject, piece: Piece) -> Iterator[Case]:
+    """On a switching line there is no Jacobian. In the plane, a linear property counts as holding there when it
+    holds from every side; it never counts as failing."""
+    claim = subject.claim
+    is_linear = len(piece.variables) <= 2 and not needs_normal_form(claim.conclusion)
+    for own, place, is_equilibrium in _places(subject, piece, piece.region & ~piece.interior):
+        for side in subject.unfolded.pieces:
+            reader = FormulaReader(subject, side, own.solved)
+            reader.smooth &= (_vanishes(reader, side).surely() if claim.at else TRUE) if is_linear else FALSE
+            if simplify(touching := place & reader.put(side.closure)) is not FALSE:
+                case = Case(reader, touching, is_equilibrium, is_border=True)
+                case.given = touching & all_of(map(own.read, claim.hypotheses)) & own.definitions
+                yield case
+
+
+def _specialised(case: Case) -> Iterator[Case]:
+    """Normal forms are far shorter once the linear equations of the hypotheses are solved, so do that first."""
+    reader, subject = case.reader, case.reader.subject
+    claim = subject.claim
+    if not needs_normal_form(*claim.hypotheses, claim.conclusion):
+        yield case
+        return
+    assumed = [*claim.hypotheses, *(sp.And.make_args(claim.conclusion) if claim.exists else ())]
+    formula = case.place
+    for part in assumed:
+        if not needs_normal_form(part):
+            formula &= (
+                TRUE
+                if any(used.word == "count" or used.word in GLOBAL_WORDS for used in words_in(part))
+                else reader.read(part).possibly()
+            )
+        elif isinstance(part, Predicate) or part.is_Relational:
+            formula &= all_of(
+                reader.where_smooth(partial(reader.prerequisite, used)).possibly() for used in words_in(part)
+            )
+    nested = (
+        *reader.piece.applications,
+        *formula.generators,
+        *(g for value in reader.solved.values() for g in value.degrees),
+    )
+    kept = {g for application in nested if not application.is_Symbol for g in (application, *application.free_symbols)}
+    for chart in charts(formula, keep=kept):
+        solved = {name: restrict(value, chart.solved) for name, value in reader.solved.items()} | chart.solved
+        yield Case(
+            FormulaReader(subject, reader.piece, solved),
+            chart.formula,
+            restrict_formula(case.is_equilibrium, chart.solved),
+        )

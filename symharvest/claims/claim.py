@@ -1,0 +1,194 @@
+"""A claim about a model: what it says, checked for sense but not yet for truth."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from symharvest.claims.language import read_condition, read_definitions, vocabulary_of
+from symharvest.claims.words import GLOBAL_WORDS, SELECTORS, Predicate, words_in
+from symharvest.derivation.blocks import Block, Equation, Step, equations, listed, step, text
+from symharvest.derivation.result import ByName, Result
+from symharvest.errors import InputError, about
+from symharvest.model import limits
+from symharvest.model.arguments import in_vocabulary, several
+from symharvest.model.grammar import parse_expression
+from symharvest.model.model import Model
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Claim(Result):
+    """For all parameters that the model allows, and every equilibrium that `at` selects: if `given`, then `then`.
+
+    `at` is "interior", "boundary", "all", or a point, which is also claimed to be an equilibrium. Without it, the
+    states range over the domain. `given` and `then` are conditions, or lists of them, as SymPy or as text.
+    `set` fixes parameters; the model's own values are ignored. `exists` turns "for all" into "there is".
+    `where` names subexpressions, and `free` adds further quantified real numbers.
+
+    For citing a paper: `text` paraphrases the statement, `source` gives its place, and `note` says which reading is
+    checked. `missing` says what the source leaves out, and makes the claim uncheckable. `correction` is what holds
+    instead: a claim, or a mapping of the arguments that change.
+    """
+
+    model: Model
+    at: str | tuple[sp.Expr, ...] | None
+    given: tuple[sp.Basic, ...]
+    then: sp.Basic
+    set: ByName[sp.Symbol, sp.Expr]
+    exists: bool
+    where: ByName[sp.Symbol, sp.Expr]
+    free: tuple[sp.Symbol, ...]
+    id: str
+    text: str
+    source: str
+    note: str
+    missing: str
+    correction: Claim | None
+
+    def __init__(
+        self,
+        model: Model,
+        *,
+        at: Any = None,
+        given: Any = (),
+        then: Any = None,
+        set: Mapping[Any, Any] | None = None,
+        exists: bool = False,
+        where: Mapping[Any, Any] | None = None,
+        free: Iterable[Any] = (),
+        id: str = "",
+        text: str = "",
+        source: str = "",
+        note: str = "",
+        missing: str = "",
+        correction: Claim | Mapping[str, Any] | None = None,
+    ) -> None:
+        if not isinstance(model, Model):
+            raise InputError("a claim's first argument is its model. Pass a Model.")
+        store = vars(self).update
+        store(model=model, exists=bool(exists), id=id, text=text, source=source, note=note, missing=missing)
+        with about("set"):
+            store(set=model.replace(values=set).values if set else ByName())
+        free_symbols, named = read_definitions(model, several(free), where or {})
+        vocabulary = vocabulary_of(model, [*free_symbols, *named])
+        with about("at"):
+            point = _read_place(model, at, lambda entry: in_vocabulary(entry, vocabulary, parse_expression))
+        with about("given"):
+            hypotheses = tuple(read_condition(model, condition, vocabulary) for condition in several(given))
+        with about("then"):
+            if (then is None or then == []) and not missing and not isinstance(point, tuple):
+                raise InputError('the claim has no conclusion. Add `then`, as in then = "stable".')
+            conclusion = sp.And(*(read_condition(model, c, vocabulary) for c in several(() if then is None else then)))
+        store(at=point, given=hypotheses, then=conclusion, free=free_symbols)
+        store(
+            where=_used(named, [*hypotheses, conclusion, *(point if isinstance(point, tuple) else ())]), correction=None
+        )
+        self._check_words()
+        if isinstance(correction, Mapping):
+            with about("correction"):
+                correction = self.replace(
+                    **{"where": named, "id": id and f"{id}-corrected", "text": "", "note": "", **correction}
+                )
+        store(correction=correction)
+
+    def replace(self, **changes: Any) -> Claim:
+        """A copy with some of the constructor's arguments changed, and with no correction unless one is given."""
+        kept = {name: getattr(self, name) for name in self.__dataclass_fields__ if name != "correction"}
+        return Claim(**{**kept, **changes})
+
+    def expand(self, expression: sp.Basic) -> sp.Basic:
+        """With all named subexpressions written out."""
+        for symbol, definition in reversed(self.where.items()):
+            expression = limits.substitute(expression, {symbol: definition})
+        return self.model.expand(expression)
+
+    @cached_property
+    def hypotheses(self) -> tuple[sp.Basic, ...]:
+        """The conjuncts of `given`, written out."""
+        return tuple(part for condition in self.given for part in sp.And.make_args(self.expand(condition)))
+
+    @cached_property
+    def conclusion(self) -> sp.Basic:
+        return self.expand(self.then)
+
+    @cached_property
+    def point(self) -> tuple[sp.Expr, ...] | None:
+        return tuple(map(self.expand, self.at)) if isinstance(self.at, tuple) else None
+
+    def _check_words(self) -> None:
+        with about("at"):
+            if self.point and (words_in(*self.point) or sp.Tuple(*self.point).has(*self.model.variables)):
+                raise InputError(
+                    "a coordinate holds a state or a quantity. Write the point in terms of the parameters."
+                )
+        for key, conditions in (("given", self.hypotheses), ("then", [self.conclusion])):
+            for used in words_in(*conditions):
+                is_local = isinstance(used, Predicate) and used.word not in GLOBAL_WORDS
+                if self.at is None and (
+                    is_local or used.word in ("globally_stable", "l1", "l2", "sigma", "center_flow")
+                ):
+                    with about(key):
+                        raise InputError(f"'{used.word}' is said of an equilibrium. Add `at`, as in at = \"interior\".")
+
+    def statement(self) -> list[Step]:
+        """The claim in words and symbols."""
+        places = {"interior": "interior equilibrium", "boundary": "boundary equilibrium", "all": "equilibrium"}
+        fixed = text(" with {}", listed(equations(self.set))) if self.set else ""
+        extra = text(" and {} real {}", "some" if self.exists else "all", listed(self.free)) if self.free else ""
+        scope = text("For {} parameters{}{}", "some" if self.exists else "all", fixed, extra)
+        if isinstance(self.at, str):
+            scope = text("{}, at {} {}", scope, "some" if self.exists else "every", places[self.at])
+        elif self.at is None and sp.Tuple(*self.hypotheses, self.conclusion).has(*self.model.variables):
+            scope = text("{} and states", scope)
+        steps = [step("{}, {}", scope, "with" if self.exists else "if", show=self.given)] if self.given else []
+        lead = ("also" if self.exists else "then") if self.given else text("{},", scope)
+        shown = [] if self.then is sp.true and self.point else list(sp.And.make_args(self.then))
+        if isinstance(self.at, tuple):
+            steps.append(
+                step(
+                    "{} there is an equilibrium at",
+                    lead,
+                    show=[Equation(sp.Tuple(*self.model.variables), sp.Tuple(*self.at))],
+                )
+            )
+            lead = "and there"
+        steps += [step("{}", lead, show=shown)] if shown else []
+        return steps + ([step("where", show=equations(self.where))] if self.where else [])
+
+    def summary(self) -> Sequence[Block]:
+        cited = (
+            [step("{}", f"{self.source}: {self.text}" if self.source and self.text else self.source or self.text)]
+            if self.source or self.text
+            else []
+        )
+        return [
+            *cited,
+            *([] if self.missing else self.statement()),
+            *([step("Note: {}", self.note)] if self.note else []),
+        ]
+
+
+def _read_place(model: Model, at: Any, read: Any) -> str | tuple[sp.Expr, ...] | None:
+    if at is None or (isinstance(at, str) and at in SELECTORS):
+        return at
+    if isinstance(at, Mapping):
+        by_variable = {model.variable(name): value for name, value in at.items()}
+        at = [by_variable[variable] for variable in model.variables if variable in by_variable]
+    if isinstance(at, str) or not isinstance(at, Sequence | sp.Tuple) or len(at) != len(model.variables):
+        raise InputError(
+            f'{at!r} selects nothing. Write "interior", "boundary", "all", or a point with {len(model.variables)} coordinates.'
+        )
+    return tuple(map(read, at))
+
+
+def _used(named: dict[sp.Symbol, sp.Expr], expressions: list[sp.Basic]) -> ByName[sp.Symbol, sp.Expr]:
+    """Only the definitions that the expressions need. Each definition comes after those that it uses."""
+    needed = set(sp.Tuple(*expressions).free_symbols)
+    for symbol in reversed(named):
+        if symbol in needed:
+            needed |= named[symbol].free_symbols
+    return ByName({symbol: definition for symbol, definition in named.items() if symbol in needed})

@@ -1,0 +1,70 @@
+"""A claim's model with numbers for all its parameters."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import sympy as sp
+
+from symharvest.algebra.decision import NORMAL, decide, is_impossible
+from symharvest.algebra.evaluation import Point, as_expression
+from symharvest.algebra.formula import TRUE
+from symharvest.algebra.ratio import Ratio
+from symharvest.claims.formulas import Subject
+from symharvest.local.locating import Solutions, solve_piece
+from symharvest.model.assumptions import selected_states, state_domain
+from symharvest.model.model import Model
+from symharvest.model.pieces import Piece
+
+INFINITELY_MANY = 10**9
+
+
+class Instance:
+    def __init__(self, subject: Subject, point: Point) -> None:
+        self.subject, self.point = subject, point
+
+    @cached_property
+    def numbers(self) -> dict[sp.Symbol, sp.Expr]:
+        names = (*self.subject.model.parameters, *self.subject.claim.free)
+        return {name: as_expression(self.point[name]) for name in names}
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether SymPy can write each number exactly, so that `model` is the model at this point."""
+        return not sp.Tuple(*self.numbers.values()).has(sp.Float)
+
+    @cached_property
+    def model(self) -> Model:
+        return self.subject.model.replace(assume=(), values={p: self.numbers[p] for p in self.subject.model.parameters})
+
+    @cached_property
+    def _solutions(self) -> list[tuple[Piece, Solutions]]:
+        domain = state_domain(self.model)
+        return [
+            (piece, solve_piece(self.model, piece, domain & piece.defined & piece.region))
+            for piece in self.model.pieces
+        ]
+
+    def equilibria(self, selector: str) -> Iterator[tuple[Piece, Point]]:
+        """Isolated ones that are certain, by their states alone."""
+        for piece, solutions in self._solutions if self.is_exact else ():
+            for point in solutions.points:
+                if (selected_states(self.model, selector) & piece.defined & piece.region).at(point) is TRUE:
+                    yield piece, {variable: point[variable] for variable in piece.variables}
+
+    def possible_counts(self, selector: str) -> list[int]:
+        """One number when it is certain; otherwise enough of the possible ones to show that."""
+        found, is_complete = len(list(self.equilibria(selector))), self.is_exact
+        for piece, solutions in self._solutions if self.is_exact else ():
+            is_complete &= piece.is_algebraic
+            for continuum in solutions.continua:
+                wanted = selected_states(self.model, selector)
+                if is_impossible(continuum.formula & wanted, NORMAL):
+                    continue
+                # A chain with free unknowns has no isolated solution, so open conditions keep infinitely many.
+                absent = {unknown: Ratio.number(0) for unknown, polynomial in continuum.chain if len(polynomial) == 1}
+                is_open = replace(continuum, condition=(continuum.condition & wanted).substitute(absent).strict())
+                if decide(is_open.formula).satisfiable:
+                    return [INFINITELY_MANY]
+                is_complete = False
+        return [found] if is_complete else [*range(found, found + 30), INFINITELY_MANY]

@@ -1,0 +1,121 @@
+"""Reading the parts of a claim, from text or SymPy, into the model's own symbols."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import sympy as sp
+from sympy.core.symbol import Str
+from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
+
+from symharvest.algebra.ratio import ordered
+from symharvest.claims.words import PREDICATES, QUANTITIES, SELECTORS, word, words_in
+from symharvest.errors import InputError, about
+from symharvest.model import limits
+from symharvest.model.arguments import in_vocabulary
+from symharvest.model.grammar import RESERVED, Vocabulary, parse_condition, parse_expression
+from symharvest.model.model import Model
+from symharvest.model.spelling import canonical_name
+
+_USES = {**PREDICATES, **QUANTITIES}
+HIGHEST_FLOW_ORDER = 9
+
+
+def vocabulary_of(model: Model, extra: Sequence[sp.Symbol]) -> Vocabulary:
+    """A model's own name wins over a word of the language."""
+    own = model.vocabulary
+    names = {**own.names, **{canonical_name(symbol.name): symbol for symbol in extra}}
+    bare = {name: word(name) for name, uses in _USES.items() if () in uses and name not in names}
+    calls = {name: word(name) for name, uses in _USES.items() if any(uses) and name not in names}
+    return replace(own, names={**names, **bare}, words=calls)
+
+
+def read_definitions(
+    model: Model, free: Iterable[Any], where: Mapping[Any, Any]
+) -> tuple[tuple[sp.Symbol, ...], dict[sp.Symbol, sp.Expr]]:
+    """The free symbols, and the definitions in an order in which each uses only earlier ones."""
+    taken = {*model.vocabulary.names, *RESERVED}
+
+    def new_symbol(key: Any) -> sp.Symbol:
+        name = canonical_name(str(key))
+        if name in taken or not name.isidentifier():
+            raise InputError(f"'{key}' is taken, or is not a name. Choose another.")
+        taken.add(name)
+        return key if isinstance(key, sp.Symbol) else sp.Symbol(name)
+
+    with about("free"):
+        symbols = tuple(map(new_symbol, free))
+    with about("where"):
+        keys = [new_symbol(key) for key in where]
+        vocabulary = vocabulary_of(model, [*symbols, *keys])
+        named = {
+            key: _resolved(model, in_vocabulary(given, vocabulary, parse_expression), vocabulary)
+            for key, given in zip(keys, where.values(), strict=True)
+        }
+        if not all(isinstance(definition, sp.Expr) for definition in named.values()):
+            raise InputError("a definition is a condition. Give an expression.")
+        try:
+            order = list(
+                TopologicalSorter({s: ordered(f.free_symbols & named.keys()) for s, f in named.items()}).static_order()
+            )
+        except CycleError as cycle:
+            raise InputError(
+                f"the definitions are circular: {' -> '.join(map(str, cycle.args[1]))}. Break the circle."
+            ) from None
+    return symbols, {symbol: named[symbol] for symbol in order}
+
+
+def read_condition(model: Model, given: Any, vocabulary: Vocabulary) -> sp.Basic:
+    condition = in_vocabulary(given, vocabulary, parse_condition)
+    if not _is_condition(condition):
+        raise InputError(f"'{given}' is not a condition. Write a relation such as m > 1, or a word such as stable.")
+    return _resolved(model, condition, vocabulary)
+
+
+def _is_condition(node: sp.Basic) -> bool:
+    if isinstance(node, BooleanFunction):
+        return all(map(_is_condition, node.args))
+    return isinstance(node, Boolean | BooleanAtom) and not isinstance(node, sp.Expr)
+
+
+def _resolved(model: Model, expression: sp.Basic, vocabulary: Vocabulary) -> sp.Basic:
+    """With the arguments of each word checked, and those given by name replaced by symbols."""
+    checked = {}
+    for used in words_in(expression):
+        kinds = next((use for use in _USES[used.word] if len(use) == len(used.arguments)), None)
+        if kinds is None:
+            forms = " or ".join(used.word + (f"({', '.join(use).upper()})" if use else "") for use in _USES[used.word])
+            raise InputError(f"'{used}' has the wrong number of arguments. Write {forms}.")
+        arguments = [
+            _argument(model, kind, given, vocabulary) for kind, given in zip(kinds, used.arguments, strict=True)
+        ]
+        if used.word == "bogdanov_takens" and arguments[0] == arguments[1]:
+            raise InputError(f"'{used}' names one parameter twice. Name two different ones.")
+        if used.word == "sigma" and len(model.variables) != 2:
+            raise InputError("Perko's number sigma is defined only in the plane. Use l1.")
+        if tuple(arguments) != used.arguments:
+            checked[used] = used(*arguments)
+    return limits.substitute(expression, checked) if checked else expression
+
+
+def _argument(model: Model, kind: str, given: sp.Basic, vocabulary: Vocabulary) -> sp.Basic:
+    if kind in ("parameter", "variable"):
+        return (model.parameter if kind == "parameter" else model.variable)(str(given))
+    if kind == "selector":
+        if str(given) not in SELECTORS:
+            raise InputError(f"count({given}) counts nothing. Write count(interior), count(boundary) or count(all).")
+        return Str(str(given))
+    if kind == "order":
+        if not given.is_Integer or not 2 <= given <= HIGHEST_FLOW_ORDER:
+            raise InputError(f"the order is '{given}'. Give a whole number from 2 to {HIGHEST_FLOW_ORDER}.")
+        return given
+    read = (
+        (parse_condition if kind == "region" else parse_expression)(given.name, vocabulary)
+        if isinstance(given, Str)
+        else given
+    )
+    if words_in(read) or _is_condition(read) != (kind == "region"):
+        example = "relations such as x <= 1" if kind == "region" else "an expression such as 1/(x*y)"
+        raise InputError(f"'{read}' cannot stand here. Give {example}, in the states and parameters alone.")
+    return read

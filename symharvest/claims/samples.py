@@ -1,0 +1,61 @@
+"""Exact points that meet a claim's hypotheses, for the prover's samples and for the Hypothesis strategies."""
+
+import random
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import cycle, islice
+
+from symharvest.algebra.evaluation import Point, Undefined, evaluate
+from symharvest.algebra.formula import TRUE
+from symharvest.algebra.numbers import Algebraic
+from symharvest.algebra.walk import Walk, walks
+from symharvest.claims.cases import Case
+from symharvest.claims.instance import Instance
+from symharvest.claims.witness import PointReader
+from symharvest.errors import InputError
+
+
+def readers_at(case: Case, found: Point, *, thorough: bool = False) -> Iterator[PointReader]:
+    """The claim at a solution of a case's formula, if a second check finds that the hypotheses hold there.
+
+    The formula only bounds a transcendental term, so then the true equilibria for these parameters are enclosed.
+    """
+    subject = case.reader.subject
+    claim, model = subject.claim, subject.model
+    names = (*model.parameters, *claim.free, *model.variables)
+    point = {name: found.get(name, Algebraic.of(1)) for name in names}
+    try:
+        point |= {name: evaluate(value, point) for name, value in case.reader.values.items() if name in names}
+        point |= {v: evaluate(value, point) for v, value in zip(model.variables, claim.point or (), strict=False)}
+    except Undefined:
+        return
+    reader = PointReader(subject, point, thorough=thorough)
+    if reader.hypotheses() is TRUE:
+        yield reader
+    elif isinstance(claim.at, str) and not case.reader.piece.is_algebraic and subject.allowed.at(point) is TRUE:
+        with suppress(InputError):  # the values make the equations undefined
+            for _, state in Instance(subject, point).equilibria(claim.at):
+                reader = PointReader(subject, {**point, **state}, thorough=thorough)
+                if reader.hypotheses(enclosed=True) is TRUE:
+                    yield reader
+
+
+@dataclass(frozen=True)
+class Source:
+    case: Case
+    walk: Walk
+
+
+def sources(cases: list[Case]) -> list[Source]:
+    return [Source(case, walk) for case in cases if not case.is_border for walk in walks(case.given.possibly())]
+
+
+def random_readers(every: list[Source], draws: int, *, thorough: bool = False) -> Iterator[PointReader]:
+    """Seeded, and each point once."""
+    generator, seen = random.Random(0), set()
+    for source in islice(cycle(every), draws):
+        point = source.walk.random_point(generator)
+        if (key := (id(source.case), *map(repr, point.values()))) not in seen:
+            seen.add(key)
+            yield from readers_at(source.case, point, thorough=thorough)

@@ -1,0 +1,65 @@
+"""Hypothesis strategies that draw exact parameters, also on surfaces, and never reject a draw of a rational model."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import sympy as sp
+from hypothesis import strategies as st
+
+from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
+from symharvest.algebra.evaluation import Point
+from symharvest.algebra.walk import DECADES, LARGEST_DIGIT, Walk, walks
+from symharvest.claims.cases import cases_of
+from symharvest.claims.claim import Claim
+from symharvest.claims.formulas import Subject
+from symharvest.claims.samples import readers_at
+from symharvest.claims.words import GLOBAL_WORDS, words_in
+from symharvest.derivation.result import ByName
+from symharvest.errors import InputError
+from symharvest.model.arguments import several
+from symharvest.model.model import Model
+
+# A move shrinks to none, which keeps the walk's simple starting value, or else toward 1.
+_DIGIT = st.integers(1, LARGEST_DIGIT)
+_MOVE = st.none() | st.tuples(_DIGIT, _DIGIT, st.integers(-DECADES, DECADES), st.booleans())
+
+
+def samples(
+    source: Model | Claim, *, at: Any = None, given: Any = (), budget: float = DEFAULT_BUDGET
+) -> st.SearchStrategy[ByName[sp.Symbol, sp.Expr]]:
+    """A strategy for exact values that meet a claim's hypotheses, or a model's assumptions with `at` and `given`.
+
+    Each draw maps every parameter to a SymPy number, and every state too if `at` or the claim speaks of states.
+    A model's own values stay fixed. `budget` limits the search for starting points.
+    """
+    if isinstance(source, Claim):
+        claim = source.replace(given=[*source.given, *several(given)], at=at or source.at)
+    else:
+        claim = Claim(source, at=at, given=given, then=True, set=source.values)
+    subject = Subject(claim)
+    cases = cases_of(subject)
+    starts = stream_within(budget, _walks, claim).items
+    if not starts:
+        raise InputError("no point was found that meets the hypotheses. Check that they can hold, or raise the budget.")
+    has_states = bool(
+        claim.at or subject.words or sp.Tuple(*claim.hypotheses, claim.conclusion).has(*claim.model.variables)
+    )
+    is_global = any(used.word in GLOBAL_WORDS for used in words_in(*claim.hypotheses))
+
+    def checked(index: int, point: Point) -> ByName[sp.Symbol, sp.Expr] | None:
+        reader = next(readers_at(cases[index], point, thorough=is_global), None)
+        return reader and ByName(
+            {s: v for s, v in reader.witness().items() if has_states or s not in claim.model.variables}
+        )
+
+    def from_start(start: tuple[int, Walk]) -> st.SearchStrategy[Any]:
+        index, walk = start
+        return st.tuples(*[_MOVE] * (2 * walk.length)).map(lambda moves: checked(index, walk.point(moves)))
+
+    return st.one_of(*map(from_start, starts)).filter(lambda values: values is not None)
+
+
+def _walks(claim: Claim) -> Iterator[tuple[int, Walk]]:
+    for index, case in enumerate(cases_of(Subject(claim))):
+        for walk in () if case.is_border else walks(case.given.possibly()):
+            yield index, walk

@@ -1,0 +1,172 @@
+"""Verdicts on claims."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symharvest.claims.claim import Claim
+from symharvest.derivation import plain
+from symharvest.derivation.blocks import Block, Code, Step, Text, equations, heading, listed, step, table
+from symharvest.derivation.result import ByName, Result
+
+VERDICTS = ("proved", "refuted", "vacuous", "supported", "undecided", "uncheckable")
+
+
+@dataclass(frozen=True)
+class Repair:
+    """A change under which a claim is proved, and not vacuously."""
+
+    change: Text
+    claim: Claim
+
+    def __str__(self) -> str:
+        return plain.sentence(self.change)
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict(Result):
+    """`verdict` is "proved", "refuted", "vacuous", "supported", "undecided" or "uncheckable".
+
+    `witness` holds the parameters and the state of a counterexample, or of the example for an `exists` claim.
+    `basis` is "numerical" when the verdict rests on a computed orbit. `samples` counts the points that met the
+    hypotheses and did not fail. `correction` is the verdict on the claim's own correction.
+    """
+
+    claim: Claim
+    verdict: str
+    explanation: Text
+    basis: str = "exact"
+    witness: ByName[sp.Symbol, sp.Expr] | None = None
+    samples: int = 0
+    steps: tuple[Step, ...] = ()
+    repairs: tuple[Repair, ...] = ()
+    correction: Verdict | None = None
+    origin: str = ""  # the file or built-in name of the claim's model
+
+    @property
+    def id(self) -> str:
+        return self.claim.id
+
+    @property
+    def reason(self) -> str:
+        return plain.sentence(self.explanation)
+
+    @property
+    def command(self) -> str | None:
+        """The command that shows the equilibria at the witness."""
+        if self.witness is None:
+            return None
+        model, witness = self.claim.model, self.witness
+        typed = "; ".join(f"{v}' = {plain.model_language(rate)}" for v, rate in model.equations.items())
+        used = model.parameters if self.origin else model.without_values().free_parameters
+        values = ",".join(f"{p}={_typed(witness[p])}" for p in used)
+        is_real = (model.domain == "real" and not self.origin) or (
+            model.domain == "positive" and any(witness[v].is_negative for v in model.variables)
+        )
+        source = (
+            shlex.quote(self.origin)
+            if self.origin
+            else f'"{typed}"'
+            if re.fullmatch(r"[\w\s'=;+\-*/^(),.<>]*", typed)
+            else shlex.quote(typed)
+        )
+        return " ".join(
+            [
+                "symharvest analyze",
+                source,
+                *(["--set", shlex.quote(values)] if values else []),
+                *["--domain real"] * is_real,
+            ]
+        )
+
+    def __bool__(self) -> bool:
+        """True only for a proved claim, so that `assert check(claim)` means what it says."""
+        return self.verdict == "proved"
+
+    def _outcome(self) -> list[Step]:
+        label = self.verdict.capitalize() + (
+            " (numerical)" if self.basis == "numerical" and self.verdict == "refuted" else ""
+        )
+        found = [step("{}. {}", label, self.explanation)]
+        if self.witness is not None:
+            found.append(
+                step(
+                    "The {} is {}.",
+                    "example" if self.claim.exists else "counterexample",
+                    listed(equations(self.witness), ", "),
+                )
+            )
+        return found
+
+    def _remedies(self) -> list[Block]:
+        blocks: list[Block] = [step("It is proved {}.", repair.change) for repair in self.repairs]
+        if self.correction is not None:
+            opening = (
+                "What holds instead"
+                if self.correction.verdict == "proved"
+                else f"A correction, which is {self.correction.verdict}"
+            )
+            blocks += [step("{}: {}", opening, self.correction.claim.text), *self.correction.claim.statement()]
+        return blocks
+
+    def summary(self) -> Sequence[Block]:
+        return [*self.claim.summary(), *self._outcome(), *self._remedies()]
+
+    def derivation(self) -> Sequence[Block]:
+        reproduce = [step("To reproduce it: {}", Code(self.command))] if self.command else []
+        return [*self.claim.summary(), *self._outcome(), *self.steps, *reproduce, *self._remedies()]
+
+
+def _typed(value: sp.Expr) -> str:
+    """The language has no name for a root of high degree."""
+    return str(value.evalf(30)) if value.has(sp.CRootOf, sp.Float) else plain.model_language(value).replace(" ", "")
+
+
+@dataclass(frozen=True, repr=False)
+class Verdicts(Result, Sequence[Verdict]):
+    """The verdicts on several claims. Index it by position or by a claim's id."""
+
+    verdicts: tuple[Verdict, ...]
+
+    def __getitem__(self, index: Any) -> Any:
+        return (
+            {verdict.id: verdict for verdict in self.verdicts}[index]
+            if isinstance(index, str)
+            else self.verdicts[index]
+        )
+
+    def __len__(self) -> int:
+        return len(self.verdicts)
+
+    def __bool__(self) -> bool:
+        """True only when every claim is proved."""
+        return all(self.verdicts)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        counted = Counter(verdict.verdict for verdict in self.verdicts)
+        return {name: counted[name] for name in VERDICTS if counted[name]}
+
+    def tally(self) -> Step:
+        parts = ", ".join(f"{number} {name}" for name, number in self.counts.items())
+        return step("{} claim{}{}.", len(self), "s" * (len(self) != 1), parts and f": {parts}")
+
+    def summary(self) -> Sequence[Block]:
+        rows = [
+            (Code(verdict.id), verdict.verdict, verdict.claim.text or verdict.explanation) for verdict in self.verdicts
+        ]
+        return [table(["claim", "verdict", "statement"], rows), self.tally()]
+
+    def derivation(self) -> Sequence[Block]:
+        return [
+            block
+            for v in self.verdicts
+            for block in (heading("{}: {}", Code(v.id), v.verdict, level=2), *v.derivation())
+        ]

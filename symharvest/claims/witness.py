@@ -1,0 +1,126 @@
+"""A claim at one point, by substitution into the original equations.
+
+This is the second check of every witness. It shares no formula with the search: SymPy differentiates the model's own
+right-hand sides, and their trees are evaluated in exact or ball arithmetic.
+"""
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from itertools import chain
+
+import sympy as sp
+
+from symharvest.algebra.evaluation import Point, Undefined, as_expression, evaluate
+from symharvest.algebra.formula import FALSE, TRUE, UNDEFINED, UNKNOWN, Formula, all_of, has_sign, zero
+from symharvest.algebra.matrices import Scalar
+from symharvest.algebra.numbers import Algebraic
+from symharvest.claims.formulas import Subject
+from symharvest.claims.instance import INFINITELY_MANY, Instance
+from symharvest.claims.meaning import Reader, Values
+from symharvest.claims.obstructions import examine
+from symharvest.claims.words import Predicate, Quantity, words_in
+from symharvest.derivation.blocks import Step
+from symharvest.local.jets import Jet
+from symharvest.model.assumptions import selected_states, state_domain
+
+
+@lru_cache(maxsize=4096)
+def _derivative(rate: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> sp.Expr:
+    return _derivative(rate, symbols[:-1]).diff(symbols[-1]) if symbols else rate
+
+
+class PointReader(Reader):
+    """`point` gives every parameter, free symbol and state. With `thorough`, global words are worked at."""
+
+    def __init__(self, subject: Subject, point: Point, *, thorough: bool = False) -> None:
+        self.subject, self.point, self.thorough = subject, dict(point), thorough
+        self.evidence: list[Step] = []
+        self.is_numerical = False
+        self._differences: list[Scalar] = []
+        self.piece = next((piece for piece in subject.unfolded.pieces if piece.region.at(point) is TRUE), None)
+        self.rates = self.piece.rates if self.piece else ()
+        jet = Jet(
+            subject.model.variables, lambda by: [evaluate(_derivative(rate, by), self.point) for rate in self.rates]
+        )
+        super().__init__(jet, self.piece.interior.at(point) if self.piece else FALSE)
+
+    @cached_property
+    def instance(self) -> Instance:
+        return Instance(self.subject, self.point)
+
+    @cached_property
+    def is_exact(self) -> bool:
+        return all(isinstance(value, Algebraic) for value in self.point.values())
+
+    def is_equilibrium(self) -> Formula:
+        try:
+            return all_of(zero(evaluate(rate, self.point)) for rate in self.subject.model.equations.values())
+        except Undefined:
+            return UNDEFINED
+
+    def hypotheses(self, *, enclosed: bool = False) -> Formula:
+        """`enclosed` says that the state is a ball which is proved to hold an equilibrium."""
+        claim, model = self.subject.claim, self.subject.model
+        selected = (
+            TRUE
+            if claim.point
+            else (selected_states(model, claim.at) if isinstance(claim.at, str) else state_domain(model)).at(self.point)
+        )
+        if isinstance(claim.at, str) and not enclosed:
+            selected &= self.is_equilibrium()
+        return all_of(chain([self.subject.allowed.at(self.point), selected], map(self.read, claim.hypotheses)))
+
+    def conclusion(self) -> Formula:
+        claim = self.subject.claim
+        there = self.is_equilibrium() if claim.point else TRUE
+        return there if there is FALSE or there is UNDEFINED else there & self.read(claim.conclusion)
+
+    def compare(self, left: sp.Expr, right: sp.Expr, signs: set[int], values: Values) -> Formula:
+        try:
+            known = {**self.point, **values}
+            difference = evaluate(left, known) - evaluate(right, known)
+        except Undefined:
+            return UNDEFINED
+        self._differences.append(difference)
+        return has_sign(Algebraic.of(0) if left == right else difference, signs)
+
+    def over_frequency(self, value: Scalar, square: Scalar, *, times_pi: bool = False) -> Scalar:
+        a, b = sp.symbols("a b")
+        return evaluate(a / sp.sqrt(b) * (sp.pi if times_pi else 1), {a: value, b: square})
+
+    def field_quantity(self, quantity: Quantity) -> tuple[Formula, Scalar]:
+        function, pairs = quantity.arguments[0], zip(self.rates, self.subject.model.variables, strict=False)
+        terms = (
+            (function * rate).diff(v) if quantity.word == "divergence" else function.diff(v) * rate for rate, v in pairs
+        )
+        evaluate(function, self.point)
+        return TRUE if self.piece else FALSE, evaluate(sp.Add(*terms), self.point)
+
+    def counted(self, count: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
+        numbers = self.instance.possible_counts(str(count.arguments[0]))
+        truths = {holds_for(Algebraic.of(number)) for number in numbers}
+        return truths.pop() if len(truths) == 1 else UNKNOWN
+
+    def global_word(self, predicate: Predicate) -> Formula:
+        finding = examine(self.instance, predicate, thorough=self.thorough)
+        self.evidence += finding.steps
+        self.is_numerical |= finding.is_numerical
+        if self.subject.claim.at is None and not sp.Tuple(*self.subject.claim.hypotheses).has(*finding.state):
+            self.point.update(finding.state)
+        return finding.truth
+
+    def value_of(self, expression: sp.Expr) -> sp.Expr | None:
+        """None where it is undefined or uncertain."""
+        self._differences = []
+        self.read(sp.Eq(expression, 0, evaluate=False))
+        if len(self._differences) != 1:
+            return None
+        value = as_expression(self._differences[0])
+        return sp.oo if value == INFINITELY_MANY and words_in(expression) else value
+
+    def witness(self) -> dict[sp.Symbol, sp.Expr]:
+        model = self.subject.model
+        return {
+            name: as_expression(self.point[name])
+            for name in (*model.parameters, *self.subject.claim.free, *model.variables)
+        }

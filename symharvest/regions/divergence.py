@@ -1,0 +1,56 @@
+"""The divergence of B·f, with the powers in B that are not whole kept outside."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symharvest.algebra.conversion import Converter, derivative
+from symharvest.algebra.formula import TRUE, Formula, positive
+from symharvest.algebra.matrices import total
+from symharvest.algebra.ratio import Ratio
+from symharvest.model.pieces import Piece
+from symharvest.regions.setting import along, differentiable
+
+
+@dataclass(frozen=True)
+class Divergence:
+    """div(Bf) = weight · core. Where `valid` holds, B is smooth and the weight is positive."""
+
+    weight: sp.Expr
+    core: Ratio
+    valid: Formula
+
+
+def divergence(piece: Piece, function: sp.Expr, values: dict[sp.Expr, Ratio] | None = None) -> Divergence:
+    convert, valid = Converter(values), TRUE
+    weight, rational, growth = sp.S.One, Ratio.number(1), Ratio.number(0)
+    for factor in sp.Mul.make_args(function):
+        base, exponent = factor.as_base_exp()
+        if isinstance(factor, sp.exp):
+            part = convert(exponent)
+            weight, growth = weight * factor, growth + along(piece, part)
+        elif exponent.is_Integer or exponent.has(*piece.variables):
+            part = convert(factor)
+            rational *= part
+        else:
+            part = convert(base)
+            weight, valid = weight * factor, valid & positive(part)
+            growth += convert(exponent) * along(piece, part) / part
+        valid &= differentiable(part, piece.variables)
+    plain = total(derivative(rational * rate, v) for v, rate in zip(piece.variables, piece.field, strict=True))
+    return Divergence(weight, plain + rational * growth, valid & convert.defined)
+
+
+def state_coefficients(
+    polynomial: Ratio, variables: tuple[sp.Symbol, ...]
+) -> dict[tuple[tuple[sp.Expr, int], ...], Ratio]:
+    """By monomial in the generators that hold a state. The denominator must hold none."""
+    parts: dict[tuple[tuple[sp.Expr, int], ...], Ratio] = {} if polynomial.is_zero else {(): polynomial}
+    for generator in (g for g in polynomial.degrees if g.has(*variables)):
+        parts = {
+            (*monomial, *([(generator, power)] if power else [])): coefficient
+            for monomial, part in parts.items()
+            for power, coefficient in enumerate(part.coefficients(generator))
+            if not coefficient.is_zero
+        }
+    return parts

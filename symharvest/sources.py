@@ -1,0 +1,132 @@
+"""Models and claims from wherever a user names them: a file, a built-in name, or typed equations."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
+
+from symharvest.algebra.budget import DEFAULT_BUDGET
+from symharvest.errors import InputError
+from symharvest.model.model import Model
+from symharvest.model.spelling import suggestion
+from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model, built_in_paper
+
+if TYPE_CHECKING:
+    from symharvest.claims.claim import Claim
+    from symharvest.claims.verdict import Verdict, Verdicts
+
+Source = str | os.PathLike[str]
+
+
+def _is_file(source: Source) -> bool:
+    return os.path.exists(source) and not os.path.isdir(source)  # noqa: PTH110, PTH112 - never raise, however odd the text
+
+
+def load(source: Source) -> Model:
+    """The model of a built-in name, of a .toml, .ode or SBML file, or of typed equations."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{source!r} names no model. Give a file, a built-in name, or equations as text.")
+    if isinstance(source, str) and source in MODELS:
+        return built_in_model(source)
+    if _is_file(source):
+        from symharvest.model.files import read_model
+
+        return read_model(Path(source), built_in_model)
+    if isinstance(source, str) and "=" in source:
+        return Model(source)
+    raise InputError(
+        f"{source}: there is no such file or built-in model. Check the path. {suggestion(str(source), MODELS, 'built-in models')}"
+    )
+
+
+def load_claims(source: Source) -> tuple[Claim, ...]:
+    """The claims of a built-in paper or of a TOML file."""
+    from symharvest.claims.files import read_claims
+    from symharvest.model.files import format_of
+    from symharvest.model.toml_file import TomlFile
+
+    if isinstance(source, str) and source in PAPERS:
+        return built_in_paper(source).claims
+    if not _is_file(source):
+        raise InputError(
+            f"{source}: there is no such file or paper. Check the path. {suggestion(str(source), PAPERS, 'papers')}"
+        )
+    if format_of(Path(source)) != "toml":
+        load(source)
+        return ()
+    file = TomlFile(Path(source))
+    return tuple(read_claims(file, file.model(built_in_model)))
+
+
+@overload
+def check(
+    claims: Claim, *, budget: float = ..., jobs: int | None = ..., executor: Executor | None = ...
+) -> Verdict: ...
+@overload
+def check(
+    claims: Source | Iterable[Claim | Source],
+    *,
+    budget: float = ...,
+    jobs: int | None = ...,
+    executor: Executor | None = ...,
+) -> Verdicts: ...
+def check(
+    claims: Any, *, budget: float = DEFAULT_BUDGET, jobs: int | None = None, executor: Executor | None = None
+) -> Any:
+    """The verdict on one claim; or the verdicts on a file, a paper, or a list of any of these.
+
+    Each claim has `budget` seconds. `jobs` local processes work at once, one for each core by default, unless a
+    `concurrent.futures` executor is given.
+    """
+    from symharvest.claims.claim import Claim
+
+    is_single = isinstance(claims, str | os.PathLike) or not isinstance(claims, Iterable)
+    verdicts = check_listed(list_claims([claims] if is_single else claims), budget, jobs, executor)
+    return verdicts[0] if isinstance(claims, Claim) else verdicts
+
+
+def list_claims(items: Iterable[Any]) -> list[tuple[Claim, str]]:
+    """Each claim with the file that it comes from, if any."""
+    from symharvest.claims.claim import Claim
+
+    listed: list[tuple[Claim, str]] = []
+    for item in items:
+        if isinstance(item, Claim):
+            listed.append((item, ""))
+        elif not isinstance(item, str | os.PathLike):
+            raise InputError(f"a {type(item).__name__} cannot be checked. Give a Claim, a file or a paper's name.")
+        elif not (found := load_claims(item)):
+            raise InputError(f"{item}: there are no claims in it. Add a [[claims]] table to a TOML model file.")
+        else:
+            listed += [(claim, "" if item in PAPERS else os.fspath(item)) for claim in found]
+    return listed
+
+
+def check_listed(
+    listed: list[tuple[Claim, str]], budget: float, jobs: int | None, executor: Executor | None
+) -> Verdicts:
+    from symharvest.claims.checking import check_claims
+    from symharvest.claims.verdict import Verdicts
+
+    verdicts = check_claims([claim for claim, _ in listed], budget, jobs, executor)
+    names = {built_in_model(name): name for name in MODELS} if not all(file for _, file in listed) else {}
+    pairs = zip(verdicts, listed, strict=True)
+    return Verdicts(
+        tuple(replace(verdict, origin=file or names.get(claim.model, "")) for verdict, (claim, file) in pairs)
+    )
+
+
+def assert_claim(claim: Claim, *, allow_supported: bool = False, budget: float = DEFAULT_BUDGET) -> Verdict:
+    """For a test suite: raise AssertionError, with the witness, unless the claim is proved."""
+    __tracebackhide__ = True
+    verdict = check(claim, budget=budget)
+    if verdict.verdict != "proved" and not (allow_supported and verdict.verdict == "supported"):
+        command = f"\nTo reproduce it: {verdict.command}" if verdict.command else ""
+        raise AssertionError(
+            f"The claim {verdict.id + ' ' if verdict.id else ''}is {verdict.verdict}.\n{verdict!r}{command}"
+        )
+    return verdict
