@@ -17,7 +17,7 @@ from symharvest.numeric.arclength import FAILURES, Frame, Vector
 from symharvest.numeric.defining import Defining, Sheet
 
 _FRACTIONS = (0.0013, 0.2719, 0.5231, 0.7649, 0.9987)  # of a range; round values are often degenerate
-_WIDENING = 1000  # of the default window
+_SEARCHES = ((10**8, 120), (10**3, 120), (1, 400))  # multiples of the default window, each with a limit on boxes
 _MARGIN = 1e-4  # curves go on beyond a range, so that a point at its end is inside a step
 
 
@@ -51,12 +51,13 @@ def equilibria_at(model: Model, defining: Defining, sheet: Sheet, values: Sequen
     numbers = {symbols[i]: sp.Rational(value) for i, value in zip(defining.parameters, values, strict=True)}
     equations, unknowns = [e.xreplace(numbers) for e in sheet.case.equations], [symbols[i] for i in sheet.states]
     names = [model.variables[i] for i in sheet.states]
-    wide = [window[v] if v in model.window else tuple(_WIDENING * end for end in window[v]) for v in names]
-    found = enclose(equations, unknowns, wide, limit=150)
-    starts = [[float(point[v]) for v in unknowns] for point in found.points]
-    if found.unresolved:
-        found = enclose(equations, unknowns, [window[v] for v in names], limit=400)
+    starts = []
+    for widening, limit in _SEARCHES[-1:] if all(v in model.window for v in names) else _SEARCHES:
+        sides = [window[v] if v in model.window else (widening * window[v][0], widening * window[v][1]) for v in names]
+        found = enclose(equations, unknowns, sides, limit)
         starts += [[float(point[v]) for v in unknowns] for point in found.points]
+        if not found.unresolved:
+            break
     guesses = [[middle(side) for side in box] for box in found.unresolved[:10]]
     if guesses:
         random = np.random.default_rng(0)
@@ -89,7 +90,7 @@ def frame_for(model: Model, ends: Sequence[tuple[float, float]], seeds: Sequence
         sizes = [abs(seed[i]) for seed in seeds if abs(seed[i]) > 1e-14]
         typical = float(np.median(sizes)) if sizes else min(1.0, high - low)
         floor = 0.3 * max(typical, 1e-3 * max(sizes, default=0), 1e-2 * (high - low) * (variable in model.window))
-        reach = 10 * _WIDENING * max(abs(low), abs(high))
+        reach = 1e4 * max(abs(low), abs(high), *sizes)
         rows.append((-1e-3 * floor if model.domain == "positive" else -reach, reach, floor, inf))
     for low, high in ends:
         width = high - low or max(abs(low), 1.0) * 1e-3

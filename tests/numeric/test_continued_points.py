@@ -95,6 +95,15 @@ def test_agreement_with_elimination(equations, domain, vary):
     check(model, [vary], expected)
 
 
+@pytest.mark.parametrize("unit", ["1e-8", "1e6"])
+def test_the_unit_of_the_states_does_not_matter(unit):
+    model = Model(f"x' = x*(1 - x/K) - y*g; y' = y*(g - 0.5); g = 1 - exp(-x/{unit})")
+    prey = math.log(2)
+    hopf = prey * (2 - prey) / (1 - prey)  # where the prey's nullcline has its maximum
+    expected = [("hopf", hopf * float(unit)), ("transcritical", prey * float(unit))]
+    check(model, [f"K={unit}/10:10*{unit}"], expected)
+
+
 def test_a_missing_range_is_chosen_and_reported():
     found = bifurcations(Model("x' = x*log(K/x) - x*y/(1 + x); y' = y*(x/(1 + x) - 0.4)", values={"K": 5}), "K")
     assert [point.kind for point in found] == ["transcritical", "hopf"]
