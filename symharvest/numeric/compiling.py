@@ -25,6 +25,13 @@ _COMPARISONS = {"<": "<", "<=": "<=", "==": "==", "!=": "!=", ">=": ">=", ">": "
 _LONGEST_LINE = 40  # operands; Python's compiler recurses once for each
 
 
+class expm1(sp.Function):
+    """exp(z) - 1, without cancellation at small z."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.exp(self.args[0])
+
+
 def compiled(expressions: Sequence[sp.Basic], symbols: Sequence[sp.Basic], backend: Backend = "numpy") -> Compiled:
     """A function of one argument for each symbol, which returns a tuple of the values, not broadcast."""
     writer = _Writer(symbols, backend)
@@ -154,7 +161,7 @@ class _Writer:
 
 
 def _function(head: Any, backend: Backend) -> Callable[..., Any]:
-    if head in TRANSCENDENTAL or head in (sp.floor, sp.atan2):
+    if head in TRANSCENDENTAL or head in (sp.floor, sp.atan2, expm1):
         name = head.__name__
         if backend == "numpy":
             return getattr(np, f"arc{name[1:]}" if name.startswith("a") else name)

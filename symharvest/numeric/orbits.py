@@ -1,0 +1,163 @@
+"""One orbit of a model whose parameters are all numbers."""
+
+import math
+import reprlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symharvest.algebra.evaluation import as_float
+from symharvest.derivation.blocks import Block, Equation, step
+from symharvest.derivation.result import Result
+from symharvest.errors import InputError, about
+from symharvest.model.arguments import find_symbol
+from symharvest.model.grammar import parse_number
+from symharvest.model.model import Model
+from symharvest.numeric.fields import require_values, state_rows
+from symharvest.numeric.system import System
+from symharvest.numeric.trajectory import Trajectory
+
+_ENDINGS = {
+    "time": "It reaches the time asked for.",
+    "left the domain": "It leaves the domain there: a state becomes negative.",
+    "blow-up": "It grows without bound there.",
+    "undefined": "The field is unbounded there, or has no real value.",
+    "chattering": "It switches without end there, so the model does not say how it goes on.",
+    "step limit": "It was stopped at the limit on the number of steps.",
+    "equilibrium": "It ends at an equilibrium.",
+    "cycle": "It ends on a limit cycle.",
+    "left the window": "It leaves the window there.",
+}
+
+
+def shown(number: float) -> sp.Float:
+    """With the digits that numerical results are good for."""
+    return sp.Float(f"{number:.7g}", 15)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Orbit(Result):
+    """`points[i]` holds the i-th variable at the `times`, and so does `orbit["x"]` by name.
+
+    `ending` is "time", "left the domain", "blow-up", "undefined", "chattering" or "step limit". `crossings` are the
+    times at which the orbit changes piece, and `sliding` the spans in which it slides along a switching surface.
+    """
+
+    variables: tuple[sp.Symbol, ...]
+    times: np.ndarray
+    points: np.ndarray
+    ending: str
+    crossings: tuple[float, ...] = ()
+    sliding: tuple[tuple[float, float], ...] = ()
+
+    def __getitem__(self, name: sp.Symbol | str) -> np.ndarray:
+        return self.points[self.variables.index(find_symbol(name, self.variables, "variable"))]
+
+    def summary(self) -> Sequence[Block]:
+        first, last = (sp.Tuple(*map(shown, self.points[:, i])) for i in (0, -1))
+        blocks = [
+            step(
+                "The orbit from {} is at {} at time {}. {}",
+                Equation(sp.Tuple(*self.variables), first),
+                last,
+                shown(self.times[-1]),
+                _ENDINGS[self.ending],
+                basis="numerical",
+            )
+        ]
+        if self.crossings:
+            blocks.append(step("Changes of piece: {}.", len(self.crossings)))
+        if self.sliding:
+            span = map(shown, self.sliding[0])
+            blocks.append(step("It slides along a switching surface, first from time {} to {}.", *span))
+        return blocks
+
+
+def orbit(model: Model, start: Any, time: Any, *, tolerance: float = 1e-10, most_steps: int = 500_000) -> Orbit:
+    """The orbit from `start`, a sequence or a mapping by name, at time 0.
+
+    `time` is the final time, negative to go backward, or else the times at which the orbit is wanted. The orbit may end
+    earlier, and then says why. On a surface that attracts from both sides it follows Filippov's sliding field.
+    """
+    require_values(model)
+    state, wanted = read_state(model, start), _read_times(time)
+    if not (isinstance(tolerance, float) and 1e-13 <= tolerance <= 1e-2):
+        raise InputError(f"the tolerance is {tolerance!r}. Give a number from 1e-13 to 1e-2.")
+    if not (isinstance(most_steps, int) and most_steps > 0):
+        raise InputError(f"most_steps is {most_steps!r}. Give a positive integer.")
+    system, elapsed = System(model, state), np.abs(wanted)
+    with np.errstate(all="ignore"):
+        path = Trajectory(
+            system,
+            system.coordinates(state),
+            1 if wanted[-1] > 0 else -1,
+            duration=elapsed[-1],
+            tolerance=tolerance,
+            longest_step=elapsed[-1] / 200,
+        )
+        if len(wanted) == 1:
+            path.run(most_steps)
+            return as_orbit(path)
+        samples = [path.points[0]] if elapsed[0] == 0 else []
+
+        def sample() -> bool:
+            if len(due := elapsed[len(samples) : np.searchsorted(elapsed, path.times[-1], side="right")]):
+                samples.extend(path.last_step()(due).T)
+            return False
+
+        path.run(most_steps, sample)
+        times = list(elapsed[: len(samples)])
+        if len(samples) < len(wanted) and times[-1:] != path.times[-1:]:
+            times, samples = [*times, path.times[-1]], [*samples, path.points[-1]]
+        return as_orbit(path, samples=(times, samples))
+
+
+def as_orbit(
+    path: Trajectory, ending: str | None = None, samples: tuple[list[float], list[Any]] | None = None
+) -> Orbit:
+    changes: list[float] = []
+    sliding: list[tuple[float, float]] = []
+    for regime, group in groupby(range(1, len(path.times)), key=path.regimes.__getitem__):
+        indices = list(group)
+        span = path.direction * path.times[indices[0] - 1] + 0.0, path.direction * path.times[indices[-1]]
+        changes.append(span[0])
+        if regime.slides_on and sliding and sliding[-1][1] == span[0]:
+            sliding[-1] = sliding[-1][0], span[1]
+        elif regime.slides_on:
+            sliding.append(span)
+    times, points = samples or (path.times, path.points)
+    states = path.system.states(np.array(points)).T
+    return Orbit(
+        path.system.variables,
+        path.direction * np.array(times) + 0.0,
+        np.maximum(states, 0) if path.system.model.domain == "positive" else states,
+        ending or path.ending or "step limit",
+        tuple(changes[1:]),
+        tuple(sliding),
+    )
+
+
+def read_state(model: Model, given: Any) -> np.ndarray:
+    with about("start"):
+        state = np.array([as_float(parse_number(value)) for value in state_rows(model, given)])
+        if model.domain == "positive" and (state < 0).any():
+            raise InputError('a state is negative. Start inside the domain, or use the domain "real".')
+    return state
+
+
+def _read_times(time: Any) -> np.ndarray:
+    try:
+        times = np.atleast_1d(np.asarray(time, dtype=float))
+    except (TypeError, ValueError):
+        times = np.array([math.nan])
+    if times.ndim == 1 and len(times) and np.isfinite(times).all() and times[-1] != 0:
+        onward = times * np.sign(times[-1])
+        if onward[0] >= 0 and (np.diff(onward) > 0).all():
+            return times
+    raise InputError(
+        f"the time is {reprlib.repr(time)}. Give a final time other than 0, or times that move away from 0."
+    )
