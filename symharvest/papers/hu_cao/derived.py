@@ -1,0 +1,87 @@
+"""Where the announced bifurcations lie in the rebuilt model. None of this is stated on the paper's first page."""
+
+import sympy as sp
+
+from symharvest.claims.claim import Claim
+from symharvest.claims.words import (
+    approx,
+    bogdanov_takens,
+    det,
+    hopf,
+    l1,
+    subcritical,
+    supercritical,
+    trace,
+    transcritical,
+)
+from symharvest.papers.hu_cao.model import alpha, beta, delta, gamma, model
+from symharvest.papers.hu_cao.notation import TAKENS_SURFACE, Eq, takens_degeneracy
+
+SOURCE = "Derived here; not stated on the available page"
+half = sp.Rational(1, 2)
+
+CLAIMS = (
+    Claim(
+        model,
+        id="derived-transcritical",
+        source=SOURCE,
+        text="At α = δγ, the bifurcation at (1, 0) is transcritical exactly when δ ≠ βγ.",
+        at=(1, 0),
+        given=Eq(alpha, delta * gamma),
+        then=sp.Equivalent(transcritical(alpha), sp.Ne(delta, beta * gamma)),
+    ),
+    Claim(
+        model,
+        id="derived-subcritical-hopf",
+        source=SOURCE,
+        text="A subcritical Hopf point has ω = 1/2 and l₁ = 31/3.",
+        set={delta: 4, beta: 1, alpha: 3, gamma: "1/2"},
+        at=(half, half),
+        then=[hopf(alpha), subcritical, Eq(det, half**2), Eq(l1, sp.Rational(31, 3))],
+    ),
+    Claim(
+        model,
+        id="derived-supercritical-hopf",
+        source=SOURCE,
+        text="A supercritical Hopf point has l₁ = -0.1999812027.",
+        set={delta: "7/4", beta: "1/10", alpha: "243/100", gamma: 1},
+        at=("1/5", "4/5"),
+        then=[hopf(alpha), supercritical, approx(l1, "-0.1999812027")],
+    ),
+    Claim(
+        model,
+        id="derived-double-zero-surface",
+        source=SOURCE,
+        text="An interior equilibrium has a double zero eigenvalue exactly on a surface that γ and y parametrize.",
+        at="interior",
+        then=sp.Equivalent(Eq(trace, 0) & Eq(det, 0), sp.And(*TAKENS_SURFACE)),
+    ),
+    Claim(
+        model,
+        id="derived-bogdanov-takens-surface",
+        source=SOURCE,
+        text="On that surface, α and δ unfold a generic Bogdanov–Takens point exactly when y² + γy + 2y ≠ 2.",
+        at="interior",
+        given=TAKENS_SURFACE,
+        then=sp.Equivalent(bogdanov_takens(alpha, delta), sp.Ne(takens_degeneracy, 0)),
+    ),
+    Claim(
+        model,
+        id="derived-bogdanov-takens-point",
+        source=SOURCE,
+        text="There is a generic Bogdanov–Takens point at (1/2, 1/2).",
+        set={delta: "5/2", beta: "1/2", alpha: 2, gamma: "1/2"},
+        at=(half, half),
+        then=bogdanov_takens(alpha, delta),
+    ),
+    Claim(
+        model,
+        id="derived-degenerate-bogdanov-takens-point",
+        source=SOURCE,
+        text="For other parameters, (1/2, 1/2) has a double zero eigenvalue but is not a generic Bogdanov–Takens "
+        "point.",
+        set={delta: "9/2", beta: "1/2", alpha: 8, gamma: "3/2"},
+        at=(half, half),
+        then=[Eq(trace, 0), Eq(det, 0), ~bogdanov_takens(alpha, delta)],
+    ),
+)
