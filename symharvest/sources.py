@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Source = str | os.PathLike[str]
 
 
-def _is_file(source: Source) -> bool:
+def is_file(source: Source) -> bool:
     return os.path.exists(source) and not os.path.isdir(source)  # noqa: PTH110, PTH112 - never raise, however odd the text
 
 
@@ -32,7 +32,7 @@ def load(source: Source) -> Model:
         raise InputError(f"{source!r} names no model. Give a file, a built-in name, or equations as text.")
     if isinstance(source, str) and source in MODELS:
         return built_in_model(source)
-    if _is_file(source):
+    if is_file(source):
         from symharvest.model.files import read_model
 
         return read_model(Path(source), built_in_model)
@@ -51,7 +51,7 @@ def load_claims(source: Source) -> tuple[Claim, ...]:
 
     if isinstance(source, str) and source in PAPERS:
         return built_in_paper(source).claims
-    if not _is_file(source):
+    if not is_file(source):
         raise InputError(
             f"{source}: there is no such file or paper. Check the path. {suggestion(str(source), PAPERS, 'papers')}"
         )

@@ -10,12 +10,13 @@ from typing import Any
 import sympy as sp
 
 from symharvest.claims.language import read_condition, read_definitions, vocabulary_of
-from symharvest.claims.words import GLOBAL_WORDS, SELECTORS, Predicate, words_in
+from symharvest.claims.words import GLOBAL_WORDS, Predicate, words_in
 from symharvest.derivation.blocks import Block, Equation, Step, equations, listed, step, text
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError, about
 from symharvest.model import limits
 from symharvest.model.arguments import in_vocabulary, several
+from symharvest.model.assumptions import read_place
 from symharvest.model.grammar import parse_expression
 from symharvest.model.model import Model
 
@@ -76,7 +77,7 @@ class Claim(Result):
         free_symbols, named = read_definitions(model, several(free), where or {})
         vocabulary = vocabulary_of(model, [*free_symbols, *named])
         with about("at"):
-            point = _read_place(model, at, lambda entry: in_vocabulary(entry, vocabulary, parse_expression))
+            point = read_place(model, at, lambda entry: in_vocabulary(entry, vocabulary, parse_expression))
         with about("given"):
             hypotheses = tuple(read_condition(model, condition, vocabulary) for condition in several(given))
         with about("then"):
@@ -170,19 +171,6 @@ class Claim(Result):
             *([] if self.missing else self.statement()),
             *([step("Note: {}", self.note)] if self.note else []),
         ]
-
-
-def _read_place(model: Model, at: Any, read: Any) -> str | tuple[sp.Expr, ...] | None:
-    if at is None or (isinstance(at, str) and at in SELECTORS):
-        return at
-    if isinstance(at, Mapping):
-        by_variable = {model.variable(name): value for name, value in at.items()}
-        at = [by_variable[variable] for variable in model.variables if variable in by_variable]
-    if isinstance(at, str) or not isinstance(at, Sequence | sp.Tuple) or len(at) != len(model.variables):
-        raise InputError(
-            f'{at!r} selects nothing. Write "interior", "boundary", "all", or a point with {len(model.variables)} coordinates.'
-        )
-    return tuple(map(read, at))
 
 
 def _used(named: dict[sp.Symbol, sp.Expr], expressions: list[sp.Basic]) -> ByName[sp.Symbol, sp.Expr]:

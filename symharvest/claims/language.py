@@ -10,10 +10,11 @@ from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
 from symharvest.algebra.ratio import ordered
-from symharvest.claims.words import PREDICATES, QUANTITIES, SELECTORS, word, words_in
+from symharvest.claims.words import PREDICATES, QUANTITIES, word, words_in
 from symharvest.errors import InputError, about
 from symharvest.model import limits
 from symharvest.model.arguments import in_vocabulary
+from symharvest.model.assumptions import SELECTORS
 from symharvest.model.grammar import RESERVED, Vocabulary, parse_condition, parse_expression
 from symharvest.model.model import Model
 from symharvest.model.spelling import canonical_name

@@ -8,9 +8,9 @@ from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
 from symharvest.errors import InputError
+from symharvest.model.assumptions import SELECTORS
 from symharvest.model.grammar import approximately
 
-SELECTORS = ("interior", "boundary", "all")
 LINEAR_TYPES = ("stable", "unstable", "saddle", "node", "focus")
 GLOBAL_WORDS = ("no_cycles", "bounded", "permanent", "globally_stable", "invariant")
 

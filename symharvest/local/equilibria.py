@@ -4,11 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import sympy as sp
+
 from symharvest.algebra import progress
 from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
 from symharvest.algebra.evaluation import as_float
-from symharvest.derivation.blocks import listed, step, text
+from symharvest.derivation.blocks import Equation, Step, listed, step, text
 from symharvest.derivation.result import ByName
+from symharvest.local import labels
 from symharvest.local.equilibrium import Equilibria, Equilibrium, Finding
 from symharvest.local.families import equilibrium_families
 from symharvest.local.isolated import isolated_equilibria
@@ -44,18 +47,45 @@ def equilibria(model: Model, *, budget: float = DEFAULT_BUDGET) -> Equilibria:
         covered = "was searched" if notes else "holds no other equilibrium, by ball arithmetic"
         notes.append(step("The window with {} {}. Nothing is known outside it.", listed(ranges), covered))
     virtual, poles = (tuple(dict.fromkeys(of_kind(kind))) for kind in ("virtual", "pole"))
-    return Equilibria(model, tuple(found), not notes, virtual, poles, windows[0] if windows else None, tuple(notes))
+    return Equilibria(
+        model,
+        tuple(found),
+        not notes,
+        virtual,
+        poles,
+        windows[0] if windows else None,
+        tuple(notes),
+        tuple(of_kind("step")),
+    )
 
 
 def find_equilibria(model: Model) -> Iterator[Finding]:
     """The same analysis, for a caller that already runs under a budget."""
     progress.report("Finding the equilibria")
+    yield from (Finding("step", item) for item in _general_steps(model))
     if model.free_parameters:
         yield from equilibrium_families(model)
         return
     if not all(piece.is_algebraic for piece in model.pieces):
         yield Finding("window", ByName(search_window(model)))
     yield from isolated_equilibria(model)
+
+
+def _general_steps(model: Model) -> Iterator[Step]:
+    for piece in model.pieces:
+        jacobian = sp.ImmutableMatrix(piece.rates).jacobian(piece.variables)
+        place = "At a general state" if piece.description is sp.true else text("Where {}", piece.description)
+        yield step("{}, the Jacobian of the right-hand side is", place, show=[Equation(labels.JACOBIAN, jacobian)])
+    how = "exactly, by elimination" if all(piece.is_algebraic for piece in model.pieces) else "as far as they can be"
+    yield step("The equilibria are the zeros of the right-hand side in the domain. The equations are solved {}.", how)
+    if len(model.variables) == 2:
+        yield step(
+            "An equilibrium is a saddle when {}, and stable when {}. It is then a node or a focus by the sign of {}.",
+            labels.PLANAR_TYPES["saddle"],
+            labels.PLANAR_TYPES["stable"],
+            labels.DISCRIMINANT,
+            basis="theorem",
+        )
 
 
 def _position(equilibrium: Equilibrium) -> list[float]:

@@ -7,7 +7,19 @@ from typing import Any, Literal
 import sympy as sp
 
 from symharvest.algebra.matrices import Scalar
-from symharvest.derivation.blocks import Block, Equation, Label, Step, Text, heading, listed, step, table, text
+from symharvest.derivation.blocks import (
+    Block,
+    Equation,
+    Label,
+    Step,
+    Text,
+    equations,
+    heading,
+    listed,
+    step,
+    table,
+    text,
+)
 from symharvest.derivation.plain import term_count
 from symharvest.derivation.result import ByName, Result
 from symharvest.local import labels
@@ -51,7 +63,13 @@ class Equilibrium(Result):
         return f"{self.type} of order {self.order}" if self.order else self.type or "depends on the parameters"
 
     def _position(self) -> list[Step]:
-        blocks = [step("The state is", show=[Equation(sp.Tuple(*self.state), self.point)])]
+        is_short = term_count(self.point) <= LONGEST_CONDITION
+        blocks = [
+            step(
+                "The state is",
+                show=[Equation(sp.Tuple(*self.state), self.point)] if is_short else equations(self.state),
+            )
+        ]
         if self.defined_by:
             solved = [Equation(v, value) for v, value in self.state.items() if v != value]
             blocks = [step("The state solves", show=[*(Equation(p, sp.S.Zero) for p in self.defined_by), *solved])]
@@ -97,6 +115,7 @@ class Equilibria(Result, Sequence[Equilibrium]):
     poles: tuple[Equilibrium, ...] = ()
     window: ByName[sp.Symbol, tuple[sp.Expr, sp.Expr]] | None = None
     notes: tuple[Step, ...] = ()
+    steps: tuple[Step, ...] = ()  # what precedes the list in a derivation
 
     def __getitem__(self, index: Any) -> Any:
         return self.equilibria[index]
@@ -108,7 +127,7 @@ class Equilibria(Result, Sequence[Equilibrium]):
         return self._blocks(with_jacobians=False)
 
     def derivation(self) -> Sequence[Block]:
-        return self._blocks(with_jacobians=True)
+        return [*self.steps, *self._blocks(with_jacobians=True)]
 
     def _blocks(self, with_jacobians: bool) -> list[Block]:
         is_symbolic = bool(self.model.free_parameters)
@@ -161,7 +180,7 @@ def _piece(equilibrium: Equilibrium) -> Text:
 class Finding:
     """One message of an analysis that may be stopped at any time. A "gap" says what may be missing."""
 
-    kind: Literal["equilibrium", "virtual", "pole", "window", "gap"]
+    kind: Literal["equilibrium", "virtual", "pole", "window", "gap", "step"]
     content: Any
 
 

@@ -162,7 +162,10 @@ def _linearisation(jacobian: Matrix, spectrum: Spectrum) -> list[Step]:
         if len(blocks) == 1 and len(spectrum.discriminant) <= 2 * SHORT:
             named[labels.DISCRIMINANT] = spectrum.discriminant
         steps.append(step("The linearisation has", show=[Equation(k, readable.tidy(v)) for k, v in named.items()]))
-    if singles := [Equation(labels.EIGENVALUE, readable.tidy(block.trace)) for block in blocks if block.size == 1]:
+    if singles := [
+        Equation(labels.eigenvalue(k), readable.tidy(b.trace))
+        for k, b in enumerate((b for b in blocks if b.size == 1), 1)
+    ]:
         steps.append(step("The Jacobian's diagonal gives the eigenvalue{}", "s" * (len(singles) > 1), show=singles))
     for block in (block for block in blocks if block.size > 1 and spectrum.size > 2):
         names = [sp.S.One, *map(labels.coefficient, range(1, block.size + 1))]

@@ -8,7 +8,6 @@ JACOBIAN = Label("J", "J")
 TRACE = Label("trace", r"\operatorname{tr} J")
 DET = Label("det", r"\det J")
 DISCRIMINANT = Label("trace^2 - 4*det", r"(\operatorname{tr} J)^2 - 4\det J")
-CHARACTERISTIC = Label("det(lambda*I - J)", r"\det(\lambda I - J)")
 EIGENVALUE = Label("lambda", r"\lambda")
 V, W = Label("v", "v"), Label("w", "w")
 MU = Label("mu", r"\mu")
@@ -67,5 +66,5 @@ def coefficient(order: int) -> sp.Symbol:
     return Label(f"C{order}", f"C_{{{order}}}")
 
 
-def hurwitz(order: int) -> sp.Symbol:
-    return Label(f"H{order}", f"H_{{{order}}}")
+def eigenvalue(number: int) -> sp.Symbol:
+    return Label(f"lambda{number}", rf"\lambda_{{{number}}}")

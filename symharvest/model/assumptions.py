@@ -1,7 +1,8 @@
 """What a model assumes of its parameters and states, as formulas."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
+from typing import Any
 
 import sympy as sp
 
@@ -26,6 +27,8 @@ from symharvest.errors import InputError, about
 from symharvest.model.model import Model
 from symharvest.model.relations import plain_condition
 
+SELECTORS = ("interior", "boundary", "all")
+
 
 def fixed_values(model: Model) -> dict[sp.Expr, Ratio]:
     return {parameter: to_ratio(value) for parameter, value in model.values.items()}
@@ -43,7 +46,9 @@ def allowed_parameters(model: Model, unsigned: Collection[sp.Symbol] = ()) -> Fo
     for parameter in model.parameters:
         if parameter not in model.values:
             declared = _declared_signs(parameter)
-            by_default = model.domain == "positive" and parameter not in (*model.real, *unsigned) and declared == ANY_SIGN
+            by_default = (
+                model.domain == "positive" and parameter not in (*model.real, *unsigned) and declared == ANY_SIGN
+            )
             signs.append(has_sign(Ratio.generator(parameter), POSITIVE if by_default else declared))
     values = fixed_values(model)
     return all_of(signs) & all_of(to_formula(plain_condition(c), values).surely() for c in model.assume)
@@ -55,6 +60,21 @@ def state_domain(model: Model) -> Formula:
 
 def domain_interior(model: Model) -> Formula:
     return state_domain(model).strict()
+
+
+def read_place(model: Model, at: Any, read: Any) -> str | tuple[sp.Expr, ...] | None:
+    """One of SELECTORS, or a point whose coordinates `read` converts."""
+    if at is None or (isinstance(at, str) and at in SELECTORS):
+        return at
+    if isinstance(at, Mapping):
+        by_variable = {model.variable(name): value for name, value in at.items()}
+        at = [by_variable[variable] for variable in model.variables if variable in by_variable]
+    if isinstance(at, str) or not isinstance(at, Sequence | sp.Tuple) or len(at) != len(model.variables):
+        raise InputError(
+            f'{at!r} selects nothing. Write "interior", "boundary", "all", '
+            f"or a point with {len(model.variables)} coordinates."
+        )
+    return tuple(map(read, at))
 
 
 def selected_states(model: Model, selector: str) -> Formula:

@@ -200,6 +200,8 @@ class _Builder(Source):
         name, words = canonical_name(token), self.vocabulary
         if name in words.names:
             return words.names[name]
+        if name in ("true", "false") and not words.is_open:
+            return sp.true if name == "true" else sp.false
         if name == "pi":
             return sp.pi
         if name in words.words:

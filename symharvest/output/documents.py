@@ -1,5 +1,6 @@
 """A derivation as a whole document, and as a file."""
 
+import os
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -9,7 +10,7 @@ from symharvest.derivation.blocks import Block, Figure, Heading
 from symharvest.derivation.layout import WIDE, figure_stems
 from symharvest.errors import InputError, located
 from symharvest.model.atomic import write_atomically
-from symharvest.output.tex_engine import compile_pdf
+from symharvest.output.tex_engine import compile_pdf, tex_command
 
 SUFFIXES = (".tex", ".pdf", ".md", ".html")
 
@@ -50,15 +51,27 @@ def document(title: str, blocks: Iterable[Block], form: str, fragment: bool = Fa
     return _source(title, list(blocks), form, fragment, None)
 
 
+def check_destination(path: Path, fragment: bool) -> None:
+    """Refuse, before any long work, what could not be written."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path}: the suffix names no kind of document. Use one of {', '.join(SUFFIXES)}.")
+    if not os.path.isdir(path.parent):  # noqa: PTH112 - never raises
+        raise InputError(f"{path}: there is no folder {path.parent}. Create it, or choose another path.")
+    if path.suffix.lower() == ".pdf":
+        if fragment:
+            raise InputError(f"{path}: a PDF is always a whole document. Write a fragment as .tex, .md or .html.")
+        with located(str(path)):
+            tex_command()
+
+
 def write_document(title: str, blocks: Iterable[Block], path: Path, fragment: bool = False) -> None:
     """Write the form that the suffix names. The figures of .tex and .md go into `<stem>-figures` beside the file."""
     path, blocks = Path(path), list(blocks)
+    check_destination(path, fragment)
     suffix = path.suffix.lower()
-    if suffix not in SUFFIXES:
-        raise InputError(f"{path}: the suffix names no kind of document. Use one of {', '.join(SUFFIXES)}.")
     if suffix == ".pdf":
         with located(str(path)):
-            data = _pdf(title, blocks, fragment)
+            data = _pdf(title, blocks)
         write_atomically(path, data)
         return
     folder = re.sub(r"[^\w.+ -]| (?= )|^ ", "-", path.stem) + "-figures"  # a name that TeX can read
@@ -93,9 +106,7 @@ def _article(title: str, blocks: Sequence[Block], figures: str) -> str:
     return "\n".join([*lines, "", latex.render(blocks, figures=figures, room=WIDE), "\\end{document}\n"])
 
 
-def _pdf(title: str, blocks: Sequence[Block], fragment: bool) -> bytes:
-    if fragment:
-        raise InputError("a PDF is always a whole document. Write a fragment as .tex, .md or .html.")
+def _pdf(title: str, blocks: Sequence[Block]) -> bytes:
     files = {f"figures/{name}": data for name, data in _figure_files(blocks, "pdf").items()}
     return compile_pdf(document(title, blocks, "tex"), files)
 

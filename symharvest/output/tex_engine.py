@@ -18,7 +18,7 @@ _OTHER_FORMS = "write .html or .md, which need no TeX, or .tex to compile elsewh
 
 def compile_pdf(source: str, files: Mapping[str, bytes]) -> bytes:
     """`files` are put beside the source, in a temporary folder."""
-    command = _command()
+    command = tex_command()
     with tempfile.TemporaryDirectory(prefix="symharvest-") as name:
         folder = Path(name)
         for relative, data in {**files, "document.tex": source.encode()}.items():
@@ -35,7 +35,7 @@ def compile_pdf(source: str, files: Mapping[str, bytes]) -> bytes:
             raise InputError(f"{command[0]} made no PDF. Repair the TeX installation, or {_OTHER_FORMS}.") from None
 
 
-def _command() -> list[str]:
+def tex_command() -> list[str]:
     for engine, options in _ENGINES.items():
         if program := shutil.which(engine):
             return [str(Path(program).absolute()), *options, "document.tex"]

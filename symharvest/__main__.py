@@ -1,0 +1,3 @@
+from symharvest.cli.main import main
+
+main()

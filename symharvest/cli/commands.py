@@ -1,0 +1,263 @@
+"""The commands. Each imports what it needs when it runs, so that --help does not wait for SymPy."""
+
+import json
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from symharvest.cli.options import BUDGET, Budget, Domain, Json, ModelSource, Output, Set, Symbolic, Vary, Window
+from symharvest.errors import InputError
+
+app = typer.Typer(
+    help="Exact analysis of population models, and proofs or counterexamples for claims about them.",
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _model(source: str, *options: Any) -> Any:
+    from symharvest.cli.inputs import Changes
+
+    return Changes(*options).model(source)
+
+
+def _computed(work: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
+    from symharvest.output.terminal import showing_progress
+
+    with showing_progress():
+        return work(*arguments, **named)
+
+
+def _print(result: Any, form: str, as_json: bool, *, in_full: bool = False) -> None:
+    """`form` names the function of `output.json_data` for this result."""
+    if as_json:
+        from symharvest.output import json_data
+
+        print(json.dumps(getattr(json_data, form)(result), indent=2))
+    else:
+        from symharvest.output.terminal import show
+
+        show(result.derivation() if in_full else result.summary())
+
+
+def _print_written(path: Any, as_json: bool) -> None:
+    print(json.dumps({"file": str(path)}) if as_json else f"Wrote {path}")
+
+
+Steps = Annotated[bool, Option("--steps", help="Show the whole derivation.")]
+
+
+@app.command()
+def check(
+    sources: Annotated[
+        list[str] | None, Argument(metavar="[SOURCE]...", help="TOML files or papers; by default all four papers.")
+    ] = None,
+    claim: Annotated[
+        list[str] | None, Option(metavar="ID", help="Check only this claim, and show it in full. Repeatable.")
+    ] = None,
+    jobs: Annotated[int | None, Option(metavar="N", help="Processes at once; by default one for each core.")] = None,
+    strict: Annotated[bool, Option("--strict", help="Exit with status 1 unless every claim is proved.")] = False,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")] = None,
+    values: Set = None,
+    symbolic: Symbolic = False,
+    domain: Domain = None,
+    window: Window = None,
+    budget: Budget = BUDGET,
+    as_json: Json = False,
+) -> None:
+    """Give a verdict on each claim."""
+    from symharvest.cli.inputs import Changes, chosen_claims, cluster_executor
+    from symharvest.papers.catalogue import PAPERS
+    from symharvest.sources import check_listed, list_claims
+
+    changes = Changes(values, symbolic, domain, window)
+    listed = [(changes.claim(c), file) for c, file in chosen_claims(list_claims(sources or PAPERS), claim or [])]
+    with cluster_executor(scheduler) as executor:
+        verdicts = _computed(check_listed, listed, budget, jobs, executor)
+    _print(verdicts, "verdicts", as_json, in_full=bool(claim))
+    if strict and not verdicts:
+        raise typer.Exit(1)
+
+
+@app.command()
+def analyze(
+    model: ModelSource,
+    steps: Steps = False,
+    values: Set = None,
+    symbolic: Symbolic = False,
+    domain: Domain = None,
+    window: Window = None,
+    budget: Budget = BUDGET,
+    as_json: Json = False,
+) -> None:
+    """Find the equilibria, when each exists, and its type."""
+    from symharvest.local.equilibria import equilibria
+
+    found = _computed(equilibria, _model(model, values, symbolic, domain, window), budget=budget)
+    _print(found, "equilibria", as_json, in_full=steps)
+
+
+@app.command()
+def bifurcations(
+    model: ModelSource,
+    vary: Vary = None,
+    steps: Steps = False,
+    values: Set = None,
+    symbolic: Symbolic = False,
+    domain: Domain = None,
+    window: Window = None,
+    budget: Budget = BUDGET,
+    as_json: Json = False,
+) -> None:
+    """Derive bifurcation conditions and coefficients, or locate the points."""
+    from symharvest.numeric.bifurcations import bifurcations
+
+    if not vary:
+        raise InputError("no parameter is varied. Add --vary b, or --vary b=1:2.")
+    found = _computed(bifurcations, _model(model, values, symbolic, domain, window), *vary, budget=budget)
+    _print(found, "bifurcations", as_json, in_full=steps)
+
+
+@app.command()
+def dulac(
+    model: ModelSource,
+    function: Annotated[
+        str | None, Option(metavar="B", help="A Dulac function, such as '1/(x*y)'; by default one is sought.")
+    ] = None,
+    region: Annotated[str | None, Option(metavar="CONDITION", help="A part of the domain, such as 'x > T'.")] = None,
+    values: Set = None,
+    symbolic: Symbolic = False,
+    domain: Domain = None,
+    window: Window = None,
+    budget: Budget = BUDGET,
+    as_json: Json = False,
+) -> None:
+    """Find when a Dulac function rules out closed orbits."""
+    from symharvest.regions.dulac import dulac
+
+    found = _computed(
+        dulac, _model(model, values, symbolic, domain, window), function, region=region or True, budget=budget
+    )
+    _print(found, "dulac", as_json)
+
+
+@app.command()
+def cycles(
+    model: ModelSource,
+    vary: Vary = None,
+    values: Set = None,
+    symbolic: Symbolic = False,
+    domain: Domain = None,
+    window: Window = None,
+    budget: Budget = BUDGET,
+    as_json: Json = False,
+) -> None:
+    """Compute limit cycles, or their branches in one parameter."""
+    from symharvest.numeric.cycle_branches import cycle_branches
+    from symharvest.numeric.cycles import cycles
+
+    chosen = _model(model, values, symbolic, domain, window)
+    if len(vary or []) > 1:
+        raise InputError("cycles are followed in one parameter. Give --vary once.")
+    found = (
+        _computed(cycle_branches, chosen, vary[0], budget=budget) if vary else _computed(cycles, chosen, budget=budget)
+    )
+    _print(found, "cycle_branches" if vary else "cycles", as_json)
+
+
+@app.command()
+def bionomic(
+    model: ModelSource,
+    profit: Annotated[str, Option(metavar="EXPRESSION", help="The profit, such as 'p*q*E*x - c*E'.")],
+    effort: Annotated[str, Option(metavar="NAME", help="The parameter that adjusts until the profit is zero.")],
+    values: Set = None,
+    symbolic: Symbolic = False,
+    domain: Domain = None,
+    window: Window = None,
+    budget: Budget = BUDGET,
+    as_json: Json = False,
+) -> None:
+    """Find the equilibria at which harvesting makes no profit."""
+    from symharvest.cli.inputs import read_pairs
+    from symharvest.local.bionomic import bionomic_equilibria
+
+    chosen, given = _model(model, None, symbolic, domain, window), read_pairs("--set", values, "a=1,b=3/2")
+    _print(_computed(bionomic_equilibria, chosen, profit, effort, values=given, budget=budget), "equilibria", as_json)
+
+
+@app.command()
+def report(
+    source: Annotated[str, Argument(metavar="SOURCE", help="A paper, or anything that names a model.")],
+    output: Output,
+    vary: Vary = None,
+    fragment: Annotated[bool, Option("--fragment", help="Leave out the preamble, for \\input.")] = False,
+    figures: Annotated[bool, Option(help="Whether to draw figures.")] = True,
+    values: Set = None,
+    symbolic: Symbolic = False,
+    domain: Domain = None,
+    window: Window = None,
+    budget: Budget = BUDGET,
+    as_json: Json = False,
+) -> None:
+    """Write the derivation as .tex, .pdf, .md or .html."""
+    from dataclasses import replace
+
+    from symharvest.cli.inputs import Changes, refuse_overwriting
+    from symharvest.output.documents import check_destination
+    from symharvest.output.report import compose, subject_of
+
+    refuse_overwriting(source, output)
+    check_destination(output, fragment)
+    subject, changes = subject_of(source), Changes(values, symbolic, domain, window)
+    subject = replace(subject, models=[(changes.model(model), varied) for model, varied in subject.models])
+    _computed(compose, subject, vary or [], figures, budget).save(output, fragment=fragment)
+    _print_written(output, as_json)
+
+
+@app.command()
+def export(
+    model: ModelSource,
+    output: Output,
+    values: Set = None,
+    symbolic: Symbolic = False,
+    domain: Domain = None,
+    window: Window = None,
+    as_json: Json = False,
+) -> None:
+    """Write the model as .toml, or as .ode for XPPAUT and AUTO."""
+    from symharvest.cli.inputs import refuse_overwriting
+    from symharvest.model.files import save
+
+    refuse_overwriting(model, output)
+    save(_model(model, values, symbolic, domain, window), output)
+    _print_written(output, as_json)
+
+
+@app.command("list")
+def list_built_ins(as_json: Json = False) -> None:
+    """List the built-in papers and models."""
+    from symharvest.output.contents import contents
+
+    _print(contents(), "contents", as_json)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from symharvest import __version__
+
+        print(f"symharvest {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass

@@ -1,0 +1,93 @@
+"""From the command line's text to models and claims."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from symharvest.errors import InputError, located
+from symharvest.model.model import Model
+from symharvest.model.spelling import suggestion
+from symharvest.sources import is_file, load
+
+if TYPE_CHECKING:
+    from symharvest.claims.claim import Claim
+
+
+def read_pairs(option: str, texts: list[str] | None, example: str) -> dict[str, str]:
+    """Split at the commas and semicolons that come before a name and an equals sign."""
+    pairs = {}
+    for text in texts or []:
+        for item in re.split(r"[,;]\s*(?=[^\W\d][\w₀-₉]*\s*(?:=|,|$))|\s+(?=[^\W\d]\w*\s*=)", text.strip(" ,;")):
+            name, equals, value = item.partition("=")
+            if not equals or not name.strip() or not value.strip():
+                raise InputError(f"{option} {item}: a name or a value is missing. Write {option} {example}.")
+            pairs[name.strip()] = value
+    return pairs
+
+
+@dataclass(frozen=True)
+class Changes:
+    """What the shared options do to a model."""
+
+    values: list[str] | None
+    symbolic: bool
+    domain: str | None
+    window: list[str] | None
+
+    def model(self, source: str | Model) -> Model:
+        model = source if isinstance(source, Model) else load(source)
+        if self.symbolic:
+            model = model.without_values()
+        if self.domain is not None:
+            with located("--domain"):
+                model = model.replace(domain=self.domain)
+        if values := read_pairs("--set", self.values, "a=1,b=3/2"):
+            with located("--set"):
+                model = model.with_values(values)
+        if window := read_pairs("--window", self.window, "x=-2:2"):
+            with located("--window"):
+                model = model.replace(
+                    window={**model.window, **{model.variable(v): ends for v, ends in window.items()}}
+                )
+        return model
+
+    def claim(self, claim: "Claim") -> "Claim":
+        """--set narrows a claim. A value that the claim itself sets stays."""
+        if not (self.values or self.domain or self.window):
+            return claim
+        model = self.model(claim.model.without_values())
+        correction = claim.correction and self.claim(claim.correction)
+        return claim.replace(model=model, set={**model.values, **claim.set}, correction=correction)
+
+
+def refuse_overwriting(source: str, output: Path) -> None:
+    if is_file(source) and is_file(output) and output.samefile(source):
+        raise InputError(f"{output}: this is the input file. Write to another one.")
+
+
+def chosen_claims(listed: list[tuple["Claim", str]], ids: list[str]) -> list[tuple["Claim", str]]:
+    known = [claim.id for claim, _ in listed]
+    for wanted in ids:
+        if wanted not in known:
+            raise InputError(f"--claim {wanted}: there is no such claim. {suggestion(wanted, known, 'ids')}")
+    return [pair for pair in listed if not ids or pair[0].id in ids]
+
+
+@contextmanager
+def cluster_executor(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask. In the project\'s folder, run: pip install ".[cluster]"') from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"--scheduler {address}: no Dask scheduler answers ({error}). Check the address.") from None
+    with client:
+        yield client.get_executor(pure=False)

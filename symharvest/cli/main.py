@@ -1,0 +1,39 @@
+"""The entry point: exit statuses, and one plain message for whatever goes wrong."""
+
+import gc
+import io
+import os
+import sys
+import warnings
+from typing import Any
+
+from symharvest.cli.commands import app
+from symharvest.errors import InputError, InputWarning
+
+
+def _say(kind: str, message: Any) -> None:
+    shown = "".join(c if c.isprintable() or c == "\n" else "?" for c in str(message))
+    print(f"{kind}: {shown}", file=sys.stderr)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a terminal that is not UTF-8 still gets its answer
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and the cores go to processes
+    gc.set_threshold(50_000)  # importing SymPy otherwise triggers hundreds of idle collections
+    said: set[str] = set()
+
+    def show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+        if issubclass(category, InputWarning) and str(message) not in said:
+            said.add(str(message))
+            _say("warning", message)
+
+    warnings.showwarning = show_warning
+    try:
+        app(prog_name="symharvest")
+    except InputError as error:
+        _say("error", error)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)

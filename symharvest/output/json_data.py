@@ -1,0 +1,163 @@
+"""Results as JSON data. A quantity is {"expr": text in the model language or null, "value": a float or null}."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from symharvest.algebra.evaluation import as_float
+from symharvest.derivation.plain import model_language, render
+
+if TYPE_CHECKING:
+    from symharvest.claims.verdict import Verdict, Verdicts
+    from symharvest.local.bifurcation import Bifurcation, Bifurcations
+    from symharvest.local.equilibrium import Equilibria, Equilibrium
+    from symharvest.numeric.cycle import Cycle, Cycles
+    from symharvest.numeric.cycle_branches import CycleBranches
+    from symharvest.output.contents import Contents
+    from symharvest.regions.dulac import DulacCriterion
+
+Json = dict[str, Any]
+
+
+def quantity(value: sp.Expr | float | None) -> Json:
+    if not isinstance(value, sp.Expr):
+        return {"expr": None, "value": value}
+    number = as_float(value) if value.is_number else math.nan
+    has_text = not value.has(sp.CRootOf, sp.Float)
+    return {"expr": model_language(value) if has_text else None, "value": number if math.isfinite(number) else None}
+
+
+def quantities(values: Mapping[Any, Any]) -> Json:
+    return {str(name): quantity(value) for name, value in values.items()}
+
+
+def _conditions(conditions: Mapping[str, sp.Basic]) -> Json:
+    return {name: model_language(condition) for name, condition in conditions.items()}
+
+
+def _notes(notes: Any) -> list[str]:
+    return [render([note]) for note in notes]
+
+
+def _equilibrium(point: Equilibrium) -> Json:
+    return {
+        "state": quantities(point.state),
+        "trace": quantity(point.trace),
+        "det": quantity(point.det),
+        "type": point.type,
+        "order": point.order,
+        "exists": model_language(point.exists),
+        "defined_by": list(map(model_language, point.defined_by)),
+        "region": model_language(point.region),
+        "discriminant": quantity(point.discriminant),
+        "jacobian": None if point.jacobian is None else [list(map(quantity, row)) for row in point.jacobian.tolist()],
+        "characteristic": list(map(quantity, point.characteristic)),
+        "conditions": _conditions(point.conditions),
+    }
+
+
+def equilibria(found: Equilibria) -> Json:
+    return {
+        "variables": list(map(str, found.model.variables)),
+        "parameters": list(map(str, found.model.parameters)),
+        "values": quantities(found.model.values),
+        "complete": found.complete,
+        "equilibria": list(map(_equilibrium, found)),
+        "virtual": [
+            {"state": quantities(point.state), "region": model_language(point.region)} for point in found.virtual
+        ],
+        "poles": [{"state": quantities(point.state)} for point in found.poles],
+        "window": found.window and {str(v): list(map(as_float, ends)) for v, ends in found.window.items()},
+        "notes": _notes(found.notes),
+    }
+
+
+def _bifurcation(point: Bifurcation) -> Json:
+    return {
+        "kind": point.kind,
+        "parameters": quantities(point.parameters),
+        "state": quantities(point.state),
+        "coefficients": quantities(point.coefficients),
+        "detail": point.detail,
+        "exists": model_language(point.exists),
+        "conditions": _conditions(point.conditions),
+        **({"v": list(map(quantity, point.v)), "w": list(map(quantity, point.w))} if point.v else {}),
+    }
+
+
+def bifurcations(found: Bifurcations) -> Json:
+    return {"complete": found.complete, "points": list(map(_bifurcation, found)), "notes": _notes(found.notes)}
+
+
+def _verdict(verdict: Verdict) -> Json:
+    return {
+        "id": verdict.id,
+        "verdict": verdict.verdict,
+        "basis": verdict.basis,
+        "reason": verdict.reason,
+        "witness": None if verdict.witness is None else quantities(verdict.witness),
+        "command": verdict.command,
+        "samples": verdict.samples,
+        "text": verdict.claim.text,
+        "source": verdict.claim.source,
+        "note": verdict.claim.note,
+        "model": verdict.origin or verdict.claim.model.name,
+        "steps": _notes(verdict.steps),
+        "repairs": [
+            {"change": str(r), "given": list(map(model_language, r.claim.given)), "then": model_language(r.claim.then)}
+            for r in verdict.repairs
+        ],
+        "correction": None if verdict.correction is None else _verdict(verdict.correction),
+    }
+
+
+def verdicts(found: Verdicts) -> Json:
+    return {"claims": list(map(_verdict, found)), "counts": found.counts}
+
+
+def dulac(found: DulacCriterion) -> Json:
+    return {
+        "function": quantity(found.function),
+        "divergence": quantity(found.divergence),
+        **_conditions({name: getattr(found, name) for name in ("region", "negative", "positive", "no_cycles")}),
+        "sharp": found.sharp,
+        "notes": _notes(found.steps),
+    }
+
+
+def _cycle(cycle: Cycle) -> Json:
+    return {
+        "period": quantity(cycle.period),
+        "multipliers": [{"re": m.real, "im": m.imag} for m in cycle.multipliers],
+        "stable": cycle.stable,
+        "extent": {str(variable): list(ends) for variable, ends in cycle.extent.items()},
+        **({"parameters": quantities(cycle.parameters)} if cycle.parameters else {}),
+    }
+
+
+def cycles(found: Cycles) -> Json:
+    return {"cycles": list(map(_cycle, found)), "notes": _notes(found.notes)}
+
+
+def cycle_branches(found: CycleBranches) -> Json:
+    """`cycles` holds those of all the branches, in order."""
+    branches = [
+        {
+            "start": branch.start and _bifurcation(branch.start),
+            "ending": branch.ending,
+            "folds": list(map(_cycle, branch.folds)),
+            "period_doublings": list(map(_cycle, branch.period_doublings)),
+            "cycles": list(map(_cycle, branch)),
+        }
+        for branch in found
+    ]
+    every = [_cycle(cycle) for branch in found for cycle in branch]
+    return {"cycles": every, "branches": branches, "notes": _notes(found.notes)}
+
+
+def contents(found: Contents) -> Json:
+    return {"papers": found.papers, "models": found.models}

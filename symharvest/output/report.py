@@ -1,0 +1,168 @@
+"""The analysis section of a paper: verdicts, model, equilibria, bifurcations, global dynamics, and each claim."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from symharvest.algebra.budget import DEFAULT_BUDGET
+from symharvest.claims.claim import Claim
+from symharvest.claims.verdict import Verdict, Verdicts
+from symharvest.claims.words import Predicate, words_in
+from symharvest.derivation.blocks import Block, Code, equations, heading, listed, step, table
+from symharvest.derivation.result import Result
+from symharvest.local.equilibria import equilibria
+from symharvest.model.arguments import several
+from symharvest.model.model import Model
+from symharvest.numeric.bifurcations import bifurcations, read_ranges
+from symharvest.output.documents import check_destination, write_document
+from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model, built_in_paper
+from symharvest.regions.dulac import dulac
+from symharvest.regions.trapping import trapping_region
+from symharvest.sources import check_listed, is_file, list_claims, load, load_claims
+
+MOST_SYMBOLIC_PARAMETERS = 12
+
+
+@dataclass(frozen=True, repr=False)
+class Report(Result):
+    title: str
+    verdicts: Verdicts
+    blocks: tuple[Block, ...]
+
+    def summary(self) -> Sequence[Block]:
+        return [step("Report: {}", self.title), *([self.verdicts.tally()] if len(self.verdicts) else [])]
+
+    def derivation(self) -> Sequence[Block]:
+        return self.blocks
+
+    def save(self, path: str | os.PathLike[str], *, fragment: bool = False) -> None:
+        """As .tex, .pdf, .md or .html. A fragment has no preamble, for \\input."""
+        write_document(self.title, self.blocks, Path(path), fragment)
+
+
+def report(
+    source: Model | str | os.PathLike[str],
+    path: str | os.PathLike[str] | None = None,
+    *,
+    claims: Iterable[Claim] | Claim = (),
+    vary: Any = (),
+    fragment: bool = False,
+    figures: bool = True,
+    budget: float = DEFAULT_BUDGET,
+) -> Report:
+    """The derivation for a model, a file or a built-in paper, with its claims. It is saved if there is a path.
+
+    `vary` lists one or two bifurcation parameters. By default one is chosen. Each step has `budget` seconds.
+    """
+    if path is not None:
+        check_destination(Path(path), fragment)
+    subject = subject_of(source)
+    found = compose(
+        replace(subject, claims=[*subject.claims, *list_claims(several(claims))]), list(several(vary)), figures, budget
+    )
+    if path is not None:
+        found.save(path, fragment=fragment)
+    return found
+
+
+@dataclass(frozen=True)
+class Subject:
+    title: str
+    preface: list[Block]
+    models: list[tuple[Model, tuple[str, ...]]]  # each with the parameters to vary, if its source names them
+    claims: list[tuple[Claim, str]]
+
+
+def subject_of(source: Model | str | os.PathLike[str]) -> Subject:
+    if isinstance(source, str) and source in PAPERS:
+        paper = built_in_paper(source)
+        preface: list[Block] = [
+            step("Source: {}", paper.citation),
+            step("{} The claims are model-labelled paraphrases.", paper.remark),
+        ]
+        models = [(built_in_model(name), varied) for name, varied in paper.models]
+        return Subject(f"{paper.authors}: derivations and verdicts", preface, models, list_claims([source]))
+    model = source if isinstance(source, Model) else load(source)
+    has_file = not isinstance(source, Model) and source not in MODELS and is_file(source)
+    claims = (
+        [(claim, os.fspath(source)) for claim in load_claims(source)]
+        if has_file and not isinstance(source, Model)
+        else []
+    )
+    return Subject(f"Analysis of {model.name or 'the model'}", [], [(model, ())], claims)
+
+
+def compose(subject: Subject, vary: list[Any], figures: bool, budget: float) -> Report:
+    for model, _ in subject.models if vary else ():
+        read_ranges(model, vary)
+    verdicts = check_listed(subject.claims, budget, None, None)
+    verdicts = Verdicts(
+        tuple(v if v.id else replace(v, claim=v.claim.replace(id=f"claim-{n}")) for n, v in enumerate(verdicts, 1))
+    )
+    blocks = [*_opening(verdicts), *subject.preface]
+    for model, varied in subject.models:
+        suffix = f" ({model.name})" if len(subject.models) > 1 else ""
+        chosen = vary or list(varied) or _default_parameter(model, verdicts)
+        blocks += _model_sections(model, chosen, suffix, figures, budget)
+    if len(verdicts):
+        blocks += [heading("The claims"), *verdicts.derivation()]
+    return Report(subject.title, verdicts, tuple(blocks))
+
+
+def _opening(verdicts: Verdicts) -> list[Block]:
+    if not len(verdicts):
+        return []
+    rows = [(Code(v.id), v.verdict, v.claim.text or v.claim.source or v.reason) for v in verdicts]
+    return [heading("Verdicts"), verdicts.tally(), table(["claim", "verdict", "statement"], rows)]
+
+
+def _default_parameter(model: Model, verdicts: Iterable[Verdict]) -> list[Any]:
+    """One that a claim varies; otherwise the last."""
+    used = (
+        word
+        for v in verdicts
+        for word in words_in(*v.claim.hypotheses, v.claim.conclusion)
+        if isinstance(word, Predicate)
+    )
+    needed = model.without_values().free_parameters
+    return [*(a for word in used for a in word.arguments if a in needed), *reversed(model.free_parameters or needed)][
+        :1
+    ]
+
+
+def _model_sections(model: Model, vary: list[Any], suffix: str, figures: bool, budget: float) -> Iterator[Block]:
+    """With values for all parameters, the general derivation comes first if it is within reach."""
+    has_example = bool(model.values) and not model.free_parameters
+    is_small = len(model.parameters) <= MOST_SYMBOLIC_PARAMETERS and len(model.variables) <= 3
+    general = model.without_values() if has_example and is_small else model
+    yield heading("Model and assumptions{}", suffix)
+    yield from general.derivation()
+    yield heading("Equilibria and stability{}", suffix)
+    yield from equilibria(general, budget=budget).derivation()
+    for count in range(1, len(vary) + 1):
+        found = bifurcations(general, *vary[:count], budget=budget)
+        yield heading("Bifurcations in {}{}", listed(found.varied), suffix)
+        yield step(_BIFURCATION_PREFACES[count - 1])
+        yield from found.derivation()
+    yield heading("Global dynamics{}", suffix)
+    yield heading("Boundedness", level=2)
+    yield from trapping_region(general, budget=budget).derivation()
+    if len(model.variables) == 2:
+        yield heading("Dulac's criterion", level=2)
+        yield from dulac(general, budget=budget).derivation()
+    if general is not model:
+        yield heading("Numerical example{}", suffix)
+        yield step("Take {}.", listed(equations(model.values)))
+        yield from equilibria(model, budget=budget).summary()
+        yield from bifurcations(model, *vary, budget=budget).summary() if vary else ()
+
+
+_BIFURCATION_PREFACES = (
+    "An equilibrium bifurcates where an eigenvalue is zero or a pair of them is imaginary. Sotomayor's theorem names "
+    "the first kind, and the first Lyapunov coefficient tells whether the cycles born at the second are stable. Where "
+    "it keeps the formulas short, the equations are solved for parameters and the state stays free.",
+    "Codimension two needs one more condition: a double zero eigenvalue, a zero eigenvalue with no quadratic term, or "
+    "a vanishing first Lyapunov coefficient.",
+)

@@ -1,0 +1,175 @@
+"""Dulac's criterion for a user's function, or for the best one that a search finds."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from symharvest.algebra import progress, readable
+from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
+from symharvest.algebra.formula import FALSE, TRUE, Formula, all_of, has_sign
+from symharvest.derivation.blocks import Block, Equation, Step, step, text
+from symharvest.derivation.result import ByName, Result
+from symharvest.errors import InputError, about
+from symharvest.model.arguments import in_vocabulary
+from symharvest.model.assumptions import allowed_parameters, fixed_values, require_consistent
+from symharvest.model.grammar import parse_condition
+from symharvest.model.model import Model
+from symharvest.model.relations import plain_condition
+from symharvest.regions.certificates import Dulac
+from symharvest.regions.checker import verify
+from symharvest.regions.divergence import divergence
+from symharvest.regions.dulac_search import DulacSearch
+from symharvest.regions.flow_rules import region_formula
+from symharvest.regions.one_sign import keeps_sign
+from symharvest.regions.planar_rules import DIVERGENCE, B, is_simply_connected
+from symharvest.regions.proofs import prove_no_cycles
+from symharvest.regions.setting import Setting, is_empty, jumps, smooth
+
+CANDIDATES = 4  # of the simplest, and of those that suit most samples
+
+
+@dataclass(frozen=True, repr=False)
+class DulacCriterion(Result):
+    """`divergences` holds div(function · f) for the region of each smooth piece.
+
+    `negative` and `positive` are conditions under which it has that sign almost everywhere in the region; they are
+    also necessary if `sharp`. `no_cycles` is a condition under which the checker has proved that the region holds no
+    closed orbit.
+    """
+
+    model: Model
+    function: sp.Expr | None
+    region: sp.Basic
+    divergences: ByName[sp.Basic, sp.Expr]
+    negative: sp.Basic = sp.false
+    positive: sp.Basic = sp.false
+    sharp: bool = False
+    no_cycles: sp.Basic = sp.false
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def divergence(self) -> sp.Expr | None:
+        """As one expression, which is piecewise if the model is."""
+        return (
+            sp.Piecewise(*((value, place) for place, value in self.divergences.items())) if self.divergences else None
+        )
+
+    def summary(self) -> Sequence[Block]:
+        blocks = [] if self.function is None else [step("Take the Dulac function {}.", Equation(B, self.function))]
+        for place, value in self.divergences.items():
+            blocks.append(
+                step("{}", "Then" if place is sp.true else text("Where {},", place), show=[Equation(DIVERGENCE, value)])
+            )
+        for side, condition in (("negative", self.negative), ("positive", self.positive)):
+            if condition is sp.true:
+                blocks.append(step("It is {} almost everywhere in the region.", side))
+            elif condition is not sp.false:
+                blocks.append(
+                    step(
+                        "It is {} almost everywhere in the region {}",
+                        side,
+                        "exactly when" if self.sharp else "when",
+                        show=[condition],
+                    )
+                )
+        region = "the interior of the domain" if self.region is sp.true else text("the region {}", self.region)
+        if self.no_cycles is sp.false:
+            return [*blocks, *self.steps, step("This does not rule out closed orbits in {}.", region)]
+        when = "" if self.no_cycles is sp.true else "in that case "
+        return [*blocks, *self.steps, step("So {}there is no closed orbit in {}.", when, region, basis="theorem")]
+
+
+def dulac(model: Model, function: Any = None, *, region: Any = True, budget: float = DEFAULT_BUDGET) -> DulacCriterion:
+    """Dulac's criterion in the interior of the domain, or in a region of it. Without a function, search for one."""
+    if len(model.variables) != 2:
+        raise InputError(
+            f"Dulac's criterion holds only in the plane, and this model has {len(model.variables)} variables: it rests on "
+            "Green's theorem for the inside of a closed curve. Use `cycles` for a numerical search."
+        )
+    require_consistent(model)
+    with about("region"):
+        condition = plain_condition(model.expand(in_vocabulary(region, model.vocabulary, parse_condition)))
+        if isinstance(condition, sp.Expr):
+            raise InputError(f"'{region}' is not a condition. Write one such as x > 1.")
+    with about("function"):
+        chosen = None if function is None else model.own(function)
+    outcome = stream_within(budget, _improving, model, chosen, condition)
+    found = outcome.items[-1] if outcome.items else DulacCriterion(model, chosen, condition, ByName())
+    stop = [step("The work stopped early: {}.", outcome.stopped)] if outcome.stopped else []
+    return replace(found, steps=(*found.steps, *stop))
+
+
+def _improving(model: Model, function: sp.Expr | None, region: sp.Basic) -> Iterator[DulacCriterion]:
+    setting = Setting(model, allowed_parameters(model))
+    if function is not None:
+        yield _examined(setting, function, region)[0]
+        return
+    progress.report("Searching for a Dulac function")
+    search = DulacSearch(setting, region)
+    ranked = list(search.ranked())
+    candidates = [*sorted(ranked, key=lambda entry: -entry[0])[:CANDIDATES], *ranked[:CANDIDATES]]
+    if not ranked or max(share for share, _, _ in ranked) < 1:
+        candidates.sort(key=ranked.index)  # with none for all parameters, a less simple one must be clearly better
+    best = -1.0
+    for function in dict.fromkeys(search.certificate(exponents, sign).function for _, exponents, sign in candidates):
+        found, condition = _examined(setting, function, region)
+        share = (
+            -1
+            if condition is FALSE
+            else sum(condition.at(point) is TRUE for point in search.samples) / len(search.samples)
+        )
+        if condition is TRUE or share > best + 0.1:
+            best = share
+            yield found
+        if condition is TRUE:
+            return
+    if proof := prove_no_cycles(setting, region):
+        yield DulacCriterion(model, None, region, ByName(), no_cycles=sp.true, steps=proof.steps)
+    elif best < 0:
+        reasons = _obstacles(setting, setting.inside & region_formula(setting, region).surely())
+        yield DulacCriterion(model, None, region, ByName(), steps=(step("No Dulac function was found."), *reasons))
+
+
+def _examined(setting: Setting, function: sp.Expr, region: sp.Basic) -> tuple[DulacCriterion, Formula]:
+    within = setting.inside & region_formula(setting, region).surely()
+    pieces = [piece for piece in setting.model.pieces if not is_empty(setting.assumed & within & piece.interior)]
+    found = [divergence(piece, function, fixed_values(setting.model)) for piece in pieces]
+    conditions, sharp, proved = {}, True, FALSE
+    for sign in (-1, 1):
+        parts = [keeps_sign(d.core, sign, setting, within & p.interior) for p, d in zip(pieces, found, strict=True)]
+        conditions[sign] = readable.reduced(all_of(part.formula for part in parts), setting.assumed)
+        sharp &= all(part.is_necessary for part in parts)
+        certificate = Dulac(function, sign, region)
+        if conditions[sign] is not TRUE and not all(part.is_necessary for part in parts):
+            is_constant = all(
+                is_empty(setting.assumed & within & p.interior & ~has_sign(d.core, {sign}))
+                for p, d in zip(pieces, found, strict=True)
+            )
+            conditions[sign] = TRUE if is_constant or verify(certificate, setting) else conditions[sign]
+        if conditions[sign] is not FALSE and verify(
+            certificate, replace(setting, assumed=setting.assumed & conditions[sign])
+        ):
+            proved |= conditions[sign]
+    steps = list(_obstacles(setting, within)) if proved is FALSE else []
+    if proved is FALSE and any(d.core.is_zero for d in found):
+        steps.append(step("The divergence is identically zero, which Dulac's criterion excludes."))
+    elif not all(is_empty(setting.assumed & within & p.closure & ~d.valid) for p, d in zip(pieces, found, strict=True)):
+        steps.append(step("The function is not shown to be smooth throughout the region."))
+    elif all(condition is FALSE for condition in conditions.values()):
+        steps.append(step("It changes sign in the region." if sharp else "It was not shown to keep one sign."))
+    divergences = ByName({p.description: d.weight * readable.tidy(d.core) for p, d in zip(pieces, found, strict=True)})
+    negative, positive, no_cycles = map(readable.condition, (conditions[-1], conditions[1], proved))
+    return DulacCriterion(
+        setting.model, function, region, divergences, negative, positive, sharp, no_cycles, tuple(steps)
+    ), proved
+
+
+def _obstacles(setting: Setting, within: Formula) -> Iterator[Step]:
+    if not is_simply_connected(setting, within):
+        yield step("The region is not shown to be simply connected, as the criterion needs. Use a convex one.")
+    if not is_empty(setting.assumed & within & jumps(setting.model)):
+        yield step("The field may jump across a switching line, so the criterion does not apply across it.")
+    if not all(is_empty(setting.assumed & within & piece.closure & ~smooth(piece)) for piece in setting.model.pieces):
+        yield step("The field may have a pole in the region, so the criterion does not apply.")
