@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import fsolve
 
 from symharvest.model.model import Model
-from symharvest.numeric.sweep import sweep
+from symharvest.numeric.sweeps import sweep
 
 B, D = np.linspace(1, 4, 300), np.linspace(0.1, 1, 300)
 STARTS = [(0.0, 0.0), (1.0, 0.0), (0.4, 1.5)]  # one for each equilibrium, two of them exact

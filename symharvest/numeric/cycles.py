@@ -94,7 +94,7 @@ class Search:
             return
         states = equilibrium_states(self.model, ("equilibrium", "virtual"))
         progress.report("Searching for cycles")
-        for state in sorted(states, key=lambda state: -np.count_nonzero(state)):
+        for state in sorted(states, key=lambda state: (-np.count_nonzero(state), np.abs(state).sum())):
             yield from self.around(state)
         for state in self._scattered(states):
             system = System(self.model, state)

@@ -142,7 +142,9 @@ def _prepared(model: Model, axes: dict[sp.Symbol, np.ndarray], budget: float) ->
 def _outcome(future: Future[Outcome[Part]]) -> Outcome[Part]:
     try:
         return future.result()
-    except BrokenExecutor:
+    except Exception as error:
+        if not isinstance(error, BrokenExecutor) and type(error).__name__ != "KilledWorker":  # Dask's name for it
+            raise
         return Outcome([], "its worker died")
 
 
