@@ -38,7 +38,7 @@ class Chain:
     coefficients: tuple[tuple[Polynomial, ...], ...]
     tests: tuple[Formula, ...]
     polynomials: dict[Ratio, Polynomial]
-    is_continuum: bool
+    component: Component
 
 
 def is_eliminable(model: Model) -> bool:
@@ -89,7 +89,7 @@ def _prepared(piece: Piece, component: Component) -> Chain:
         p: Polynomial.of(p * 0 if reduced(p, len(chain)).is_zero else p)
         for p in (*component.condition.polynomials, *piece.interior.polynomials)
     }
-    return Chain(piece, unknowns, tuple(coefficients), tuple(map(all_of, stages)), polynomials, bool(component.free))
+    return Chain(piece, unknowns, tuple(coefficients), tuple(map(all_of, stages)), polynomials, component)
 
 
 class Block:
@@ -120,7 +120,7 @@ class Block:
         if not kept.all():
             points = points[kept]
             values = {g: (v[kept], e[kept] if np.ndim(e) else e) for g, (v, e) in values.items()}
-        if chain.is_continuum:
+        if chain.component.free:
             self.continuum[points] = True
             return []
         if depth == len(chain.unknowns):

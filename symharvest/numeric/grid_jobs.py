@@ -1,6 +1,7 @@
 """The work on one part of a parameter grid: floating point first, then the exact solver where that is in doubt."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -8,11 +9,11 @@ import numpy as np
 import sympy as sp
 
 from symharvest.algebra.budget import Outcome, stream_within
-from symharvest.algebra.evaluation import as_expression, as_float
-from symharvest.algebra.formula import TRUE
+from symharvest.algebra.evaluation import Point, Undefined, as_expression, as_float, evaluate
+from symharvest.algebra.formula import FALSE, TRUE
+from symharvest.algebra.numbers import Algebraic, real_roots
+from symharvest.algebra.triangular import Component
 from symharvest.errors import InputError
-from symharvest.local.locating import solve_piece
-from symharvest.model.assumptions import state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 from symharvest.numeric.compiling import Compiled, compiled, jacobian, stacked
@@ -86,22 +87,35 @@ def _along_line(job: Job, axis: int, value: float, points: list[int]) -> Iterato
         yield Part(job.first + points[i], states[[i]], is_stable[[i]], block.continuum[[i]])
 
 
-def _exactly(job: Job, point: int) -> Iterator[Part]:
-    grid, found, has_continuum = job.grid[:, [point]], [], False
-    try:
-        model = job.model.with_values(dict(zip(job.parameters, grid[:, 0].tolist(), strict=True)))
-        pieces = model.pieces
-    except InputError:  # the field is undefined for these parameters
-        pieces = ()
-    if not all(piece.is_algebraic for piece in pieces):
-        return
-    for piece in pieces:
-        solutions = solve_piece(model, piece, state_domain(model) & piece.defined & piece.region)
-        has_continuum |= bool(solutions.continua)
-        for solution in solutions.points:
-            state = np.array([[as_float(as_expression(solution[v]))] for v in piece.variables])
-            found.append(Found(piece, np.array([0]), state, np.array([piece.interior.at(solution) is TRUE])))
-    yield Part(job.first + point, *_gathered(job, found, grid), np.array([has_continuum]), is_exact=True)
+def _exactly(job: Job, index: int) -> Iterator[Part]:
+    """The same chains in exact arithmetic. Nothing is settled when a term such as exp(a) has no exact value."""
+    grid, found = job.grid[:, [index]], []
+    values = {p: evaluate(sp.Rational(repr(v)), {}) for p, v in zip(job.parameters, grid[:, 0].tolist(), strict=True)}
+    possible = [chain for chain in job.chains or () if chain.tests[0].at(values).possibly() is not FALSE]
+    for chain in possible:
+        if chain.component.free or (points := _lifted(chain.component, values)) is None:
+            return
+        for point in points:
+            state = np.array([[as_float(as_expression(point[v]))] for v in chain.piece.variables])
+            found.append(Found(chain.piece, np.array([0]), state, np.array([chain.piece.interior.at(point) is TRUE])))
+    yield Part(job.first + index, *_gathered(job, found, grid), np.array([False]), is_exact=True)
+
+
+def _lifted(component: Component, values: Point) -> list[Point] | None:
+    points = [values]
+    for unknown, polynomial in component.chain:
+        below, points = points, []
+        for point in below:
+            with suppress(Undefined):
+                coefficients = [evaluate(part, point) for part in polynomial.coefficients(unknown)]
+                if not all(isinstance(number, Algebraic) for number in coefficients):
+                    return None
+                if not coefficients[-1].is_zero:
+                    points += [{**point, unknown: root} for root in real_roots(coefficients)]
+    verdicts = [component.condition.at(point) for point in points]
+    if any(verdict is not TRUE and verdict.possibly() is not FALSE for verdict in verdicts):
+        return None
+    return [point for point, verdict in zip(points, verdicts, strict=True) if verdict is TRUE]
 
 
 def _gathered(job: Job, found: Sequence[Found], grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

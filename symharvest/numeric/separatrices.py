@@ -142,7 +142,11 @@ def _followed(path: Trajectory, states: np.ndarray, scale: np.ndarray, window: n
     system = path.system
     targets = states[[_can_reach(path, state) for state in states]]
     has_left = np.zeros(len(targets), dtype=bool)
-    margin, reached, was_inside = 1e-9 * scale, None, False
+    reached, was_inside = None, False
+
+    def beyond(point: np.ndarray) -> float:
+        state = system.states(point)
+        return float((np.maximum(window[:, 0] - state, state - window[:, 1]) / scale).max()) - 1e-9
 
     def is_over() -> bool:
         nonlocal reached, was_inside
@@ -151,13 +155,16 @@ def _followed(path: Trajectory, states: np.ndarray, scale: np.ndarray, window: n
         has_left[distances > 10 * _ARRIVAL] = True
         if (arrived := has_left & (distances < _ARRIVAL)).any():
             reached = tuple(targets[arrived.argmax()].tolist())
-        is_inside = ((window[:, 0] - margin <= state) & (state <= window[:, 1] + margin)).all()
+        is_inside = beyond(path.points[-1]) <= 0
         was_inside |= is_inside
         return bool(reached or (was_inside and not is_inside))
 
     while len(path.times) < _MOST_STEPS and not path.ending:
         if path.run(max(300, len(path.times) // 4), is_over):
-            return as_orbit(path, "equilibrium" if reached else "left the window"), reached
+            if reached:
+                return as_orbit(path, "equilibrium"), reached
+            path.cut(beyond)
+            return as_orbit(path, "left the window"), None
         for since, _ in returns(path, closeness=1e-3):
             if (guess := closed_up(path, since)) and (loop := confirmed(guess)) and is_simple(loop):
                 cycle = as_cycle(loop)

@@ -22,6 +22,7 @@ def test_the_basins_of_two_competitors():
     found = separatrices(Model("x' = x*(1 - x - 2*y); y' = y*(1 - y - 3*x)", window={"x": [0, 2], "y": [0, 2]}))
     ends = {(s.manifold, s.end) for s in found}
     assert ends == {("unstable", (1, 0)), ("unstable", (0, 1)), ("stable", (0, 0)), ("stable", None)}
+    assert max(s.orbit.points.max() for s in found) == pytest.approx(2)
     assert "left the window" in repr(found)
 
 
