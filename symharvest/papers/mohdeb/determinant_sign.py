@@ -65,9 +65,9 @@ CLAIMS = (
         model,
         id="theorem-3.3-proof-first-absurdity",
         source="Theorem 3.3, proof, case d₁ > 0 (preprint)",
-        text="If d₁ > 0, then ca²√Δ₂/α₁ < c²a⁴/α₁² - 6βd₁ forces Δ < 0.",
-        given=[d1 > 0, p * sp.sqrt(Delta2) < p**2 - 6 * beta * d1],
-        then=Delta < 0,
+        text="If d₁ and Δ are positive, then ca²√Δ₂/α₁ < c²a⁴/α₁² - 6βd₁ cannot hold.",
+        given=[d1 > 0, Delta > 0],
+        then=p * sp.sqrt(Delta2) >= p**2 - 6 * beta * d1,
         where=NOTATION,
     ),
     Claim(

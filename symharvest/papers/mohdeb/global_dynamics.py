@@ -218,6 +218,10 @@ CLAIMS = (
         then=invariant(enclosed),
         where=CORNERS,
         note=WALK + " The arc is said to join M and A; it is read as joining N and A, since M is not on that curve.",
-        correction={"given": [*walk, xM >= xA], "text": "D₁ is invariant if N does not lie to the left of A."},
+        correction={
+            "given": [*walk, xM >= xA],
+            "then": invariant((x >= xM) & (x <= xB) & (y >= yA) & (y <= yE)),
+            "text": "If N does not lie to the left of A, no orbit leaves the rectangle with corners B, E and M.",
+        },
     ),
 )
