@@ -1,0 +1,251 @@
+"""Section V: the comparison of the two models."""
+
+import sympy as sp
+
+from symharvest.claims.claim import Claim
+from symharvest.claims.words import bounded, det, focus, hopf, node, saddle, stable, unstable
+from symharvest.papers.bohn_rebaza.model import T1, T2, H, T, a, b, d, h, m, model_one, model_two, x, y
+from symharvest.papers.bohn_rebaza.notation import (
+    HALF,
+    QUARTER,
+    equal,
+    notation_one,
+    notation_two,
+    on_ramp,
+    prey_level,
+    x1,
+    x3,
+    x5,
+    x6,
+    x7,
+    x8,
+    x9,
+    x10,
+    y1,
+    y3,
+    y5,
+    y8,
+)
+
+both = {**notation_two, x3: prey_level, y3: notation_one[y3]}
+left = (T * (b - d * m) - d) / ((b - d * m) * (h - T) + d)
+right = (T1 * (b - d * m) - d) / ((b - d * m) * (T2 - T1))
+harvested = [T > 0, x3 >= T, x5 >= T1, x5 <= T2]
+FORMULAS = (
+    "The four formulas are compared at one prey density, with x ≥ T and T₁ ≤ x ≤ "
+    "T₂. For x > T₂ the formula y₅ falls below y₈."
+)
+y_limit = T * b / (a * d) - b * d / (a * (b - d * m) ** 2)
+LISTED = "Read as a list of formulas that covers every equilibrium but the origin. They never all exist at once."
+
+
+def one_of(*points: tuple[sp.Expr, sp.Expr]) -> sp.Basic:
+    return sp.Or(*(equal(x, prey) & equal(y, predator) for prey, predator in points))
+
+
+claims = [
+    Claim(
+        model_two,
+        id="model-two-bounded",
+        source="Section V",
+        text="Solutions of model two are bounded too.",
+        then=bounded,
+    ),
+    Claim(
+        model_two,
+        id="model-two-below-threshold",
+        source="Section IV",
+        text="Below T₁, model two has the equilibria P₁ and P₂ of model one.",
+        at="all",
+        given=[x > 0, x < T1],
+        then=one_of((1, 0), (x1, y1)),
+        where=notation_two,
+    ),
+    Claim(
+        model_one,
+        id="prey-level-one",
+        source="Section V",
+        text="Every coexistence equilibrium of model one has x = d/(b − dm).",
+        at="interior",
+        then=equal(x, prey_level),
+    ),
+    Claim(
+        model_two,
+        id="prey-level-two",
+        source="Sections IV-A and V",
+        text="Every coexistence equilibrium of model two has x = d/(b − dm), whatever the harvest.",
+        at="interior",
+        then=equal(x, prey_level),
+    ),
+    Claim(
+        model_two,
+        id="inequality-22",
+        source="Equation (22)",
+        text="Under the first condition on the thresholds, y₁ ≥ y₃ ≥ y₅ ≥ y₈.",
+        given=[*harvested, left >= right],
+        then=[y1 >= y3, y3 >= y5, y5 >= y8],
+        where=both,
+        free=[T],
+        note=FORMULAS,
+    ),
+    Claim(
+        model_two,
+        id="inequality-23",
+        source="Equation (23)",
+        text="Under the reverse condition, y₁ ≥ y₅ ≥ y₃ ≥ y₈.",
+        given=[*harvested, left <= right],
+        then=[y1 >= y5, y5 >= y3, y3 >= y8],
+        where=both,
+        free=[T],
+        note=FORMULAS,
+    ),
+    Claim(
+        model_two,
+        id="compare-p3-p8",
+        source="Section V",
+        text="Where P₃ and P₈ both exist, y₁ ≥ y₃ ≥ y₈.",
+        given=[T > 0, x3 >= T, x8 > T2],
+        then=[y1 >= y3, y3 >= y8],
+        where=both,
+        free=[T],
+    ),
+    *(
+        Claim(
+            model,
+            id=f"{point}-can-be-{name}",
+            source="Section V",
+            text=f"{label} can be {wording}.",
+            at="interior",
+            given=region,
+            then=kind,
+            exists=True,
+        )
+        for point, label, model, region in [
+            ("p3", "P₃", model_one, x > T),
+            ("p5", "P₅", model_two, on_ramp),
+            ("p8", "P₈", model_two, x > T2),
+        ]
+        for name, wording, kind in [
+            ("node", "a stable node", stable & node),
+            ("focus", "an unstable focus", unstable & focus),
+            ("center", "of center type", hopf),
+        ]
+    ),
+    Claim(
+        model_one,
+        id="axis-types-one",
+        source="Section V",
+        text="In model one, a hyperbolic equilibrium on the x axis is a node or a saddle.",
+        at="boundary",
+        given=sp.Ne(det, 0),
+        then=node | saddle,
+    ),
+    Claim(
+        model_two,
+        id="axis-types-two",
+        source="Section V",
+        text="In model two, a hyperbolic equilibrium on the x axis is a node or a saddle.",
+        at="boundary",
+        given=sp.Ne(det, 0),
+        then=node | saddle,
+    ),
+    Claim(
+        model_one,
+        id="large-h-harvest",
+        source="Section V",
+        text="As h grows, the harvest tends to x − T.",
+        given=x > T,
+        then=[x - T > H, x - T - H < (x - T) ** 2 / h],
+        note="The limit is checked through an error bound proportional to 1/h.",
+    ),
+    Claim(
+        model_one,
+        id="large-h-predators",
+        source="Section V",
+        text="As h grows, y₃ tends to Tb/(ad) − bd/(a(b − dm)²).",
+        given=x3 > T,
+        then=[y3 > y_limit, y3 - y_limit < b * (x3 - T) ** 2 / (a * d * h)],
+        where=notation_one,
+        note="The limit is checked through an error bound proportional to 1/h.",
+    ),
+    Claim(
+        model_one,
+        id="large-h-survival",
+        source="Section V",
+        text="When x₃² < T < x₃, the predator has a positive equilibrium however large h is.",
+        at=(x3, y3),
+        given=[x3 > T, x3**2 < T],
+        then=[y_limit > 0, y3 > 0],
+        where=notation_one,
+    ),
+    Claim(
+        model_one,
+        id="four-equilibria",
+        source="Section V",
+        text="Model one has the four equilibria P₁ to P₄.",
+        at="all",
+        given=x > 0,
+        then=one_of((x1, y1), (1, 0), (x3, y3)) | ((x >= T) & equal(y, 0)),
+        where=notation_one,
+        note=LISTED,
+    ),
+    Claim(
+        model_two,
+        id="eight-equilibria",
+        source="Section V",
+        text="Model two has the eight equilibria P₁, P₂ and P₅ to P₁₀.",
+        at="all",
+        given=x > 0,
+        then=one_of((x1, y1), (1, 0), (x5, y5), (x6, 0), (x7, 0), (x8, y8), (x9, 0), (x10, 0)),
+        where=notation_two,
+        note=LISTED,
+    ),
+    Claim(
+        model_one,
+        id="p3-only-stable",
+        source="Section V",
+        text="P₃ can only be stable.",
+        at="interior",
+        given=x > T,
+        then=stable,
+        where=notation_one,
+        note="This contradicts Theorems 3 and 5.",
+        correction={"given": [x > T, x >= HALF], "text": "P₃ is stable whenever x₃ ≥ 1/2."},
+    ),
+    Claim(
+        model_one,
+        id="p4-can-be-stable",
+        source="Section V",
+        text="P₄ can be stable.",
+        at="boundary",
+        given=x > T,
+        then=stable,
+        exists=True,
+    ),
+    Claim(
+        model_one,
+        id="p4-can-be-unstable",
+        source="Section V",
+        text="P₄ can be unstable.",
+        at="boundary",
+        given=x > T,
+        then=unstable,
+        exists=True,
+    ),
+    Claim(
+        model_two,
+        id="p10-only-stable",
+        source="Section V",
+        text="P₁₀ can only be stable.",
+        at=(x10, 0),
+        given=[h < QUARTER, x10 > T2],
+        then=stable,
+        where=notation_two,
+        note="Swapping P₉ and P₁₀ does not save this, since P₉ can be a saddle.",
+        correction={
+            "at": (x9, 0),
+            "given": [h < QUARTER, x9 > T2, b * x9 < d * (1 + m * x9)],
+            "text": "P₉ is stable when the predator cannot invade it.",
+        },
+    ),
+]
