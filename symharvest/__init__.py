@@ -37,6 +37,11 @@ _HOMES = {
         "trace det l1 l2 sigma count jacobian divergence rate_of center_flow approx"
     ),
     "output.report": "report",
+    "output.figures.portraits": "phase_portrait",
+    "output.figures.series": "time_series",
+    "output.figures.diagrams": "bifurcation_diagram parameter_plane",
+    "output.figures.counterexamples": "plot_counterexample",
+    "output.explorer": "explore",
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names.split()}
 __all__ = list(_HOME_OF)

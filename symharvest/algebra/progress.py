@@ -4,12 +4,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from symharvest.algebra.kernel_status import in_this_kernel
+
+_kernel = in_this_kernel()
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 
 def report(text: str) -> None:
     if listener := _listener.get():
         listener(text)
+    elif _kernel:
+        _kernel.message = text
 
 
 def is_heard() -> bool:

@@ -191,6 +191,38 @@ def bionomic(
 
 
 @app.command()
+def plot(
+    model: ModelSource,
+    output: Output,
+    vary: Vary = None,
+    variables: Annotated[str | None, Option(metavar="x,z", help="The variables to draw.")] = None,
+    time_series: Annotated[bool, Option("--time-series", help="Draw the variables against time.")] = False,
+    start: Annotated[
+        list[str] | None, Option(metavar="x=1,y=2", help="Where an orbit starts. Repeatable in a portrait.")
+    ] = None,
+    time: Annotated[float | None, Option(metavar="T", help="Where a time series ends.")] = None,
+    claim: Annotated[
+        str | None, Option(metavar="ID", help="Draw the counterexample to this claim of a file or a paper.")
+    ] = None,
+    cycles: Annotated[bool, Option(help="Whether a bifurcation diagram shows cycles.")] = True,
+    values: Set = None,
+    symbolic: Symbolic = False,
+    domain: Domain = None,
+    window: Window = None,
+    budget: Budget = BUDGET,
+    as_json: Json = False,
+) -> None:
+    """Draw a phase portrait as .png, .pdf or .svg; with --vary, a bifurcation diagram or a parameter plane."""
+    from symharvest.cli.inputs import Changes, refuse_overwriting
+    from symharvest.cli.plotting import Request
+
+    refuse_overwriting(model, output)
+    request = Request(vary or [], variables, time_series, start or [], time, claim, cycles)
+    _computed(request.draw, model, Changes(values, symbolic, domain, window), output, budget)
+    _print_written(output, as_json)
+
+
+@app.command()
 def report(
     source: Annotated[str, Argument(metavar="SOURCE", help="A paper, or anything that names a model.")],
     output: Output,

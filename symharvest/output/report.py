@@ -107,8 +107,19 @@ def compose(subject: Subject, vary: list[Any], figures: bool, budget: float) -> 
         chosen = vary or list(varied) or _default_parameter(model, verdicts)
         blocks += _model_sections(model, chosen, suffix, figures, budget)
     if len(verdicts):
-        blocks += [heading("The claims"), *verdicts.derivation()]
+        blocks += [heading("The claims"), *_claim_sections(verdicts, figures, budget)]
     return Report(subject.title, verdicts, tuple(blocks))
+
+
+def _claim_sections(verdicts: Verdicts, figures: bool, budget: float) -> Iterator[Block]:
+    pictures = {}
+    if figures and "refuted" in verdicts.counts:
+        from symharvest.output.figures.illustrations import counterexample_figures
+
+        pictures = counterexample_figures(verdicts, budget / 3)
+    for position, verdict in enumerate(verdicts):
+        yield from Verdicts((verdict,)).derivation()
+        yield from [pictures[position]] if position in pictures else ()
 
 
 def _opening(verdicts: Verdicts) -> list[Block]:
@@ -157,6 +168,12 @@ def _model_sections(model: Model, vary: list[Any], suffix: str, figures: bool, b
         yield step("Take {}.", listed(equations(model.values)))
         yield from equilibria(model, budget=budget).summary()
         yield from bifurcations(model, *vary, budget=budget).summary() if vary else ()
+    if figures and len(model.free_parameters) <= len(vary):
+        from symharvest.output.figures.illustrations import model_figures
+
+        pictures = list(model_figures(model, vary, budget / 3))
+        yield from [heading("Figures{}", suffix)] if pictures and general is model else ()
+        yield from pictures
 
 
 _BIFURCATION_PREFACES = (

@@ -1,0 +1,72 @@
+"""From the options of `plot` to one figure."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from symharvest.cli.inputs import Changes, chosen_claims, read_pairs
+from symharvest.errors import InputError
+from symharvest.output.figures.canvas import check_target
+from symharvest.output.figures.counterexamples import plot_counterexample
+from symharvest.output.figures.diagrams import bifurcation_diagram, parameter_plane
+from symharvest.output.figures.portraits import phase_portrait
+from symharvest.output.figures.series import time_series
+from symharvest.papers.catalogue import MODELS, PAPERS
+from symharvest.sources import check_listed, list_claims
+
+
+@dataclass(frozen=True)
+class Request:
+    vary: list[str]
+    variables: str | None
+    is_series: bool
+    starts: list[str]
+    time: float | None
+    claim: str | None
+    cycles: bool
+
+    def draw(self, source: str, changes: Changes, path: Path, budget: float) -> None:
+        check_target(None, path)
+        self._refuse_conflicts()
+        common: dict[str, Any] = {"path": path, "budget": budget}
+        starts = [_read_start(text) for text in self.starts]
+        if self.claim is not None:
+            plot_counterexample(self._verdict(source, changes, budget), variables=self.variables, **common)
+        elif self.is_series:
+            time_series(changes.model(source), next(iter(starts), None), self.time, variables=self.variables, **common)
+        elif len(self.vary) == 2:
+            parameter_plane(changes.model(source), self.vary[0], self.vary[1], **common)
+        elif self.vary:
+            model = changes.model(source)
+            bifurcation_diagram(model, self.vary[0], variable=self.variables, cycles=self.cycles, **common)
+        else:
+            phase_portrait(changes.model(source), variables=self.variables, starts=starts, **common)
+
+    def _refuse_conflicts(self) -> None:
+        has_claim = self.claim is not None
+        conflicts = {
+            "--vary, --time-series and --claim ask for different figures. Give one of them.": (
+                bool(self.vary) + self.is_series + has_claim > 1
+            ),
+            "a figure varies at most two parameters. Give --vary once or twice.": len(self.vary) > 2,
+            "--time belongs to a time series. Add --time-series.": self.time is not None and not self.is_series,
+            "a time series shows one orbit. Give --start once.": self.is_series and len(self.starts) > 1,
+            "--start belongs to a phase portrait or a time series. Remove it.": self.starts
+            and (self.vary or has_claim),
+            "a parameter plane shows no variable. Remove --variables.": self.variables and len(self.vary) == 2,
+            "a bifurcation diagram shows one variable. Name only one.": self.vary and "," in (self.variables or ""),
+            "--no-cycles belongs to a bifurcation diagram. Add one --vary.": not self.cycles and len(self.vary) != 1,
+        }
+        for message in (message for message, holds in conflicts.items() if holds):
+            raise InputError(message)
+
+    def _verdict(self, source: str, changes: Changes, budget: float) -> Any:
+        if source in MODELS:  # a paper may have several models
+            source = next(paper for paper in PAPERS if source.startswith(paper))
+        claim, file = chosen_claims(list_claims([source]), [str(self.claim)])[0]
+        return check_listed([(changes.claim(claim).replace(), file)], budget, None, None)[0]
+
+
+def _read_start(text: str) -> Any:
+    """By name, or in the order of the variables."""
+    return read_pairs("--start", [text], "x=1,y=2") if "=" in text else text.split(",")

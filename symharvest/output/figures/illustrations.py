@@ -1,0 +1,55 @@
+"""The figures of a report, as blocks of its derivation."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from symharvest.claims.verdict import Verdict
+from symharvest.claims.words import GLOBAL_WORDS, LINEAR_TYPES, words_in
+from symharvest.derivation.blocks import Code, Figure, Text, equations, listed, text
+from symharvest.model.model import Model
+from symharvest.numeric.bifurcations import read_ranges
+from symharvest.output.figures import canvas
+from symharvest.output.figures.counterexamples import plot_counterexample
+from symharvest.output.figures.diagrams import bifurcation_diagram, parameter_plane
+from symharvest.output.figures.portraits import phase_portrait
+
+MOST_COUNTEREXAMPLES = 3
+
+
+def model_figures(model: Model, vary: Sequence[Any], budget: float) -> Iterator[Figure]:
+    """Those for which the model has enough values."""
+    varied = list(read_ranges(model, vary)) if vary else []
+    if not model.free_parameters:
+        kind = {1: "The phase line", 2: "The phase portrait"}.get(len(model.variables), "A projection of the flow")
+        values = text(" for {}", listed(equations(model.values))) if model.values else ""
+        yield _figure("portrait", text("{}{}.", kind, values), phase_portrait, model, budget=budget)
+    if varied and {*model.free_parameters} <= {varied[0]}:
+        caption = text("The equilibria and the extremes of the cycles as {} varies.", varied[0])
+        yield _figure("bifurcation-diagram", caption, bifurcation_diagram, model, vary[0], budget=budget)
+    if len(varied) == 2 and {*model.free_parameters} <= {*varied}:
+        caption = text("The local bifurcations in {}, with the equilibria of each region.", listed(varied))
+        yield _figure("parameter-plane", caption, parameter_plane, model, *vary, budget=budget)
+
+
+def counterexample_figures(verdicts: Iterable[Verdict], budget: float) -> dict[int, Figure]:
+    """By the position of the verdict. A picture says most about a global claim, and nothing about a formula."""
+    ranked = []
+    for position, verdict in enumerate(verdicts):
+        words = {used.word for used in words_in(verdict.claim.conclusion)}
+        if verdict.verdict == "refuted" and verdict.witness and words & {*GLOBAL_WORDS, *LINEAR_TYPES, "count"}:
+            ranked.append((words.isdisjoint(GLOBAL_WORDS), position, verdict))
+    return {
+        position: _figure(
+            f"counterexample-{position + 1}",
+            text("The counterexample to {}.", Code(verdict.id)),
+            plot_counterexample,
+            verdict,
+            budget=budget,
+        )
+        for _, position, verdict in sorted(ranked, key=lambda entry: entry[:2])[:MOST_COUNTEREXAMPLES]
+    }
+
+
+def _figure(name: str, caption: Text, draw: Callable[..., Any], *arguments: Any, budget: float) -> Figure:
+    ax = draw(*arguments, ax=canvas.detached_axes(), budget=budget)
+    return Figure(name, caption, canvas.image(ax, "png", 130), canvas.image(ax, "pdf"))
