@@ -23,6 +23,7 @@ from dataclasses import dataclass
 from typing import IO, Any, Generic, TypeVar
 
 from symharvest.algebra import progress
+from symharvest.algebra.pickling import dumps
 from symharvest.errors import InputError
 
 T = TypeVar("T")
@@ -153,7 +154,7 @@ def _limit_memory() -> None:
 
 @contextmanager
 def _spawned(job: Job) -> Iterator[IO[bytes]]:
-    request = pickle.dumps(job)
+    request = dumps(job)
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     command = [sys.executable, "-P", "-c", f"import {__name__} as budget; budget.serve_standard_streams()"]
     child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
@@ -184,7 +185,7 @@ def _serve(job: Job, pipe: IO[bytes]) -> None:
     try:
         with progress.listening(lambda text: send("progress", text)):
             for item in work(*arguments):
-                send("item", pickle.dumps(item))
+                send("item", dumps(item))
         send("end")
     except MemoryError:
         send("end", "the worker process ran out of memory")

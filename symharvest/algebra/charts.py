@@ -5,7 +5,7 @@ inequalities in free variables, and any rational choice of those gives an exact 
 solved variable may vanish, that case gets its own chart.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -37,6 +37,11 @@ class Chart:
 
 def equations_of(formula: Formula) -> list[Ratio]:
     return [part.factors[0] for part in formula.conjuncts if isinstance(part, Atom) and part.signs == ZERO]
+
+
+def under_applications(generators: Iterable[sp.Expr]) -> set[sp.Expr]:
+    """The applications among the generators, and the symbols inside them: what a chart in true functions must keep."""
+    return {g for outer in generators if not outer.is_Symbol for g in (outer, *outer.free_symbols)}
 
 
 def charts(formula: Formula, prefer: Sequence[Collection[sp.Expr]] = (), keep: Collection[sp.Expr] = ()) -> list[Chart]:

@@ -207,6 +207,16 @@ def _slope(generator: sp.Expr, symbol: sp.Symbol) -> Ratio:
     return to_ratio(generator.diff(symbol))
 
 
+def differentiable(value: Ratio, variables: tuple[sp.Symbol, ...]) -> Formula:
+    """Where a ratio is defined and its derivatives are finite."""
+    convert = Converter()
+    for generator in value.degrees:
+        convert(generator)
+    return convert.defined & all_of(
+        nonzero(part.denominator) for part in (value, *(derivative(value, v) for v in variables))
+    )
+
+
 def restrict(ratio: Ratio, values: Mapping[sp.Expr, Ratio]) -> Ratio:
     """Substitute for symbols, inside applications too. Raises ZeroDivisionError where the result is undefined."""
     convert = Converter(values)

@@ -1,7 +1,7 @@
 """Ratios and formulas on arrays of floats, for searches that only propose."""
 
 from collections.abc import Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,19 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from symharvest.algebra.formula import TRUE, AllOf, Atom, Formula, Junction
-from symharvest.algebra.ratio import Ratio
+from symharvest.algebra.ratio import Ratio, ordered
 
 Array = NDArray[np.float64]
+
+
+@lru_cache(maxsize=256)
+def _compiled(application: sp.Expr) -> tuple[tuple[sp.Expr, ...], Any]:
+    """The code holds only dummy names."""
+    symbols = ordered(application.free_symbols)
+    dummies = [sp.Dummy() for _ in symbols]
+    constants = {root: sp.Float(root.evalf()) for root in application.atoms(sp.CRootOf)}
+    safe = application.xreplace({**dict(zip(symbols, dummies, strict=True)), **constants})
+    return symbols, sp.lambdify(dummies, safe, "numpy", docstring_limit=0)
 
 
 def float_values(ratio: Ratio, point: Mapping[sp.Expr, Array]) -> Any:
@@ -20,8 +30,8 @@ def float_values(ratio: Ratio, point: Mapping[sp.Expr, Array]) -> Any:
     def generator(node: sp.Expr) -> Any:
         if node.is_Symbol or node.is_number:
             return point[node] if node.is_Symbol else np.float64(node)
-        symbols = list(node.free_symbols)
-        return sp.lambdify(symbols, node, "numpy", dummify=True, docstring_limit=0)(*(point[s] for s in symbols))
+        symbols, function = _compiled(node)
+        return function(*(np.asarray(point[s], dtype=float) for s in symbols))
 
     def polynomial(terms: Any) -> Any:
         return sum(

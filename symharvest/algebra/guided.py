@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import sympy as sp
 
-from symharvest.algebra.floats import Array
+from symharvest.algebra.floats import Array, float_values
 from symharvest.algebra.formula import ANY_SIGN, NONZERO, TRUE, ZERO, AllOf, Atom, Formula, Junction
 from symharvest.algebra.inspection import Known
 from symharvest.algebra.ratio import Ratio
@@ -15,8 +15,13 @@ POPULATION, ELITE, GENERATIONS = 300, 30, 14
 LARGEST_LOGARITHM = 16
 
 
-def proposals(formula: Formula, variables: Sequence[sp.Expr], restarts: int, seed: int) -> Iterator[list[list[float]]]:
-    """For each restart that succeeds, points that seem to satisfy a formula without equations, moderate ones first."""
+def proposals(
+    formula: Formula, variables: Sequence[sp.Expr], restarts: int, seed: int, *, true_functions: bool = False
+) -> Iterator[list[list[float]]]:
+    """For each restart that succeeds, points that seem to satisfy a formula without equations, moderate ones first.
+
+    With `true_functions`, a variable that is an application takes the value of its function.
+    """
     random = np.random.default_rng(seed)
     known = Known(formula)
     allowed = [sorted(known.variables.get(v, ANY_SIGN) - ZERO) or [1] for v in variables]
@@ -25,6 +30,8 @@ def proposals(formula: Formula, variables: Sequence[sp.Expr], restarts: int, see
         logarithms = random.normal(0, 1.5 + restart % 3, (POPULATION, len(variables)))
         signs = np.column_stack([random.choice(choices, POPULATION) for choices in allowed]).astype(float)
         for _ in range(GENERATIONS):
+            if true_functions:
+                _evaluate_applications(variables, logarithms, signs)
             values = {polynomial: margin(logarithms, signs) for polynomial, margin in margins.items()}
             score = _score(formula, values) + np.zeros(POPULATION)
             inside = np.flatnonzero(score > 1e-9)
@@ -38,6 +45,14 @@ def proposals(formula: Formula, variables: Sequence[sp.Expr], restarts: int, see
             steps = 0.7 * (logarithms[first] - logarithms[second]) + random.normal(0, 0.05, logarithms.shape)
             logarithms = np.clip(logarithms[parent] + steps, -LARGEST_LOGARITHM, LARGEST_LOGARITHM)
             signs = signs[parent]
+
+
+def _evaluate_applications(variables: Sequence[sp.Expr], logarithms: Array, signs: Array) -> None:
+    point = dict(zip(variables, (signs * np.exp(logarithms)).T, strict=True))
+    for index, variable in enumerate(variables):
+        if not variable.is_Symbol:
+            value = np.nan_to_num(float_values(Ratio.generator(variable), point), nan=1)
+            logarithms[:, index], signs[:, index] = np.log(np.abs(value) + 1e-300), np.where(value < 0, -1, 1)
 
 
 def _margin(polynomial: Ratio, variables: Sequence[sp.Expr]) -> Callable[[Array, Array], Array]:

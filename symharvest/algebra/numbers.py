@@ -247,8 +247,17 @@ def polynomial_gcd(first: Sequence[Algebraic], second: Sequence[Algebraic]) -> l
     """A greatest common divisor, by Euclid. Coefficients come constant term first, and zero is the empty list."""
     a, b = trimmed(first), trimmed(second)
     while len(b) > 1:
-        a, b = b, _divide(a, b)[1]
+        a, b = b, _pseudo_remainder(a, b) if len(b) <= 4 else _divide(a, b)[1]
     return b or a
+
+
+def _pseudo_remainder(dividend: Sequence[Algebraic], divisor: Sequence[Algebraic]) -> list[Algebraic]:
+    """Needs no inverse, which is slow in a large field, but makes the numbers grow."""
+    rest = list(dividend)
+    while len(rest) >= len(divisor):
+        top, shift = rest.pop(), len(rest) - len(divisor) + 1
+        rest = [term * divisor[-1] - (top * divisor[i - shift] if i >= shift else 0) for i, term in enumerate(rest)]
+    return trimmed(rest)
 
 
 def trimmed(coefficients: Sequence[Algebraic]) -> list[Algebraic]:

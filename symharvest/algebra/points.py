@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 
 import sympy as sp
+from flint import ctx
 
-from symharvest.algebra.evaluation import Point, evaluate
-from symharvest.algebra.formula import ANY_SIGN, FALSE, TRUE, Formula, all_of, nonzero
+from symharvest.algebra.evaluation import BALL_BITS, Point, as_ball, evaluate
+from symharvest.algebra.formula import FALSE, TRUE, Formula, all_of, nonzero
 from symharvest.algebra.inspection import Known, simplify
 from symharvest.algebra.numbers import Algebraic, polynomial_gcd, real_roots, trimmed
 from symharvest.algebra.ratio import Ratio
@@ -29,7 +30,7 @@ def real_solutions(
     if condition is FALSE:
         return [], []
     try:
-        found = list(_solve([e.numerator for e in equations], tuple(unknowns), Known(condition)))
+        found = list(_solve([e.numerator for e in equations], tuple(unknowns), condition))
         continua = []
     except _Underdetermined:
         components = decompose(equations, unknowns, condition)
@@ -47,8 +48,9 @@ def chain_points(component: Component) -> list[Point]:
     return [point for point in points if component.condition.at(point) is TRUE]
 
 
-def _solve(equations: list[Ratio], unknowns: tuple[sp.Expr, ...], known: Known) -> Iterator[Point]:
-    """Each solution once. Those that `known` excludes may be left out."""
+def _solve(equations: list[Ratio], unknowns: tuple[sp.Expr, ...], condition: Formula) -> Iterator[Point]:
+    """Each solution once. Those that the condition excludes may be left out."""
+    known = Known(condition)
     options = [[f for f in e.irreducibles() if 0 in known.of_factor(f)] for e in equations if not e.is_zero]
     if not all(options):
         return
@@ -61,7 +63,7 @@ def _solve(equations: list[Ratio], unknowns: tuple[sp.Expr, ...], known: Known) 
         first = min(products, key=lambda factors: sum(map(len, factors)))
         others = [product(factors) for factors in products if factors is not first]
         for i, factor in enumerate(first):
-            inner = known.and_also(all_of(map(nonzero, first[:i])))
+            inner = condition & all_of(map(nonzero, first[:i]))
             for point in _solve([*irreducible, factor, *others], unknowns, inner):
                 if not any(evaluate(earlier, point).is_zero for earlier in first[:i]):
                     yield point
@@ -77,13 +79,14 @@ def _solve(equations: list[Ratio], unknowns: tuple[sp.Expr, ...], known: Known) 
     pivot, unknown = min(((e, u) for e in irreducible for u in e.degrees), key=difficulty)
     involved = [pivot, *(e for e in irreducible if e != pivot and unknown in e.degrees)]
     projected = [e for e in irreducible if e not in involved] + [pivot.resultant(e, unknown) for e in involved[1:]]
-    for point in _solve(projected, tuple(u for u in unknowns if u != unknown), known):
-        for larger in _lift(point, involved, unknown):
-            if larger[unknown].sign() in known.variables.get(unknown, ANY_SIGN):
-                yield larger
+    relevant = all_of(
+        part for part in condition.conjuncts if unknown in part.generators and {*part.generators} <= {*unknowns}
+    )
+    for point in _solve(projected, tuple(u for u in unknowns if u != unknown), condition):
+        yield from (larger for larger in _lift(point, involved, unknown, relevant) if relevant.at(larger) is not FALSE)
 
 
-def _lift(point: Point, equations: list[Ratio], unknown: sp.Expr) -> list[Point]:
+def _lift(point: Point, equations: list[Ratio], unknown: sp.Expr, wanted: Formula = TRUE) -> list[Point]:
     """The common real roots of the equations above a point. The first one's resultants with the others vanish there."""
 
     def specialised(equation: Ratio) -> list[Algebraic]:
@@ -94,4 +97,9 @@ def _lift(point: Point, equations: list[Ratio], unknown: sp.Expr) -> list[Point]
         common = reduce(polynomial_gcd, map(specialised, equations[1:]), common)
     if not common:
         raise _Underdetermined
+    if len(common) == 2 and common[1].field.degree > 8:  # an exact quotient is slow here, so look at a ball first
+        with ctx.workprec(BALL_BITS):
+            balls = {name: as_ball(value) for name, value in point.items()}
+            if wanted.at({**balls, unknown: -as_ball(common[0]) / as_ball(common[1])}) is FALSE:
+                return []
     return [{**point, unknown: root} for root in real_roots(common)]

@@ -109,6 +109,8 @@ class Ratio:
         return self._in(ring), other._in(ring)
 
     def __add__(self, other: Any) -> Ratio:
+        if not isinstance(other, _OPERANDS):
+            return NotImplemented
         a, b = self._beside(other)
         if a.bottom == b.bottom:
             return _reduced(a.ring, a.top + b.top, a.bottom)
@@ -119,6 +121,8 @@ class Ratio:
         return Ratio(a.ring, part.top, part.bottom * left * right)
 
     def __mul__(self, other: Any) -> Ratio:
+        if not isinstance(other, _OPERANDS):
+            return NotImplemented
         a, b = self._beside(other)
         first, second = _reduced(a.ring, a.top, b.bottom), _reduced(a.ring, b.top, a.bottom)
         return Ratio(a.ring, first.top * second.top, first.bottom * second.bottom)
@@ -303,6 +307,9 @@ class Ratio:
         """As a SymPy product of irreducible factors."""
         constant, factors = self.factors()
         return product_expression(constant, [(factor.expanded(), power) for factor, power in factors])
+
+
+_OPERANDS = (Ratio, int, fmpq, fmpz, sp.Rational)
 
 
 class _Unordered:

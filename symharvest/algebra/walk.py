@@ -19,7 +19,9 @@ from symharvest.algebra.formula import Formula
 from symharvest.algebra.sampling import Sampler, rounded
 
 LARGEST_DIGIT, DECADES = 9, 3
-Move = tuple[int, int, int, bool] | None  # to p/q · 10^e, negative if that is allowed and asked for; or stay
+Move = (
+    tuple[int, int, int, bool] | None
+)  # (e, q, p, sign): to 10^e · p/q, negative if that is allowed and asked for; or stay
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Walk:
         for variable, move in zip(cycle(self.sampler.free), moves):
             if move is None:
                 continue
-            above, below, decade, is_negative = move
+            decade, below, above, is_negative = move
             signs = self.sampler.signs[variable]
             target = (
                 fmpq(above, below) * fmpq(10) ** decade * (-1 if -1 in signs and (is_negative or 1 not in signs) else 1)
@@ -54,7 +56,7 @@ class Walk:
     def random_point(self, generator: random.Random) -> Point:
         def move() -> Move:
             digits = generator.randint(1, LARGEST_DIGIT), generator.randint(1, LARGEST_DIGIT)
-            return *digits, max(-DECADES, min(DECADES, round(generator.gauss(0, 0.9)))), generator.random() < 0.5
+            return max(-DECADES, min(DECADES, round(generator.gauss(0, 0.9)))), *digits, generator.random() < 0.5
 
         return self.point([move() for _ in range(self.length * (1 + (generator.random() < 0.5)))])
 

@@ -41,6 +41,42 @@ def case_steps(case: Case, method: str) -> list[Step]:
     ]
 
 
+def enumeration_steps(points: list[PointReader]) -> list[Step]:
+    steps = []
+    for reader in points:
+        free = {name: value for name, value in reader.witness().items() if name not in reader.subject.claim.set}
+        facts = [
+            fact for fact in conclusion_values(reader) if not (isinstance(fact[0], Equation) and fact[0].left in free)
+        ]
+        steps.append(
+            step(
+                "The claim holds at {}{}.",
+                listed(equations(free), ", "),
+                text(", where {}", listed(facts)) if facts else "",
+            )
+        )
+        steps += reader.evidence
+    return [*steps, step("Exact root isolation shows that the hypotheses hold nowhere else.")] if steps else []
+
+
+def method(steps: list[Step], is_certified: bool) -> str:
+    bases = {item.basis for item in steps}
+    if is_certified:
+        return "a checked certificate"
+    return (
+        "the solver z3"
+        if "solver" in bases
+        else "substitution and the signs of the factors"
+        if "inspection" in bases
+        else "exact evaluation"
+    )
+
+
+def conclusion_values(reader: PointReader) -> list[Text]:
+    parts = (part for part in sp.And.make_args(reader.subject.claim.conclusion) if not is_global(part))
+    return list(dict.fromkeys(fact for part in parts for fact in values_at(reader, part)))
+
+
 def _setting_steps(case: Case) -> list[Step]:
     """The equilibrium of the case, and the quantities there that the claim turns on."""
     reader, claim = case.reader, case.reader.subject.claim

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import sympy as sp
 
-from symharvest.algebra.charts import charts
+from symharvest.algebra.charts import charts, under_applications
 from symharvest.algebra.conversion import Converter, restrict, restrict_formula
 from symharvest.algebra.formula import FALSE, TRUE, Formula, all_of, where, zero
 from symharvest.algebra.inspection import simplify
@@ -142,8 +142,7 @@ def _specialised(case: Case) -> Iterator[Case]:
         *formula.generators,
         *(g for value in reader.solved.values() for g in value.degrees),
     )
-    kept = {g for application in nested if not application.is_Symbol for g in (application, *application.free_symbols)}
-    for chart in charts(formula, keep=kept):
+    for chart in charts(formula, keep=under_applications(nested)):
         solved = {name: restrict(value, chart.solved) for name, value in reader.solved.items()} | chart.solved
         yield Case(
             FormulaReader(subject, reader.piece, solved),

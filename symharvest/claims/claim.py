@@ -15,7 +15,7 @@ from symharvest.derivation.blocks import Block, Equation, Step, equations, liste
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError, about
 from symharvest.model import limits
-from symharvest.model.arguments import in_vocabulary, several
+from symharvest.model.arguments import as_table, in_vocabulary, several
 from symharvest.model.assumptions import read_place
 from symharvest.model.grammar import parse_expression
 from symharvest.model.model import Model
@@ -74,7 +74,7 @@ class Claim(Result):
         store(model=model, exists=bool(exists), id=id, text=text, source=source, note=note, missing=missing)
         with about("set"):
             store(set=model.replace(values=set).values if set else ByName())
-        free_symbols, named = read_definitions(model, several(free), where or {})
+        free_symbols, named = read_definitions(model, list(several(free)), as_table(where, "where"))
         vocabulary = vocabulary_of(model, [*free_symbols, *named])
         with about("at"):
             point = read_place(model, at, lambda entry: in_vocabulary(entry, vocabulary, parse_expression))

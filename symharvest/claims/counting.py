@@ -27,6 +27,7 @@ from symharvest.algebra.radicals import without_root
 from symharvest.algebra.ratio import Ratio, horner
 from symharvest.algebra.triangular import Component, decompose
 from symharvest.local.continua import solved_chain
+from symharvest.local.faces import faces
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 
@@ -47,7 +48,10 @@ class Census:
         self._variables, self._known = {*model.variables}, Known(simplify(context))
         for piece in model.pieces:
             if any(g.free_symbols & self._variables for g in piece.applications):
-                self.unknown = TRUE
+                possible = (
+                    face.formula for face in faces(piece, context & piece.defined & piece.region & counted(piece))
+                )
+                self.unknown |= FALSE if all(map(is_impossible, possible)) else TRUE
                 continue
             for component in decompose(
                 piece.field, piece.variables, context & piece.defined & piece.region & counted(piece)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from symharvest.algebra.conversion import Converter, restrict, restrict_formula, to_formula, to_ratio
+from symharvest.algebra.conversion import Converter, differentiable, restrict, restrict_formula, to_formula, to_ratio
 from symharvest.algebra.formula import FALSE, TRUE, UNKNOWN, Formula, all_of, has_sign, positive, where
 from symharvest.algebra.inspection import Known, simplify
 from symharvest.algebra.matrices import Resolvent, Scalar
@@ -13,14 +13,14 @@ from symharvest.algebra.ratio import Ratio
 from symharvest.claims.claim import Claim
 from symharvest.claims.counting import Census
 from symharvest.claims.meaning import Reader, Values
-from symharvest.claims.words import Predicate, Quantity, words_in
+from symharvest.claims.words import GLOBAL_WORDS, Predicate, Quantity, word, words_in
 from symharvest.local.jets import Jet
 from symharvest.local.spectrum import Spectrum
 from symharvest.model.assumptions import allowed_parameters, fixed_values, selected_states
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import plain_condition
 from symharvest.regions.divergence import divergence
-from symharvest.regions.setting import along, differentiable, smooth
+from symharvest.regions.setting import along
 
 
 class Subject:
@@ -39,6 +39,15 @@ class Subject:
         self._censuses: dict[str, Census] = {}
 
     @cached_property
+    def speaks_of_states(self) -> bool:
+        claim = self.claim
+        is_pointwise = any(used.word not in (*GLOBAL_WORDS, "count") for used in self.words)
+        outside_regions = sp.Tuple(*claim.hypotheses, claim.conclusion).xreplace(
+            {w: word("bounded") for w in self.words if w.word in GLOBAL_WORDS}
+        )
+        return bool(claim.at or is_pointwise or outside_regions.has(*self.model.variables))
+
+    @cached_property
     def parameter_context(self) -> Formula:
         """The hypotheses that speak of parameters alone."""
         plain = [c for c in self.claim.hypotheses if not words_in(c) and not c.has(*self.model.variables)]
@@ -51,7 +60,7 @@ class Subject:
             if name != "attracting":
                 return selected_states(self.model, name)
             stable = Spectrum(Resolvent(piece.jacobian).coefficients).stable
-            return selected_states(self.model, "boundary") & piece.interior & smooth(piece) & stable
+            return selected_states(self.model, "boundary") & piece.interior & piece.smooth & stable
 
         if name not in self._censuses:
             self._censuses[name] = Census(self.model, self.parameter_context, counted, name)
@@ -67,7 +76,7 @@ class FormulaReader(Reader):
         self.values = {**subject.values, **solved}
         self.definitions: Formula = TRUE
         self._positive: list[Ratio] = []
-        is_smooth = self.put(smooth(piece)) if piece.applications else TRUE
+        is_smooth = self.put(piece.smooth) if piece.applications else TRUE
         super().__init__(Jet.on(piece.field, piece.variables, self.solved), is_smooth)
 
     def put(self, formula: Formula) -> Formula:

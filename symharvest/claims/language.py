@@ -1,7 +1,8 @@
 """Reading the parts of a claim, from text or SymPy, into the model's own symbols."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -11,6 +12,7 @@ from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
 from symharvest.algebra.ratio import ordered
 from symharvest.claims.words import PREDICATES, QUANTITIES, word, words_in
+from symharvest.derivation.result import ByName
 from symharvest.errors import InputError, about
 from symharvest.model import limits
 from symharvest.model.arguments import in_vocabulary
@@ -36,6 +38,15 @@ def read_definitions(
     model: Model, free: Iterable[Any], where: Mapping[Any, Any]
 ) -> tuple[tuple[sp.Symbol, ...], dict[sp.Symbol, sp.Expr]]:
     """The free symbols, and the definitions in an order in which each uses only earlier ones."""
+    if not all(isinstance(item, Hashable) for item in (*free, *where.values())):
+        raise InputError("an entry of `free` or `where` is a list or a table. Give a name or an expression.")
+    return _definitions(model, model.definitions, tuple(free), ByName(where))
+
+
+@lru_cache(maxsize=64)  # the claims of one paper share their notation
+def _definitions(
+    model: Model, _own: Hashable, free: tuple[Any, ...], where: Mapping[Any, Any]
+) -> tuple[tuple[sp.Symbol, ...], dict[sp.Symbol, sp.Expr]]:
     taken = {*model.vocabulary.names, *RESERVED}
 
     def new_symbol(key: Any) -> sp.Symbol:

@@ -15,6 +15,7 @@ from symharvest.algebra.formula import (
     Formula,
     all_of,
     any_of,
+    has_sign,
     negative,
     nonzero,
     positive,
@@ -47,6 +48,11 @@ def needs_normal_form(*conditions: sp.Basic) -> bool:
         used.word not in (*_WITHOUT_DERIVATIVES, *_LINEAR) and (used.word != "hopf" or used.arguments)
         for used in words_in(*conditions)
     )
+
+
+def _is_lyapunov_sign(relation: sp.Basic) -> bool:
+    """All conventions of the first coefficient have one sign, which needs neither a root nor π."""
+    return isinstance(relation.lhs, Quantity) and relation.lhs.word in ("l1", "sigma") and relation.rhs == 0
 
 
 class Reader:
@@ -90,16 +96,19 @@ class Reader:
         if isinstance(condition, Approx):
             return self.read(condition.as_bounds())
         if isinstance(condition, Guarded):
-            defined = all_of(self._relation(term, term, {0}, words_in(term), {}) for term in condition.args[1:])
-            return where(defined.surely(), self.read(condition.args[0]), defined & (UNKNOWN | ~defined))
+            defined = all_of(self.relation(term, term, {0}, words_in(term), {}) for term in condition.args[1:])
+            return where(defined.surely(), self.read(condition.args[0]), defined)
         if isinstance(condition, Predicate):
             return (
                 self.global_word(condition)
                 if condition.word in GLOBAL_WORDS
                 else self.where_smooth(lambda: self._predicate(condition))
             )
+        if condition.is_Relational and _is_lyapunov_sign(condition):
+            signs = RELATION_SIGNS[condition.rel_op]
+            return self.where_smooth(lambda: self._at_hopf(lambda point: has_sign(point.first, signs)))
         if condition.is_Relational:
-            return self._relation(
+            return self.relation(
                 condition.lhs, condition.rhs, RELATION_SIGNS[condition.rel_op], words_in(condition), {}
             )
         return self.read(condition.to_nnf(simplify=False))
@@ -110,7 +119,7 @@ class Reader:
         except (Undefined, ZeroDivisionError):
             return UNKNOWN
 
-    def _relation(
+    def relation(
         self, left: sp.Expr, right: sp.Expr, signs: set[int], pending: list[Quantity], values: Values
     ) -> Formula:
         if not pending:
@@ -118,7 +127,7 @@ class Reader:
         quantity, *others = pending
 
         def holds_for(value: Scalar) -> Formula:
-            return self._relation(left, right, signs, others, {**values, quantity: value})
+            return self.relation(left, right, signs, others, {**values, quantity: value})
 
         if quantity.word == "count":
             return self.counted(quantity, holds_for)
@@ -150,14 +159,19 @@ class Reader:
             )
             simple = self.spectrum.has_zeros(1)
             return UNDEFINED if simple is FALSE else where(simple, any_of(cases))
+        return self._at_hopf(lambda point: holds_for(self._lyapunov(name, point)))
+
+    def _at_hopf(self, meaning: Callable[[HopfPoint], Formula]) -> Formula:
         if (at_hopf := self.spectrum.hopf) is FALSE:
             return UNDEFINED
-        point = self.hopf_point
-        real_part = next(islice(point.real_parts(), 1, None)) if name == "l2" else point.first
-        value = self.over_frequency(
-            real_part * (point.perko_factor if name == "sigma" else 1), point.square, times_pi=name == "sigma"
+        return where(at_hopf, where(self.hopf_point.valid, meaning(self.hopf_point), UNKNOWN))
+
+    def _lyapunov(self, name: str, point: HopfPoint) -> Scalar:
+        if name == "sigma":
+            return self.over_frequency(point.first * point.perko_factor, point.square, times_pi=True)
+        return self.over_frequency(
+            point.first if name == "l1" else next(islice(point.real_parts(), 1, None)), point.square
         )
-        return where(at_hopf, where(point.valid, holds_for(value), UNKNOWN))
 
     def _predicate(self, predicate: Predicate) -> Formula:
         name, parameters = predicate.word, predicate.arguments

@@ -6,15 +6,16 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from symharvest.algebra.conversion import to_ratio
+from symharvest.algebra.conversion import to_formula, to_ratio
 from symharvest.algebra.decision import decide, is_impossible
 from symharvest.algebra.evaluation import Point, Undefined, as_expression, sign
 from symharvest.algebra.formula import FALSE, TRUE, UNKNOWN, Formula
 from symharvest.algebra.numbers import Algebraic
 from symharvest.claims.instance import Instance
-from symharvest.claims.orbit_evidence import cycle_evidence
+from symharvest.claims.orbit_evidence import cycle_evidence, sample_orbits, seems_to_hold
 from symharvest.claims.words import Predicate
 from symharvest.derivation.blocks import Step, step
+from symharvest.local.classification import classify
 from symharvest.local.jets import Jet
 from symharvest.local.spectrum import Spectrum
 from symharvest.model import limits
@@ -31,6 +32,7 @@ class Finding:
     steps: tuple[Step, ...] = ()
     state: Point = field(default_factory=dict)  # where the evidence lies
     is_numerical: bool = False
+    is_plausible: bool = False  # the truth is unknown, but computed orbits agree with the word
 
 
 def certify(predicate: Predicate, setting: Setting, *, holds: bool) -> Proof | None:
@@ -77,11 +79,26 @@ def examine(instance: Instance, predicate: Predicate, *, thorough: bool) -> Find
             if proof := certify(predicate, setting, holds=holds):
                 inner = next((point for _, point in instance.equilibria("interior")), {})
                 return Finding(TRUE if holds else FALSE, proof.steps, inner if predicate.word == "no_cycles" else {})
-    if predicate.word in ("no_cycles", "globally_stable") and (
-        orbit := cycle_evidence(instance.model, *predicate.arguments)
-    ):
-        return Finding(FALSE, (orbit,), is_numerical=True)
-    return Finding(UNKNOWN)
+    return _by_orbits(instance, predicate)
+
+
+def _by_orbits(instance: Instance, predicate: Predicate) -> Finding:
+    name, model = predicate.word, instance.model
+    if name in ("no_cycles", "globally_stable") and (cycle := cycle_evidence(model, *predicate.arguments)):
+        return Finding(FALSE, (cycle,), is_numerical=True)
+    if name in ("no_cycles", "invariant"):
+        return Finding(UNKNOWN, is_plausible=name == "no_cycles")
+    center = [float(instance.point[variable]) for variable in model.variables]
+    orbits = sample_orbits(model, center)
+    for orbit in (orbit for orbit in orbits if orbit.ending == "blow-up"):
+        start = ", ".join(f"{value:.6g}" for value in orbit.points[:, 0])
+        return Finding(
+            FALSE,
+            (step("The computed orbit from ({}) grows without bound.", start, basis="numerical"),),
+            is_numerical=True,
+        )
+    is_conservative = name == "permanent" and len(center) == 2 and next(_centers(instance), None) is not None
+    return Finding(UNKNOWN, is_plausible=seems_to_hold(name, orbits, center) and not is_conservative)
 
 
 def _spectrum(piece: Piece, point: Point) -> Spectrum | None:
@@ -98,6 +115,8 @@ def _obstructions(instance: Instance, predicate: Predicate) -> Iterator[Finding]
     name, model = predicate.word, instance.model
     if name == "invariant":
         yield from _outflow(instance, predicate.arguments[0], "The field points out of the region at {}.")
+    if name in ("no_cycles", "globally_stable") and len(model.variables) == 2:
+        yield from _centers(instance, *predicate.arguments)
     if name not in ("permanent", "globally_stable"):
         return
     own = {v: instance.point[v] for v in model.variables} if name == "globally_stable" else {}
@@ -128,6 +147,16 @@ def _obstructions(instance: Instance, predicate: Predicate) -> Iterator[Finding]
         yield from _outflow(
             instance, sp.And(*(sp.Gt(v, 0, evaluate=False) for v in model.variables)), "Orbits leave the domain at {}."
         )
+
+
+def _centers(instance: Instance, region: sp.Basic = sp.true) -> Iterator[Finding]:
+    within = domain_interior(instance.model) & to_formula(region).surely().strict()
+    for piece, point in instance.equilibria("all"):
+        spectrum = _spectrum(piece, point)
+        if spectrum and spectrum.hopf is TRUE and within.at(point) is TRUE:
+            kind = classify(piece, point, Jet.at(piece.field, piece.variables, point))
+            if kind.type == "center":
+                yield Finding(FALSE, (*kind.steps, step("Closed orbits surround the center {}.", _shown(point))), point)
 
 
 def _is_continuous(instance: Instance) -> bool:

@@ -1,4 +1,8 @@
-"""A computed limit cycle, as numerical evidence against a global claim."""
+"""Computed orbits, as numerical evidence about a global claim."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -7,6 +11,7 @@ from symharvest.algebra.conversion import to_formula
 from symharvest.algebra.evaluation import as_float
 from symharvest.algebra.floats import holds_at
 from symharvest.derivation.blocks import Step, step
+from symharvest.errors import InputError
 from symharvest.local.equilibria import find_equilibria
 from symharvest.model.assumptions import domain_interior
 from symharvest.model.model import Model
@@ -36,3 +41,34 @@ def cycle_evidence(model: Model, region: sp.Basic = sp.true) -> Step | None:
                     basis="numerical",
                 )
     return None
+
+
+def sample_orbits(model: Model, center: Sequence[float]) -> list[Any]:
+    """From a few starts around a point, for a limited number of steps."""
+    from symharvest.numeric.orbits import orbit
+
+    scale = np.where(np.abs(center) > 0, np.abs(center), 1.0)
+    pattern = np.resize([5.0, 0.2], len(scale))
+    starts = [scale * pattern, scale / pattern, scale * (-3 if model.domain == "real" else 3)]
+    found = []
+    for start in starts:
+        with suppress(InputError):  # the field is undefined at this start
+            found.append(orbit(model, start, 5000, tolerance=1e-7, most_steps=2000))
+    return found
+
+
+def seems_to_hold(word: str, orbits: list[Any], center: Sequence[float]) -> bool:
+    """Whether every orbit behaves as "bounded", "permanent" or "globally_stable" demands."""
+
+    def behaves(points: Any) -> bool:
+        early, late = np.array_split(points, 2, axis=1)
+        if word == "globally_stable":
+            distance = np.abs(points.T - center).max(axis=1)
+            return bool(distance[-1] < 0.01 * distance[0])
+        is_bounded = late.size == 0 or np.abs(late).max() <= 1.5 * np.abs(early).max()
+        return bool(
+            is_bounded and (word == "bounded" or (late.size and np.all(late.min(axis=1) > 0.5 * early.min(axis=1))))
+        )
+
+    allowed = ("time", "step limit", *(["left the domain"] if word == "bounded" else []))
+    return bool(orbits) and all(orbit.ending in allowed and behaves(orbit.points) for orbit in orbits)

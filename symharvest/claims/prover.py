@@ -8,17 +8,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
-import sympy as sp
-
 from symharvest.algebra.decision import NORMAL, QUICK, THOROUGH, Decision, decide
 from symharvest.algebra.formula import FALSE, TRUE, UNKNOWN, Formula
 from symharvest.algebra.walk import walks
 from symharvest.claims import argument
 from symharvest.claims.cases import Case, cases_of
 from symharvest.claims.claim import Claim
+from symharvest.claims.enumeration import every_point
 from symharvest.claims.formulas import Subject
 from symharvest.claims.global_claims import certify_case, hopf_claims, limitation, suspects
-from symharvest.claims.samples import Source, random_readers, readers_at, sources
+from symharvest.claims.samples import Source, random_readers, readers_at, readers_near, sources
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.witness import PointReader
 from symharvest.claims.words import GLOBAL_WORDS, l1
@@ -47,8 +46,13 @@ class Prover:
         return decide(formula, rounds, self.subject.model.variables, simple=simple)
 
     def _readers(self, case: Case, formula: Formula, rounds: int) -> Iterator[PointReader]:
-        found = self._decide(formula, rounds, simple=True)
-        return readers_at(case, found.point, thorough=self.is_global) if found.satisfiable else iter(())
+        return self._near(case, formula, self._decide(formula, rounds, simple=True))
+
+    def _near(self, case: Case, formula: Formula, found: Decision) -> Iterator[PointReader]:
+        if found.satisfiable is not False:
+            yield from readers_near(case, formula, thorough=self.is_global)
+        if found.satisfiable:
+            yield from readers_at(case, found.point, thorough=self.is_global)
 
     def _verdict(self, name: str, explanation: Text, reader: PointReader | None = None) -> Verdict:
         if reader is None:
@@ -97,6 +101,17 @@ class Prover:
                         return
 
     def _work_on(self, case: Case, rounds: int) -> Verdict | None:
+        if (
+            rounds == NORMAL
+            and not case.certified
+            and (points := every_point(case, thorough=self.is_global)) is not None
+        ):
+            if reader := _failing(points):
+                return self._refuted(reader)
+            if all(reader.conclusion() is TRUE and not reader.is_numerical for reader in points):
+                self.open.remove(case)
+                self.steps += argument.enumeration_steps(points)
+                return None
         doubt = self._decide(_doubt(case), rounds)
         if doubt.satisfiable is False:
             self.open.remove(case)
@@ -105,7 +120,7 @@ class Prover:
         failure = FALSE if case.is_border else (~case.conclusion).surely()
         strict, weak = (case.formula(case.given.possibly(), part) for part in (failure.strict(), failure))
         clear = self._decide(strict, rounds, simple=True)
-        if clear.satisfiable and (reader := _failing(readers_at(case, clear.point, thorough=self.is_global))):
+        if reader := _failing(self._near(case, strict, clear)):
             return self._refuted(reader)
         if weak != strict and (reader := _failing(self._readers(case, weak, rounds))):
             return self._refuted(reader, on_boundary=clear.satisfiable is False)
@@ -155,15 +170,9 @@ class Prover:
         example.thorough = False
         if example.conclusion() is FALSE:
             raise AssertionError(f"a proof contradicts substitution at {example.witness()}")
-        methods = {item.basis for item in self.steps}
-        way = (
-            "a checked certificate"
-            if any(case.certified for case in self.cases)
-            else "the solver z3"
-            if "solver" in methods
-            else "substitution and the signs of the factors"
+        return self._verdict(
+            "proved", text("By {}.", argument.method(self.steps, any(case.certified for case in self.cases)))
         )
-        return self._verdict("proved", text("By {}.", way))
 
     def _without_proof(self) -> Iterator[Verdict]:
         """Look for a counterexample where the formulas could not, and otherwise say how far the claim got."""
@@ -171,11 +180,12 @@ class Prover:
         suspected = (
             (case, case.formula(case.given.possibly(), suspect)) for case in left for suspect in suspects(case)
         )
-        if reader := _failing(r for case, formula in suspected for r in self._readers(case, formula, NORMAL)):
-            yield self._refuted(reader)
-            return
-        if (refuted := self._by_hopf_point()) is not None:
+        reader = _failing(r for case, formula in suspected for r in self._readers(case, formula, NORMAL))
+        if (reader is None or reader.is_numerical) and (refuted := self._by_hopf_point()) is not None:
             yield refuted
+            return
+        if reader is not None:
+            yield self._refuted(reader)
             return
         if not self.open and (gap := self._gap()):
             yield self._verdict("undecided", gap)
@@ -184,10 +194,10 @@ class Prover:
         for reader in random_readers(
             sources(left), GLOBAL_SAMPLES if self.is_global else SAMPLES, thorough=self.is_global
         ):
-            if (truth := reader.conclusion()) is FALSE:
+            if reader.conclusion() is FALSE:
                 yield self._refuted(reader)
                 return
-            self.samples += truth is TRUE or (self.is_global and truth is UNKNOWN)
+            self.samples += reader.supports()
             if self.samples % FEWEST_SAMPLES == 0:
                 yield self._sampled()
         yield self._sampled()
@@ -197,7 +207,7 @@ class Prover:
             "Inspection, elimination and the solver gave neither a proof nor a counterexample.{}",
             limitation(self.claim),
         )
-        if self.samples < FEWEST_SAMPLES:
+        if self.samples < (FEWEST_SAMPLES if self.subject.model.free_parameters else 1):
             return self._verdict(
                 "undecided", text("{} Only {} samples met the hypotheses and could be tested.", tried, self.samples)
             )
@@ -251,12 +261,18 @@ class Prover:
 
     def _witness(self, rounds: int) -> PointReader | None:
         for case in list(self.open):
+            points = every_point(case, thorough=self.is_global) or []
+            if reader := next((reader for reader in points if reader.conclusion() is TRUE), None):
+                return reader
+            if points and all(reader.conclusion() is FALSE and not reader.is_numerical for reader in points):
+                self.open.remove(case)
+                continue
             target = case.formula(case.given.possibly(), case.conclusion.possibly())
             found = self._decide(target, rounds, simple=True)
             if found.satisfiable is False:
                 self.open.remove(case)
             elif found.satisfiable:
-                readers = chain(readers_at(case, found.point, thorough=self.is_global), self._sampled_on(case, target))
+                readers = chain(self._near(case, target, found), self._sampled_on(case, target))
                 if reader := next((reader for reader in readers if reader.conclusion() is TRUE), None):
                     return reader
         return None
@@ -270,15 +286,10 @@ class Prover:
         yield self._verdict("undecided", text("Neither an example nor a proof that there is none was found."))
         for rounds in (NORMAL, THOROUGH):
             if reader := self._witness(rounds):
-                facts = [
-                    fact
-                    for part in sp.And.make_args(self.claim.conclusion)
-                    if not argument.is_global(part)
-                    for fact in argument.values_at(reader, part)
-                ]
+                facts = argument.conclusion_values(reader)
                 verdict = self._verdict(
                     "proved",
-                    text("By an exact example{}.", text(", where {}", listed(dict.fromkeys(facts))) if facts else ""),
+                    text("By an exact example{}.", text(", where {}", listed(facts)) if facts else ""),
                     reader,
                 )
                 yield (

@@ -6,9 +6,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import cycle, islice
 
+import numpy as np
+
+from symharvest.algebra.charts import charts, under_applications
 from symharvest.algebra.evaluation import Point, Undefined, evaluate
-from symharvest.algebra.formula import TRUE
+from symharvest.algebra.facts import is_algebraic
+from symharvest.algebra.floats import float_values
+from symharvest.algebra.formula import TRUE, Formula
+from symharvest.algebra.guided import proposals
 from symharvest.algebra.numbers import Algebraic
+from symharvest.algebra.ratio import ordered
+from symharvest.algebra.sampling import rounded
 from symharvest.algebra.walk import Walk, walks
 from symharvest.claims.cases import Case
 from symharvest.claims.instance import Instance
@@ -41,6 +49,21 @@ def readers_at(case: Case, found: Point, *, thorough: bool = False) -> Iterator[
                     yield reader
 
 
+def readers_near(case: Case, formula: Formula, *, thorough: bool) -> Iterator[PointReader]:
+    """For a formula with transcendental terms: search with the true functions in floating point, and round."""
+    if all(map(is_algebraic, formula.generators)):
+        return
+    for chart in charts(formula, keep=under_applications(formula.generators)):
+        used = {*chart.formula.generators, *(g for value in chart.solved.values() for g in value.degrees)}
+        free = ordered(used | under_applications(used))
+        for batch in () if chart.equations else proposals(chart.formula, free, 4, 0, true_functions=True):
+            values = dict(zip(free, map(np.float64, batch[0]), strict=True))
+            values |= {name: float_values(value, values) for name, value in chart.solved.items()}
+            for digits in (1, 2, 4, 8) if np.all(np.isfinite(list(values.values()))) else ():
+                point = {name: Algebraic.of(rounded(value, digits)) for name, value in values.items() if name.is_Symbol}
+                yield from readers_at(case, point, thorough=thorough)
+
+
 @dataclass(frozen=True)
 class Source:
     case: Case
@@ -56,6 +79,7 @@ def random_readers(every: list[Source], draws: int, *, thorough: bool = False) -
     generator, seen = random.Random(0), set()
     for source in islice(cycle(every), draws):
         point = source.walk.random_point(generator)
-        if (key := (id(source.case), *map(repr, point.values()))) not in seen:
+        idle = () if source.case.reader.subject.speaks_of_states else source.case.reader.piece.variables
+        if (key := (id(source.case), *(repr(value) for name, value in point.items() if name not in idle))) not in seen:
             seen.add(key)
             yield from readers_at(source.case, point, thorough=thorough)

@@ -21,7 +21,7 @@ from symharvest.model.model import Model
 
 # A move shrinks to none, which keeps the walk's simple starting value, or else toward 1.
 _DIGIT = st.integers(1, LARGEST_DIGIT)
-_MOVE = st.none() | st.tuples(_DIGIT, _DIGIT, st.integers(-DECADES, DECADES), st.booleans())
+_MOVE = st.none() | st.tuples(st.integers(-DECADES, DECADES), _DIGIT, _DIGIT, st.booleans())
 
 
 def samples(
@@ -41,15 +41,12 @@ def samples(
     starts = stream_within(budget, _walks, claim).items
     if not starts:
         raise InputError("no point was found that meets the hypotheses. Check that they can hold, or raise the budget.")
-    has_states = bool(
-        claim.at or subject.words or sp.Tuple(*claim.hypotheses, claim.conclusion).has(*claim.model.variables)
-    )
     is_global = any(used.word in GLOBAL_WORDS for used in words_in(*claim.hypotheses))
 
     def checked(index: int, point: Point) -> ByName[sp.Symbol, sp.Expr] | None:
         reader = next(readers_at(cases[index], point, thorough=is_global), None)
         return reader and ByName(
-            {s: v for s, v in reader.witness().items() if has_states or s not in claim.model.variables}
+            {s: v for s, v in reader.witness().items() if subject.speaks_of_states or s not in claim.model.variables}
         )
 
     def from_start(start: tuple[int, Walk]) -> st.SearchStrategy[Any]:

@@ -17,7 +17,7 @@ from symharvest.algebra.numbers import Algebraic
 from symharvest.claims.formulas import Subject
 from symharvest.claims.instance import INFINITELY_MANY, Instance
 from symharvest.claims.meaning import Reader, Values
-from symharvest.claims.obstructions import examine
+from symharvest.claims.obstructions import Finding, examine
 from symharvest.claims.words import Predicate, Quantity, words_in
 from symharvest.derivation.blocks import Step
 from symharvest.local.jets import Jet
@@ -36,6 +36,8 @@ class PointReader(Reader):
         self.subject, self.point, self.thorough = subject, dict(point), thorough
         self.evidence: list[Step] = []
         self.is_numerical = False
+        self._findings: dict[Predicate, Finding] = {}
+        self._trusts_orbits = False
         self._differences: list[Scalar] = []
         self.piece = next((piece for piece in subject.unfolded.pieces if piece.region.at(point) is TRUE), None)
         self.rates = self.piece.rates if self.piece else ()
@@ -102,17 +104,27 @@ class PointReader(Reader):
         return truths.pop() if len(truths) == 1 else UNKNOWN
 
     def global_word(self, predicate: Predicate) -> Formula:
-        finding = examine(self.instance, predicate, thorough=self.thorough)
-        self.evidence += finding.steps
-        self.is_numerical |= finding.is_numerical
-        if self.subject.claim.at is None and not sp.Tuple(*self.subject.claim.hypotheses).has(*finding.state):
-            self.point.update(finding.state)
-        return finding.truth
+        if predicate not in self._findings:
+            self._findings[predicate] = finding = examine(self.instance, predicate, thorough=self.thorough)
+            self.evidence += finding.steps
+            self.is_numerical |= finding.is_numerical
+            if not self.subject.speaks_of_states:
+                self.point.update(finding.state)
+        finding = self._findings[predicate]
+        return TRUE if self._trusts_orbits and finding.is_plausible else finding.truth
+
+    def supports(self) -> bool:
+        """Whether the conclusion holds here, or at least agrees with the orbits that were computed."""
+        self._trusts_orbits = True
+        try:
+            return self.conclusion() is TRUE
+        finally:
+            self._trusts_orbits = False
 
     def value_of(self, expression: sp.Expr) -> sp.Expr | None:
         """None where it is undefined or uncertain."""
         self._differences = []
-        self.read(sp.Eq(expression, 0, evaluate=False))
+        self.relation(expression, sp.S.Zero, {0}, words_in(expression), {})
         if len(self._differences) != 1:
             return None
         value = as_expression(self._differences[0])

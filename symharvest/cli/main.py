@@ -37,3 +37,8 @@ def main() -> None:
         sys.exit(2)
     except KeyboardInterrupt:
         sys.exit(130)
+    except Exception as error:
+        if "SYMHARVEST_DEBUG" in os.environ:
+            raise
+        _say("internal error", f"{type(error).__name__}: {error}. Set SYMHARVEST_DEBUG=1 for the traceback.")
+        sys.exit(3)

@@ -1,8 +1,11 @@
 """What every model and result can do: show itself in a terminal, in a notebook and in LaTeX."""
 
+import pickle
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any, NoReturn, TypeVar
 
+from symharvest.algebra.pickling import dumps
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import Block
 
@@ -27,6 +30,9 @@ class Result:
 
         return latex.render(self.derivation())
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (type(self), dumps({field.name: getattr(self, field.name) for field in fields(self)}))  # type: ignore[arg-type]
+
     def __repr__(self) -> str:
         return plain.render(self.summary())
 
@@ -34,6 +40,12 @@ class Result:
         from symharvest.derivation import markdown
 
         return markdown.render(self.summary())
+
+
+def _restore(kind: type, data: bytes) -> Any:
+    result: Any = object.__new__(kind)
+    vars(result).update(pickle.loads(data))
+    return result
 
 
 class ByName(dict[K, V]):

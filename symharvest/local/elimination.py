@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import sympy as sp
 
 from symharvest.algebra import progress
-from symharvest.algebra.charts import charts, equations_of
+from symharvest.algebra.charts import charts, equations_of, under_applications
 from symharvest.algebra.conversion import to_ratio
 from symharvest.algebra.decision import NORMAL, is_impossible
 from symharvest.algebra.evaluation import Point
@@ -60,8 +60,12 @@ def _no_quadratic_term(jet: Jet) -> System:
 
 def _no_first_lyapunov(jet: Jet) -> System:
     for equations, condition in _imaginary_pair(jet):
-        point = HopfPoint(jet)
-        yield [*equations, point.first], condition & point.valid
+        try:
+            point = HopfPoint(jet)
+            first = point.first
+        except ZeroDivisionError:  # no divisor of these formulas vanishes at a Hopf point, so there is none
+            return
+        yield [*equations, first], condition & point.valid
         yield equations, condition & ~point.valid  # where that formula fails; `describe_point` decides
 
 
@@ -88,20 +92,25 @@ def exact_points(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
     for name, system in SYSTEMS[len(ranges)].items():
         progress.report(f"Locating equilibria with {name}")
         for piece in model.pieces:
-            for found in _solutions(piece, parameters, context & piece.interior, system):
+            for found in _solutions(piece, parameters, context & piece.interior & piece.smooth, system):
                 if found is None:
                     yield step("There is a continuum of equilibria with {}, which cannot be listed as points.", name)
                 elif (point := describe_point(piece, found, parameters)).kind != "hopf" or len(parameters) == 1:
                     yield point
-    for piece in model.pieces if len(parameters) == 1 else ():
+    for piece, line in switching_lines(model) if len(parameters) == 1 else ():
+        for found in _solutions(piece, parameters, context & line, lambda _: iter([([], TRUE)])):
+            yield (
+                bare_point("border", piece, found, parameters)
+                if found
+                else step("An equilibrium stays on a switching line.")
+            )
+
+
+def switching_lines(model: Model) -> Iterator[tuple[Piece, Formula]]:
+    """Each line, from each side."""
+    for piece in model.pieces:
         for switch in piece.switches:
-            on_line = zero(switch) & piece.closure & ~piece.interior
-            for found in _solutions(piece, parameters, context & on_line, lambda _: iter([([], TRUE)])):
-                yield (
-                    step("An equilibrium stays on a switching line.")
-                    if found is None
-                    else bare_point("border", piece, found, parameters)
-                )
+            yield piece, zero(switch) & piece.closure & ~piece.interior
 
 
 def _solutions(
@@ -109,9 +118,8 @@ def _solutions(
 ) -> Iterator[Point | None]:
     """None stands for a continuum. Linear equations are solved first, so the test functions have fewer variables."""
     unknowns = [*piece.variables, *parameters]
-    inside = {symbol for root in piece.applications for symbol in root.free_symbols}
     for face in faces(piece, context & piece.defined):
-        for chart in charts(face.formula, keep=[*inside, *(g for g in face.formula.generators if not g.is_Symbol)]):
+        for chart in charts(face.formula, keep=under_applications([*piece.applications, *face.formula.generators])):
             if is_impossible(chart.formula):
                 continue
             left = [unknown for unknown in unknowns if unknown not in chart.solved]

@@ -1,6 +1,6 @@
 """Split f = 0 by which factor of each rate vanishes: for a population model, by which species are absent."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -29,8 +29,12 @@ class Face:
 
 def faces(piece: Piece, context: Formula) -> Iterator[Face]:
     """Disjoint faces that cover the equilibria in the context. Some may be empty."""
+    return split(piece.field, context)
+
+
+def split(rates: Sequence[Ratio], context: Formula) -> Iterator[Face]:
     known = Known(simplify(context))
-    options = [[f for f in rate.irreducibles() if 0 in known.of_factor(f)] for rate in piece.field if not rate.is_zero]
+    options = [[f for f in rate.irreducibles() if 0 in known.of_factor(f)] for rate in rates if not rate.is_zero]
     for indices in product(*(range(len(factors)) for factors in options)):
         pairs = list(zip(options, indices, strict=True))
         condition = simplify(context & all_of(nonzero(f) for factors, i in pairs for f in factors[:i]))

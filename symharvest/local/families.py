@@ -16,7 +16,7 @@ from symharvest.algebra.triangular import Component, decompose
 from symharvest.derivation.result import ByName
 from symharvest.local.continua import continuum, solved_chain
 from symharvest.local.equilibrium import Equilibrium, Finding
-from symharvest.local.faces import Face, faces
+from symharvest.local.faces import Face, faces, split
 from symharvest.local.family import Family, describe_family
 from symharvest.model.assumptions import allowed_parameters, state_domain
 from symharvest.model.model import Model
@@ -28,7 +28,9 @@ def equilibrium_families(model: Model) -> Iterator[Finding]:
     for piece in model.pieces:
         context = allowed & domain & piece.defined
         if any(g.free_symbols & {*piece.variables} for g in piece.applications):
-            families = [f for face in faces(piece, context & piece.region) for f in _implicit(face, piece.variables)]
+            families = [
+                f for face in faces(piece, context & piece.region) for f in _implicit(face, piece.variables, {})
+            ]
         else:
             families = []
             for component in decompose(piece.field, piece.variables, context):
@@ -86,17 +88,19 @@ def _square_part(polynomial: Ratio) -> tuple[Ratio, Ratio]:
     return (outside, radicand) if constant else (radicand, outside)
 
 
-def _implicit(face: Face, variables: tuple[sp.Symbol, ...]) -> Iterator[Family]:
+def _implicit(face: Face, variables: tuple[sp.Symbol, ...], solved: dict[sp.Expr, Ratio]) -> Iterator[Family]:
     """With a state under a root or an exponential: solve for what enters linearly, and keep the other equations."""
-    solved: dict[sp.Expr, Ratio] = {}
-    equations, known = face.equations, Known(face.condition)
+    if is_impossible(restrict_formula(face.formula, solved)):
+        return
+    value = _linear_state(face.equations, variables, Known(face.condition))
+    if not value:
+        condition = restrict_formula(face.condition, {v: known for v, known in solved.items() if known.is_constant})
+        yield Family(solved, condition, tuple((None, equation) for equation in face.equations))
+        return
     with suppress(ZeroDivisionError):  # the face lies where the field is undefined
-        while value := _linear_state(equations, variables, known):
-            solved = {v: restrict(earlier, value) for v, earlier in solved.items()} | value
-            equations = [e for e in (restrict(e, value).numerator for e in equations) if not e.is_zero]
-        condition = restrict_formula(face.condition, {v: value for v, value in solved.items() if value.is_constant})
-        if not is_impossible(restrict_formula(face.formula, solved)):
-            yield Family(solved, condition, tuple((None, equation) for equation in equations))
+        solved = {v: restrict(earlier, value) for v, earlier in solved.items()} | value
+        for smaller in split([restrict(equation, value) for equation in face.equations], face.condition):
+            yield from _implicit(smaller, variables, solved)
 
 
 def _linear_state(equations: list[Ratio], variables: tuple[sp.Symbol, ...], known: Known) -> dict[sp.Expr, Ratio]:

@@ -11,7 +11,7 @@ from typing import Any
 import sympy as sp
 
 from symharvest.algebra import progress, readable
-from symharvest.algebra.charts import Chart, charts
+from symharvest.algebra.charts import Chart, charts, under_applications
 from symharvest.algebra.conversion import restrict, restrict_formula
 from symharvest.algebra.decision import is_impossible
 from symharvest.algebra.formula import FALSE, TRUE, Atom, Formula, all_of, any_of, zero
@@ -20,7 +20,7 @@ from symharvest.derivation.blocks import Step, step
 from symharvest.derivation.result import ByName
 from symharvest.local import labels, normal_forms
 from symharvest.local.bifurcation import Bifurcation, Ranges
-from symharvest.local.elimination import scope
+from symharvest.local.elimination import scope, switching_lines
 from symharvest.local.faces import faces
 from symharvest.local.jets import Jet
 from symharvest.local.lyapunov import HopfPoint
@@ -44,7 +44,7 @@ def surface_charts(
     for face in faces(piece, context & piece.defined):
         generators = face.formula.generators
         others = [g for g in generators if g not in (*piece.variables, *varied)]
-        fixed = {g for a in (*piece.applications, *generators) if not a.is_Symbol for g in (a, *a.free_symbols)}
+        fixed = under_applications([*piece.applications, *generators])
         fixed -= face.absent.keys()
         tested = partial(_tested, piece, test, also, [varied, others], fixed)
         plain = charts(face.formula, keep=[*fixed, *others, *varied])
@@ -93,15 +93,15 @@ def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation]:
     for name, test in _TESTS[len(varied)].items():
         progress.report(f"Deriving the surfaces: {name}")
         for piece in model.pieces:
-            for chart in surface_charts(piece, context & piece.interior, test, varied):
-                kind, form = _normal_form(name, Jet.on(piece.field, piece.variables, chart.solved), chart, varied)
+            for chart in surface_charts(piece, context & piece.interior & piece.smooth, test, varied):
+                try:
+                    kind, form = _normal_form(name, Jet.on(piece.field, piece.variables, chart.solved), chart, varied)
+                except ZeroDivisionError:
+                    kind, form = "degenerate", NormalForm(steps=[step("The field is not smooth enough here.")])
                 yield _surface(kind, form, piece, chart, context, varied)
-    for piece in model.pieces if len(varied) == 1 else ():
-        for switch in piece.switches:
-            for chart in surface_charts(
-                piece, context, lambda _: TRUE, varied, zero(switch) & piece.closure & ~piece.interior
-            ):
-                yield _surface("border", NormalForm(), piece, chart, context, varied)
+    for piece, line in switching_lines(model) if len(varied) == 1 else ():
+        for chart in surface_charts(piece, context, lambda _: TRUE, varied, line):
+            yield _surface("border", NormalForm(), piece, chart, context, varied)
 
 
 def _normal_form(name: str, jet: Jet, chart: Chart, varied: list[sp.Symbol]) -> tuple[str, NormalForm]:

@@ -203,9 +203,6 @@ class Model(Result):
     def __hash__(self) -> int:
         return hash(self._identity())
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name in self.__dataclass_fields__}
-
     def summary(self) -> Sequence[Block]:
         opening = step("{}:", self.name) if self.name else step("The model is")
         rates = tuple(Equation(Rate(variable), formula) for variable, formula in self.written.items())

@@ -9,7 +9,7 @@ from functools import cached_property
 import sympy as sp
 
 from symharvest.algebra import readable
-from symharvest.algebra.conversion import Converter, derivative, to_formula
+from symharvest.algebra.conversion import Converter, derivative, differentiable, to_formula
 from symharvest.algebra.decision import is_impossible
 from symharvest.algebra.evaluation import as_branches
 from symharvest.algebra.facts import is_algebraic
@@ -41,6 +41,11 @@ class Piece:
     def defined(self) -> Formula:
         """Where the rates have a value: away from poles, and from negative numbers under roots."""
         return self._converted[1]
+
+    @cached_property
+    def smooth(self) -> Formula:
+        """Where the rates are defined and their first derivatives are finite."""
+        return self.defined & all_of(differentiable(rate, self.variables) for rate in self.field)
 
     @cached_property
     def jacobian(self) -> list[list[Ratio]]:

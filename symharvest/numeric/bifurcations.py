@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
+from symharvest.algebra.budget import DEFAULT_BUDGET, checked_budget, stream_within
 from symharvest.algebra.evaluation import as_float
 from symharvest.derivation.blocks import Step, step
 from symharvest.derivation.result import ByName
@@ -38,13 +38,15 @@ def bifurcations(model: Model, *vary: Any, budget: float = DEFAULT_BUDGET) -> Bi
     """The local bifurcations as one parameter varies, or those of codimension two as two do.
 
     Each of `vary` is a parameter, a triple (parameter, low, high), or text such as "b=1:2". With numbers for all the
-    other parameters the result lists points, and otherwise surfaces. Each step has `budget` seconds.
+    other parameters the result lists points, and otherwise surfaces. For points, elimination has half of
+    `budget`, in seconds, and numerical continuation the other half if elimination does not finish.
     """
     ranges = read_ranges(model, vary)
     freed = model.without_values(*ranges)
     require_consistent(freed)
     is_symbolic = any(parameter not in ranges for parameter in freed.free_parameters)
-    outcome = stream_within(budget, _exactly, freed, ranges, is_symbolic)
+    share = checked_budget(budget) / (1 if is_symbolic else 2)
+    outcome = stream_within(share, _exactly, freed, ranges, is_symbolic)
     points = [item for item in dict.fromkeys(outcome.items) if isinstance(item, Bifurcation)]
     notes = [item for item in dict.fromkeys(outcome.items) if isinstance(item, Step)]
     if outcome.stopped:
@@ -53,7 +55,7 @@ def bifurcations(model: Model, *vary: Any, budget: float = DEFAULT_BUDGET) -> Bi
         )
     if not is_symbolic:
         if outcome.stopped or _TRANSCENDENTAL in notes:
-            continued = stream_within(budget, _by_continuation, model, ranges)
+            continued = stream_within(share, _by_continuation, model, ranges)
             points += [
                 p for p in continued.items if isinstance(p, Bifurcation) and not any(_same(p, q) for q in points)
             ]

@@ -36,7 +36,10 @@ def show(blocks: Iterable[Block]) -> None:
         console.width = WIDTH_WHEN_PIPED
     for number, block in enumerate(blocks):
         if isinstance(block, Table):
-            console.print(_table(block))
+            for line in console.render_lines(_table(block), pad=False):
+                row = Text.assemble(*((segment.text, segment.style or "") for segment in line))
+                row.rstrip()
+                console.print(row, soft_wrap=True)
         elif isinstance(block, Heading):
             console.print(Text("\n" * bool(number) + harmless(plain.sentence(block.text)), style="bold"))
         else:  # left to the terminal to wrap, so that a formula or a command can be copied whole

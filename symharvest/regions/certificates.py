@@ -24,6 +24,15 @@ class NoCycles:
 
 
 @dataclass(frozen=True)
+class Cells:
+    """No orbit crosses these axes, and each cell into which they cut the region has its own certificate."""
+
+    axes: tuple[sp.Symbol, ...]
+    parts: tuple[Dulac | NoCycles, ...]
+    region: sp.Basic = sp.true
+
+
+@dataclass(frozen=True)
 class Invariant:
     """No orbit leaves the region, since the field points inward along its boundary."""
 
@@ -95,6 +104,7 @@ class Escape:
 Certificate = (
     Dulac
     | NoCycles
+    | Cells
     | Invariant
     | Trapping
     | Permanence

@@ -19,6 +19,7 @@ _RULES: dict[type, Any] = {
     kinds.Escape: flow_rules.escape,
     kinds.Dulac: planar_rules.dulac,
     kinds.NoCycles: planar_rules.no_cycles,
+    kinds.Cells: planar_rules.cell_by_cell,
     kinds.Permanence: planar_rules.permanence,
     kinds.Cycle: planar_rules.cycle,
     kinds.InteriorAttractor: planar_rules.interior_attractor,
@@ -43,4 +44,4 @@ def verify(certificate: kinds.Certificate, setting: Setting) -> Proof | None:
                 return None
     except ZeroDivisionError:
         return None
-    return Proof(certificate, tuple(dict.fromkeys(steps)))
+    return Proof(certificate, tuple(steps))

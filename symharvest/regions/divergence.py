@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symharvest.algebra.conversion import Converter, derivative
+from symharvest.algebra.conversion import Converter, derivative, differentiable
 from symharvest.algebra.formula import TRUE, Formula, positive
 from symharvest.algebra.matrices import total
 from symharvest.algebra.ratio import Ratio
 from symharvest.model.pieces import Piece
-from symharvest.regions.setting import along, differentiable
+from symharvest.regions.setting import along
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Dulac's criterion for a user's function, or for the best one that a search finds."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,6 +10,7 @@ import sympy as sp
 from symharvest.algebra import progress, readable
 from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
 from symharvest.algebra.formula import FALSE, TRUE, Formula, all_of, has_sign
+from symharvest.algebra.inspection import simplify
 from symharvest.derivation.blocks import Block, Equation, Step, step, text
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError, about
@@ -25,9 +27,10 @@ from symharvest.regions.flow_rules import region_formula
 from symharvest.regions.one_sign import keeps_sign
 from symharvest.regions.planar_rules import DIVERGENCE, B, is_simply_connected
 from symharvest.regions.proofs import prove_no_cycles
-from symharvest.regions.setting import Setting, is_empty, jumps, smooth
+from symharvest.regions.setting import Setting, is_empty, jumps
 
-CANDIDATES = 4  # of the simplest, and of those that suit most samples
+CANDIDATES = 5  # of the simplest, and of those that suit most samples
+COST_OF_A_TERM = 0.03  # in a condition, as a share of the parameters that it covers
 
 
 @dataclass(frozen=True, repr=False)
@@ -110,24 +113,20 @@ def _improving(model: Model, function: sp.Expr | None, region: sp.Basic) -> Iter
     search = DulacSearch(setting, region)
     ranked = list(search.ranked())
     candidates = [*sorted(ranked, key=lambda entry: -entry[0])[:CANDIDATES], *ranked[:CANDIDATES]]
-    if not ranked or max(share for share, _, _ in ranked) < 1:
-        candidates.sort(key=ranked.index)  # with none for all parameters, a less simple one must be clearly better
-    best = -1.0
+    best = -math.inf
     for function in dict.fromkeys(search.certificate(exponents, sign).function for _, exponents, sign in candidates):
         found, condition = _examined(setting, function, region)
-        share = (
-            -1
-            if condition is FALSE
-            else sum(condition.at(point) is TRUE for point in search.samples) / len(search.samples)
-        )
-        if condition is TRUE or share > best + 0.1:
-            best = share
-            yield found
         if condition is TRUE:
+            yield found
             return
+        share = sum(condition.at(point) is TRUE for point in search.samples) / len(search.samples)
+        merit = share - COST_OF_A_TERM * sum(map(len, condition.polynomials)) - (condition is FALSE) * 10
+        if merit > best:
+            best = merit
+            yield found
     if proof := prove_no_cycles(setting, region):
         yield DulacCriterion(model, None, region, ByName(), no_cycles=sp.true, steps=proof.steps)
-    elif best < 0:
+    elif not candidates:
         reasons = _obstacles(setting, setting.inside & region_formula(setting, region).surely())
         yield DulacCriterion(model, None, region, ByName(), steps=(step("No Dulac function was found."), *reasons))
 
@@ -155,12 +154,14 @@ def _examined(setting: Setting, function: sp.Expr, region: sp.Basic) -> tuple[Du
     steps = list(_obstacles(setting, within)) if proved is FALSE else []
     if proved is FALSE and any(d.core.is_zero for d in found):
         steps.append(step("The divergence is identically zero, which Dulac's criterion excludes."))
-    elif not all(is_empty(setting.assumed & within & p.closure & ~d.valid) for p, d in zip(pieces, found, strict=True)):
+    elif proved is FALSE and not all(
+        is_empty(setting.assumed & within & p.closure & ~d.valid) for p, d in zip(pieces, found, strict=True)
+    ):
         steps.append(step("The function is not shown to be smooth throughout the region."))
     elif all(condition is FALSE for condition in conditions.values()):
         steps.append(step("It changes sign in the region." if sharp else "It was not shown to keep one sign."))
     divergences = ByName({p.description: d.weight * readable.tidy(d.core) for p, d in zip(pieces, found, strict=True)})
-    negative, positive, no_cycles = map(readable.condition, (conditions[-1], conditions[1], proved))
+    negative, positive, no_cycles = map(readable.condition, (conditions[-1], conditions[1], simplify(proved)))
     return DulacCriterion(
         setting.model, function, region, divergences, negative, positive, sharp, no_cycles, tuple(steps)
     ), proved
@@ -171,5 +172,5 @@ def _obstacles(setting: Setting, within: Formula) -> Iterator[Step]:
         yield step("The region is not shown to be simply connected, as the criterion needs. Use a convex one.")
     if not is_empty(setting.assumed & within & jumps(setting.model)):
         yield step("The field may jump across a switching line, so the criterion does not apply across it.")
-    if not all(is_empty(setting.assumed & within & piece.closure & ~smooth(piece)) for piece in setting.model.pieces):
+    if not all(is_empty(setting.assumed & within & piece.closure & ~piece.smooth) for piece in setting.model.pieces):
         yield step("The field may have a pole in the region, so the criterion does not apply.")

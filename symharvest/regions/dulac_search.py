@@ -4,6 +4,7 @@ For B = Π bᵢ^eᵢ, div(Bf)/B = div f + Σ eᵢ bᵢ'/bᵢ is linear in the ex
 exponents that depend on the parameters. Floating-point samples only sort out the hopeless ones.
 """
 
+import random
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, combinations, islice, product
@@ -17,7 +18,9 @@ from symharvest.algebra.decision import is_impossible
 from symharvest.algebra.floats import Array, float_values, holds_at
 from symharvest.algebra.formula import nonpositive
 from symharvest.algebra.matrices import determinant, dot
-from symharvest.algebra.ratio import Ratio
+from symharvest.algebra.numbers import Algebraic
+from symharvest.algebra.ratio import Ratio, ordered
+from symharvest.algebra.sampling import SIMPLE
 from symharvest.algebra.walk import sample_points
 from symharvest.regions.certificates import Dulac
 from symharvest.regions.divergence import state_coefficients
@@ -38,7 +41,12 @@ class DulacSearch:
         self.terms = [
             [p.jacobian[0][0] + p.jacobian[1][1], *(along(p, b) / b for b in self.bases)] for p in self.pieces
         ]
-        self.samples = sample_points(setting.assumed, PARAMETER_SAMPLES)
+        symbols = ordered(self._symbols())
+        draw = random.Random(0)
+        self.samples = [
+            {**{s: Algebraic.of(draw.choice(SIMPLE) * draw.choice((-1, 1))) for s in symbols}, **point}
+            for point in sample_points(setting.assumed, PARAMETER_SAMPLES)
+        ]
         self.values = self._sample_terms()
 
     def _bases(self) -> Iterator[Ratio]:
@@ -55,7 +63,7 @@ class DulacSearch:
         """Indexed by term, parameter sample and state sample; zero where a state is outside the region."""
         generator = np.random.default_rng(0)
         self.point = {
-            s: np.array([[float(p.get(s, 1))] for p in self.samples]) for p in self.samples[:1] for s in self._symbols()
+            s: np.array([[float(p[s])] for p in self.samples]) for p in self.samples[:1] for s in self._symbols()
         }
         shape = (len(self.samples), STATE_SAMPLES)
         for variable in self.setting.model.variables:

@@ -9,7 +9,7 @@ from itertools import compress
 import sympy as sp
 
 from symharvest.algebra import readable
-from symharvest.algebra.conversion import Converter, derivative, restrict_formula, to_formula
+from symharvest.algebra.conversion import Converter, derivative, differentiable, restrict_formula, to_formula
 from symharvest.algebra.formula import (
     FALSE,
     NONZERO,
@@ -33,7 +33,7 @@ from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, st
 from symharvest.model.assumptions import fixed_values
 from symharvest.regions.certificates import Escape, Invariant, Trapping, Volterra
 from symharvest.regions.divergence import state_coefficients
-from symharvest.regions.setting import Setting, along, differentiable, is_empty, jumps, smooth
+from symharvest.regions.setting import Setting, along, is_empty, jumps
 
 Rule = Iterator[Formula | Step]
 W, V = Label("W", "W"), Label("V", "V")
@@ -42,7 +42,7 @@ W, V = Label("W", "W"), Label("V", "V")
 def lipschitz(setting: Setting, within: Formula) -> Rule:
     """Orbits are unique, and the field is continuous across switching lines."""
     for piece in setting.model.pieces:
-        yield within & piece.closure & ~smooth(piece)
+        yield within & piece.closure & ~piece.smooth
     yield within & jumps(setting.model)
 
 
@@ -160,7 +160,7 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
             yield below & piece.closure & positive(along(piece, function) + decay * function - ceiling)
         covered |= {monomial[0][0] for monomial in weights}
         limits = [sp.Le(v**degree, cap, evaluate=False) for v, cap in bound.caps]
-        inequality = sp.Le(Rate(W) + bound.decay * W, bound.ceiling, evaluate=False)
+        inequality = sp.Le(Rate(W), bound.ceiling - bound.decay * W, evaluate=False)
         yield step(
             "Let {}. {}",
             Equation(W, bound.function),

@@ -1,6 +1,7 @@
 """The checker's rules that rest on the topology of the plane. Each rejects a model with more than two variables."""
 
 from collections.abc import Generator
+from itertools import product
 
 import sympy as sp
 
@@ -23,11 +24,19 @@ from symharvest.algebra.formula import (
 from symharvest.algebra.inspection import Known, simplify
 from symharvest.algebra.matrices import Resolvent
 from symharvest.algebra.ratio import Ratio
-from symharvest.derivation.blocks import Equation, Label, Rate, Step, step, text
+from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, step, text
 from symharvest.local.spectrum import Spectrum
 from symharvest.model.assumptions import fixed_values, selected_states
 from symharvest.model.pieces import Piece
-from symharvest.regions.certificates import BoundaryAttractor, Cycle, Dulac, InteriorAttractor, NoCycles, Permanence
+from symharvest.regions.certificates import (
+    BoundaryAttractor,
+    Cells,
+    Cycle,
+    Dulac,
+    InteriorAttractor,
+    NoCycles,
+    Permanence,
+)
 from symharvest.regions.divergence import divergence, state_coefficients
 from symharvest.regions.flow_rules import Rule, is_linear, lipschitz, region_formula, trapping
 from symharvest.regions.setting import Setting, is_empty
@@ -110,6 +119,28 @@ def no_cycles(certificate: NoCycles, setting: Setting) -> Rule:
             yield item if isinstance(item, Step) else case.assumed & item
 
 
+def crossed_axis(setting: Setting, variable: sp.Symbol) -> Formula:
+    """Where the state is zero and its rate is not."""
+    index = setting.model.variables.index(variable)
+    return zero(setting.states[index]) & any_of(p.closure & nonzero(p.field[index]) for p in setting.model.pieces)
+
+
+def cells(region: sp.Basic, axes: tuple[sp.Symbol, ...]) -> list[sp.Basic]:
+    sides = product(*([sp.Gt(v, 0, evaluate=False), sp.Lt(v, 0, evaluate=False)] for v in axes))
+    return [sp.And(region, *side) for side in sides]
+
+
+def cell_by_cell(certificate: Cells, setting: Setting) -> Rule:
+    """An orbit that meets an invariant line stays on it, and a line holds no closed orbit."""
+    yield FALSE if [part.region for part in certificate.parts] == cells(certificate.region, certificate.axes) else TRUE
+    yield from lipschitz(setting, setting.inside & region_formula(setting, certificate.region).surely())
+    yield from (crossed_axis(setting, variable) for variable in certificate.axes)
+    yield step("No orbit crosses a line on which {} is zero.", listed(certificate.axes, " or "), basis="solver")
+    for part in certificate.parts:
+        yield step("Consider the region {}.", part.region)
+        yield from dulac(part, setting) if isinstance(part, Dulac) else no_cycles(part, setting)
+
+
 def _axes(setting: Setting) -> Generator[Formula | Step, None, list[int]]:
     """Each axis is invariant, or the field crosses it inward everywhere. Returns the states that can be absent."""
     yield FALSE if len(setting.model.variables) <= 2 else TRUE
@@ -122,7 +153,13 @@ def _axes(setting: Setting) -> Generator[Formula | Step, None, list[int]]:
         if is_empty(setting.assumed & any_of(axis & nonzero(rate) for axis, rate in on_axis)):
             absent.append(index)
         else:
-            yield any_of(axis & nonpositive(rate) for axis, rate in on_axis)
+            # At a corner it is enough that the field carries the point on along this axis.
+            passes = any_of(
+                zero(other) & all_of(~p.closure | positive(p.field[j]) for p in setting.model.pieces)
+                for j, other in enumerate(setting.states)
+                if j != index
+            )
+            yield any_of(axis & (negative(rate) | (zero(rate) & ~passes)) for axis, rate in on_axis)
     return absent
 
 

@@ -3,21 +3,22 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 import sympy as sp
 
 from symharvest.algebra import readable
 from symharvest.algebra.conversion import derivative, restrict, restrict_formula
 from symharvest.algebra.decision import implies
-from symharvest.algebra.formula import Formula, all_of, any_of, negative, positive, zero
+from symharvest.algebra.formula import Atom, Formula, all_of, any_of, atom_of, negative, nonzero, zero
 from symharvest.algebra.inspection import Known, simplify
 from symharvest.algebra.ratio import Ratio
 from symharvest.regions import certificates as kinds
 from symharvest.regions.checker import Proof, verify
 from symharvest.regions.dulac_search import DulacSearch
-from symharvest.regions.flow_rules import region_formula, walls
-from symharvest.regions.planar_rules import possible_centers
-from symharvest.regions.setting import Setting, along, smooth
+from symharvest.regions.flow_rules import region_formula
+from symharvest.regions.planar_rules import cells, crossed_axis, possible_centers
+from symharvest.regions.setting import Setting, along, is_empty
 from symharvest.regions.trapping_search import propose_trapping
 
 
@@ -39,20 +40,27 @@ def prove_invariant(setting: Setting, region: sp.Basic) -> Proof | None:
 
 
 def outflow(setting: Setting, region: sp.Basic) -> Formula:
-    """Points of one wall of the region, and of no other, at which the field points strictly outward."""
-    every = walls(setting, region) or []
-    sides = setting.states if setting.model.domain == "positive" else []
-    conditions = all_of(
-        p for p in region_formula(setting, region).surely().conjuncts if not any(map(setting.has_state, p.polynomials))
-    )
-    return conditions & any_of(
+    """Points on one wall of the region, and on no other, at which the field crosses it strictly outward."""
+    own = region_formula(setting, region).surely()
+    walls = [p for p in (own & setting.inside).polynomials if setting.has_state(p)]
+
+    def beside(formula: Formula, wall: Ratio, side: int) -> Formula:
+        """Its truth next to the wall, on the side where that has this sign."""
+
+        def settle(leaf: Formula) -> Formula:
+            if not isinstance(leaf, Atom) or wall not in leaf.factors:
+                return leaf
+            return atom_of([f for f in leaf.factors if f != wall], frozenset(side * s for s in leaf.signs))
+
+        return formula.map(settle)
+
+    return any_of(
         zero(wall)
-        & all_of(positive(other) for other in [*every, *sides] if other != wall)
-        & piece.interior
-        & smooth(piece)
-        & negative(along(piece, wall))
-        for wall in every
-        for piece in setting.model.pieces
+        & all_of(nonzero(other) for other in walls if other != wall)
+        & beside(own & setting.inside, wall, side)
+        & ~beside(own, wall, -side)
+        & any_of(p.interior & p.smooth & negative(along(p, wall) * side) for p in setting.model.pieces)
+        for wall, side in product(walls, (1, -1))
     )
 
 
@@ -84,14 +92,22 @@ def find_dulac(setting: Setting, region: sp.Basic = sp.true) -> kinds.Dulac | No
 def prove_no_cycles(setting: Setting, region: sp.Basic = sp.true) -> Proof | None:
     if len(setting.model.variables) != 2:
         return None
+    if (certificate := _no_cycles(setting, region)) is None and setting.model.domain == "real":
+        axes = tuple(v for v in setting.model.variables if is_empty(setting.assumed & crossed_axis(setting, v)))
+        parts = [_no_cycles(setting, cell) for cell in cells(region, axes)] if axes else [None]
+        certificate = kinds.Cells(axes, tuple(filter(None, parts)), region) if all(parts) else None
+    return certificate and verify(certificate, setting)
+
+
+def _no_cycles(setting: Setting, region: sp.Basic) -> kinds.Dulac | kinds.NoCycles | None:
     if function := find_dulac(replace(setting, equilibrium=None), region):
-        return verify(function, setting)
+        return function
     functions = []
     for case in possible_centers(setting, region):
         if (function := find_dulac(case, region)) is None:
             return None
         functions.append(function)
-    return verify(kinds.NoCycles(tuple(functions), region), setting)
+    return kinds.NoCycles(tuple(functions), region)
 
 
 def prove_globally_stable(setting: Setting) -> Proof | None:

@@ -7,7 +7,7 @@ from itertools import combinations
 
 import sympy as sp
 
-from symharvest.algebra.conversion import Converter, derivative, restrict_formula
+from symharvest.algebra.conversion import derivative, restrict_formula
 from symharvest.algebra.decision import NORMAL, decide
 from symharvest.algebra.formula import Formula, all_of, any_of, nonzero, zero
 from symharvest.algebra.matrices import total
@@ -65,20 +65,6 @@ class Setting:
 def along(piece: Piece, function: Ratio) -> Ratio:
     """The rate of change of a function along orbits."""
     return total(derivative(function, v) * rate for v, rate in zip(piece.variables, piece.field, strict=True))
-
-
-def differentiable(value: Ratio, variables: tuple[sp.Symbol, ...]) -> Formula:
-    """Where a ratio is defined and its derivatives are finite."""
-    convert = Converter()
-    for generator in value.degrees:
-        convert(generator)
-    return convert.defined & all_of(
-        nonzero(part.denominator) for part in (value, *(derivative(value, v) for v in variables))
-    )
-
-
-def smooth(piece: Piece) -> Formula:
-    return piece.defined & all_of(differentiable(rate, piece.variables) for rate in piece.field)
 
 
 def jumps(model: Model) -> Formula:

@@ -60,7 +60,7 @@ class _Search:
     def terms(self, piece: Piece, variable: sp.Symbol) -> Terms:
         """Of the rate of x, or of x² in the real domain."""
         found: Terms = defaultdict(lambda: ZERO)
-        rate = piece.rates[self.variables.index(variable)] * (variable**self.degree).diff(variable)
+        rate = self._without_losses(piece, variable) * (variable**self.degree).diff(variable)
         for term in map(to_ratio, sp.Add.make_args(sp.expand_mul(rate))):
             below = ONE
             for factor, power in term.denominator.factors()[1]:
@@ -69,6 +69,17 @@ class _Search:
             for monomial, coefficient in state_coefficients(term * below, self.variables).items():
                 found[below, monomial] += coefficient
         return found
+
+    def _without_losses(self, piece: Piece, variable: sp.Symbol) -> sp.Expr:
+        """Drop a piece's own negative terms, such as a threshold harvest, so that one bound serves every piece."""
+        index, where = self.variables.index(variable), self.setting.inside & piece.closure
+        shared = set.intersection(*({*sp.Add.make_args(other.rates[index])} for other in self.setting.model.pieces))
+        own = sp.Add(*(term for term in sp.Add.make_args(piece.rates[index]) if term not in shared))
+        return (
+            sp.Add(*shared)
+            if self.degree == 1 and shared and self.holds(nonpositive(to_ratio(own)), where)
+            else piece.rates[index]
+        )
 
     def weights(self, group: tuple[sp.Symbol, ...]) -> Iterator[Weights]:
         """Each next weight cancels a term that its state shares with an earlier one, or is 1."""

@@ -7,7 +7,7 @@ import sympy as sp
 from symharvest.errors import InputError
 from symharvest.model.model import Model
 from symharvest.numeric.cycle_branches import cycle_branches
-from symharvest.papers.models import built_in_model
+from symharvest.papers.catalogue import built_in_model
 
 ROSENZWEIG = Model("x' = x*(1 - x) - x*y/(1 + 5*x); y' = y*(-0.2 + b*x/(1 + 5*x))")
 

@@ -10,7 +10,7 @@ from symharvest.model.model import Model
 from symharvest.numeric.bifurcations import bifurcations
 from symharvest.numeric.cycles import cycles, cycles_around
 from symharvest.numeric.fields import lambdify
-from symharvest.papers.models import built_in_model
+from symharvest.papers.catalogue import built_in_model
 
 ROSENZWEIG = Model("x' = x*(1 - x) - x*y/(1 + 5*x); y' = y*(-0.2 + b*x/(1 + 5*x))")
 

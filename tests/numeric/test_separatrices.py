@@ -2,7 +2,7 @@ import pytest
 
 from symharvest.model.model import Model
 from symharvest.numeric.separatrices import separatrices
-from symharvest.papers.models import built_in_model
+from symharvest.papers.catalogue import built_in_model
 
 
 def test_the_prey_only_saddle_connects_to_the_cycle():

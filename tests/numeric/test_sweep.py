@@ -11,7 +11,7 @@ from symharvest.local.equilibria import equilibria
 from symharvest.model.model import Model
 from symharvest.numeric.batched_roots import ROUNDING, real_roots
 from symharvest.numeric.sweeps import sweep
-from symharvest.papers.models import built_in_model
+from symharvest.papers.catalogue import built_in_model
 
 ROSENZWEIG = Model("x' = x*(1 - x) - x*y/(1 + 5*x); y' = y*(-d + b*x/(1 + 5*x))")
 

@@ -1,1 +1,0 @@
-from symharvest.papers.catalogue import MODELS, built_in_model  # noqa: F401

@@ -1,0 +1,52 @@
+import os
+import signal
+from concurrent.futures import ProcessPoolExecutor
+
+import pytest
+
+import symharvest as sh
+from symharvest.claims import checking
+
+MODEL = sh.Model("x' = x*(1 - x) - a*x*y/(1 + m*x); y' = y*(-d + b*x/(1 + m*x))")
+CLAIMS = [sh.Claim(MODEL, id=word, at="interior", then=word) for word in ("not saddle", "stable", "x < 1")]
+EXPECTED = ["proved", "refuted", "proved"]
+ENDLESS = sh.Claim(sh.Model("x' = (x + a + b + c + d + e + f + g + h)^150 - 1"), id="endless", at="all", then="stable")
+
+
+def names(verdicts):
+    return [verdict.verdict for verdict in verdicts]
+
+
+def test_a_process_pool_gives_the_serial_verdicts():
+    with ProcessPoolExecutor(2) as pool:
+        assert sh.check(CLAIMS, executor=pool) == sh.check(CLAIMS, jobs=1)
+    assert names(sh.check(CLAIMS)) == EXPECTED
+
+
+@pytest.mark.skipif(not checking.stream_within.__globals__["USE_FORK"], reason="the patch reaches only a forked child")
+@pytest.mark.parametrize("fate", [lambda: os.kill(os.getpid(), signal.SIGKILL), lambda: bytearray(10**15)])
+def test_a_worker_that_dies_costs_one_claim(monkeypatch, fate):
+    prover = checking.Prover
+    monkeypatch.setattr(checking, "Prover", lambda claim: fate() if claim.id == "stable" else prover(claim))
+    verdicts = sh.check(CLAIMS)
+    assert names(verdicts) == ["proved", "undecided", "proved"] and "memory" in verdicts["stable"].reason
+
+
+def test_a_broken_pool_does_not_cost_the_batch():
+    with ProcessPoolExecutor(1) as pool:
+        pool.submit(os._exit, 1)
+        assert names(sh.check(CLAIMS, executor=pool)) == EXPECTED
+
+
+def test_a_dask_cluster_gives_the_same_verdicts_and_keeps_budgets(run):
+    distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
+    options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        assert sh.check(CLAIMS, executor=client.get_executor()) == sh.check(CLAIMS, jobs=1)
+        (stopped,) = sh.check([ENDLESS], budget=0.3, executor=client.get_executor())
+        assert stopped.verdict == "undecided" and "stopped" in stopped.reason
+        grid = {"b": [0.1, 1.3, 2.0]}
+        swept = sh.sweep(MODEL.with_values(a=1, d=0.2, m=5), grid, executor=client.get_executor())
+        assert list(swept.interior) == [0, 1, 1]
+        first = sh.load_claims("hu-cao")[0].id
+        assert run("check", "hu-cao", "--claim", first, "--scheduler", cluster.scheduler_address).status == 0

@@ -1,0 +1,183 @@
+import pickle
+
+import pytest
+import sympy as sp
+
+import symharvest as sh
+
+ROSENZWEIG = sh.Model("x' = x*(1 - x) - a*x*y/(1 + m*x); y' = y*(-d + b*x/(1 + m*x))")
+HARVESTED = sh.Model("x' = x*(1 - x) - x*y - h; y' = y*(b*x - d)")
+EPIDEMIC = sh.Model("S' = A - beta*S*I - mu*S; I' = beta*S*I - (mu + g)*I")
+CHAIN = sh.Model("x' = x*(r - a*x - b*y); y' = y*(c*x - d - e*z); z' = z*(f*y - m)")
+IVLEV = sh.Model("x' = x*(1 - x) - y*(1 - exp(-a*x)); y' = y*(b*(1 - exp(-a*x)) - d)")
+VOLTERRA = sh.Model("x' = x*(a - y); y' = y*(x - d)")
+KINKED = sh.Model("x' = p - x - k*max(0, x - 1); y' = -y", real=["k"])
+CUBIC = sh.Model("x' = p + q*x - x^3", domain="real")
+COMPETITION = sh.Model("x' = x*(1 - x - a*y); y' = r*y*(1 - y - b*x)")
+CIRCLE = sh.Model("x' = p*x - y - x*(x^2 + y^2); y' = x + p*y - y*(x^2 + y^2)", domain="real")
+INSIDE = {"at": "interior"}
+
+KNOWN = [
+    (ROSENZWEIG, "proved", {**INSIDE, "then": "not saddle"}),
+    (ROSENZWEIG, "proved", {**INSIDE, "given": ["m > 1", "b < m*(m + 1)*d/(m - 1)"], "then": "stable"}),
+    (ROSENZWEIG, "refuted", {**INSIDE, "given": "b > m*(m + 1)*d/(m - 1)", "then": "unstable"}),
+    (ROSENZWEIG, "vacuous", {**INSIDE, "given": "b < d*m", "then": "stable"}),
+    (ROSENZWEIG, "refuted", {"at": ["1/2", 0], "then": "stable"}),
+    (
+        ROSENZWEIG,
+        "proved",
+        {"at": [1, 0], "given": "b == (m + 1)*d", "then": "transcritical(b) and not saddle_node(b)"},
+    ),
+    (
+        ROSENZWEIG,
+        "proved",
+        {**INSIDE, "set": {"a": 1, "b": 1.5, "d": 0.2, "m": 5}, "then": "hopf(b) and l1 == -100/39"},
+    ),
+    (ROSENZWEIG, "proved", {**INSIDE, "set": {"a": 2.5, "b": 2.25, "d": 0.2, "m": 5}, "then": "y ~= 0.605"}),
+    (ROSENZWEIG, "refuted", {**INSIDE, "set": {"a": 2.5, "b": 2.25, "d": 0.2, "m": 5}, "then": "y ~= 0.6050"}),
+    (
+        ROSENZWEIG,
+        "refuted",
+        {**INSIDE, "set": {"a": 1, "d": 0.2, "m": 5}, "given": "b < 1.500000000001", "then": "not unstable"},
+    ),
+    (ROSENZWEIG, "proved", {**INSIDE, "given": "hopf", "then": "supercritical"}),
+    (ROSENZWEIG, "refuted", {**INSIDE, "exists": True, "then": "subcritical"}),
+    (ROSENZWEIG, "proved", {"then": "divergence((1 + m*x)/(x*y)) == (m - 1 - 2*m*x)/y", "given": "x > 0 and y > 0"}),
+    (ROSENZWEIG, "proved", {"then": "bounded and invariant(x <= 1)"}),
+    (ROSENZWEIG, "refuted", {"then": "invariant(x <= 1 and y <= 1)"}),
+    (ROSENZWEIG, "refuted", {"then": "invariant(x <= 1/2 or y >= 1)"}),
+    (ROSENZWEIG, "refuted", {"then": "permanent"}),
+    (ROSENZWEIG, "proved", {"given": "b <= (m + 1)*d", "then": "not permanent"}),
+    (ROSENZWEIG, "proved", {**INSIDE, "given": "stable", "then": "globally_stable"}),
+    (ROSENZWEIG, "proved", {**INSIDE, "given": "unstable", "then": "not no_cycles"}),
+    (ROSENZWEIG, "refuted", {"then": "no_cycles"}),
+    (HARVESTED, "proved", {"given": "h < 1/4", "then": "count(boundary) == 2 and bounded"}),
+    (
+        HARVESTED,
+        "proved",
+        {"at": ["(1 + sqrt(1 - 4*h))/2", 0], "given": "h < 1/4", "then": "jacobian(x, x) == -sqrt(1 - 4*h)"},
+    ),
+    (HARVESTED, "proved", {"at": ["1/2", 0], "set": {"h": "1/4"}, "given": "b != 2*d", "then": "saddle_node(h)"}),
+    (HARVESTED, "refuted", {"then": "invariant(x > 0 and y > 0)"}),
+    (HARVESTED, "refuted", {"then": "no_cycles"}),
+    (HARVESTED, "proved", {"then": "sqrt(b^2 + 2*b*d + d^2) == b + d and abs(b - d) < max(b, d)"}),
+    (HARVESTED, "refuted", {"then": "sqrt((b - d)^2) == b - d"}),
+    (HARVESTED, "undecided", {"then": "1/(b - 1)^2 > 0"}),
+    (HARVESTED, "undecided", {"given": "b == 1", "then": "(b - 1)/(b - 1) == 1"}),
+    (HARVESTED, "undecided", {"set": {"b": 1}, "then": "1/(b - 1) > 0", "exists": True}),
+    (HARVESTED, "vacuous", {"given": ["b == 1", "1/(b - 1) > 0"], "then": "h < 0"}),
+    (HARVESTED, "supported", {"given": "b < 1", "then": "cos(b) > 1/2"}),
+    (HARVESTED, "uncheckable", {"missing": "The values are not given."}),
+    (EPIDEMIC, "proved", {**INSIDE, "then": "globally_stable"}),
+    (EPIDEMIC, "proved", {"given": "beta*A > mu*(mu + g)", "then": "permanent"}),
+    (EPIDEMIC, "proved", {"at": ["A/mu", 0], "given": "beta*A <= mu*(mu + g)", "then": "globally_stable"}),
+    (EPIDEMIC, "proved", {"free": "c", "given": "c >= A/mu", "then": "invariant(S > 0 and I > 0 and S + I <= c)"}),
+    (CHAIN, "proved", {**INSIDE, "then": "stable and globally_stable"}),
+    (CHAIN, "refuted", {"at": "boundary", "then": "unstable"}),
+    (IVLEV, "proved", {**INSIDE, "then": "b > d and not saddle"}),
+    (IVLEV, "refuted", {**INSIDE, "then": "stable"}),
+    (VOLTERRA, "refuted", {"then": "no_cycles"}),
+    (VOLTERRA, "refuted", {**INSIDE, "then": "globally_stable"}),
+    (KINKED, "proved", {"at": "all", "given": "k > 0", "then": "stable"}),
+    (KINKED, "undecided", {"at": "all", "given": "x >= 1", "then": "trace == -2 - k", "set": {"k": 1}}),
+    (CUBIC, "proved", {"given": "27*p^2 < 4*q^3", "then": "count(all) == 3"}),
+    (CUBIC, "proved", {"given": "27*p^2 == 4*q^3 and q > 0", "then": "count(all) == 2"}),
+    (CUBIC, "proved", {"then": "count(all) >= 1"}),
+    (CUBIC, "refuted", {"then": "count(all) != 2"}),
+    (COMPETITION, "refuted", {"set": {"a": 1, "b": 1}, "then": "count(interior) <= 1"}),
+    (COMPETITION, "proved", {"then": "no_cycles"}),
+    (COMPETITION, "refuted", {"at": [1, 0], "given": "stable", "then": "globally_stable"}),
+    (CIRCLE, "proved", {"given": "p > 0", "then": "not no_cycles and invariant(x^2 + y^2 <= p)"}),
+    (CIRCLE, "proved", {"given": "p <= 0", "at": [0, 0], "then": "globally_stable"}),
+    (sh.Model("x' = r*x; y' = -y"), "refuted", {"then": "bounded"}),
+    (sh.load("hu-cao"), "proved", {**INSIDE, "exists": True, "then": "bogdanov_takens(alpha, delta)"}),
+]
+
+
+@pytest.mark.parametrize(
+    ("model", "expected", "parts"), KNOWN, ids=lambda item: str(item.get("then")) if isinstance(item, dict) else ""
+)
+def test_known_verdicts(model, expected, parts):
+    verdict = sh.check(sh.Claim(model, **parts))
+    assert verdict.verdict == expected, verdict.reason
+    assert bool(verdict) == (expected == "proved")
+    assert pickle.loads(pickle.dumps(verdict)) == verdict
+
+
+def test_a_witness_is_small_and_fails_by_sympys_own_arithmetic():
+    verdict = sh.check(sh.Claim(ROSENZWEIG, at="interior", then=sh.stable))
+    field = sp.Matrix(list(ROSENZWEIG.equations.values()))
+    assert field.subs(verdict.witness).is_zero_matrix
+    assert field.jacobian(ROSENZWEIG.variables).subs(verdict.witness).trace() > 0
+    assert all(max(value.p, value.q) < 100 for value in verdict.witness.values())
+
+
+def test_a_failure_on_a_boundary_is_called_one():
+    verdict = sh.check(sh.Claim(ROSENZWEIG, then="b^2 + d^2 > 2*b*d"))
+    assert verdict.witness["b"] == verdict.witness["d"] and "only on a boundary" in verdict.reason
+
+
+def test_the_callers_symbols_work_whatever_they_assume():
+    n, r, capacity = sp.symbols("n r K", positive=True)
+    model = sh.Model({n: r * n * (1 - n / capacity)})
+    verdict = sh.check(sh.Claim(model, at="all", then=sh.stable & (sh.trace < 0)))
+    assert verdict.witness[n] == 0
+    claim = sh.Claim(model, at="all", given="n == 0 or n < 0", then="unstable")
+    assert sh.check(claim) and sh.check(pickle.loads(pickle.dumps(claim)))
+
+
+def test_a_models_own_name_wins_over_a_word():
+    assert sh.check(sh.Claim(sh.Model("x' = trace - det*x"), at="all", then="x == trace/det"))
+
+
+def test_the_models_values_are_ignored():
+    assert sh.check(sh.Claim(ROSENZWEIG.with_values(m=0.5), at="interior", then="stable")).verdict == "refuted"
+
+
+def test_planar_theorems_are_not_applied_in_space():
+    spiral = sh.Model("x' = x - y - x*(x^2 + y^2); y' = x + y - y*(x^2 + y^2); z' = -9*z", domain="real")
+    verdict = sh.check(sh.Claim(spiral, then="no_cycles"))
+    assert (verdict.verdict, verdict.basis) == ("refuted", "numerical")
+    assert "only in the plane" in sh.check(sh.Claim(sh.Model("x' = -x; y' = -y; z' = -z"), then="no_cycles")).reason
+
+
+def test_a_spent_budget_proves_nothing():
+    verdict = sh.check(sh.Claim(sh.load("bag"), at="interior", given="hopf", then="l2 != 0"), budget=0.05)
+    assert verdict.verdict == "undecided" and "budget" in verdict.reason
+
+
+@pytest.mark.parametrize(
+    ("parts", "repair"),
+    [
+        ({"given": "b > m*(m + 1)*d/(m - 1)", "then": "unstable"}, "with the added hypothesis m > 1"),
+        ({"then": "x == d/(b + d*m)"}, "with the conclusion x = d/(b - d*m)"),
+        ({"given": "hopf", "then": "subcritical"}, "with the conclusion supercritical"),
+        ({"set": {"b": 2, "d": 0.2, "m": 5}, "then": "x ~= 0.25"}, "with the conclusion x ~= 0.20"),
+    ],
+)
+def test_repairs(parts, repair):
+    (found,) = sh.check(sh.Claim(ROSENZWEIG, at="interior", **parts)).repairs
+    assert str(found) == repair and sh.check(found.claim)
+
+
+@pytest.mark.parametrize(
+    ("parts", "message"),
+    [
+        ({"then": "mm < 1"}, "unknown name 'mm'"),
+        ({"then": "stable"}, "Add `at`"),
+        ({"at": "inside", "then": "stable"}, "selects nothing"),
+        ({"at": [1], "then": "stable"}, "2 coordinates"),
+        ({"at": ["y", 0]}, "holds a state"),
+        ({"at": "all"}, "no conclusion"),
+        ({"at": "all", "then": "hopf(x)"}, "not a parameter"),
+        ({"at": "all", "then": sh.transcritical}, "wrong number of arguments"),
+        ({"then": "count(many) == 1"}, "counts nothing"),
+        ({"then": "invariant(x)"}, "condition"),
+        ({"then": "m + 1"}, "condition"),
+        ({"then": "m > 0", "set": {"kappa": 1}}, "kappa"),
+        ({"then": "u > 0", "where": {"u": "v", "v": "u"}}, "circular"),
+    ],
+)
+def test_a_senseless_claim_gets_a_message(parts, message):
+    with pytest.raises(sh.InputError, match=message):
+        sh.Claim(ROSENZWEIG, **parts)
