@@ -27,7 +27,6 @@ slope = h**2 / (h + x - T) ** 2
 P3 = (x3, y3)
 P3_exists = [b > m * d, A > 0, x3 > T]
 tau = ((1 - E) * (b - m * d) - 2 * d) / (b - m * d)
-POSITIVE_X3 = "The paper compares x₄ with x₃ and so takes b > md, as in (9). For b < md, P₄ is a stable node."
 
 claims = [
     Claim(
@@ -63,7 +62,7 @@ claims = [
         model_one,
         id="p4-one-root",
         source="Section II-C",
-        text="The cubic for P₄ has only one positive root.",
+        text="No two distinct positive numbers solve the cubic for P₄.",
         given=[u > 0, v > 0, *two_roots],
         then=equal(u, v),
         free=[u, v],
@@ -97,6 +96,15 @@ claims = [
     ),
     Claim(
         model_one,
+        id="p4-invasion",
+        source="Section II-C",
+        text="At P₄, (b − md)x₄ < d makes λ₂ negative.",
+        at="boundary",
+        given=[x > T, (b - m * d) * x < d],
+        then=jacobian(y, y) < 0,
+    ),
+    Claim(
+        model_one,
         id="p4-second-eigenvalue",
         source="Section II-C",
         text="At P₄, λ₂ has the sign of x₄ − x₃.",
@@ -104,24 +112,28 @@ claims = [
         given=[x > T, b > m * d, sp.Ne(x, x3)],
         then=jacobian(y, y) * (x - x3) > 0,
         where=notation_one,
-        note=POSITIVE_X3,
+        note="A comparison with x₃ is read as taking x₃ > 0, that is b > md, as in (9).",
     ),
     Claim(
         model_one,
         id="p4-saddle",
         source="Section II-C(a)",
-        text="P₄ is a saddle when T > 1/2 and x₄ > d/(b − md).",
+        text="T > 1/2 and x₄ > d/(b − md) make P₄ a saddle.",
         at="boundary",
-        given=[x > T, T > HALF, b > m * d, x > x3],
+        given=[x > T, T > HALF, x > x3],
         then=saddle,
         where=notation_one,
-        note=POSITIVE_X3,
+        note=(
+            "The paper divides by b − md without asking for its sign, and (9) is a condition on P₃ only. "
+            "For b < md the bound on x₄ is negative, and P₄ is a stable node."
+        ),
+        correction={"given": [x > T, T > HALF, b > m * d, x > x3], "text": "This holds for b > md."},
     ),
     Claim(
         model_one,
         id="p4-stable-node",
         source="Section II-C(b)",
-        text="P₄ is a stable node when T > 1/2 and x₄ < d/(b − md).",
+        text="T > 1/2 and x₄ < d/(b − md) make P₄ a stable node.",
         at="boundary",
         given=[x > T, T > HALF, x < x3],
         then=[stable, node],
@@ -131,7 +143,7 @@ claims = [
         model_one,
         id="p4-never-focus",
         source="Section II-C(c)",
-        text="P₄ is never a focus or a center.",
+        text="The eigenvalues at P₄ are always real.",
         at="boundary",
         given=x > T,
         then=[~focus, ~hopf],
@@ -180,7 +192,7 @@ claims = [
         model_one,
         id="theorem-3a-never-saddle",
         source="Theorem 3(a)",
-        text="P₃ is never a saddle.",
+        text="Coexistence above the threshold rules out a saddle.",
         at="interior",
         given=x > T,
         then=~saddle,
@@ -189,7 +201,7 @@ claims = [
         model_one,
         id="theorem-3b-node",
         source="Theorem 3(b)",
-        text="P₃ is a node when the squared trace exceeds 4dA/B.",
+        text="A squared trace above 4dA/B makes P₃ a node.",
         at=P3,
         given=[*P3_exists, tau**2 > 4 * d * A / B],
         then=node,
@@ -199,7 +211,7 @@ claims = [
         model_one,
         id="theorem-3c-focus",
         source="Theorem 3(c)",
-        text="P₃ is a focus when the squared trace is below 4dA/B.",
+        text="A squared trace below 4dA/B makes P₃ a focus.",
         at=P3,
         given=[*P3_exists, tau**2 < 4 * d * A / B, sp.Ne(tau, 0)],
         then=focus,
@@ -230,7 +242,7 @@ claims = [
         model_one,
         id="theorem-3d-center",
         source="Theorem 3(d)",
-        text="P₃ is of center type when (1 − E)(b − md) = 2d.",
+        text="At (1 − E)(b − md) = 2d, P₃ has imaginary eigenvalues.",
         at=P3,
         given=[*P3_exists, equal((1 - E) * (b - m * d), 2 * d)],
         then=hopf,

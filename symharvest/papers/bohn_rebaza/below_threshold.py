@@ -18,12 +18,14 @@ from symharvest.papers.bohn_rebaza.notation import (
     y1,
 )
 
-c = sp.Symbol("c")
+c, A, v0, w = sp.symbols("c A v0 w")
+comparison = A / c * (1 - w) + v0 * w
 v = x + a * y / b
 P1, P2 = (x1, y1), (1, 0)
 P1_exists = [b > (m + 1) * d, x1 < T]
 threshold = m * (m + 1) * d / (m - 1)
 discriminant = tau1**2 - 4 * delta1
+SMALL_M = "The paper divides by m − 1 without asking for its sign. For m ≤ 1 the trace at P₁ is negative."
 
 claims = [
     Claim(
@@ -33,10 +35,11 @@ claims = [
         text="Above the threshold the harvest rises from 0 towards its limit h.",
         given=x >= T,
         then=[
-            equal(saturating_harvest.subs(x, T), 0),
+            (x > T) | equal(H, 0),
             saturating_harvest.diff(x) > 0,
             equal(h - H, h**2 / (h + x - T)),
         ],
+        note="The limit is checked through the gap h − H, which tends to 0 as x grows.",
     ),
     Claim(
         model_one,
@@ -69,6 +72,16 @@ claims = [
         given=c > 0,
         then=rate_of(v) + c * v <= (c + 1) ** 2 / 4 + y * a * (c - d) / b,
         free=[c],
+    ),
+    Claim(
+        model_one,
+        id="theorem-1-comparison",
+        source="Theorem 1, proof",
+        text="The comparison function r(t) solves r' = A − cr and stays below A/c + v₀ for t ≥ 0.",
+        given=[c > 0, A > 0, v0 > 0, w > 0, w <= 1],
+        then=[equal(-c * w * comparison.diff(w), A - c * comparison), comparison < A / c + v0],
+        free=[c, A, v0, w],
+        note="Written in w = exp(−ct), which runs from 1 down to 0 and has w' = −cw.",
     ),
     Claim(
         model_one,
@@ -173,7 +186,7 @@ claims = [
         model_one,
         id="p1-never-saddle",
         source="Section II-B(a)",
-        text="P₁ is never a saddle.",
+        text="Coexistence below the threshold rules out a saddle.",
         at="interior",
         given=x < T,
         then=~saddle,
@@ -182,7 +195,7 @@ claims = [
         model_one,
         id="p1-node",
         source="Section II-B(b)",
-        text="P₁ is a node when τ₁² ≥ 4δ₁.",
+        text="τ₁² ≥ 4δ₁ makes P₁ a node.",
         at=P1,
         given=[*P1_exists, discriminant >= 0],
         then=node,
@@ -192,7 +205,7 @@ claims = [
         model_one,
         id="p1-stable",
         source="Section II-B(b) and (c)",
-        text="P₁ is stable when b < m(m + 1)d/(m − 1).",
+        text="b < m(m + 1)d/(m − 1) makes P₁ stable.",
         at=P1,
         given=[*P1_exists, b < threshold],
         then=stable,
@@ -202,18 +215,19 @@ claims = [
         model_one,
         id="p1-node-unstable",
         source="Section II-B(b)",
-        text="The node P₁ is unstable when b > m(m + 1)d/(m − 1).",
+        text="b > m(m + 1)d/(m − 1) makes a node at P₁ unstable.",
         at=P1,
         given=[*P1_exists, discriminant >= 0, b > threshold],
         then=unstable,
         where=notation_one,
+        note=SMALL_M,
         correction={"given": [*P1_exists, discriminant >= 0, b > threshold, m > 1], "text": "This holds for m > 1."},
     ),
     Claim(
         model_one,
         id="p1-focus",
         source="Section II-B(c)",
-        text="P₁ is a focus when τ₁² < 4δ₁.",
+        text="τ₁² < 4δ₁ makes P₁ a focus.",
         at=P1,
         given=[*P1_exists, discriminant < 0, sp.Ne(tau1, 0)],
         then=focus,
@@ -224,18 +238,19 @@ claims = [
         model_one,
         id="p1-focus-unstable",
         source="Section II-B(c)",
-        text="The focus P₁ is unstable when b > m(m + 1)d/(m − 1).",
+        text="b > m(m + 1)d/(m − 1) makes a focus at P₁ unstable.",
         at=P1,
         given=[*P1_exists, discriminant < 0, b > threshold],
         then=unstable,
         where=notation_one,
+        note=SMALL_M,
         correction={"given": [*P1_exists, discriminant < 0, b > threshold, m > 1], "text": "This holds for m > 1."},
     ),
     Claim(
         model_one,
         id="p1-center",
         source="Section II-B(d)",
-        text="P₁ is of center type when b = m(m + 1)d/(m − 1).",
+        text="At b = m(m + 1)d/(m − 1), P₁ has imaginary eigenvalues.",
         at=P1,
         given=[*P1_exists, equal(b, threshold)],
         then=hopf,
@@ -255,7 +270,7 @@ claims = [
         model_one,
         id="p2-saddle",
         source="Section II-B",
-        text="P₂ is a saddle when b > (m + 1)d.",
+        text="b > (m + 1)d makes P₂ a saddle.",
         at=P2,
         given=[T > 1, b > (m + 1) * d],
         then=saddle,
@@ -264,7 +279,7 @@ claims = [
         model_one,
         id="p2-stable-node",
         source="Section II-B",
-        text="P₂ is a stable node when b < (m + 1)d.",
+        text="b < (m + 1)d makes P₂ a stable node.",
         at=P2,
         given=[T > 1, b < (m + 1) * d],
         then=[stable, node],
@@ -273,7 +288,7 @@ claims = [
         model_one,
         id="p2-never-focus",
         source="Section II-B",
-        text="P₂ is never a focus or a center.",
+        text="The eigenvalues at P₂ are always real.",
         at=P2,
         given=T > 1,
         then=[~focus, ~hopf],

@@ -49,7 +49,7 @@ claims = [
         given=without_predators,
         then=equal(x, (c + sp.sqrt(R)) / (2 * psi)) | equal(x, (c - sp.sqrt(R)) / (2 * psi)),
         where=names_one,
-        note="Only the plus sign gives a positive density.",
+        note="A positive effort needs ψ > c, and then only the plus sign gives a positive density.",
     ),
     Claim(
         economy_one,

@@ -3,8 +3,8 @@
 import sympy as sp
 
 from symharvest.claims.claim import Claim
-from symharvest.claims.words import approx, hopf, jacobian, no_cycles, sigma, subcritical, supercritical, trace
-from symharvest.papers.bohn_rebaza.model import T, a, b, d, h, m, model_one, system, x, y
+from symharvest.claims.words import approx, hopf, jacobian, no_cycles, rate_of, sigma, subcritical, supercritical, trace
+from symharvest.papers.bohn_rebaza.model import H, T, a, b, d, h, m, model_one, x, y
 from symharvest.papers.bohn_rebaza.notation import equal, notation_one, x3
 
 p, p0 = sp.symbols("p p0")
@@ -65,6 +65,7 @@ claims = [
         given=[d < 1, x > printed_bound],
         then=inequality_11,
         where=roots,
+        note="Both p and the missing divisor differ from the root of (11). The extracted text may be damaged.",
         correction={
             "given": [d < 1, x > true_bound],
             "text": "The linear coefficient is p₀ = 2 + (d − 1)m − b, and the root has the divisor 4m.",
@@ -88,6 +89,7 @@ claims = [
         given=d < 1,
         then=no_cycles((x > T) & (x > printed_bound)),
         where=roots,
+        note="The condition on x is read as a region that holds the whole orbit. The bound is not the root of (11).",
         correction={"then": no_cycles((x > T) & (x > true_bound)), "text": "None lies beyond the true root of (11)."},
     ),
     Claim(
@@ -114,10 +116,10 @@ claims = [
         model_one,
         id="theorem-5-taylor",
         source="Theorem 5, equation (12)",
-        text="Around P₃ both rates are linear in y, and the predator's has no term in v alone.",
-        at="interior",
+        text="Both rates are linear in y, so the expansion around P₃ has no term with v² or a higher power of v.",
         given=x > T,
-        then=[equal(jacobian(y, y), 0), *(equal(rate.diff(y, y), 0) for rate in system.values())],
+        then=[equal(rate_of(x), x * (1 - x) - H + y * jacobian(x, y)), equal(rate_of(y), y * jacobian(y, y))],
+        note="The one other absent term, b₀₁v, is the zero entry of the Jacobian at P₃.",
     ),
     Claim(
         model_one,
@@ -197,12 +199,12 @@ claims = [
         model_one,
         id="figure-4-hopf",
         source="Section II-D, Figure 4",
-        text="A Hopf bifurcation at h = 0.1875 gives rise to stable cycles.",
+        text="For some values of the other parameters, stable cycles are born in a Hopf bifurcation at h = 0.1875.",
         at="interior",
         given=[x > T, equal(h, sp.Rational("0.1875"))],
         then=[hopf(h), supercritical],
         exists=True,
-        note=f"{NO_VALUES} Any values are allowed.",
+        note=f"{NO_VALUES} So this shows that the value is possible, not that it is the one in the figure.",
     ),
     Claim(
         model_one,

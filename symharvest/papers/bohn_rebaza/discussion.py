@@ -114,7 +114,7 @@ claims = [
             model,
             id=f"{point}-can-be-{name}",
             source="Section V",
-            text=f"{label} can be {wording}.",
+            text=f"Some parameters make {label} {wording}.",
             at="interior",
             given=region,
             then=kind,
@@ -126,10 +126,24 @@ claims = [
             ("p8", "P₈", model_two, x > T2),
         ]
         for name, wording, kind in [
-            ("node", "a stable node", stable & node),
-            ("focus", "an unstable focus", unstable & focus),
+            ("node", "a node", node),
+            ("focus", "a focus", focus),
             ("center", "of center type", hopf),
         ]
+    ),
+    *(
+        Claim(
+            model_two,
+            id=f"{point}-can-be-{kind}",
+            source="Section V",
+            text=f"Some parameters make {label} {kind}.",
+            at="interior",
+            given=region,
+            then=kind,
+            exists=True,
+        )
+        for point, label, region in [("p5", "P₅", on_ramp), ("p8", "P₈", x > T2)]
+        for kind in (stable, unstable)
     ),
     Claim(
         model_one,
@@ -204,11 +218,10 @@ claims = [
         model_one,
         id="p3-only-stable",
         source="Section V",
-        text="P₃ can only be stable.",
+        text="Coexistence above the threshold of model one is always stable.",
         at="interior",
         given=x > T,
         then=stable,
-        where=notation_one,
         note="This contradicts Theorems 3 and 5.",
         correction={"given": [x > T, x >= HALF], "text": "P₃ is stable whenever x₃ ≥ 1/2."},
     ),
@@ -234,9 +247,21 @@ claims = [
     ),
     Claim(
         model_two,
+        id="p9-only-unstable",
+        source="Section V",
+        text="Wherever P₉ exists, it is unstable.",
+        at=(x9, 0),
+        given=[h < QUARTER, x9 > T2],
+        then=unstable,
+        where=notation_two,
+        note="As in Section IV-B, P₉ and P₁₀ are swapped.",
+        correction={"at": (x10, 0), "given": [h < QUARTER, x10 > T2], "text": "This holds for P₁₀."},
+    ),
+    Claim(
+        model_two,
         id="p10-only-stable",
         source="Section V",
-        text="P₁₀ can only be stable.",
+        text="Wherever P₁₀ exists, it is stable.",
         at=(x10, 0),
         given=[h < QUARTER, x10 > T2],
         then=stable,

@@ -39,7 +39,7 @@ claims = [
         model_one,
         id="figure-2-harvested",
         source="Section II-C, Figure 2",
-        text="With those values, harvesting moves it to a stable focus at (0.4, 0.63).",
+        text="For a = 1, b = 0.9, d = 0.2, m = 5, some harvest gives a stable focus at (0.4, 0.63).",
         at="interior",
         then=[*state_is("0.4", "0.63"), stable, focus],
         set=first_example,
@@ -60,15 +60,16 @@ claims = [
         unharvested,
         id="figure-3-unharvested-cycle",
         source="Section II-C, Figure 3",
-        text="With those values and no harvest, there is a cycle.",
+        text="For a = 2.5, b = 2.25, d = 0.2, m = 5 and no harvest, there is a cycle.",
         then=~no_cycles,
         set=second_example,
+        note="Implied by the remark that harvesting removes the cycle.",
     ),
     Claim(
         model_one,
         id="figure-3-harvested",
         source="Section II-C, Figure 3",
-        text="With those values, harvesting moves the focus to a stable node at (0.16, 0.8298).",
+        text="For a = 2.5, b = 2.25, d = 0.2, m = 5, some harvest gives a stable node at (0.16, 0.8298).",
         at="interior",
         then=[*state_is("0.16", "0.8298"), stable, node],
         set=second_example,
@@ -88,10 +89,13 @@ claims = [
         model_one,
         id="figure-3-cycle-disappears",
         source="Section II-C, Figure 3",
-        text="With that harvest the limit cycle disappears.",
+        text="For a = 2.5, b = 2.25, d = 0.2, m = 5, the harvest of Figure 3 leaves no cycle.",
         then=no_cycles,
         set=second_example | harvest_one,
-        note="h = T = 0.2 is recovered from the printed points of both examples.",
+        note=(
+            "h and T are not given. h = T = 0.2 is the only positive pair for which formula (7) gives the printed "
+            "points of both examples, with m = 2 in the first."
+        ),
         correction={"then": ~no_cycles, "text": "A cycle remains around the unstable focus."},
     ),
     Claim(
@@ -186,6 +190,7 @@ claims = [
         given=[*on_ramp, tau1 < 0],
         then=stable,
         where=notation_two,
+        note="The paper says this of its example, and perhaps in general. The general statement is checked.",
     ),
     Claim(
         model_two,

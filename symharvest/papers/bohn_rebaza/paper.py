@@ -3,12 +3,14 @@
 from symharvest.papers.bohn_rebaza import (
     above_threshold,
     below_threshold,
+    bifurcations,
     bionomic,
-    constant_harvest,
+    constant_boundary,
+    constant_interior,
     cycles,
     discussion,
     examples,
-    predator_free,
+    ramp_boundary,
     ramp_interior,
 )
 from symharvest.papers.paper import Paper
@@ -20,8 +22,10 @@ PARTS = (
     cycles,
     bionomic,
     ramp_interior,
-    predator_free,
-    constant_harvest,
+    ramp_boundary,
+    constant_interior,
+    constant_boundary,
+    bifurcations,
     discussion,
 )
 

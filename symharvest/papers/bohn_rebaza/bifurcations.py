@@ -1,4 +1,4 @@
-"""Sections IV-B and IV-C: the equilibrium P8, the bifurcations of model two, and Theorem 8."""
+"""Section IV-C: the bifurcations of model two, and Theorem 8."""
 
 import sympy as sp
 
@@ -9,34 +9,23 @@ from symharvest.claims.words import (
     count,
     det,
     divergence,
-    focus,
     hopf,
     no_cycles,
-    node,
-    saddle,
+    rate_of,
     saddle_node,
-    stable,
     subcritical,
     supercritical,
     trace,
     transcritical,
-    unstable,
 )
 from symharvest.model.model import Model
 from symharvest.papers.bohn_rebaza.model import T2, H, a, b, d, h, m, model_two, system, x, y
 from symharvest.papers.bohn_rebaza.notation import (
-    CENTER_TYPE,
     HALF,
     QUARTER,
-    A,
-    B,
-    C,
     equal,
-    general_jacobian,
-    jacobian_is,
     notation_two,
     on_ramp,
-    x8,
     y8,
 )
 
@@ -48,141 +37,13 @@ whole_plane = Model(
     name="Bohn–Rebaza–Speer, constant harvest in the whole plane",
 )
 
-names = {
-    **notation_two,
-    A: b * d * (b - (m + 2) * d),
-    B: d * (b - (m + 1) * d) - h * (b - m * d) ** 2,
-    C: b * d * (b - m * d),
-}
-P8 = (x8, y8)
-condition_20 = (b > m * d) & (d * (b - (m + 1) * d) > h * (b - m * d) ** 2)
-P8_exists = [condition_20, x8 > T2]
-tau = (A - (b - m * d) * B) / C
 at_fold = [equal(h, QUARTER), T2 < HALF, sp.Ne(b, (m + 2) * d)]
-ANY_VALUES = "The other parameters are not given, so any values are allowed."
+ANY_VALUES = "The other parameters are not given, so this shows only that the value is possible."
 COUNTED = (
     "Counted for the constant harvest in the whole plane, as in a continuation diagram. For h > 1/4, P₈ has y < 0."
 )
 
 claims = [
-    Claim(
-        model_two,
-        id="p8-formula",
-        source="Section IV-B and equation (20)",
-        text="Under condition (20), P₈ is a coexistence equilibrium.",
-        at=P8,
-        given=P8_exists,
-        then=y8 > 0,
-        where=names,
-    ),
-    Claim(
-        model_two,
-        id="jacobian-21",
-        source="Equation (21)",
-        text="The Jacobian above T₂ is matrix (21).",
-        given=x > T2,
-        then=general_jacobian(0),
-    ),
-    Claim(
-        model_two,
-        id="p8-jacobian",
-        source="Section IV-B",
-        text="The Jacobian at P₈ is the displayed matrix.",
-        at=P8,
-        given=P8_exists,
-        then=jacobian_is((tau, -a * d / b), (B / (a * d), 0)),
-        where=names,
-    ),
-    Claim(
-        model_two,
-        id="p8-trace-determinant",
-        source="Section IV-B",
-        text="At P₈ the determinant is B/b > 0 and the trace is (A − (b − md)B)/C.",
-        at=P8,
-        given=P8_exists,
-        then=[equal(det, B / b), det > 0, equal(trace, tau)],
-        where=names,
-    ),
-    Claim(
-        model_two,
-        id="theorem-7a-never-saddle",
-        source="Theorem 7(a)",
-        text="P₈ is never a saddle.",
-        at="interior",
-        given=x > T2,
-        then=~saddle,
-    ),
-    Claim(
-        model_two,
-        id="theorem-7b-node",
-        source="Theorem 7(b)",
-        text="P₈ is a node when the squared trace exceeds 4B/b.",
-        at=P8,
-        given=[*P8_exists, tau**2 > 4 * B / b],
-        then=node,
-        where=names,
-    ),
-    Claim(
-        model_two,
-        id="theorem-7c-focus",
-        source="Theorem 7(c)",
-        text="P₈ is a focus when the squared trace is below 4B/b.",
-        at=P8,
-        given=[*P8_exists, tau**2 < 4 * B / b, sp.Ne(tau, 0)],
-        then=focus,
-        where=names,
-        note="A zero trace is left to item (d).",
-    ),
-    Claim(
-        model_two,
-        id="theorem-7-stable",
-        source="Theorem 7(b) and (c)",
-        text="P₈ is stable when A < (b − md)B.",
-        at=P8,
-        given=[*P8_exists, (b - m * d) * B > A],
-        then=stable,
-        where=names,
-    ),
-    Claim(
-        model_two,
-        id="theorem-7-unstable",
-        source="Theorem 7(b) and (c)",
-        text="P₈ is unstable when A > (b − md)B.",
-        at=P8,
-        given=[*P8_exists, (b - m * d) * B < A],
-        then=unstable,
-        where=names,
-    ),
-    Claim(
-        model_two,
-        id="theorem-7d-center",
-        source="Theorem 7(d)",
-        text="P₈ is of center type when A = (b − md)B.",
-        at=P8,
-        given=[*P8_exists, equal(A, (b - m * d) * B)],
-        then=hopf,
-        where=names,
-        note=CENTER_TYPE,
-    ),
-    Claim(
-        model_two,
-        id="note-20-no-coexistence",
-        source="Section IV-B, Note",
-        text="Without condition (20) there is no coexistence equilibrium above T₂.",
-        at="interior",
-        given=x > T2,
-        then=condition_20,
-    ),
-    Claim(
-        model_two,
-        id="note-20-no-cycles",
-        source="Section IV-B, Note",
-        text="Without condition (20) there is no cycle anywhere in the positive quadrant.",
-        given=~condition_20,
-        then=no_cycles,
-        note="A cycle can still surround P₁ or P₅.",
-        correction={"then": no_cycles(x > T2), "text": "There is then no cycle within x > T₂."},
-    ),
     Claim(
         model_two,
         id="p5-hopf-supercritical",
@@ -213,7 +74,7 @@ claims = [
         model_two,
         id="figure-9-hopf",
         source="Section IV-C, Figure 9",
-        text="There is a Hopf bifurcation at d = 1.25.",
+        text="For some values of the other parameters, d = 1.25 is a Hopf value of model two.",
         at="interior",
         given=[*on_ramp, equal(d, sp.Rational("1.25"))],
         then=[hopf(d), supercritical | subcritical],
@@ -241,12 +102,20 @@ claims = [
     ),
     Claim(
         model_two,
+        id="fold-shifted-equation",
+        source="Section IV-C",
+        text="With α = h − 1/4 and u = x − 1/2, F₁(α, u, 0) = −α − u², so ∂F₁/∂α = −1 and ∂²F₁/∂u² = −2.",
+        given=[x > T2, equal(y, 0)],
+        then=equal(rate_of(x), -(h - QUARTER) - (x - HALF) ** 2),
+    ),
+    Claim(
+        model_two,
         id="fold-derivatives",
         source="Section IV-C",
-        text="There the reduced equation has derivative −1 in h and second derivative −2 in u.",
+        text="At the fold, the flow on the center manifold has second derivative −2 in u.",
         at=(HALF, 0),
         given=at_fold,
-        then=[equal(system[x].subs(H, h).diff(h), -1), equal(2 * center_flow(2), -2)],
+        then=equal(2 * center_flow(2), -2),
         note=(
             "The paper writes −v for the linear part of the second equation; the "
             "eigenvalue is b/(m + 2) − d, of either sign."
@@ -265,7 +134,7 @@ claims = [
         model_two,
         id="figure-10-transcritical",
         source="Section IV-C, Figure 10",
-        text="There is a transcritical bifurcation at h = 0.22.",
+        text="For some values of the other parameters, h = 0.22 is a transcritical value of model two.",
         at="boundary",
         given=[x > T2, approx(h, "0.22")],
         then=transcritical(h),
@@ -276,20 +145,27 @@ claims = [
         whole_plane,
         id="figure-10-three-equilibria",
         source="Section IV-C, Figure 10",
-        text="There are three equilibria for h < 1/4, except at the transcritical point.",
-        given=[h < QUARTER, b > m * d, sp.Ne(B, 0)],
+        text="Below h = 1/4 the equilibria number three, except at the transcritical point.",
+        given=[h < QUARTER, b > m * d, sp.Ne(y8, 0)],
         then=equal(count("all"), 3),
-        where={B: names[B]},
+        where={y8: notation_two[y8]},
         note=COUNTED,
     ),
     Claim(
         whole_plane,
         id="figure-10-one-equilibrium",
         source="Section IV-C, Figure 10",
-        text="There is one equilibrium for h > 1/4.",
+        text="Above h = 1/4 a single equilibrium is left.",
         given=[h > QUARTER, b > m * d],
         then=equal(count("all"), 1),
         note=COUNTED,
+    ),
+    Claim(
+        model_two,
+        id="model-two-heteroclinic",
+        source="Section IV-C",
+        text="Model two also has computed orbits that run from an equilibrium to a cycle.",
+        missing="Neither the equilibrium nor any parameter value is given.",
     ),
     Claim(
         model_two,
