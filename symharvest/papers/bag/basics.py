@@ -98,6 +98,17 @@ claims = [
     ),
     Claim(
         model,
+        id="theorem-2-limit",
+        source="Theorem 2, proof",
+        text="W stays between 0 and H₂/H₁.",
+        given=H1 > 0,
+        then=[W >= 0, W <= H2 / H1],
+        where=bounds,
+        free=[H1],
+        note="The paper says this of the limit. It holds at every state, but bounds nothing: H₂/H₁ = W + rx/H₁.",
+    ),
+    Claim(
+        model,
         id="theorem-2-region",
         source="Theorem 2, proof",
         text="Solutions end up where W ≤ H₂.",
@@ -106,8 +117,14 @@ claims = [
         then=W <= H2,
         where=bounds,
         free=[H1],
-        note="Checked on the constant solutions. The region R drops the divisor H₁ of the line before it.",
-        correction={"then": W <= K / H1, "text": "They satisfy W ≤ K/H₁, where K is a constant bound on W' + H₁W."},
+        note="Checked on the constant solutions. The region R drops the divisor H₁ of the line before it. "
+        "The paper leaves H₁ open; for H₁ ≥ 1 the inequality holds at every state, and so bounds nothing.",
+        correction={
+            "at": None,
+            "given": [H1 > 0, W > K / H1],
+            "then": rate_of(x + y / m) < 0,
+            "text": "W falls wherever it exceeds the constant K/H₁, so solutions approach the region W ≤ K/H₁.",
+        },
     ),
     Claim(model, id="equilibrium-e0", source="Section 4, item (1)", text="The origin is an equilibrium.", at=E0),
     Claim(

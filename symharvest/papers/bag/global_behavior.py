@@ -82,7 +82,7 @@ claims = [
     Claim(
         model,
         id="theorem-4-psi",
-        source="Theorem 4, equations (12) to (14)",
+        source="Theorem 4, equations (12) and (13) and the line after them",
         text="ψ = p₁x'/x + p₂y'/y is the weighted sum of the growth rates per capita.",
         given=[x > 0, y > 0],
         then=equal(p1 * rate_of(x) / x + p2 * rate_of(y) / y, psi),
@@ -110,5 +110,16 @@ claims = [
         then=equal(psi, psi_at_E1),
         where=notation,
         free=[p1, p2],
+    ),
+    Claim(
+        model,
+        id="theorem-4-psi-at-e2",
+        source="Theorem 4, equation (17)",
+        text="At E₂, ψ is the left side of condition (c), and that is zero.",
+        at="interior",
+        then=[equal(p1 * rate_of(x) / x + p2 * rate_of(y) / y, psi), equal(psi, 0)],
+        where=notation,
+        free=[p1, p2],
+        note="E₂ is read as the interior equilibrium. That the value is zero is not stated in the paper.",
     ),
 ]

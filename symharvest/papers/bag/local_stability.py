@@ -4,14 +4,10 @@ import sympy as sp
 
 from symharvest.claims.claim import Claim
 from symharvest.claims.words import det, saddle, stable, trace
-from symharvest.papers.bag.model import E, d, model, q1, q2, r
+from symharvest.papers.bag.model import E, a, c1, c2, d, d1, d2, k, m, model, q1, q2, r, x, y
 from symharvest.papers.bag.notation import (
     E0,
     E1,
-    M11,
-    M12,
-    M21,
-    M22,
     Q1,
     E1_exists,
     equal,
@@ -26,6 +22,15 @@ from symharvest.papers.bag.notation import (
 MAPS = "This is the criterion for a fixed point of a map. For a flow, the signs of the real parts decide."
 prey, predator = abs(r - q1 * E), abs(d + q2 * E)  # the moduli of the eigenvalues at E0
 premise = 1 - trace + det > 0
+
+# At an interior equilibrium, the trace is -T0 and the determinant is xy D0.
+B, T0, D0 = sp.symbols("B T0 D0")
+interior = {
+    B: r / k + d1 - c2 * y / (a + x) ** 2,
+    T0: B * x + d2 * y,
+    D0: d2 * B + m * (c1 + c2 / (a + x)) * (c1 + a * c2 / (a + x) ** 2),
+}
+closed_forms = [equal(trace, -T0), equal(det, x * y * D0)]
 
 claims = [
     Claim(
@@ -151,7 +156,12 @@ claims = [
         given=[premise, 1 + trace + det > 0, det < 1],
         then=stable,
         note=MAPS,
-        correction={"given": [trace < 0, det > 0], "text": "It is a sink when tr < 0 and det > 0."},
+        correction={
+            "given": [T0 > 0, D0 > 0],
+            "then": [*closed_forms, stable],
+            "where": interior,
+            "text": "With tr = −T₀ and det = xyD₀, it is a sink when T₀ > 0 and D₀ > 0.",
+        },
     ),
     Claim(
         model,
@@ -161,9 +171,13 @@ claims = [
         at="interior",
         given=[premise, 1 + trace + det > 0, det > 1],
         then=is_source,
-        where=notation,
         note=MAPS,
-        correction={"given": [M11 + M22 > 0, M11 * M22 > M12 * M21], "text": "It is a source when tr > 0 and det > 0."},
+        correction={
+            "given": [T0 < 0, D0 > 0],
+            "then": [*closed_forms, is_source],
+            "where": interior,
+            "text": "With tr = −T₀ and det = xyD₀, it is a source when T₀ < 0 and D₀ > 0.",
+        },
     ),
     Claim(
         model,
@@ -174,7 +188,12 @@ claims = [
         given=[premise, 1 + trace + det < 0],
         then=saddle,
         note=MAPS,
-        correction={"given": det < 0, "text": "It is a saddle when det < 0."},
+        correction={
+            "given": D0 < 0,
+            "then": [*closed_forms, saddle],
+            "where": interior,
+            "text": "With tr = −T₀ and det = xyD₀, it is a saddle when D₀ < 0.",
+        },
     ),
     Claim(
         model,
@@ -184,11 +203,12 @@ claims = [
         at="interior",
         given=[premise, (equal(1 + trace + det, 0) & sp.Ne(trace, 0)) | ((trace**2 < 4 * det) & equal(det, 1))],
         then=is_nonhyperbolic,
-        where=notation,
         note=MAPS,
         correction={
-            "given": equal(M11 * M22, M12 * M21) | (equal(M11 + M22, 0) & (M11 * M22 > M12 * M21)),
-            "text": "It is not hyperbolic when det = 0, or when tr = 0 and det > 0.",
+            "given": equal(D0, 0) | (equal(T0, 0) & (D0 > 0)),
+            "then": [*closed_forms, is_nonhyperbolic],
+            "where": interior,
+            "text": "With tr = −T₀ and det = xyD₀, it is not hyperbolic when D₀ = 0, or when T₀ = 0 and D₀ > 0.",
         },
     ),
 ]

@@ -24,6 +24,9 @@ notation = {
     M22: m * c1 * x + m * c2 * x / (a + x) - 2 * d2 * y - d - q2 * E,
 }
 
+f, g = x * notation[G1], y * notation[G2]
+f_r = f.diff(r)
+
 E0, E1 = (0, 0), (x1, 0)
 E1_exists = r > q1 * E
 

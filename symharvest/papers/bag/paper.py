@@ -1,10 +1,10 @@
 """The paper's citation and its claims, in the order of its sections."""
 
-from symharvest.papers.bag import basics, bifurcations, global_behavior, local_stability
+from symharvest.papers.bag import basics, bifurcations, global_behavior, hopf, local_stability
 from symharvest.papers.paper import Paper
 
 paper = Paper(
-    authors="Bag",
+    authors="A. Bag",
     citation=(
         "A. Bag, “Qualitative analysis of a prey predator model with Holling type 1 and Holling type 2 "
         "functional response and non-linear prey and predator harvesting”, 2023."
@@ -12,8 +12,9 @@ paper = Paper(
     remark=(
         "The model is system (5), which the later sections call (9). Despite the title, both harvests in it are "
         "linear. Section 4.1 applies the stability criteria for maps to a flow. The paper has no numerical "
-        "examples."
+        "examples. It was read as machine-extracted text, so a formula that is refuted as printed may have been "
+        "damaged in extraction. The transcription of the claims is model-labelled."
     ),
     models=(("bag", ("r",)),),
-    claims=(*basics.claims, *local_stability.claims, *global_behavior.claims, *bifurcations.claims),
+    claims=(*basics.claims, *local_stability.claims, *global_behavior.claims, *bifurcations.claims, *hopf.claims),
 )

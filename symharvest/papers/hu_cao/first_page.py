@@ -66,7 +66,8 @@ CLAIMS = (
         free=[M],
         given=[Y > 0, (M / (q * Y) < E) | (M / (q * E) < Y)],
         then=q * E * Y > M,
-        note="The page writes x for the harvested population, which is Y here.",
+        note="The page writes x for the harvested population, which is Y here, and names the constant c where its "
+        "formula has q.",
     ),
     Claim(
         dimensional,

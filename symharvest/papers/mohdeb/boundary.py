@@ -144,6 +144,7 @@ CLAIMS = (
         given=Eq(d1, 0),
         then=Eq(-rate_of(v), v_rate),
         where=PRINTED,
+        note="Both versions print r for a, which speaks against damage in extraction.",
         correction={"where": DIAGONAL, "text": "The equation for v holds with u = X + aY/α₁."},
     ),
     Claim(
@@ -202,6 +203,17 @@ CLAIMS = (
             "given": Eq((2 * alpha1 * root + linear_term) ** 2, Delta_s),
             "text": "They solve it with ca²/α₁ in place of ca/α₁.",
         },
+    ),
+    Claim(
+        model,
+        id="theorem-3.2-proof-branch",
+        source="Theorem 3.2, proof, after equation (9) (preprint), (10) (journal)",
+        text="Of the two solutions, only the one with the plus sign passes through the origin.",
+        free=[s],
+        given=Eq(s, 0),
+        then=[Eq(-linear_term + sp.sqrt(Delta_s), 0), -linear_term - sp.sqrt(Delta_s) < 0],
+        where=QUADRATIC,
+        note="These are the numerators at s = 0, where the misprint in the solutions has no effect.",
     ),
     Claim(
         model,

@@ -48,6 +48,7 @@ CLAIMS = (
         given=Delta > 0,
         then=[Eq(factor_at(y_minus), 0), Eq(factor_at(y_plus), 0)],
         where=PRINTED_ROOTS,
+        note="Both versions print it so, which speaks against damage in extraction.",
         correction={"where": ROOTS, "text": "The roots of I are (-ca²/α₁ ± √Δ₂)/(3β)."},
     ),
     Claim(
@@ -60,6 +61,20 @@ CLAIMS = (
         where=ROOTS,
         note=WITH_TRUE_ROOTS
         + " The text compares y₂ with the upper root twice; its second inequality is that for the lower one.",
+    ),
+    Claim(
+        model,
+        id="theorem-3.3-proof-upper-comparison",
+        source="Theorem 3.3, proof, case d₁ > 0 (preprint)",
+        text="If d₁ and Δ are positive, then √Δ - ca²/α₁ cannot exceed 2(√Δ₂ - c²a⁴/α₁²)/3.",
+        given=[d1 > 0, Delta > 0],
+        then=-p + sp.sqrt(Delta) <= 2 * (-(p**2) + sp.sqrt(Delta2)) / 3,
+        where=NOTATION,
+        note="The inequality inherits the misprint in the roots.",
+        correction={
+            "then": -p + sp.sqrt(Delta) < 2 * (-p + sp.sqrt(Delta2)) / 3,
+            "text": "The bound holds with ca²/α₁ in place of its square.",
+        },
     ),
     Claim(
         model,
@@ -78,6 +93,16 @@ CLAIMS = (
         given=Delta > 0,
         then=-p / 3 + 2 * sp.sqrt(Delta2) / 3 > 0,
         where=NOTATION,
+    ),
+    Claim(
+        model,
+        id="theorem-3.3-proof-lower-comparison",
+        source="Theorem 3.3, proof, both cases (preprint)",
+        text="√Δ is below neither (2√Δ₂ - ca²/α₁)/3 nor its negative.",
+        given=Delta > 0,
+        then=[sp.sqrt(Delta) >= (2 * sp.sqrt(Delta2) - p) / 3, sp.sqrt(Delta) >= (p - 2 * sp.sqrt(Delta2)) / 3],
+        where=NOTATION,
+        note="The proof supposes each of the two inequalities in turn, and rejects it.",
     ),
     Claim(
         model,
@@ -120,6 +145,15 @@ CLAIMS = (
             "then": 2 * p + 3 * (-p + sp.sqrt(Delta)) > 2 * sp.sqrt(Delta2),
             "text": "With ca²/α₁ for its square and 2√Δ₂ on the right, the reverse of (11) always holds.",
         },
+    ),
+    Claim(
+        model,
+        id="theorem-3.3-proof-inequality-11-left-side",
+        source="Theorem 3.3, proof, after inequality (11) (both versions)",
+        text="If d₁ < 0, the left side of (11) is positive, so the inequality may be squared.",
+        given=d1 < 0,
+        then=2 * p**2 + 3 * (-p + sp.sqrt(Delta)) > 0,
+        where=NOTATION,
     ),
     Claim(
         model,

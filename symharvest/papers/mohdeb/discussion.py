@@ -1,5 +1,7 @@
 """What the abstracts, Section 3.3 and the conclusions say of harvesting and bifurcations."""
 
+import sympy as sp
+
 from symharvest.claims.claim import Claim
 from symharvest.claims.words import (
     count,
@@ -7,8 +9,10 @@ from symharvest.claims.words import (
     globally_stable,
     jacobian,
     permanent,
+    saddle,
     saddle_node,
     stable,
+    trace,
     transcritical,
     unstable,
 )
@@ -19,6 +23,7 @@ from symharvest.papers.mohdeb.notation import (
     at_fold,
     d1,
     fold,
+    origin,
     plane,
     prey_only,
     upper,
@@ -70,10 +75,23 @@ CLAIMS = (
         model,
         id="journal-section-3.3-prey-gains",
         source="Section 3.3 (journal)",
-        text="A heavier harvest of the predator raises the density of the prey.",
+        text="While the species coexist, a heavier harvest of the predator raises the density of the prey.",
         at="interior",
         then=-(y**3) * jacobian(x, y) / det > 0,
         note="Read as a statement on β, although the passage varies α, which lowers the prey. " + SLOPE,
+    ),
+    Claim(
+        model,
+        id="journal-section-3.3-prey-after-extinction",
+        source="Section 3.3 (journal)",
+        text="Once the predator is extinct, a heavier harvest raises the density of the prey.",
+        at=prey_only,
+        given=d1 > 0,
+        then=x**2 / jacobian(x, x) > 0,
+        where=NOTATION,
+        note="The passage describes α beyond the threshold, and credits the harvest of the predator. The density "
+        "r/α₁ does not depend on β, so its slope in α is checked.",
+        correction={"then": x**2 / jacobian(x, x) < 0, "text": "The density r/α₁ keeps falling as α grows."},
     ),
     Claim(
         model,
@@ -124,6 +142,43 @@ CLAIMS = (
         given=at_fold,
         then=saddle_node(beta),
         where=NOTATION,
-        note="This happens below the x-axis. In the closed quadrant, β changes neither the number nor the stability.",
+        note="Read in the whole plane, as in the proof of Theorem 3.1: they meet below the x-axis.",
+    ),
+    Claim(
+        model,
+        id="journal-conclusion-beta-in-quadrant",
+        source="Section 5 (journal)",
+        text="β can change the number or the stability of the equilibria in the closed quadrant.",
+        exists=True,
+        at="all",
+        given=sp.Ne(d1, 0),
+        then=Eq(det, 0) | (Eq(trace, 0) & (det > 0)),
+        where=NOTATION,
+        note="Read in the quadrant, to which Section 3.1 confines the journal version. Such a change needs an "
+        "equilibrium that is not hyperbolic, and β has no effect on d₁.",
+        correction={
+            "exists": False,
+            "then": saddle | stable,
+            "text": "If d₁ ≠ 0, every equilibrium in the quadrant is a saddle or a sink, whatever β is.",
+        },
+    ),
+    Claim(
+        model,
+        id="journal-conclusion-collapse",
+        source="Section 5 (journal)",
+        text="A heavy harvest can wipe out both species.",
+        exists=True,
+        at=origin,
+        then=~unstable,
+        note="The passage names the loss of the predator, which is true, and then that of the system, which is read "
+        "as both species. That needs an origin that the prey cannot invade.",
+        correction={
+            "exists": False,
+            "at": prey_only,
+            "given": d1 >= 0,
+            "then": [x > 0, globally_stable],
+            "where": NOTATION,
+            "text": "Where the predator dies out, the prey settles at r/α₁ > 0, however heavy the harvest.",
+        },
     ),
 )

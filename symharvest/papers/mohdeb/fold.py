@@ -21,6 +21,7 @@ from symharvest.papers.mohdeb.notation import (
 )
 
 SOURCE = "Theorem 3.3, proof, case Δ = 0 (preprint)"
+LOST_SQUARE = "The square of α₁ may have been lost in extraction. The conclusion, a zero determinant, stands."
 
 # Minus the Jacobian's first entry, and a term whose denominator is printed with α₁ for α₁².
 damping = r + c * a**3 / (2 * alpha1 * beta)
@@ -71,6 +72,7 @@ CLAIMS = (
         given=at_fold,
         then=Eq(det, -damping * (-d + c * a * r / alpha1 - printed_term) - p**2 * damping / (2 * beta)),
         where=NOTATION,
+        note=LOST_SQUARE,
         correction={
             "then": Eq(det, -damping * (-d + c * a * r / alpha1 - true_term) - p**2 * damping / (2 * beta)),
             "text": "The sum is right with 4α₁²β in place of 4α₁β.",
@@ -85,6 +87,7 @@ CLAIMS = (
         given=at_fold,
         then=[Eq(det, damping * (d1 - printed_term)), Eq(d1, printed_term)],
         where=NOTATION,
+        note=LOST_SQUARE,
         correction={
             "then": [Eq(det, damping * (d1 - true_term)), Eq(d1, true_term)],
             "text": "The vanishing factor is d₁ - c²a⁴/(4α₁²β).",
@@ -119,6 +122,7 @@ CLAIMS = (
         given=at_fold,
         then=Eq(trace, -damping + (p**2 - 4 * beta * d * (d - c * a / alpha1)) / (4 * beta) - 2 * true_term),
         where=NOTATION,
+        note="The term may have been damaged in extraction. The forms before and after it are right.",
         correction={
             "then": Eq(trace, -damping + (p**2 - 4 * beta * (d - c * a * r / alpha1)) / (4 * beta) - 2 * true_term),
             "text": "That term is 4β(d - car/α₁).",

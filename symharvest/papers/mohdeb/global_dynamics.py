@@ -15,6 +15,7 @@ from symharvest.claims.words import (
 )
 from symharvest.papers.mohdeb.model import a, alpha, beta, c, d, k, model, r, x, y
 from symharvest.papers.mohdeb.notation import (
+    EXAMPLE,
     NOTATION,
     Eq,
     alpha1,
@@ -142,6 +143,7 @@ CLAIMS = (
         given=[Eq(y, 0), x > 0, sp.Ne(x, r / alpha1)],
         then=(x - r / alpha1) * rate_of(x) < 0,
         where=NOTATION,
+        note="The origin, which the proof sets aside, is left out.",
     ),
     Claim(
         mirrored,
@@ -201,11 +203,29 @@ CLAIMS = (
         given=walk,
         then=xM >= d / (c * a),
         where=CORNERS,
-        note=WALK,
+        note=WALK + " The proof puts no other condition on A.",
         correction={
-            "given": [*walk, 2 * beta * yA >= p],
-            "then": xM >= xA,
-            "text": "If A is at least ca²/(2α₁β) high, N exists and does not lie to the left of A.",
+            "then": sp.Equivalent(xM >= xA, beta * (yA + yE) >= p),
+            "text": "N exists and is not left of A exactly when the heights of A and E add up to at least ca²/(α₁β).",
+        },
+    ),
+    Claim(
+        model,
+        id="theorem-3.7-proof-choice",
+        source=ITS_PROOF,
+        text="With the values of Example 4.1, some choice of A gives a corner N that is not left of A.",
+        set={**EXAMPLE, alpha: "0.1"},
+        exists=True,
+        free=[yA, yE],
+        given=walk,
+        then=xM >= xA,
+        where=CORNERS,
+        note="The weakest reading of the proof, not its wording: some A makes D₁ invariant. Orbits leave D₁ "
+        "through the arc when N is left of A. The theorem itself holds.",
+        correction={
+            "exists": False,
+            "then": xM < xA,
+            "text": "With those values, M lies to the left of A however A is chosen.",
         },
     ),
     Claim(

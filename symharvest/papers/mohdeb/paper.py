@@ -22,7 +22,8 @@ paper = Paper(
     remark="Ids follow the preprint's numbering, and start with journal- for what only the journal version says. The "
     "preprint also studies equilibria with y < 0; the journal version leaves them out. Both were read as "
     "machine-extracted text, without the figures, so a formula that is refuted as printed may have been "
-    "damaged in extraction. The transcription of the claims is model-labelled.",
+    "damaged in extraction. Both call (r/α₁, 0) a coexistence equilibrium; here that word means x > 0 and y > 0. "
+    "The transcription of the claims is model-labelled.",
     models=(("mohdeb", ("alpha",)),),
     claims=tuple(claim for part in PARTS for claim in part.CLAIMS),
 )

@@ -156,6 +156,7 @@ CLAIMS = (
         given=[d1 < 0, y > 0],
         then=Eq(det, (r - a * y) * (-c * a * (r - a * y) * y / alpha1 + d + 3 * beta * y**2 + p * y)),
         where=NOTATION,
+        note="Both versions print it so, which speaks against damage in extraction.",
         correction={
             "then": Eq(det, (r - a * y) * (-c * a * (r - a * y) / alpha1 + d + 3 * beta * y**2 + p * y)),
             "text": "The formula holds without the factor y in the first term of the bracket.",
@@ -204,6 +205,7 @@ CLAIMS = (
         given=[d1 > 0, Delta > 0],
         then=1 - c * a / alpha1 - 3 * beta * y1 > 0,
         where=NOTATION,
+        note="The factor inherits the misplaced bracket of the trace. The conclusion, a negative trace, stands.",
         correction={
             "then": a * (1 - c * a / alpha1) - 3 * beta * y1 > 0,
             "text": "The factor a(1 - ca/α₁) - 3βy₁ of the corrected trace is positive.",
