@@ -22,6 +22,8 @@ from symharvest.numeric.separatrices import Separatrix, separatrices
 from symharvest.numeric.typical_orbits import typical_orbit, typical_start
 from symharvest.numeric.views import state_limits
 
+_CROWD = 12  # equilibria
+
 
 @dataclass(frozen=True, eq=False)
 class Portrait:
@@ -46,7 +48,19 @@ def sketch(model: Model, budget: float) -> Portrait:
     """The quick part: only the equilibria."""
     require_values(model)
     found = equilibria(model, budget=budget)
-    return _framed(Portrait(model, found, np.empty(0), notes=found.notes))
+    whole = Portrait(model, found, np.empty(0), notes=found.notes)
+    if len(whole.points) > _CROWD and found.window and not model.window:
+        nearer = _around_the_origin(model, np.array([state for state, _ in whole.points]))
+        if nearer.window:
+            return sketch(nearer, budget)
+    return _framed(whole)
+
+
+def _around_the_origin(model: Model, states: np.ndarray) -> Model:
+    """A periodic field fills the default window with equilibria. This window holds the five nearest."""
+    nearest = states[np.argsort(np.linalg.norm(states, axis=1))[:5]]
+    limits = zip(model.variables, state_limits(model, nearest[:0], nearest), np.ptp(nearest, axis=0), strict=True)
+    return model.replace(window={v: [f"{end:.3g}" for end in ends] for v, ends, spread in limits if spread > 1e-9})
 
 
 def portrait(model: Model, budget: float, starts: Sequence[Any] = (), also: Sequence[np.ndarray] = ()) -> Portrait:
@@ -54,6 +68,7 @@ def portrait(model: Model, budget: float, starts: Sequence[Any] = (), also: Sequ
     require_values(model)
     states = [read_state(model, start) for start in starts]
     found, size = sketch(model, budget), len(model.variables)
+    model = found.model
     if size == 1:
         return _framed(found, [*states, *also])
     loops = cycles(model, budget=budget)
@@ -86,7 +101,7 @@ def _framed(found: Portrait, also: Sequence[np.ndarray] = ()) -> Portrait:
     if size == 2 and len(model.initial) == 2:
         extents = np.vstack([extents, [as_float(model.initial[v]) for v in model.variables]])
     limits = state_limits(model, centres, extents)
-    reach = limits + np.ptp(limits, axis=1, keepdims=True) * [-2, 2]
+    reach = limits + np.ptp(limits, axis=1, keepdims=True) * [-3, 3]
     for connection in (s.orbit.points for s in found.separatrices if s.manifold == "unstable" and s.end):
         if ((reach[:, :1] <= connection) & (connection <= reach[:, 1:])).all():
             extents = np.vstack([extents, connection.T])

@@ -112,11 +112,14 @@ def _on_a_slice(model: Model, parameter: sp.Symbol, ranges: Ranges, points: list
     """The bifurcations in one parameter while the other has a typical value."""
     ((other, ends),) = (item for item in ranges.items() if item[0] != parameter)
     known = [as_float(point[other]) for point in points if point[other].is_number]
-    typical = (ends[0] + ends[1]) / 2 if ends else model.values.get(other, f"{np.median(known or [1]) * 0.9:.3g}")
-    with suppress(InputError):  # the value may break an assumption
-        found = bifurcations(model.with_values({other: typical}), parameter, budget=budget)
-        return [as_float(point.parameters[parameter]) for point in found if point.parameters[parameter].is_number]
-    return []
+    guesses = [f"{0.9 * np.median(known):.3g}"] if known else ["0.9", "3.1"]
+    given = [(ends[0] + ends[1]) / 2] if ends else [model.values[other]] if other in model.values else []
+    values: list[sp.Expr] = []
+    for typical in given or guesses:
+        with suppress(InputError):  # the value may break an assumption
+            found = bifurcations(model.with_values({other: typical}), parameter, budget=budget)
+            values += [point.parameters[parameter] for point in found]
+    return [as_float(value) for value in values if value.is_number]
 
 
 def _around(model: Model, parameter: sp.Symbol, values: list[float], is_alone: bool) -> Ends:

@@ -54,7 +54,7 @@ def _scale(model: Model, parameter: sp.Symbol, ends: tuple[sp.Expr, sp.Expr] | N
     size = 10.0 ** (math.floor(math.log10(high - low)) - 2)
     if not ends:
         low = size if is_positive and value else size * math.floor(low / size)
-    return {"min": low, "max": high, "step": size, "value": min(max(value, low), high), "readout_format": ".4~g"}
+    return {"min": low, "max": high, "step": size, "value": min(max(value, low), high), "readout_format": ".4g"}
 
 
 class Explorer:

@@ -1,9 +1,11 @@
 """What all figures share: their axes, legend, labels of points, and files. No global setting is changed."""
 
 import io
+import logging
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -77,9 +79,20 @@ def image(ax: Axes, kind: str, dpi: int = 200) -> bytes:
     """The same bytes each time. A PDF embeds TrueType fonts, as journals ask."""
     file, figure = io.BytesIO(), ax.figure.figure
     assert isinstance(figure, Figure)
-    with mpl.rc_context({} if kind == "png" else {"pdf.fonttype": 42, "svg.hashsalt": "symharvest"}):
+    with _vector_settings() if kind != "png" else nullcontext():
         figure.savefig(file, format=kind, dpi=dpi, metadata=_WITHOUT_DATES[kind])
     return file.getvalue()
+
+
+@contextmanager
+def _vector_settings() -> Iterator[None]:
+    log = logging.getLogger("fontTools.ttLib.tables._h_e_a_d")  # it complains of the dates in matplotlib's own fonts
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        with mpl.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "symharvest"}):
+            yield
+    finally:
+        log.disabled = was_disabled
 
 
 def legend_entries(*axes: Axes) -> dict[str, Artist]:
@@ -126,7 +139,7 @@ def is_visible(ax: Axes, points: Any) -> Any:
     return (np.abs(in_frame(ax, points) - 0.5) <= 0.5 + 1e-9).all(axis=-1)
 
 
-def arrow_on(ax: Axes, points: np.ndarray, colour: str, size: float = 11) -> None:
+def arrow_on(ax: Axes, points: np.ndarray, colour: str, size: float = 11, zorder: float = 5) -> None:
     """One head, halfway along the visible part of a path whose rows are in the order of time."""
     steps = np.arange(len(points))  # an integrator may cross the whole frame in one step
     points = np.column_stack([np.interp(np.arange(0, steps[-1], 0.05), steps, column) for column in points.T])
@@ -137,7 +150,7 @@ def arrow_on(ax: Axes, points: np.ndarray, colour: str, size: float = 11) -> Non
         direction = (points[index + 1] - points[index]) / np.hypot(*(placed[index + 1] - placed[index]))
         tip = points[index + 1] - direction * (lengths[index] - lengths[-1] / 2)
         style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0, "mutation_scale": size, "lw": 0.6}
-        ax.annotate("", tip, tip - 1e-3 * direction, arrowprops=style, zorder=5).set_in_layout(False)
+        ax.annotate("", tip, tip - 1e-3 * direction, arrowprops=style, zorder=zorder).set_in_layout(False)
 
 
 def label_points(ax: Axes, labels: Iterable[tuple[str, float, float]]) -> None:

@@ -8,13 +8,14 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from symharvest.algebra.budget import DEFAULT_BUDGET
+from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
 from symharvest.algebra.evaluation import as_float
 from symharvest.claims.claim import Claim
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.words import words_in
 from symharvest.errors import InputError
 from symharvest.model.model import Model
+from symharvest.numeric.nudging import nudged_to_a_cycle
 from symharvest.numeric.portrait import Portrait, mesh, portrait, values_on
 from symharvest.numeric.views import zoomed
 from symharvest.output.figures import canvas, style
@@ -33,7 +34,8 @@ def plot_counterexample(
 ) -> Axes:
     """The phase portrait at the witness of a refuted claim, or of a proved `exists` claim, with its state ringed.
 
-    A region that the claim names is shaded. The figure is saved if there is a `path`.
+    A region that the claim names is shaded. Where a Hopf point refutes `no_cycles`, one parameter is moved a little,
+    so that a cycle shows. The figure is saved if there is a `path`.
     """
     canvas.check_target(ax, path)
     if not isinstance(verdict, Verdict):
@@ -49,18 +51,22 @@ def plot_counterexample(
     moves &= "no_cycles" not in words
     is_marked = claim.at is not None or moves
     found = portrait(model, budget, [state.tolist()] if moves else [], [state] if is_marked else [])
+    noun = "example" if claim.exists else "counterexample"
+    heading = noun.capitalize()
+    if "no_cycles" in words and not found.cycles and (moved := _beside_hopf(claim, found, state, regions, budget)):
+        found, heading = portrait(moved, budget), f"A cycle beside the {noun}"
     canvas.warn_of_gaps(found.notes)
     if is_marked and not found.cycles and not words & {"count", "globally_stable"}:
         found = replace(found, limits=zoomed(model, found.limits, state))
-    ax, noun = canvas.axes_for(ax, path), "example" if claim.exists else "counterexample"
+    ax = canvas.axes_for(ax, path)
     draw_portrait(ax, found, shown)
     if regions and len(model.variables) == 2:
-        _shade(ax, found, shown, sp.And(*regions))
+        _shade(ax, found, shown, sp.And(*regions).xreplace(found.model.values))
     if is_marked:
         ring = style.marker("o", "none", 15)
         ring.update(markeredgecolor=style.VERMILION, markeredgewidth=1.8)
         ax.plot(*[*state[shown], 0][:2], label=noun, clip_on=False, **ring)
-    ax.set_title(_title(noun, verdict, model), fontsize="small", loc="left")
+    ax.set_title(_title(heading, verdict, found.model), fontsize="small", loc="left")
     return canvas.finished(ax, path, legend)
 
 
@@ -73,8 +79,19 @@ def _model_at(claim: Claim, witness: dict[sp.Symbol, sp.Expr]) -> Model:
     return model.replace(window=model.window if is_needed else {}, domain="real" if is_outside else model.domain)
 
 
+def _beside_hopf(
+    claim: Claim, found: Portrait, state: np.ndarray, regions: list[sp.Basic], budget: float
+) -> Model | None:
+    """A Hopf point refutes `no_cycles` by the cycles of nearby parameters. These must meet the hypotheses too."""
+    condition = sp.And(*claim.hypotheses, *claim.model.assume, *regions)
+    if claim.at or claim.free or words_in(condition) or not any("weak" in kind for _, kind in found.points):
+        return None
+    movable = [p for p in claim.model.without_values().free_parameters if p not in claim.set]
+    return next(iter(stream_within(budget, nudged_to_a_cycle, found.model, state, movable, condition).items), None)
+
+
 def _regions(claim: Claim, witness: dict[sp.Symbol, sp.Expr]) -> list[sp.Basic]:
-    numbers = {name: value for name, value in witness.items() if name not in claim.model.variables}
+    numbers = {name: witness[name] for name in claim.free}
     named = (w for w in words_in(claim.conclusion) if w.word in ("invariant", "no_cycles") and w.arguments)
     return [word.arguments[0].xreplace(numbers) for word in islice(named, 1)]
 
@@ -87,8 +104,8 @@ def _shade(ax: Axes, found: Portrait, shown: list[int], region: sp.Basic) -> Non
         ax.add_patch(Rectangle((0, 0), 0, 0, facecolor=shade, edgecolor=style.GREY, lw=0.4, label="the claim's region"))
 
 
-def _title(noun: str, verdict: Verdict, model: Model) -> str:
-    lines = [noun.capitalize() + (f" for {style.literal(verdict.id[:45])}" if verdict.id else ""), ""]
+def _title(heading: str, verdict: Verdict, model: Model) -> str:
+    lines = [heading + (f" for {style.literal(verdict.id[:45])}" if verdict.id else ""), ""]
     width = 0
     for parameter, value in model.values.items():
         if (width := width + (own := len(parameter.name[:20] + style.number(value)) + 5)) > 62:

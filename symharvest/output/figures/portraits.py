@@ -80,7 +80,7 @@ def draw_portrait(ax: Axes, found: Portrait, shown: Sequence[int], *, is_quick: 
     ax.set(ylim=canvas.with_margin(*found.limits[shown[1]]), ylabel=style.name(model.variables[shown[1]]))
     if len(model.variables) == 2:
         (_arrows if is_quick else _streamlines)(ax, found, shown)
-        _zero_sets(ax, found, shown)
+        _zero_sets(ax, found, shown, 121 if is_quick else 301)
     elif found.orbits and (limits := decades(np.hstack([o.points[shown] for o in found.orbits]).T)) is not None:
         ax.set(xscale="log", yscale="log", xlim=limits[0], ylim=limits[1])
     for separatrix in sorted(found.separatrices, key=lambda s: s.manifold):
@@ -119,7 +119,7 @@ def _path(ax: Axes, points: np.ndarray, **line: Any) -> None:
         first, last = np.flatnonzero(is_seen)[[0, -1]]
         points = points[max(first - 1, 0) : last + 2]
         ax.plot(*points.T, **line)
-        canvas.arrow_on(ax, points, line["color"], 7 + 4 * line["linewidth"])
+        canvas.arrow_on(ax, points, line["color"], 7 + 4 * line["linewidth"], line["zorder"])
 
 
 def _flow(found: Portrait, shown: Sequence[int], limits: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -143,8 +143,8 @@ def _arrows(ax: Axes, found: Portrait, shown: Sequence[int]) -> None:
     ax.quiver(*grid, *directions, angles="xy", scale_units="xy", scale=28, pivot="mid", color=style.LIGHT_GREY)
 
 
-def _zero_sets(ax: Axes, found: Portrait, shown: Sequence[int]) -> None:
-    model, grid = found.model, mesh(found.limits, 301)
+def _zero_sets(ax: Axes, found: Portrait, shown: Sequence[int], count: int) -> None:
+    model, grid = found.model, mesh(found.limits, count)
     for resting, values in nullclines(model, grid):
         if len(resting) == 2:
             _contour(ax, grid[shown], values, "line of equilibria", _AT_REST)
