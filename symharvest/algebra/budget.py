@@ -6,6 +6,7 @@ fresh interpreter, so the function and its arguments must pickle.
 """
 
 import ctypes
+import gc
 import math
 import os
 import pickle
@@ -31,6 +32,7 @@ T = TypeVar("T")
 DEFAULT_BUDGET = 30.0
 USE_FORK = sys.platform == "linux"
 _deadline = math.inf  # set only in a child process
+_renewal: Callable[[], None]  # likewise
 _thread = threading.local()
 _fork_lock = threading.Lock()
 
@@ -48,6 +50,11 @@ class Outcome(Generic[T]):
 def remaining() -> float:
     """Seconds until the enclosing budget ends."""
     return _deadline - time.monotonic()
+
+
+def renew() -> None:
+    """From inside budgeted work: start the budget afresh, for the next of several tasks."""
+    _renewal()
 
 
 def stop_when(event: threading.Event) -> None:
@@ -127,6 +134,7 @@ def _forked(job: Job) -> Iterator[IO[bytes]]:
         try:
             prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG: never outlive the parent
             if os.getppid() == parent:
+                gc.freeze()  # collecting the parent's objects would copy all their pages
                 os.close(reader)
                 os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # FLINT reports exhausted memory on stdout
                 _limit_memory()
@@ -171,17 +179,22 @@ def _spawned(job: Job) -> Iterator[IO[bytes]]:
 
 
 def _serve(job: Job, pipe: IO[bytes]) -> None:
-    global _deadline
+    global _renewal
     seconds, work, arguments = job
-    _deadline = time.monotonic() + seconds
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C, and kills us
 
     def send(kind: str, payload: Any = None) -> None:
         pipe.write(pickle.dumps((kind, payload)))
         pipe.flush()
 
+    def start_clock() -> None:
+        global _deadline
+        _deadline = time.monotonic() + seconds
+        send("started")
+
     warnings.showwarning = lambda message, *_, **__: send("warning", message)
-    send("started")
+    _renewal = start_clock
+    start_clock()
     try:
         with progress.listening(lambda text: send("progress", text)):
             for item in work(*arguments):

@@ -68,6 +68,8 @@ def decide(
 
 def _try_chart(chart: Chart, effort: int, level: int, *, search: bool, simple: bool) -> Decision:
     sampler = Sampler(chart)
+    if level == 0 and not simple and (guess := sampler.guess()) is not None:
+        return Decision(True, point=guess)
     answer = ask(chart.formula, effort)
     points: list[Point] = []
     if answer.satisfiable is not False and search and (simple or answer.satisfiable is None):

@@ -5,7 +5,7 @@ from functools import reduce
 from typing import Any, TypeAlias
 
 import sympy as sp
-from flint import arb, ctx
+from flint import arb, ctx, fmpq
 
 from symharvest.algebra.numbers import Algebraic, ball_float, from_indexed_root
 from symharvest.algebra.ratio import Ratio, to_fmpq, to_rational
@@ -14,6 +14,7 @@ Number: TypeAlias = Any  # an Algebraic or an arb ball; the two mix in arithmeti
 Point: TypeAlias = Mapping[sp.Expr, Number]
 
 BALL_BITS = 192
+_NOUGHT = fmpq(0)
 
 TRANSCENDENTAL = (
     *(sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.asin, sp.acos, sp.atan),
@@ -53,6 +54,8 @@ def as_float(expression: sp.Expr) -> float:
 
 def evaluate(expression: sp.Expr | Ratio, point: Point) -> Number:
     """The value at a point that gives every symbol. Raises Undefined where there is none."""
+    if isinstance(expression, Ratio) and (rational := _at_rationals(expression, point)) is not None:
+        return Algebraic.of(rational)
     with ctx.workprec(max(ctx.prec, BALL_BITS)):
         try:
             value = (
@@ -61,6 +64,21 @@ def evaluate(expression: sp.Expr | Ratio, point: Point) -> Number:
         except ZeroDivisionError:
             raise Undefined from None
     return _finite(value)
+
+
+def _at_rationals(ratio: Ratio, point: Point) -> fmpq | None:
+    """The common case, in one call to FLINT."""
+    arguments = [_NOUGHT] * max(1, len(ratio.ring.generators))
+    for generator in ratio.degrees:
+        value = point.get(generator)
+        if not isinstance(value, Algebraic) or not value.is_rational:
+            return None
+        arguments[ratio.ring.index[generator]] = value.rational
+    if ratio.bottom.is_one():
+        return ratio.top(*arguments)
+    if not (below := ratio.bottom(*arguments)):
+        raise Undefined
+    return ratio.top(*arguments) / below
 
 
 def is_true(condition: sp.Basic, point: Point) -> bool:

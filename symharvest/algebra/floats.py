@@ -24,7 +24,7 @@ def _compiled(application: sp.Expr) -> tuple[tuple[sp.Expr, ...], Any]:
     return symbols, sp.lambdify(dummies, safe, "numpy", docstring_limit=0)
 
 
-def float_values(ratio: Ratio, point: Mapping[sp.Expr, Array]) -> Any:
+def float_values(ratio: Ratio, point: Mapping[sp.Expr, Any]) -> Any:
     """Not a number where the ratio is undefined."""
 
     def generator(node: sp.Expr) -> Any:
@@ -47,7 +47,7 @@ def float_values(ratio: Ratio, point: Mapping[sp.Expr, Array]) -> Any:
         return polynomial(ratio.top.terms()) / polynomial(ratio.bottom.terms())
 
 
-def holds_at(formula: Formula, point: Mapping[sp.Expr, Array]) -> Any:
+def holds_at(formula: Formula, point: Mapping[sp.Expr, Any]) -> Any:
     if isinstance(formula, Junction):
         return reduce(
             np.logical_and if isinstance(formula, AllOf) else np.logical_or,

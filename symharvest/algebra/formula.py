@@ -123,9 +123,10 @@ class Open(Constant):
     """Neither true nor false."""
 
 
-TRUE, FALSE = Constant("TRUE"), Constant("FALSE")
-UNDEFINED = Open("UNDEFINED")  # the statement has no meaning here, as after a division by zero
-UNKNOWN = Open("UNKNOWN")  # it is true or false, and we cannot tell which
+TRUE: Formula = Constant("TRUE")
+FALSE: Formula = Constant("FALSE")
+UNDEFINED: Formula = Open("UNDEFINED")  # the statement has no meaning here, as after a division by zero
+UNKNOWN: Formula = Open("UNKNOWN")  # it is true or false, and we cannot tell which
 
 
 @dataclass(frozen=True)

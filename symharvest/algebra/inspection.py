@@ -96,10 +96,28 @@ def simplify(formula: Formula, known: Known | None = None) -> Formula:
         rest = (part for part in formula.conjuncts if not (isinstance(part, Atom) and len(part.factors) == 1))
         simpler = variables & others
         if simpler is not FALSE:
-            simpler &= all_of(simplify(part, inner) for part in rest)
+            simpler &= _without_repeats(all_of(simplify(part, inner) for part in rest))
         if not isinstance(simpler, AllOf) or Known(simpler).stated == Known(variables & others).stated:
             return simpler
         formula = simpler
+
+
+def _without_repeats(formula: Formula) -> Formula:
+    """A conjunct about the sign of a product settles that same product wherever else it occurs."""
+    products = [part for part in formula.conjuncts if isinstance(part, Atom) and len(part.factors) > 1]
+    stated: dict[tuple[Ratio, ...], Signs] = {}
+    for atom in products:
+        stated[atom.factors] = stated.get(atom.factors, ANY_SIGN) & atom.signs
+
+    def settle(leaf: Formula) -> Formula:
+        if not isinstance(leaf, Atom) or leaf.factors not in stated:
+            return leaf
+        return TRUE if stated[leaf.factors] <= leaf.signs else leaf if stated[leaf.factors] & leaf.signs else FALSE
+
+    others = (part.map(settle) for part in formula.conjuncts if part not in products)
+    return (
+        all_of(atom_of(factors, signs) for factors, signs in stated.items()) & all_of(others) if products else formula
+    )
 
 
 def _simplify_atom(atom: Atom, known: Known) -> Formula:

@@ -50,7 +50,7 @@ def trace(matrix: Matrix) -> Scalar:
 def determinant(matrix: Matrix) -> Scalar:
     """By expansion along rows, with each minor computed once."""
     size = len(matrix)
-    minors = {(j,): entry for j, entry in enumerate(matrix[-1])}
+    minors: dict[tuple[int, ...], Scalar] = {(j,): entry for j, entry in enumerate(matrix[-1])}
     for row in reversed(matrix[:-1]):
         count = len(next(iter(minors))) + 1
         minors = {

@@ -12,6 +12,8 @@ from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
+from sympy.core.add import _unevaluated_Add
+from sympy.core.mul import _unevaluated_Mul
 
 
 class Ring:
@@ -50,6 +52,8 @@ def _positions(source: Ring, target: Ring) -> dict[int, int]:
 
 
 def to_fmpq(number: Any) -> fmpq:
+    if isinstance(number, fmpq):
+        return number
     return fmpq(int(number.p), int(number.q)) if isinstance(number, sp.Rational) else fmpq(number)
 
 
@@ -60,12 +64,13 @@ def to_rational(number: fmpq) -> sp.Rational:
 class Ratio:
     """An immutable quotient of coprime polynomials with a monic denominator. A polynomial has denominator 1."""
 
-    __slots__ = ("_degrees", "_key", "bottom", "ring", "top")
+    __slots__ = ("_degrees", "_hash", "_key", "bottom", "ring", "top")
 
     def __init__(self, ring: Ring, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> None:
         self.ring, self.top = ring, top
         self.bottom = ring.one if bottom is None else bottom
         self._degrees: dict[sp.Expr, int] | None = None
+        self._hash: int | None = None
         self._key: tuple[Any, ...] | None = None
 
     @staticmethod
@@ -166,7 +171,9 @@ class Ratio:
         return self._key
 
     def __hash__(self) -> int:
-        return hash(self.key)
+        if self._hash is None:
+            self._hash = hash(self.key)
+        return self._hash
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, int):
@@ -301,7 +308,8 @@ class Ratio:
     # SymPy
 
     def expanded(self) -> sp.Expr:
-        return _expression(self.ring, self.top) / _expression(self.ring, self.bottom)
+        above = _expression(self.ring, self.top)
+        return above if self.bottom.is_one() else above / _expression(self.ring, self.bottom)
 
     def factored(self) -> sp.Expr:
         """As a SymPy product of irreducible factors."""
@@ -367,12 +375,19 @@ def _factors(ratio: Ratio) -> tuple[fmpq, tuple[tuple[Ratio, int], ...]]:
 
 
 def _expression(ring: Ring, polynomial: fmpq_mpoly) -> sp.Expr:
-    return sp.Add(
-        *(
-            sp.Mul(to_rational(c), *(g ** int(n) for g, n in zip(ring.generators, monomial, strict=False) if n))
-            for monomial, c in polynomial.terms()
-        )
-    )
+    """Powers of distinct symbols never combine, so SymPy need only sort them, which is several times faster."""
+    is_plain = all(generator.is_Symbol for generator in ring.generators)
+    times, plus = (_unevaluated_Mul, _unevaluated_Add) if is_plain and len(polynomial) > 1 else (sp.Mul, sp.Add)
+    terms = []
+    for monomial, c in polynomial.terms():
+        powers = [_power(g, int(n)) for g, n in zip(ring.generators, monomial, strict=False) if n]
+        terms.append(times(*powers, *([] if c == 1 and powers else [to_rational(c)])))
+    return plus(*terms)
+
+
+@cache
+def _power(generator: sp.Expr, exponent: int) -> sp.Expr:
+    return generator**exponent
 
 
 def _unpickle(generators: tuple[sp.Expr, ...], terms: list[list[tuple[tuple[int, ...], int, int]]]) -> Ratio:

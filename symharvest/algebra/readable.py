@@ -1,11 +1,13 @@
 """Formulas and expressions as a person would write them: b > d(m + 1), with nothing that the assumptions settle."""
 
+import math
 from collections.abc import Collection, Iterator
 from functools import lru_cache
 
 import sympy as sp
 from flint import fmpq
 
+from symharvest.algebra.charts import Chart
 from symharvest.algebra.conversion import condition_tree, relation
 from symharvest.algebra.facts import with_facts
 from symharvest.algebra.formula import (
@@ -23,6 +25,7 @@ from symharvest.algebra.formula import (
 )
 from symharvest.algebra.inspection import Known, simplify
 from symharvest.algebra.ratio import Ratio, product_expression
+from symharvest.algebra.sampling import Sampler
 from symharvest.algebra.solver import ask
 
 LARGEST_TO_REDUCE = 150  # terms; the solver rarely settles more at the effort spent on looks
@@ -37,9 +40,9 @@ def _size(formula: Formula) -> int:
 def _is_empty(context: Formula, part: Formula) -> bool:
     """Long conjuncts of the context are left out: that can only miss a simplification."""
     formula = simplify(with_facts(all_of(c for c in context.conjuncts if _size(c) <= LARGEST_TO_REDUCE / 3) & part))
-    if formula is FALSE or _size(formula) > LARGEST_TO_REDUCE:
+    if formula is FALSE or _size(formula) * max(1, len(formula.generators) - 7) > LARGEST_TO_REDUCE:
         return formula is FALSE
-    return ask(formula, 0.3, want_point=False).satisfiable is False
+    return Sampler(Chart(formula, {})).guess() is None and ask(formula, 0.3, want_point=False).satisfiable is False
 
 
 def reduced(formula: Formula, context: Formula) -> Formula:
@@ -86,7 +89,7 @@ def _sides(atom: Atom, first: Collection[sp.Expr]) -> sp.Basic:
         left = sum((part for part in parts if part.constant > 0), Ratio.number(0))
         options.append((left, left - polynomial))
     if len(polynomial) <= LARGEST_TO_GROUP:
-        options.sort(key=lambda sides: sum(_length(tidy(side)) for side in sides))
+        options.sort(key=lambda sides: sum(_factored_length(side) for side in sides))
     left, right = options[0]
 
     def rank(side: Ratio) -> tuple[int, ...]:
@@ -117,28 +120,36 @@ def _groupings(polynomial: Ratio) -> Iterator[list[Ratio]]:
 def tidy(value: Ratio) -> sp.Expr:
     """Factored, with common factors drawn out inside each short factor, and few minus signs."""
     constant, factors = value.factors()
-    parts = []
-    for factor, power in factors:
-        coefficients = factor.top.coeffs()
-        mostly_negative = 2 * sum(c < 0 for c in coefficients) > len(coefficients)
-        if power % 2 and constant < 0 and power > 0 and min(coefficients) < 0 and (mostly_negative or len(factor) == 2):
-            constant, factor = -constant, -factor
-        parts.append((grouped(factor), power))
-    return product_expression(constant, parts)
+    mixed = [(factor, power) for factor, power in factors if power % 2 and min(factor.top.coeffs()) < 0]
+    # A minus sign goes into a factor such as x - 1, or else into the numerator.
+    homes = [f for f, _ in mixed if len(f) == 2 and len(f.degrees) == 1] + [f for f, power in mixed if power > 0]
+    flipped = homes[0] if homes and constant < 0 else None
+    parts = [(grouped(-factor if factor is flipped else factor), power) for factor, power in factors]
+    return product_expression(constant if flipped is None else -constant, parts)
 
 
 @lru_cache(maxsize=4096)
 def grouped(polynomial: Ratio) -> sp.Expr:
     """A sum with its terms gathered by the powers of one variable and factored, if that is much shorter."""
-    options = [[group.factors() for group in groups] for groups in _groupings(polynomial)]
-    lengths = [
-        sum(_letters(factor) + (power > 1) for _, factors in groups for factor, power in factors) for groups in options
+    groups = _best_grouping(polynomial)
+    return sp.Add(*(_product(*group.factors()) for group in groups)) if groups else polynomial.expanded()
+
+
+def _best_grouping(polynomial: Ratio) -> list[Ratio]:
+    """No groups means the plain sum."""
+    options = [
+        (sum(_letters(factor) + (power > 1) for group in groups for factor, power in group.factors()[1]), groups)
+        for groups in _groupings(polynomial)
     ]
-    if not options or min(lengths) >= 0.8 * _letters(polynomial):
-        return polynomial.expanded()
-    return sp.Add(*(_product(*group) for group in options[lengths.index(min(lengths))]))
+    best: tuple[float, list[Ratio]] = min(options, key=lambda option: option[0], default=(math.inf, []))
+    return best[1] if best[0] < 0.8 * _letters(polynomial) else []
 
 
+def _factored_length(value: Ratio) -> float:
+    return sum(_letters(factor) + (power > 1) for factor, power in value.factors()[1])
+
+
+@lru_cache(maxsize=4096)
 def _letters(polynomial: Ratio) -> int:
     """Roughly how many symbols and numbers it takes to write."""
     return sum(max(1, sum(1 + (n > 1) for n in m if n) + (abs(c) != 1)) for m, c in polynomial.top.terms())
@@ -146,10 +157,6 @@ def _letters(polynomial: Ratio) -> int:
 
 def _product(constant: fmpq, factors: tuple[tuple[Ratio, int], ...]) -> sp.Expr:
     return sp.Mul(sp.Rational(int(constant.p), int(constant.q)), *(f.expanded() ** n for f, n in factors))
-
-
-def _length(expression: sp.Expr) -> int:
-    return sum(1 for node in sp.preorder_traversal(expression) if node.is_Atom and node != -1)
 
 
 def in_powers_of(polynomial: Ratio, generator: sp.Expr) -> sp.Expr:

@@ -11,7 +11,6 @@ from flint import fmpq
 from symharvest.algebra.charts import Chart
 from symharvest.algebra.evaluation import Point, Undefined
 from symharvest.algebra.formula import ANY_SIGN, TRUE, ZERO
-from symharvest.algebra.guided import proposals
 from symharvest.algebra.inspection import Known
 from symharvest.algebra.numbers import Algebraic
 from symharvest.algebra.points import real_solutions
@@ -37,7 +36,7 @@ class Sampler:
 
     def point_at(self, values: Mapping[sp.Expr, fmpq], choice: int = 0) -> Point | None:
         """A point of the chart with these free values, checked exactly. `choice` picks among several."""
-        point: Point = {variable: Algebraic.of(value) for variable, value in values.items()}
+        point = {variable: Algebraic.of(value) for variable, value in values.items()}
         if self.dependent:
             equations = [equation.substitute(values) for equation in self.equations]
             candidates = [{**point, **rest} for rest in real_solutions(equations, self.dependent)[0]]
@@ -57,6 +56,12 @@ class Sampler:
             values[variable] = size * generator.choice(sorted(signs - ZERO) or [0])
         return self.point_at(values, generator.randrange(12))
 
+    def guess(self) -> Point | None:
+        """A few tries at simple rationals, which cost less than starting the solver."""
+        generator = random.Random(0)
+        draws = (self.draw(generator, 0.7) for _ in range(0 if self.dependent else 12 if self.free else 1))
+        return next((point for point in draws if point is not None), None)
+
     def search(self, restarts: int, seed: int) -> Iterator[Point]:
         """Points from a seeded search."""
         if not self.free or self.dependent:
@@ -64,6 +69,8 @@ class Sampler:
             draws = (self.draw(generator) for _ in range(15 * restarts if self.free else 1))
             yield from (point for point in draws if point is not None)
             return
+        from symharvest.algebra.guided import proposals  # NumPy is slow to import, and many runs never get here
+
         for batch in proposals(self.chart.formula, self.free, restarts, seed):
             tries = (
                 dict(zip(self.free, (rounded(x, digits) for x in row), strict=True))

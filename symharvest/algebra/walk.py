@@ -8,6 +8,7 @@ import random
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import cycle, islice
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -15,13 +16,23 @@ from symharvest.algebra.charts import charts
 from symharvest.algebra.decision import NORMAL, decide_chart
 from symharvest.algebra.evaluation import Point
 from symharvest.algebra.facts import with_facts
-from symharvest.algebra.formula import Formula
+from symharvest.algebra.formula import Formula, Signs
 from symharvest.algebra.sampling import Sampler, rounded
 
-LARGEST_DIGIT, DECADES = 9, 3
-Move = (
-    tuple[int, int, int, bool] | None
-)  # (e, q, p, sign): to 10^e · p/q, negative if that is allowed and asked for; or stay
+# Both lists start simple, and the sizes ascend, so that shrinking a counterexample is a binary search.
+SIZES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 50, 100, 1000)
+FACTORS = [fmpq(p, q) for p, q in ((1, 1), (1, 1), (3, 2), (2, 3), (4, 3), (3, 4), (5, 4), (4, 5), (7, 5), (5, 7))]
+
+
+class Move(NamedTuple):
+    size: int  # 0 stays, and k goes to SIZES[k - 1]
+    factor: int
+    is_inverted: bool
+    is_negative: bool  # where both signs are allowed
+
+    def target(self, signs: Signs) -> fmpq:
+        magnitude = (SIZES[self.size - 1] * FACTORS[self.factor]) ** (-1 if self.is_inverted else 1)
+        return -magnitude if -1 in signs and (self.is_negative or 1 not in signs) else magnitude
 
 
 @dataclass(frozen=True)
@@ -35,36 +46,30 @@ class Walk:
         return len(self.sampler.free)
 
     def point(self, moves: Sequence[Move]) -> Point:
+        """One move for each free variable in turn."""
         point = self.start
         if not all(point[variable].is_rational for variable in self.sampler.free):
             return point
         values = {variable: point[variable].rational for variable in self.sampler.free}
         for variable, move in zip(cycle(self.sampler.free), moves):
-            if move is None:
-                continue
-            decade, below, above, is_negative = move
-            signs = self.sampler.signs[variable]
-            target = (
-                fmpq(above, below) * fmpq(10) ** decade * (-1 if -1 in signs and (is_negative or 1 not in signs) else 1)
-            )
-            for value in _toward(values[variable], target):
-                if (moved := self.sampler.point_at({**values, variable: value}, above)) is not None:
+            for value in _toward(values[variable], move.target(self.sampler.signs[variable])) if move.size else ():
+                if (moved := self.sampler.point_at({**values, variable: value}, move.factor)) is not None:
                     point, values[variable] = moved, value
                     break
         return point
 
     def random_point(self, generator: random.Random) -> Point:
         def move() -> Move:
-            digits = generator.randint(1, LARGEST_DIGIT), generator.randint(1, LARGEST_DIGIT)
-            return max(-DECADES, min(DECADES, round(generator.gauss(0, 0.9)))), *digits, generator.random() < 0.5
+            indices = generator.randint(1, len(SIZES)), generator.randrange(len(FACTORS))
+            return Move(*indices, generator.random() < 0.5, generator.random() < 0.5)
 
-        return self.point([move() for _ in range(self.length * (1 + (generator.random() < 0.5)))])
+        return self.point([move() for _ in range(self.length * generator.choice((1, 2)))])
 
 
 def _toward(current: fmpq, target: fmpq) -> Iterable[fmpq]:
     yield target
     here, there = float(current), float(target)
-    for digits, share in ((2, 0.25), (4, 0.02)):
+    for digits, share in ((1, 0.4), (2, 0.1), (4, 0.01)):
         yield rounded(here * (there / here) ** share if here * there > 0 else here + share * (there - here), digits)
 
 

@@ -57,7 +57,7 @@ def cases_of(subject: Subject) -> list[Case]:
     claim = subject.claim
     smooth_given = needs_derivatives(*claim.hypotheses)
     is_smooth = smooth_given or needs_derivatives(claim.conclusion)
-    found = []
+    found: list[Case] = []
     for piece in subject.unfolded.pieces:
         for reader, place, is_equilibrium in _places(subject, piece, piece.interior if is_smooth else piece.region):
             found += _specialised(Case(reader, place, is_equilibrium))

@@ -17,7 +17,8 @@ def every_point(case: Case, *, thorough: bool) -> list[PointReader] | None:
     names = {*subject.model.parameters, *subject.claim.free, *subject.model.variables} - case.reader.values.keys()
     if case.is_border or len(names) > len(equations_of(formula)):
         return None
-    formula, found = with_facts(formula), []
+    formula = with_facts(formula)
+    found: list[PointReader] = []
     if not all(map(is_algebraic, formula.generators)):
         return None
     for chart in charts(formula):

@@ -30,6 +30,7 @@ SAMPLES, GLOBAL_SAMPLES, FEWEST_SAMPLES = 200, 24, 10
 class Prover:
     def __init__(self, claim: Claim) -> None:
         self.claim, self.subject = claim, Subject(claim)
+        self._decisions: dict[tuple[Formula, bool], Decision] = {}
         self.is_global = any(used.word in GLOBAL_WORDS for used in self.subject.words)
         self.cases = [
             case
@@ -43,7 +44,12 @@ class Prover:
         self.samples = 0
 
     def _decide(self, formula: Formula, rounds: int, *, simple: bool = False) -> Decision:
-        return decide(formula, rounds, self.subject.model.variables, simple=simple)
+        known = self._decisions.get((formula, simple))
+        if known is None or known.satisfiable is None:
+            known = self._decisions[formula, simple] = decide(
+                formula, rounds, self.subject.model.variables, simple=simple
+            )
+        return known
 
     def _readers(self, case: Case, formula: Formula, rounds: int) -> Iterator[PointReader]:
         return self._near(case, formula, self._decide(formula, rounds, simple=True))

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
 from symharvest.algebra.evaluation import Point
-from symharvest.algebra.walk import DECADES, LARGEST_DIGIT, Walk, walks
+from symharvest.algebra.walk import FACTORS, SIZES, Move, Walk, walks
 from symharvest.claims.cases import cases_of
 from symharvest.claims.claim import Claim
 from symharvest.claims.formulas import Subject
@@ -19,9 +19,8 @@ from symharvest.errors import InputError
 from symharvest.model.arguments import several
 from symharvest.model.model import Model
 
-# A move shrinks to none, which keeps the walk's simple starting value, or else toward 1.
-_DIGIT = st.integers(1, LARGEST_DIGIT)
-_MOVE = st.none() | st.tuples(st.integers(-DECADES, DECADES), _DIGIT, _DIGIT, st.booleans())
+# A move shrinks to none, which keeps the walk's simple starting value, or else to a simpler value.
+_MOVE = st.builds(Move, st.integers(0, len(SIZES)), st.integers(0, len(FACTORS) - 1), st.booleans(), st.booleans())
 
 
 def samples(
@@ -45,13 +44,14 @@ def samples(
 
     def checked(index: int, point: Point) -> ByName[sp.Symbol, sp.Expr] | None:
         reader = next(readers_at(cases[index], point, thorough=is_global), None)
-        return reader and ByName(
-            {s: v for s, v in reader.witness().items() if subject.speaks_of_states or s not in claim.model.variables}
-        )
+        if reader is None:
+            return None
+        idle = () if subject.speaks_of_states else claim.model.variables
+        return ByName({name: value for name, value in reader.witness().items() if name not in idle})
 
     def from_start(start: tuple[int, Walk]) -> st.SearchStrategy[Any]:
         index, walk = start
-        return st.tuples(*[_MOVE] * (2 * walk.length)).map(lambda moves: checked(index, walk.point(moves)))
+        return st.tuples(*[_MOVE] * walk.length).map(lambda moves: checked(index, walk.point(moves)))
 
     return st.one_of(*map(from_start, starts)).filter(lambda values: values is not None)
 

@@ -1,5 +1,6 @@
 """The entry point: exit statuses, and one plain message for whatever goes wrong."""
 
+import atexit
 import gc
 import io
 import os
@@ -22,6 +23,7 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # a terminal that is not UTF-8 still gets its answer
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and the cores go to processes
     gc.set_threshold(50_000)  # importing SymPy otherwise triggers hundreds of idle collections
+    atexit.register(gc.freeze)  # and tearing it down takes as long as a small analysis
     said: set[str] = set()
 
     def show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:

@@ -9,7 +9,7 @@ from sympy.printing.str import StrPrinter
 
 from symharvest.derivation.blocks import Block, Code, Equation, Figure, Heading, Table, Text
 
-LONGEST_FORMULA = 600  # characters; a longer one is shown by its size
+LONGEST_FORMULA = 600  # characters; in a longer one, the largest sums are shown by their size
 LONGEST_EXACT_NUMBER = 28
 
 
@@ -85,7 +85,8 @@ class _ModelLanguage(StrPrinter):
         return "[" + "; ".join(", ".join(map(self._print, row)) for row in expr.tolist()) + "]"
 
     def _print_Float(self, expr: sp.Float) -> str:
-        return f"{float(expr):.{min(10, max(1, int(expr._prec * 0.3)))}g}"
+        digits = min(10, max(1, int(expr._prec * 0.3)))
+        return f"{float(expr):.{digits}g}" if 1e-300 < abs(expr) < 1e300 or not expr else str(sp.Float(expr, digits))
 
 
 def model_language(expression: sp.Basic) -> str:
@@ -114,9 +115,15 @@ def mathematics(item: Equation | sp.Basic) -> str:
     if isinstance(item, Equation):
         right = for_reading(item.right)
         return f"{mathematics(item.left)} {'≈' if right.has(sp.Float) else '='} {mathematics(right)}"
-    size = term_count(item)
-    written = "" if size > LONGEST_FORMULA // 4 else model_language(for_reading(item))
-    return written.replace(" == ", " = ") if 0 < len(written) <= LONGEST_FORMULA else f"[a formula of {size} terms]"
+    shown = for_reading(item)
+    while term_count(shown) > LONGEST_FORMULA // 4 or len(written := model_language(shown)) > LONGEST_FORMULA:
+        sums = [node for node in sp.preorder_traversal(shown) if node.is_Add]
+        if not sums:
+            return f"[a formula of {term_count(item)} terms]"
+        longest = max(sums, key=term_count)
+        with sp.evaluate(False):
+            shown = shown.xreplace({longest: sp.Dummy(f"[{term_count(longest)} terms]")})
+    return written.replace(" == ", " = ")
 
 
 def sentence(parts: Text) -> str:

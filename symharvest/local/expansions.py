@@ -9,10 +9,12 @@ import sympy as sp
 
 from symharvest.algebra import readable
 from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
+from symharvest.algebra.charts import equations_of
 from symharvest.algebra.conversion import to_ratio
 from symharvest.algebra.decision import is_impossible
 from symharvest.algebra.evaluation import as_expression
 from symharvest.algebra.formula import TRUE, Formula, all_of, zero
+from symharvest.algebra.inspection import Known, simplify
 from symharvest.algebra.matrices import Scalar
 from symharvest.algebra.ratio import Ratio
 from symharvest.derivation.blocks import Block, Equation, Rate, Step, equations, step
@@ -139,7 +141,7 @@ def _sites(model: Model, at: Any, test: Callable[[Jet], Formula]) -> Iterator[_S
                 if selected.at(point) is TRUE and test(jet := Jet.at(piece.field, piece.variables, point)) is TRUE:
                     yield _Site(jet, as_expression, ByName({v: as_expression(point[v]) for v in piece.variables}), TRUE)
             continue
-        for chart in surface_charts(piece, context & selected & piece.interior, test):
+        for chart in surface_charts(piece, context & selected & piece.interior, test, most=1):
             where = ByName({name: readable.tidy(value) for name, value in chart.solved.items()})
             yield _Site(Jet.on(piece.field, piece.variables, chart.solved), readable.tidy, where, chart.formula)
 
@@ -148,13 +150,13 @@ def _only_site(
     model: Model, at: Any, test: Callable[[Jet], Formula], what: str
 ) -> tuple[_Site, sp.Basic, tuple[Step, ...]]:
     """The most generic one, with its condition."""
-    sites = sorted(_sites(model, at, test), key=lambda site: len(site.where))
+    sites = sorted(_sites(model, at, test), key=lambda site: len(site.where) + len(equations_of(site.condition)))
     if not sites:
         raise InputError(f"no equilibrium there has {what}. Check `at` and the model's values.")
     others = (step("This is one of {} such places. Use `at`, or the model's values, to choose another.", len(sites)),)
     return (
         sites[0],
-        readable.condition(readable.reduced(sites[0].condition, allowed_parameters(model))),
+        readable.condition(simplify(sites[0].condition, Known(allowed_parameters(model)))),
         others * (len(sites) > 1),
     )
 

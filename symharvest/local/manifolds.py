@@ -72,7 +72,8 @@ def null_vectors(jet: Jet) -> Iterator[NullVectors]:
 
 def center_manifold_terms(jet: Jet, null: NullVectors) -> Iterator[tuple[Scalar, Vector]]:
     """For k = 2, 3, …, the coefficients of uᵏ in u' and in H, where u is the offset of the state `null.index`."""
-    series, flow = Series(jet, {(1,): null.v}), {}
+    series = Series(jet, {(1,): null.v})
+    flow: dict[int, Scalar] = {}
     for k in count(2):
         # J hₖ = aₖ v - r, where r holds all that lower orders contribute.
         r = add(series.nonlinear((k,)), *(scaled(series.terms[(j,)], -flow[k - j + 1] * j) for j in range(2, k)))

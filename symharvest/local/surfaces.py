@@ -6,6 +6,7 @@ parameter: the equations are solved for parameters and the states stay free, so 
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import sympy as sp
@@ -16,7 +17,8 @@ from symharvest.algebra.conversion import restrict, restrict_formula
 from symharvest.algebra.decision import is_impossible
 from symharvest.algebra.formula import FALSE, TRUE, Atom, Formula, all_of, any_of, zero
 from symharvest.algebra.matrices import dot
-from symharvest.derivation.blocks import Step, step
+from symharvest.algebra.ratio import Ratio
+from symharvest.derivation.blocks import Step, listed, step
 from symharvest.derivation.result import ByName
 from symharvest.local import labels, normal_forms
 from symharvest.local.bifurcation import Bifurcation, Ranges
@@ -32,15 +34,23 @@ from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 
 SHORT = 20  # terms of all the solved formulas of a surface in the original parameters
-LONG_FACTOR = 60
+LONG_FACTOR = 25
 
 Test = Callable[[Jet], Formula]
 
 
 def surface_charts(
-    piece: Piece, context: Formula, test: Test, varied: Sequence[sp.Symbol] = (), also: Formula = TRUE
+    piece: Piece,
+    context: Formula,
+    test: Test,
+    varied: Sequence[sp.Symbol] = (),
+    also: Formula = TRUE,
+    most: int | None = None,
 ) -> Iterator[Chart]:
-    """Charts, not known to be empty, that cover the equilibria in the context which pass the test and meet `also`."""
+    """Charts, not known to be empty, that cover the equilibria in the context which pass the test and meet `also`.
+
+    `most` limits the number for each face. The generic ones come first.
+    """
     for face in faces(piece, context & piece.defined):
         generators = face.formula.generators
         others = [g for g in generators if g not in (*piece.variables, *varied)]
@@ -49,11 +59,17 @@ def surface_charts(
         tested = partial(_tested, piece, test, also, [varied, others], fixed)
         plain = charts(face.formula, keep=[*fixed, *others, *varied])
         if all(sum(map(len, chart.solved.values())) <= SHORT and not chart.equations for chart in plain):
-            found = list(tested(plain))
+            found = list(islice(tested(plain), most))
             if all(sum(map(len, chart.solved.values())) <= 2 * SHORT and not chart.equations for chart in found):
                 yield from found
                 continue
-        yield from tested(charts(face.formula, [others, piece.variables], fixed))
+        yield from islice(tested(charts(face.formula, [_offsets(piece, others), others, piece.variables], fixed)), most)
+
+
+def _offsets(piece: Piece, parameters: list[sp.Expr]) -> list[sp.Expr]:
+    """Parameters such as death rates, which only shift a growth rate. Solving for them keeps them out of all derivatives."""
+    growth = [rate / x for rate, x in zip(piece.field, map(Ratio.generator, piece.variables), strict=True)]
+    return [p for p in parameters if not any(rate.partial(p).symbols & {*piece.variables} for rate in growth)]
 
 
 def _tested(
@@ -162,24 +178,22 @@ def _surface(
         ByName({name: readable.condition(formula) for name, formula in conditions.items()}),
         form.v,
         form.w,
-        (*form.steps, *(_verdict(name, formula) for name, formula in conditions.items())),
+        (*form.steps, *(_verdict(name, formula, kind) for name, formula in conditions.items())),
     )
 
 
-def _verdict(name: str, formula: Formula) -> Step:
+def _verdict(name: str, formula: Formula, kind: str) -> Step:
     if formula is TRUE or formula is FALSE:
         return step("It is {} {}.", "always" if formula is TRUE else "never", name)
     if (
-        isinstance(formula, Atom)
+        kind == "hopf"
         and name.endswith("critical")
-        and len(formula.factors) == 1
-        and len(formula.factors[0]) > LONG_FACTOR
+        and isinstance(formula, Atom)
+        and max(map(len, formula.factors)) > LONG_FACTOR
     ):
-        word = "positive" if 1 in formula.signs else "negative"
+        sign = labels.COEFFICIENTS["l1"] < 0 if name == "supercritical" else labels.COEFFICIENTS["l1"] > 0
+        sizes = listed(map(len, formula.factors))
         return step(
-            "It is {} where the one factor of unknown sign, which has {} terms, is {}.",
-            name,
-            len(formula.factors[0]),
-            word,
+            "It is {} when {}. Its factors have fixed signs, except what expands to {} terms.", name, sign, sizes
         )
     return step("It is {} when", name, show=[readable.condition(formula)])

@@ -91,8 +91,10 @@ def _is_contradictory(model: Model) -> bool:
 
 def require_consistent(model: Model) -> None:
     """Refuse a model whose assumptions no parameters meet."""
+    if not model.assume:
+        return
     with about("assume"), suppress(OutOfBudget):
-        if model.assume and call_within(DEFAULT_BUDGET / 6, _is_contradictory, model):
+        if call_within(DEFAULT_BUDGET / 6, _is_contradictory, model):
             raise InputError(
                 f"the assumptions are contradictory: no parameters satisfy {' and '.join(map(model_language, model.assume))}"
                 f"{' while positive' if model.domain == 'positive' else ''}. Correct them, or list a parameter under `real`."

@@ -60,7 +60,9 @@ class Vocabulary:
     is_open: bool = True  # whether an unknown name is a new symbol
     variables: Collection[str] = ()
     definitions: Collection[str] = ()
-    words: Mapping[str, Callable[..., sp.Basic]] = field(default_factory=dict)  # take a bare name as text, anything else as SymPy
+    words: Mapping[str, Callable[..., sp.Basic]] = field(
+        default_factory=dict
+    )  # take a bare name as text, anything else as SymPy
 
 
 def parse_expression(text: str, vocabulary: Vocabulary | None = None) -> sp.Expr:

@@ -27,7 +27,7 @@ from symharvest.regions.divergence import state_coefficients
 from symharvest.regions.flow_rules import region_formula
 from symharvest.regions.setting import Setting, along, is_empty
 
-PARAMETER_SAMPLES, STATE_SAMPLES, MOST_BASES = 40, 150, 5
+PARAMETER_SAMPLES, STATE_SAMPLES, MOST_BASES = 24, 150, 5
 Exponents = list[Ratio]
 ONE = Ratio.number(1)
 

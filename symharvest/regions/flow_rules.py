@@ -133,7 +133,8 @@ def invariant(certificate: Invariant, setting: Setting) -> Rule:
 
 def trapping(certificate: Trapping, setting: Setting) -> Rule:
     """W' + cW <= A with c > 0 keeps W below max(W(0), A/c), and gives lim sup W <= A/c."""
-    model, covered = setting.model, set()
+    model = setting.model
+    covered: set[sp.Expr] = set()
     degree = 1 if model.domain == "positive" else 2
     for bound in certificate.bounds:
         convert = Converter(fixed_values(model))

@@ -92,11 +92,13 @@ def find_dulac(setting: Setting, region: sp.Basic = sp.true) -> kinds.Dulac | No
 def prove_no_cycles(setting: Setting, region: sp.Basic = sp.true) -> Proof | None:
     if len(setting.model.variables) != 2:
         return None
-    if (certificate := _no_cycles(setting, region)) is None and setting.model.domain == "real":
-        axes = tuple(v for v in setting.model.variables if is_empty(setting.assumed & crossed_axis(setting, v)))
-        parts = [_no_cycles(setting, cell) for cell in cells(region, axes)] if axes else [None]
-        certificate = kinds.Cells(axes, tuple(filter(None, parts)), region) if all(parts) else None
-    return certificate and verify(certificate, setting)
+    if certificate := _no_cycles(setting, region):
+        return verify(certificate, setting)
+    if setting.model.domain == "positive":
+        return None
+    axes = tuple(v for v in setting.model.variables if is_empty(setting.assumed & crossed_axis(setting, v)))
+    parts = [_no_cycles(setting, cell) for cell in cells(region, axes)] if axes else [None]
+    return verify(kinds.Cells(axes, tuple(filter(None, parts)), region), setting) if all(parts) else None
 
 
 def _no_cycles(setting: Setting, region: sp.Basic) -> kinds.Dulac | kinds.NoCycles | None:

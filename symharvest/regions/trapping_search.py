@@ -20,6 +20,8 @@ from symharvest.regions.setting import Setting
 
 Monomial = tuple[tuple[sp.Expr, int], ...]
 Terms = dict[tuple[Ratio, Monomial], Ratio]  # coefficient · monomial / denominator, by denominator and monomial
+Power = tuple[sp.Expr, int] | None  # of one state, or None for the constant term
+Majorant = dict[Power, Ratio]
 Weights = dict[sp.Symbol, Ratio]
 ZERO, ONE = Ratio.number(0), Ratio.number(1)
 
@@ -123,13 +125,13 @@ class _Search:
         part = Ratio(coefficient.ring, coefficient.ring.context.from_dict(kept)) / coefficient.denominator
         return part if self.holds(nonnegative(part) & nonnegative(part - coefficient)) else (1 + coefficient**2) / 2
 
-    def _majorant(self, piece: Piece, weights: Weights) -> dict[tuple[sp.Expr, int] | None, Ratio]:
+    def _majorant(self, piece: Piece, weights: Weights) -> Majorant:
         """A constant and pure powers of single states whose sum is at least W'. Powers count in steps of the degree."""
         combined: Terms = defaultdict(lambda: ZERO)
         for variable, weight in weights.items():
             for key, coefficient in self.terms(piece, variable).items():
                 combined[key] += weight * coefficient
-        majorant: dict[tuple[sp.Expr, int] | None, Ratio] = defaultdict(lambda: ZERO)
+        majorant: Majorant = defaultdict(lambda: ZERO)
         where = self.setting.inside & piece.closure
         for (below, monomial), coefficient in combined.items():
             if coefficient.is_zero:
@@ -145,13 +147,11 @@ class _Search:
             else:
                 group = sum((c * _value(m) for (d, m), c in combined.items() if d == below), ZERO)
                 if below == 1 or not self.holds(nonpositive(group / below), where):
-                    key, factor = self._reduced(monomial, below, weights, where)
-                    majorant[key] += self._above(coefficient) * factor
+                    power, factor = self._reduced(monomial, below, weights, where)
+                    majorant[power] += self._above(coefficient) * factor
         return majorant
 
-    def _reduced(
-        self, monomial: Monomial, below: Ratio, weights: Weights, where: Formula
-    ) -> tuple[tuple[sp.Expr, int] | None, Ratio]:
+    def _reduced(self, monomial: Monomial, below: Ratio, weights: Weights, where: Formula) -> tuple[Power, Ratio]:
         """Bound monomial/denominator by dividing by one term of the denominator, and using the caps."""
         options = []
         for divisor, coefficient in state_coefficients(below, self.variables).items():
@@ -174,7 +174,7 @@ class _Search:
             raise _NoBound
         return min(options, key=lambda option: option[0][1] if option[0] else 0)
 
-    def _damping(self, majorant: dict[tuple[sp.Expr, int] | None, Ratio], variable: sp.Symbol) -> tuple[int, Ratio]:
+    def _damping(self, majorant: Majorant, variable: sp.Symbol) -> tuple[int, Ratio]:
         """The lowest power with a negative coefficient, above which none is positive, and minus that coefficient."""
         powers = sorted((key[1] for key in majorant if key and key[0] == variable), reverse=True)
         found = None
@@ -187,7 +187,7 @@ class _Search:
             raise _NoBound
         return found
 
-    def _decay(self, majorants: list[dict[tuple[sp.Expr, int] | None, Ratio]], weights: Weights) -> Ratio:
+    def _decay(self, majorants: list[Majorant], weights: Weights) -> Ratio:
         """At most each linear death rate. With none, a growth rate, which makes the logistic bound exact."""
         dampings = [(self._damping(majorant, v), weight) for majorant in majorants for v, weight in weights.items()]
         rates = list(dict.fromkeys(rate / weight for (power, rate), weight in dampings if power == 1))
@@ -200,9 +200,7 @@ class _Search:
         growth = self._above(majorants[0][variable, 1] / weight)
         return growth if self.known.of(growth) == {1} and not growth.symbols & {*self.names.values()} else ONE
 
-    def _ceiling(
-        self, majorant: dict[tuple[sp.Expr, int] | None, Ratio], weights: Weights, decay: Ratio
-    ) -> tuple[tuple[sp.Expr | None, Ratio], ...]:
+    def _ceiling(self, majorant: Majorant, weights: Weights, decay: Ratio) -> tuple[tuple[sp.Expr | None, Ratio], ...]:
         parts: list[tuple[sp.Expr | None, Ratio]] = [(None, majorant[None])]
         for variable, weight in weights.items():
             power, damping = self._damping(majorant, variable)

@@ -30,6 +30,11 @@ def test_equal_functions_are_equal_in_any_ring_and_after_pickling(expression):
     assert hash(ratio + other - other) == hash(ratio)
 
 
+@given(polynomials, polynomials)
+def test_the_way_back_gives_sympys_canonical_form(first, second):
+    assert to_ratio(first * second + 1).expanded() == sp.expand(first * second + 1)
+
+
 @pytest.mark.parametrize("expression", [sp.exp(-2 * x) * sp.sqrt(x + z), x**z / sp.log(x), sp.tanh(x * y) ** 2])
 def test_derivatives_pass_through_applications(expression):
     found = derivative(to_ratio(expression), x).expanded()

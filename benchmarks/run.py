@@ -1,0 +1,130 @@
+"""Run each job beside its peer, check that the answers agree, and print the tables of docs/performance.md."""
+
+import argparse
+import json
+import math
+import subprocess
+import sys
+import tomllib
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+from timing import HERE, SYMHARVEST, Run, in_process, whole_process
+
+Row = tuple[object, ...]
+MODELS = ("mohdeb", "hu-cao", "bag", "bohn-rebaza-1", "bohn-rebaza-2")
+
+
+def row(job: str, ours: float, megabytes: float, peer: float | None, most: float | None, agree: bool) -> Row:
+    """`most` is the target for our time over the peer's."""
+    if not agree:
+        raise SystemExit(f"{job}: the answers disagree")
+    if peer is None:
+        return job, f"{ours:.3g} s", "not installed", "", "", f"{megabytes:.0f} MB"
+    target = "" if most is None else f"{most:g}: {'met' if ours / peer <= most else 'missed'}"
+    return job, f"{ours:.3g} s", f"{peer:.3g} s", f"{ours / peer:.2g}", target, f"{megabytes:.0f} MB"
+
+
+def plain_sympy(name: str, cutoff: float) -> tuple[str, float]:
+    """The value at a Hopf point, and the seconds taken or allowed."""
+    command = [sys.executable, HERE / "plain_sympy.py", name]
+    try:
+        value, seconds = subprocess.run(command, capture_output=True, timeout=cutoff, check=True).stdout.split()
+    except subprocess.TimeoutExpired as stopped:
+        return (stopped.stdout or b"").decode().strip(), cutoff
+    return value.decode(), float(seconds)
+
+
+def lyapunov_rows(cutoff: float) -> Iterator[Row]:
+    measured = []
+    for name in ("hu-cao", "bag", "bohn-rebaza-1"):
+        ours, (value, peer) = in_process("derivations", "first_lyapunov", name), plain_sympy(name, cutoff)
+        measured.append((ours["seconds"], ours["megabytes"], peer))
+        yield row(f"Factored l1 of `{name}`", *measured[-1], None, value == ours["value"])
+    ours_mean, megabytes, peer_mean = (math.prod(column) ** (1 / 3) for column in zip(*measured, strict=True))
+    yield row("Their geometric mean", ours_mean, megabytes, peer_mean, 1 / 50, True)
+
+
+def command_rows(baseline: Path | None) -> Iterator[Row]:
+    peer = whole_process([sys.executable, *([baseline.resolve()] if baseline else [HERE / "plain_sympy.py", "bag"])])
+
+    def beside(job: str, run: Run, other: Run, most: float, agree: bool) -> Row:
+        return row(job, run.seconds, run.megabytes, other.seconds, most, agree)
+
+    run = whole_process([*SYMHARVEST, "bifurcations", "bag", "--vary", "r"])
+    yield beside("`bifurcations bag --vary r`", run, peer, 0.25, "Hopf" in run.output and "is complete" in run.output)
+    run = whole_process([*SYMHARVEST, "check", "--json", "--jobs", "2"], repeats=1)
+    files = (HERE.parent / "tests" / "papers" / "expected").glob("*.toml")
+    expected = {key: value for file in files for key, value in tomllib.loads(file.read_text("utf-8")).items()}
+    found = {claim["id"]: claim["verdict"] for claim in json.loads(run.output)["claims"]}
+    yield beside(f"`check`, {len(found)} claims and their corrections", run, peer, 6, found == expected)
+    run = whole_process([*SYMHARVEST, "--help"], repeats=5)
+    yield beside(
+        "`--help`", run, whole_process([sys.executable, "-c", "import sympy"], repeats=5), 1, "check" in run.output
+    )
+
+
+def numeric_rows() -> Iterator[Row]:
+    for module, most in (("cycle_branch", 5), ("grid", 1 / 50)):
+        found = in_process(module, "measure")
+        yield row(found["job"], found["ours_seconds"], found["megabytes"], found["peer_seconds"], most, found["agree"])
+        print(f"{found['job']}: {found['note']}", file=sys.stderr)
+
+
+def model_rows() -> Iterator[Row]:
+    for name in MODELS:
+        run = whole_process([*SYMHARVEST, "analyze", name])
+        pieces = range({"mohdeb": 0, "bohn-rebaza-1": 2, "bohn-rebaza-2": 3}.get(name, 1))
+        seconds = [in_process("derivations", "first_lyapunov", name, piece)["seconds"] for piece in pieces]
+        yield (
+            f"`{name}`",
+            f"{run.seconds:.2g} s",
+            f"{run.megabytes:.0f} MB",
+            f"{sum(seconds):.2g} s" if seconds else "no Hopf point",
+        )
+
+
+def growth_rows() -> Iterator[Row]:
+    for title, function, sizes in (
+        ("Parameters: factored l1", "more_parameters", (4, 8, 12, 16)),
+        ("Degree: all equilibria of a dense planar system", "higher_degree", (2, 3, 4, 5)),
+        ("Order: l1 up to lk of the general quadratic system", "higher_order", (1, 2, 3, 4)),
+        ("Claims", "more_claims", (50, 500)),
+        ("Grid points", "more_points", (90_000, 900_000)),
+    ):
+        runs = [in_process("derivations", function, size) for size in sizes]
+        yield (
+            title,
+            *(
+                " / ".join(cells)
+                for cells in (
+                    map(str, sizes),
+                    (f"{r['seconds']:.2g}" for r in runs),
+                    (f"{r['megabytes']:.0f}" for r in runs),
+                )
+            ),
+        )
+
+
+def print_table(headers: Row, rows: Iterator[Row]) -> None:
+    print()
+    for cells in chain([headers, ("---",) * len(headers)], rows):
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cutoff", type=float, default=100, help="seconds for plain SymPy on one model")
+    parser.add_argument("--baseline", type=Path, help="another plain SymPy script to time the commands against")
+    options = parser.parse_args()
+    jobs = chain(lyapunov_rows(options.cutoff), command_rows(options.baseline), numeric_rows())
+    print_table(("Job", "symharvest", "Peer", "Ratio", "Target ratio", "Peak memory"), jobs)
+    print_table(
+        ("Model", "`analyze`, whole process", "Peak memory", "Factored l1 of all pieces, in process"), model_rows()
+    )
+    print_table(("What grows", "Sizes", "Seconds", "Peak MB"), growth_rows())
+
+
+if __name__ == "__main__":
+    main()
