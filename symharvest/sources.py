@@ -16,7 +16,7 @@ from symharvest.model.spelling import suggestion
 from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model, built_in_paper
 
 if TYPE_CHECKING:
-    from symharvest.claims.claim import Claim
+    from symharvest.claims.claim import Claim, Claims
     from symharvest.claims.verdict import Verdict, Verdicts
 
 Source = str | os.PathLike[str]
@@ -43,23 +43,24 @@ def load(source: Source) -> Model:
     )
 
 
-def load_claims(source: Source) -> tuple[Claim, ...]:
+def load_claims(source: Source) -> Claims:
     """The claims of a built-in paper or of a TOML file."""
+    from symharvest.claims.claim import Claims
     from symharvest.claims.files import read_claims
     from symharvest.model.files import format_of
     from symharvest.model.toml_file import TomlFile
 
     if isinstance(source, str) and source in PAPERS:
-        return built_in_paper(source).claims
+        return Claims(built_in_paper(source).claims)
     if not is_file(source):
         raise InputError(
             f"{source}: there is no such file or paper. Check the path. {suggestion(str(source), PAPERS, 'papers')}"
         )
     if format_of(Path(source)) != "toml":
         load(source)
-        return ()
+        return Claims(())
     file = TomlFile(Path(source))
-    return tuple(read_claims(file, file.model(built_in_model)))
+    return Claims(tuple(read_claims(file, file.model(built_in_model))))
 
 
 @overload

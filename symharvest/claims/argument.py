@@ -64,7 +64,7 @@ def method(steps: list[Step], is_certified: bool) -> str:
     if is_certified:
         return "a checked certificate"
     return (
-        "the solver z3"
+        "elimination and the solver z3"
         if "solver" in bases
         else "substitution and the signs of the factors"
         if "inspection" in bases
@@ -119,7 +119,7 @@ def failure(reader: PointReader) -> Text:
         part for part in sp.And.make_args(claim.conclusion) if not is_global(part) and reader.read(part) is FALSE
     ]
     if not failing:
-        evidence = [item for item in reader.evidence if not item.displays]
+        evidence = [item for item in reader.evidence if not item.displays and item.basis != "solver"]
         return text("It fails at the witness.{}", (" ", *evidence[-1].sentence) if evidence else ())
     facts = values_at(reader, failing[0])
     return text("The conclusion fails at the witness{}.", text(", where {}", listed(facts)) if facts else "")

@@ -10,8 +10,9 @@ from typing import Any
 import sympy as sp
 
 from symharvest.claims.language import read_condition, read_definitions, vocabulary_of
-from symharvest.claims.words import GLOBAL_WORDS, Predicate, words_in
-from symharvest.derivation.blocks import Block, Equation, Step, equations, listed, step, text
+from symharvest.claims.words import GLOBAL_WORDS, Predicate, bounded, words_in
+from symharvest.derivation import plain
+from symharvest.derivation.blocks import Block, Code, Equation, Step, Text, equations, listed, step, table, text
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError, about
 from symharvest.model import limits
@@ -19,6 +20,8 @@ from symharvest.model.arguments import as_table, in_vocabulary, several
 from symharvest.model.assumptions import read_place
 from symharvest.model.grammar import parse_expression
 from symharvest.model.model import Model
+
+LONGEST_IN_LINE = 60  # characters
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -120,6 +123,15 @@ class Claim(Result):
     def point(self) -> tuple[sp.Expr, ...] | None:
         return tuple(map(self.expand, self.at)) if isinstance(self.at, tuple) else None
 
+    @cached_property
+    def speaks_of_states(self) -> bool:
+        """False when the truth depends on the parameters alone."""
+        conditions = sp.Tuple(*self.hypotheses, self.conclusion)
+        words = words_in(conditions)
+        outside_regions = conditions.xreplace({used: bounded for used in words if used.word in GLOBAL_WORDS})
+        is_pointwise = any(used.word not in (*GLOBAL_WORDS, "count") for used in words)
+        return bool(self.at or is_pointwise or outside_regions.has(*self.model.variables))
+
     def _check_words(self) -> None:
         with about("at"):
             if self.point and (words_in(*self.point) or sp.Tuple(*self.point).has(*self.model.variables)):
@@ -143,22 +155,18 @@ class Claim(Result):
         scope = text("For {} parameters{}{}", "some" if self.exists else "all", fixed, extra)
         if isinstance(self.at, str):
             scope = text("{}, at {} {}", scope, "some" if self.exists else "every", places[self.at])
-        elif self.at is None and sp.Tuple(*self.hypotheses, self.conclusion).has(*self.model.variables):
+        elif self.at is None and self.speaks_of_states:
             scope = text("{} and states", scope)
-        steps = [step("{}, {}", scope, "with" if self.exists else "if", show=self.given)] if self.given else []
-        lead = ("also" if self.exists else "then") if self.given else text("{},", scope)
-        shown = [] if self.then is sp.true and self.point else list(sp.And.make_args(self.then))
+        parts: list[tuple[str, Sequence[Any]]] = [("with" if self.exists else "if", self.given)] if self.given else []
+        lead = "" if not self.given else "also " if self.exists else "then "
         if isinstance(self.at, tuple):
-            steps.append(
-                step(
-                    "{} there is an equilibrium at",
-                    lead,
-                    show=[Equation(sp.Tuple(*self.model.variables), sp.Tuple(*self.at))],
-                )
+            parts.append(
+                (f"{lead}there is an equilibrium at", [Equation(sp.Tuple(*self.model.variables), sp.Tuple(*self.at))])
             )
             lead = "and there"
-        steps += [step("{}", lead, show=shown)] if shown else []
-        return steps + ([step("where", show=equations(self.where))] if self.where else [])
+        if self.then is not sp.true or not self.point:
+            parts.append((lead.strip(), sp.And.make_args(self.then)))
+        return _worded(scope, [*parts, *([("where", equations(self.where))] if self.where else [])])
 
     def summary(self) -> Sequence[Block]:
         cited = (
@@ -173,6 +181,21 @@ class Claim(Result):
         ]
 
 
+def _worded(opening: Text, parts: list[tuple[str, Sequence[Any]]]) -> list[Step]:
+    """One sentence, in which short formulas stay in line and long ones are displayed."""
+    steps, words = [], opening
+    for lead, items in parts:
+        words = text("{}{}", text("{}, " if lead else "{},", words) if words else (), lead)
+        if sum(len(plain.mathematics(item)) for item in items) <= LONGEST_IN_LINE:
+            words = text(
+                "{} {}", words, listed(text("({})", i) if isinstance(i, sp.Or) and len(items) > 1 else i for i in items)
+            )
+        else:
+            steps.append(Step(words, tuple(items)))
+            words = ()
+    return [*steps, *([step("{}.", words)] if words else [])]
+
+
 def _used(named: dict[sp.Symbol, sp.Expr], expressions: list[sp.Basic]) -> ByName[sp.Symbol, sp.Expr]:
     """Only the definitions that the expressions need. Each definition comes after those that it uses."""
     needed = set(sp.Tuple(*expressions).free_symbols)
@@ -180,3 +203,19 @@ def _used(named: dict[sp.Symbol, sp.Expr], expressions: list[sp.Basic]) -> ByNam
         if symbol in needed:
             needed |= named[symbol].free_symbols
     return ByName({symbol: definition for symbol, definition in named.items() if symbol in needed})
+
+
+@dataclass(frozen=True, repr=False)
+class Claims(Result, Sequence[Claim]):
+    """The claims of a file or a paper. Index it by position or by a claim's id."""
+
+    claims: tuple[Claim, ...]
+
+    def __getitem__(self, index: Any) -> Any:
+        return {claim.id: claim for claim in self.claims}[index] if isinstance(index, str) else self.claims[index]
+
+    def __len__(self) -> int:
+        return len(self.claims)
+
+    def summary(self) -> Sequence[Block]:
+        return [table(["claim", "place", "statement"], ((Code(c.id), c.source, c.text) for c in self.claims))]

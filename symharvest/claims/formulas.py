@@ -13,7 +13,7 @@ from symharvest.algebra.ratio import Ratio
 from symharvest.claims.claim import Claim
 from symharvest.claims.counting import Census
 from symharvest.claims.meaning import Reader, Values
-from symharvest.claims.words import GLOBAL_WORDS, Predicate, Quantity, word, words_in
+from symharvest.claims.words import Predicate, Quantity, words_in
 from symharvest.local.jets import Jet
 from symharvest.local.spectrum import Spectrum
 from symharvest.model.assumptions import allowed_parameters, fixed_values, selected_states
@@ -37,15 +37,6 @@ class Subject:
         self.late_values = {parameter: self.values[parameter] for parameter in varied}
         self.allowed = allowed_parameters(self.model)
         self._censuses: dict[str, Census] = {}
-
-    @cached_property
-    def speaks_of_states(self) -> bool:
-        claim = self.claim
-        is_pointwise = any(used.word not in (*GLOBAL_WORDS, "count") for used in self.words)
-        outside_regions = sp.Tuple(*claim.hypotheses, claim.conclusion).xreplace(
-            {w: word("bounded") for w in self.words if w.word in GLOBAL_WORDS}
-        )
-        return bool(claim.at or is_pointwise or outside_regions.has(*self.model.variables))
 
     @cached_property
     def parameter_context(self) -> Formula:

@@ -177,7 +177,7 @@ class Prover:
         if example.conclusion() is FALSE:
             raise AssertionError(f"a proof contradicts substitution at {example.witness()}")
         return self._verdict(
-            "proved", text("By {}.", argument.method(self.steps, any(case.certified for case in self.cases)))
+            "proved", text("It follows by {}.", argument.method(self.steps, any(case.certified for case in self.cases)))
         )
 
     def _without_proof(self) -> Iterator[Verdict]:
@@ -295,7 +295,7 @@ class Prover:
                 facts = argument.conclusion_values(reader)
                 verdict = self._verdict(
                     "proved",
-                    text("By an exact example{}.", text(", where {}", listed(facts)) if facts else ""),
+                    text("There is an exact example{}.", text(", where {}", listed(facts)) if facts else ""),
                     reader,
                 )
                 yield (

@@ -79,7 +79,7 @@ def random_readers(every: list[Source], draws: int, *, thorough: bool = False) -
     generator, seen = random.Random(0), set()
     for source in islice(cycle(every), draws):
         point = source.walk.random_point(generator)
-        idle = () if source.case.reader.subject.speaks_of_states else source.case.reader.piece.variables
+        idle = () if source.case.reader.subject.claim.speaks_of_states else source.case.reader.piece.variables
         if (key := (id(source.case), *(repr(value) for name, value in point.items() if name not in idle))) not in seen:
             seen.add(key)
             yield from readers_at(source.case, point, thorough=thorough)

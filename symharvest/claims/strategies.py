@@ -35,8 +35,7 @@ def samples(
         claim = source.replace(given=[*source.given, *several(given)], at=at or source.at)
     else:
         claim = Claim(source, at=at, given=given, then=True, set=source.values)
-    subject = Subject(claim)
-    cases = cases_of(subject)
+    cases = cases_of(Subject(claim))
     starts = stream_within(budget, _walks, claim).items
     if not starts:
         raise InputError("no point was found that meets the hypotheses. Check that they can hold, or raise the budget.")
@@ -46,7 +45,7 @@ def samples(
         reader = next(readers_at(cases[index], point, thorough=is_global), None)
         if reader is None:
             return None
-        idle = () if subject.speaks_of_states else claim.model.variables
+        idle = () if claim.speaks_of_states else claim.model.variables
         return ByName({name: value for name, value in reader.witness().items() if name not in idle})
 
     def from_start(start: tuple[int, Walk]) -> st.SearchStrategy[Any]:

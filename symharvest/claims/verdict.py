@@ -120,8 +120,10 @@ class Verdict(Result):
         return [*self.claim.summary(), *self._outcome(), *self._remedies()]
 
     def derivation(self) -> Sequence[Block]:
+        is_said = len(self.steps) == 1 and self.steps[0].basis == "inspection"  # the outcome says as much
+        steps = () if is_said else self.steps
         reproduce = [step("To reproduce it: {}", Code(self.command))] if self.command else []
-        return [*self.claim.summary(), *self._outcome(), *self.steps, *reproduce, *self._remedies()]
+        return [*self.claim.summary(), *self._outcome(), *steps, *reproduce, *self._remedies()]
 
 
 def _typed(value: sp.Expr) -> str:

@@ -108,7 +108,7 @@ class PointReader(Reader):
             self._findings[predicate] = finding = examine(self.instance, predicate, thorough=self.thorough)
             self.evidence += finding.steps
             self.is_numerical |= finding.is_numerical
-            if not self.subject.speaks_of_states:
+            if not self.subject.claim.speaks_of_states:
                 self.point.update(finding.state)
         finding = self._findings[predicate]
         return TRUE if self._trusts_orbits and finding.is_plausible else finding.truth

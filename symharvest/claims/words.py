@@ -8,7 +8,6 @@ from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
 from symharvest.errors import InputError
-from symharvest.model.assumptions import SELECTORS
 from symharvest.model.grammar import approximately
 
 LINEAR_TYPES = ("stable", "unstable", "saddle", "node", "focus")
@@ -36,7 +35,36 @@ QUANTITIES: dict[str, list[tuple[str, ...]]] = {
     "rate_of": [("expression",)],
     "center_flow": [("order",)],
 }
-_TYPESET = {"trace": r"\operatorname{tr} J", "det": r"\det J", "l1": r"\ell_1", "l2": r"\ell_2", "sigma": r"\sigma"}
+# How each word reads in a document; #1 and #2 are its arguments.
+_TYPESET = {
+    "trace": r"\operatorname{tr} J",
+    "det": r"\det J",
+    "l1": r"\ell_1",
+    "l2": r"\ell_2",
+    "sigma": r"\sigma",
+    "count(interior)": r"n_{\text{interior equilibria}}",
+    "count(boundary)": r"n_{\text{boundary equilibria}}",
+    "count(all)": r"n_{\text{equilibria}}",
+    "jacobian(2)": r"J_{#1, #2}",
+    "divergence(1)": r"\operatorname{div}\left(\left(#1\right) f\right)",
+    "rate_of(1)": r"\frac{d}{dt}\left(#1\right)",
+    "center_flow(1)": r"a_{\text{center}, #1}",
+    **{name: rf"\text{{it is {name}}}" for name in ("stable", "unstable")},
+    **{name: rf"\text{{it is a {name}}}" for name in ("saddle", "node", "focus")},
+    **{name: rf"\text{{it is a {name} Hopf point}}" for name in ("supercritical", "subcritical")},
+    "hopf": r"\text{it is a Hopf point}",
+    "hopf(1)": r"\text{it is a Hopf point, transversal in } #1",
+    "saddle_node": r"\text{it is a saddle-node}",
+    "saddle_node(1)": r"\text{it is a saddle-node bifurcation in } #1",
+    **{f"{name}(1)": rf"\text{{it is a {name} bifurcation in }} #1" for name in ("transcritical", "pitchfork")},
+    "bogdanov_takens(2)": r"\text{it is a Bogdanov-Takens bifurcation in } #1 \text{ and } #2",
+    "no_cycles": r"\text{no orbit is closed}",
+    "no_cycles(1)": r"\text{no closed orbit lies in } \left\{#1\right\}",
+    "bounded": r"\text{orbits are bounded}",
+    "permanent": r"\text{the system is permanent}",
+    "globally_stable": r"\text{it is globally stable}",
+    "invariant(1)": r"\left\{#1\right\} \text{ is invariant}",
+}
 
 
 class _Named(sp.Basic):
@@ -64,14 +92,11 @@ class _Named(sp.Basic):
         return self.word + (f"({', '.join(map(printer._print, self.arguments))})" if self.arguments else "")
 
     def _latex(self, printer: Any) -> str:
-        name = _TYPESET.get(self.word) or r"\mathrm{" + self.word.replace("_", r"\_") + "}"
-        shown = [
-            rf"\mathrm{{{a.name}}}"
-            if isinstance(a, Str) and a.name in SELECTORS
-            else printer._print(sp.Symbol(a.name) if isinstance(a, Str) else a)
-            for a in self.arguments
-        ]
-        return name + (rf"\left({', '.join(shown)}\right)" if shown else "")
+        template = _TYPESET.get(str(self)) or _TYPESET.get(f"{self.word}({len(self.arguments)})")
+        if template is None:
+            return r"\mathrm{" + self.word.replace("_", r"\_") + "}"
+        shown = [printer._print(sp.Symbol(a.name) if isinstance(a, Str) else a) for a in self.arguments]
+        return re.sub(r"#(\d)", lambda match: shown[int(match[1]) - 1], template)
 
 
 class Predicate(_Named, Boolean):

@@ -42,8 +42,11 @@ class Bifurcation(Result):
         return _NAMES.get(self.kind, self.kind) + (f", {self.detail}" if self.detail else "")
 
     def summary(self) -> Sequence[Block]:
+        return self._blocks(self.title[0].upper() + self.title[1:])
+
+    def _blocks(self, opening: str) -> list[Step]:
         solved = {name: value for name, value in {**self.parameters, **self.state}.items() if name != value}
-        blocks = [step("{} at", self.title[0].upper() + self.title[1:], show=equations(solved))]
+        blocks = [step("{} at", opening, show=equations(solved))]
         if self.exists is not sp.true:
             blocks.append(step("where", show=[self.exists]))
         return [*blocks, *self.steps]
@@ -81,7 +84,7 @@ class Bifurcations(Result, Sequence[Bifurcation]):
     def derivation(self) -> Sequence[Block]:
         blocks: list[Block] = []
         for number, point in enumerate(self.points, 1):
-            blocks += [heading("Bifurcation {}: {}", number, point.title, level=2), *point.summary()]
+            blocks += [heading("Bifurcation {}: {}", number, point.title, level=2), *point._blocks("It occurs")]
         return [*blocks, *self._closing()]
 
     def _closing(self) -> list[Step]:

@@ -77,24 +77,23 @@ class Equilibrium(Result):
             blocks.append(step("It exists when", show=[self.exists]))
         return blocks
 
-    def _briefly(self, name: str, condition: sp.Basic) -> sp.Basic | str:
+    def _briefly(self, name: str, condition: sp.Basic) -> sp.Basic | str | Text:
         """A long condition is given by the signs of the quantities above it."""
         if term_count(condition) <= LONGEST_CONDITION:
             return "always" if condition is sp.true else condition
-        return (
-            labels.PLANAR_TYPES[name]
-            if len(self.state) == 2
-            else "see the Routh-Hurwitz conditions"
-            if name == "stable"
-            else condition
-        )
+        if len(self.state) == 2:
+            return labels.PLANAR_TYPES[name]
+        return "the conditions above on the eigenvalues and coefficients hold" if name == "stable" else condition
 
     def _types(self) -> list[Block]:
         if not self.conditions or self.type:
-            return [step("Type: {}.", self.description)]
+            return [step("Its type is: {}.", self.description)]
         rows = [(name, self._briefly(name, c)) for name, c in self.conditions.items() if c is not sp.false]
         never = [name for name, c in self.conditions.items() if c is sp.false]
-        return [table(["type", "condition"], rows), *([step("Never: {}.", ", ".join(never))] if never else [])]
+        return [
+            table(["type", "condition"], rows),
+            *([step("These never occur: {}.", ", ".join(never))] if never else []),
+        ]
 
     def summary(self) -> Sequence[Block]:
         return [*self._position(), *self.steps, *self._types()]

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symharvest.derivation.blocks import Label
+from symharvest.derivation.blocks import Label, listed
 
 JACOBIAN = Label("J", "J")
 TRACE = Label("trace", r"\operatorname{tr} J")
@@ -27,14 +27,14 @@ TAKENS_CURVES = (
 )
 
 PLANAR_TYPES = {
-    "stable": sp.And(TRACE < 0, DET > 0),
-    "saddle": DET < 0,
-    "stable node": sp.And(TRACE < 0, DET > 0, DISCRIMINANT >= 0),
-    "stable focus": sp.And(TRACE < 0, DISCRIMINANT < 0),
-    "unstable node": sp.And(TRACE > 0, DET > 0, DISCRIMINANT >= 0),
-    "unstable focus": sp.And(TRACE > 0, DISCRIMINANT < 0),
-    "zero eigenvalue": sp.Eq(DET, 0),
-    "imaginary pair": sp.And(sp.Eq(TRACE, 0), DET > 0),
+    "stable": listed([TRACE < 0, DET > 0]),
+    "saddle": listed([DET < 0]),
+    "stable node": listed([TRACE < 0, DET > 0, DISCRIMINANT >= 0]),
+    "stable focus": listed([TRACE < 0, DISCRIMINANT < 0]),
+    "unstable node": listed([TRACE > 0, DET > 0, DISCRIMINANT >= 0]),
+    "unstable focus": listed([TRACE > 0, DISCRIMINANT < 0]),
+    "zero eigenvalue": listed([sp.Eq(DET, 0)]),
+    "imaginary pair": listed([sp.Eq(TRACE, 0), DET > 0]),
 }
 
 COEFFICIENTS = {

@@ -160,7 +160,7 @@ def _surface(
     kind: str, form: NormalForm, piece: Piece, chart: Chart, context: Formula, varied: list[sp.Symbol]
 ) -> Bifurcation:
     assumed = all_of(part for part in context.conjuncts if not {*part.generators} & {*chart.solved, *piece.variables})
-    conditions = {name: readable.reduced(formula.surely(), chart.formula) for name, formula in form.conditions.items()}
+    conditions = {name: _settled(formula.surely(), chart.formula) for name, formula in form.conditions.items()}
     solved = {name: readable.tidy(value) for name, value in chart.solved.items()}
     parameters = {
         **{p: p for p in varied},
@@ -178,13 +178,28 @@ def _surface(
         ByName({name: readable.condition(formula) for name, formula in conditions.items()}),
         form.v,
         form.w,
-        (*form.steps, *(_verdict(name, formula, kind) for name, formula in conditions.items())),
+        (*form.steps, *_verdicts(conditions, kind)),
     )
 
 
-def _verdict(name: str, formula: Formula, kind: str) -> Step:
-    if formula is TRUE or formula is FALSE:
-        return step("It is {} {}.", "always" if formula is TRUE else "never", name)
+def _settled(condition: Formula, context: Formula) -> Formula:
+    """Whether a kind always or never occurs is worth more effort than the looks of its condition."""
+    if is_impossible(context & condition):
+        return FALSE
+    return TRUE if is_impossible(context & ~condition) else readable.reduced(condition, context)
+
+
+def _verdicts(conditions: dict[str, Formula], kind: str) -> Iterator[Step]:
+    if always := [name for name, formula in conditions.items() if formula is TRUE]:
+        yield step("It is always {}.", listed(always))
+    for name, formula in conditions.items():
+        if formula is not TRUE and formula is not FALSE:
+            yield _when(name, formula, kind)
+    if not always and (never := [name for name, formula in conditions.items() if formula is FALSE]):
+        yield step("It is never {}.", listed(never, " or "))
+
+
+def _when(name: str, formula: Formula, kind: str) -> Step:
     if (
         kind == "hopf"
         and name.endswith("critical")

@@ -204,7 +204,7 @@ class Model(Result):
         return hash(self._identity())
 
     def summary(self) -> Sequence[Block]:
-        opening = step("{}:", self.name) if self.name else step("The model is")
+        opening = step("The model ({}) is", self.name) if self.name else step("The model is")
         rates = tuple(Equation(Rate(variable), formula) for variable, formula in self.written.items())
         blocks = [Step(opening.sentence, rates)]
         if self.definitions:

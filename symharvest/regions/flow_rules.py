@@ -255,5 +255,4 @@ def escape(certificate: Escape, setting: Setting) -> Rule:
         certificate.function,
         certificate.level,
         certificate.speed,
-        basis="solver",
     )
