@@ -25,7 +25,8 @@ def generated() -> Iterator[tuple[str, str]]:
     ]
     index: list[Block] = [
         step(
-            "Each statement is a model-labelled paraphrase. Its document gives the reading that was checked, and the proof or the counterexample. {} regenerates this folder.",
+            "Each statement is a model-labelled paraphrase. Its document gives the reading that was checked, "
+            "and the proof or the counterexample. {} regenerates this folder.",
             Code("python scripts/derivations.py"),
         ),
         table(["document", *columns], counts),

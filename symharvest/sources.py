@@ -39,7 +39,8 @@ def load(source: Source) -> Model:
     if isinstance(source, str) and "=" in source:
         return Model(source)
     raise InputError(
-        f"{source}: there is no such file or built-in model. Check the path. {suggestion(str(source), MODELS, 'built-in models')}"
+        f"{source}: there is no such file or built-in model. Check the path. "
+        f"{suggestion(str(source), MODELS, 'built-in models')}"
     )
 
 

@@ -132,7 +132,8 @@ def limitation(claim: Claim) -> Text:
     size = len(claim.model.variables)
     if size > 2 and used & {"no_cycles", "permanent", "globally_stable"}:
         return text(
-            " Dulac's criterion and the Poincaré–Bendixson theorem hold only in the plane, and this model has {} variables.",
+            " Dulac's criterion and the Poincaré–Bendixson theorem hold only in the plane, "
+            "and this model has {} variables.",
             size,
         )
     if "no_cycles" in used and not claim.at and sp.Tuple(*claim.hypotheses).has(*claim.model.variables):

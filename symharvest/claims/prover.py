@@ -242,7 +242,8 @@ class Prover:
                 place,
             )
         return text(
-            "It never fails, but the hypotheses allow points where the conclusion is undefined{}. Exclude them in `given`.",
+            "It never fails, but the hypotheses allow points where the conclusion is undefined{}. "
+            "Exclude them in `given`.",
             place,
         )
 
@@ -252,7 +253,8 @@ class Prover:
             if reader := prover._witness(NORMAL):
                 parameter = next(used.arguments[0] for used in prover.subject.words if used.word == "hopf")
                 reason = text(
-                    "The witness is a Hopf point with {}, which {} crosses transversally. So small limit cycles exist for nearby values of {} that still meet the hypotheses.",
+                    "The witness is a Hopf point with {}, which {} crosses transversally. "
+                    "So small limit cycles exist for nearby values of {} that still meet the hypotheses.",
                     Equation(l1, reader.value_of(l1)),
                     parameter,
                     parameter,
@@ -314,7 +316,8 @@ class Prover:
                     yield self._verdict(
                         "refuted",
                         text(
-                            "There is no example: elimination and the solver z3 prove that the conditions never hold together."
+                            "There is no example: elimination and the solver z3 prove that the conditions never "
+                            "hold together."
                         ),
                     )
                 return

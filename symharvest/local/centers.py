@@ -80,7 +80,8 @@ def _mirror_symmetry(piece: Piece, point: Point) -> Step | None:
         if (choice := _vanishing_choice(identities, [slope])) is not None:
             direction = sp.Tuple(*(evaluate(entry, choice).expression() for entry in mirror))
             return step(
-                "The field is reversed by a reflection in the line through the point with direction {}, so the point is a center.",
+                "The field is reversed by a reflection in the line through the point with direction {}, "
+                "so the point is a center.",
                 direction,
             )
     return None

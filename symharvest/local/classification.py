@@ -102,7 +102,8 @@ def _weak_focus(piece: Piece, point: Point, jet: Jet, rest: Spectrum) -> Classif
             break
         if order == 3 and jet.size == 2 and is_quadratic(piece):
             bautin = step(
-                "The field is quadratic and three Lyapunov coefficients vanish, so by Bautin's theorem the point is a center.",
+                "The field is quadratic and three Lyapunov coefficients vanish, "
+                "so by Bautin's theorem the point is a center.",
                 basis="theorem",
             )
             return Classification("center", steps=(bautin,))

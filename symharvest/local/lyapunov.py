@@ -130,7 +130,7 @@ class HopfPoint:
         return 3 * (b - c) / b
 
     def real_parts(self) -> Iterator[Scalar]:
-        """Re(c₁), Re(c₂), … Each is independent of the coordinates, up to a positive factor, once those before vanish."""
+        """Re(c₁), Re(c₂), … The sign of each is independent of the coordinates once those before vanish."""
         resolvent, eigenvalue = self.jet.resolvent, self._eigenvalue
         q, _, index = self._eigenvector
         q = scaled(q, 1 / q[index])

@@ -72,7 +72,8 @@ def hopf(jet: Jet, parameter: sp.Symbol, express: Express) -> NormalForm:
     speed, omega = point.crossing_speed(parameter), sp.sqrt(express(point.square))
     form.state(
         step(
-            "Two eigenvalues are imaginary. With {} as the parameter {}, the frequency and the speed of crossing along the branch are",
+            "Two eigenvalues are imaginary. With {} as the parameter {}, "
+            "the frequency and the speed of crossing along the branch are",
             parameter,
             labels.MU,
         ),
@@ -130,7 +131,8 @@ def bogdanov_takens(jet: Jet, block: DoubleZero, parameters: Sequence[sp.Symbol]
         determinant = regularity(jet, parameters)
         form.state(
             step(
-                "The parameters {} and {} unfold the point when the Jacobian determinant of its defining equations is not zero:",
+                "The parameters {} and {} unfold the point when the Jacobian determinant of its defining "
+                "equations is not zero:",
                 *parameters,
             ),
             regularity=express(determinant),

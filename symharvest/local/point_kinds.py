@@ -131,7 +131,8 @@ def _add_curves(
     side = offset > 0 if sign(curves.side) == 1 else offset < 0
     form.steps.append(
         step(
-            "Let {} be the offset of {}. To second order, the fold curve, and for {} the Hopf and homoclinic curves, are in turn",
+            "Let {} be the offset of {}. To second order, the fold curve, "
+            "and for {} the Hopf and homoclinic curves, are in turn",
             offset,
             along,
             side,

@@ -67,7 +67,7 @@ def surface_charts(
 
 
 def _offsets(piece: Piece, parameters: list[sp.Expr]) -> list[sp.Expr]:
-    """Parameters such as death rates, which only shift a growth rate. Solving for them keeps them out of all derivatives."""
+    """Parameters such as death rates, which only shift a growth rate and so leave no trace in the derivatives."""
     growth = [rate / x for rate, x in zip(piece.field, map(Ratio.generator, piece.variables), strict=True)]
     return [p for p in parameters if not any(rate.partial(p).symbols & {*piece.variables} for rate in growth)]
 

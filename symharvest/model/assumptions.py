@@ -96,6 +96,8 @@ def require_consistent(model: Model) -> None:
     with about("assume"), suppress(OutOfBudget):
         if call_within(DEFAULT_BUDGET / 6, _is_contradictory, model):
             raise InputError(
-                f"the assumptions are contradictory: no parameters satisfy {' and '.join(map(model_language, model.assume))}"
-                f"{' while positive' if model.domain == 'positive' else ''}. Correct them, or list a parameter under `real`."
+                "the assumptions are contradictory: no parameters satisfy "
+                f"{' and '.join(map(model_language, model.assume))}"
+                f"{' while positive' if model.domain == 'positive' else ''}. Correct them, "
+                "or list a parameter under `real`."
             )

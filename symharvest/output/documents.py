@@ -56,7 +56,7 @@ def check_destination(path: Path, fragment: bool) -> None:
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: the suffix names no kind of document. Use one of {', '.join(SUFFIXES)}.")
     if not os.path.isdir(path.parent):  # noqa: PTH112 - never raises
-        raise InputError(f"{path}: there is no folder {path.parent}. Create it, or choose another path.")
+        raise InputError(f"{path}: there is no folder {path.parent}. Check the path.")
     if path.suffix.lower() == ".pdf":
         if fragment:
             raise InputError(f"{path}: a PDF is always a whole document. Write a fragment as .tex, .md or .html.")

@@ -88,8 +88,8 @@ def dulac(model: Model, function: Any = None, *, region: Any = True, budget: flo
     """Dulac's criterion in the interior of the domain, or in a region of it. Without a function, search for one."""
     if len(model.variables) != 2:
         raise InputError(
-            f"Dulac's criterion holds only in the plane, and this model has {len(model.variables)} variables: it rests on "
-            "Green's theorem for the inside of a closed curve. Use `cycles` for a numerical search."
+            f"Dulac's criterion holds only in the plane, and this model has {len(model.variables)} variables: "
+            "it rests on Green's theorem for the inside of a closed curve. Use `cycles` for a numerical search."
         )
     require_consistent(model)
     with about("region"):

@@ -112,7 +112,7 @@ class DulacSearch:
         return Dulac(sp.Mul(*powers), sign, self.region)
 
     def ranked(self) -> Iterator[tuple[float, Exponents, int]]:
-        """Each candidate that suits some sample, simple ones first, after the share that it suits and before its sign."""
+        """(Share of the samples that it suits, exponents, sign) for each useful candidate, simple ones first."""
         for exponents in chain(self._whole(), self._fitted()) if self.samples else ():
             yield from ((share, exponents, sign) for sign, share in self.shares(exponents).items() if share)
 

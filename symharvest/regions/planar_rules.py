@@ -220,14 +220,16 @@ def interior_attractor(certificate: InteriorAttractor, setting: Setting) -> Rule
     yield FALSE if certificate.dulac.region is sp.true else TRUE
     yield from dulac(certificate.dulac, setting)
     yield step(
-        "The same integral rules out a loop, so by the Poincaré–Bendixson theorem every orbit tends to the equilibrium.",
+        "The same integral rules out a loop, so by the Poincaré–Bendixson theorem every orbit tends to the "
+        "equilibrium.",
         basis="theorem",
     )
 
 
 def boundary_attractor(certificate: BoundaryAttractor, setting: Setting) -> Rule:
     """An orbit that came back near a regular point would surround an interior equilibrium. So each limit set is made
-    of boundary equilibria, and one that can be invaded is no limit. In one dimension the equilibrium may be interior."""
+    of boundary equilibria, and one that can be invaded is no limit. In one dimension the equilibrium may be
+    interior."""
     for piece, formula in setting.equilibria(setting.domain):
         yield formula & setting.at_equilibrium() & ~(piece.interior & _spectrum(piece).stable)
         yield formula & setting.inside & (~setting.at_equilibrium() if len(piece.variables) == 1 else TRUE)
@@ -236,10 +238,12 @@ def boundary_attractor(certificate: BoundaryAttractor, setting: Setting) -> Rule
     yield ~restrict_formula(setting.domain, setting.equilibrium or {})
     yield from trapping(certificate.trapping, setting)
     yield step(
-        "The equilibrium is stable, there is no other in the interior, and each other one on the boundary can be invaded.",
+        "The equilibrium is stable, there is no other in the interior, "
+        "and each other one on the boundary can be invaded.",
         basis="solver",
     )
     yield step(
-        "So there is no closed orbit or loop, and by the Poincaré–Bendixson theorem every orbit tends to the equilibrium.",
+        "So there is no closed orbit or loop, and by the Poincaré–Bendixson theorem every orbit tends to the "
+        "equilibrium.",
         basis="theorem",
     )

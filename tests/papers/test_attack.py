@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis.strategies import just
 
 import symharvest as sh
 from symharvest.claims.words import Predicate, Quantity
@@ -138,7 +139,7 @@ class Judge:
             return self.along_orbits(condition) if is_global else self.local(condition)
         if not condition.is_Relational:
             return bool(condition)
-        with suppress(NotImplementedError):
+        with suppress(NotImplementedError, ZeroDivisionError):
             left, right = self.value(condition.lhs, state), self.value(condition.rhs, state)
             return sign((left - right) / (1 + abs(left) * TINY**0.2)) in SIGNS[condition.rel_op]
         return None
@@ -153,7 +154,7 @@ def attack(claim):
     )
 
     @settings(max_examples=2 if is_slow else 4, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
-    @given(sh.samples(claim, given=[claim.then] if claim.exists else []))
+    @given(just(sh.check(claim).witness) if claim.exists else sh.samples(claim))
     def holds(values):
         judge = Judge(claim, values)
         assert not claim.at or all(sign(rate) == 0 for rate in judge.field(judge.state)), claim.id

@@ -1,0 +1,130 @@
+"""The whole public interface."""
+
+from .claims.claim import Claim
+from .claims.strategies import samples
+from .claims.verdict import Verdict, Verdicts
+from .claims.words import (
+    approx,
+    bogdanov_takens,
+    bounded,
+    center_flow,
+    count,
+    det,
+    divergence,
+    focus,
+    globally_stable,
+    hopf,
+    invariant,
+    jacobian,
+    l1,
+    l2,
+    no_cycles,
+    node,
+    permanent,
+    pitchfork,
+    rate_of,
+    saddle,
+    saddle_node,
+    sigma,
+    stable,
+    subcritical,
+    supercritical,
+    trace,
+    transcritical,
+    unstable,
+)
+from .errors import InputError, InputWarning
+from .local.bifurcation import Bifurcation, Bifurcations
+from .local.bionomic import bionomic_equilibria
+from .local.equilibria import equilibria
+from .local.equilibrium import Equilibria, Equilibrium
+from .local.expansions import center_manifold, lyapunov_coefficients
+from .model.files import save
+from .model.model import Model
+from .model.scaling import change_variables
+from .numeric.bifurcations import bifurcations
+from .numeric.cycle_branches import cycle_branches
+from .numeric.cycles import cycles
+from .numeric.fields import lambdify
+from .numeric.orbits import orbit
+from .numeric.separatrices import separatrices
+from .numeric.sweeps import sweep
+from .output.explorer import explore
+from .output.figures.counterexamples import plot_counterexample
+from .output.figures.diagrams import bifurcation_diagram, parameter_plane
+from .output.figures.portraits import phase_portrait
+from .output.figures.series import time_series
+from .output.report import report
+from .regions.dulac import dulac
+from .regions.trapping import trapping_region
+from .sources import assert_claim, check, load, load_claims
+
+__version__: str
+
+__all__ = [
+    "Bifurcation",
+    "Bifurcations",
+    "Claim",
+    "Equilibria",
+    "Equilibrium",
+    "InputError",
+    "InputWarning",
+    "Model",
+    "Verdict",
+    "Verdicts",
+    "approx",
+    "assert_claim",
+    "bifurcation_diagram",
+    "bifurcations",
+    "bionomic_equilibria",
+    "bogdanov_takens",
+    "bounded",
+    "center_flow",
+    "center_manifold",
+    "change_variables",
+    "check",
+    "count",
+    "cycle_branches",
+    "cycles",
+    "det",
+    "divergence",
+    "dulac",
+    "equilibria",
+    "explore",
+    "focus",
+    "globally_stable",
+    "hopf",
+    "invariant",
+    "jacobian",
+    "l1",
+    "l2",
+    "lambdify",
+    "load",
+    "load_claims",
+    "lyapunov_coefficients",
+    "no_cycles",
+    "node",
+    "orbit",
+    "parameter_plane",
+    "permanent",
+    "phase_portrait",
+    "pitchfork",
+    "plot_counterexample",
+    "rate_of",
+    "report",
+    "saddle",
+    "saddle_node",
+    "samples",
+    "save",
+    "separatrices",
+    "sigma",
+    "stable",
+    "subcritical",
+    "supercritical",
+    "sweep",
+    "time_series",
+    "trace",
+    "transcritical",
+    "trapping_region",
+    "unstable",
+]
