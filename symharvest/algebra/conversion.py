@@ -3,7 +3,7 @@
 An application such as sqrt(u), |u| or exp(u) becomes a generator. `algebra.facts` says what is known about it.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, reduce
 
 import sympy as sp
@@ -32,7 +32,7 @@ from symharvest.algebra.formula import (
     where,
     zero,
 )
-from symharvest.algebra.ratio import Ratio, ring_of
+from symharvest.algebra.ratio import Ratio, ordered, ring_of
 from symharvest.errors import InputError
 
 LARGEST_ROOT = 12  # x^(1/13) and beyond are bounded like a symbolic power
@@ -207,14 +207,24 @@ def _slope(generator: sp.Expr, symbol: sp.Symbol) -> Ratio:
     return to_ratio(generator.diff(symbol))
 
 
+def applications_in(ratios: Iterable[Ratio]) -> tuple[sp.Expr, ...]:
+    """The generators that are not symbols, with those nested inside them."""
+    found: set[sp.Expr] = set()
+    while outer := {g for ratio in ratios for g in ratio.degrees if not g.is_Symbol} - found:
+        found |= outer
+        ratios = [to_ratio(part) for g in outer if not isinstance(g, sp.CRootOf | sp.Piecewise) for part in g.args]
+    return ordered(found)
+
+
 def differentiable(value: Ratio, variables: tuple[sp.Symbol, ...]) -> Formula:
-    """Where a ratio is defined and its derivatives are finite."""
-    convert = Converter()
+    """Where a ratio is defined, is away from its switches, and has finite derivatives."""
+    convert, kinks = Converter(), []
     for generator in value.degrees:
         convert(generator)
-    return convert.defined & all_of(
-        nonzero(part.denominator) for part in (value, *(derivative(value, v) for v in variables))
-    )
+        for node in sp.preorder_traversal(generator):
+            kinks += [p for _, test in as_branches(node) or () for p in to_formula(test).polynomials]
+    divisors = [part.denominator for part in (value, *(derivative(value, v) for v in variables))]
+    return convert.defined & all_of(map(nonzero, [*divisors, *(p for p in kinks if p.symbols & {*variables})]))
 
 
 def restrict(ratio: Ratio, values: Mapping[sp.Expr, Ratio]) -> Ratio:

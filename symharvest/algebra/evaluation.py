@@ -91,7 +91,16 @@ def is_true(condition: sp.Basic, point: Point) -> bool:
             raise Undefined
         return found in RELATION_SIGNS[condition.rel_op]
     if isinstance(condition, sp.And | sp.Or):
-        return (all if isinstance(condition, sp.And) else any)(is_true(part, point) for part in condition.args)
+        decisive, is_open = isinstance(condition, sp.Or), False
+        for part in condition.args:
+            try:
+                if is_true(part, point) == decisive:
+                    return decisive
+            except Undefined:
+                is_open = True
+        if is_open:
+            raise Undefined
+        return not decisive
     if isinstance(condition, sp.Not):
         return not is_true(condition.args[0], point)
     return is_true(condition.to_nnf(simplify=False), point)

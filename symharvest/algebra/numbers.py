@@ -182,7 +182,7 @@ class Algebraic:
         if len(coefficients) == 3 and max(map(abs, coefficients)) < 10**30:  # SymPy factors what is under a root
             c, b, a = coefficients
             return sp.Rational(-b, 2 * a) + (2 * index - 1) * sp.sqrt(b * b - 4 * a * c) / (2 * a)
-        return RealRoot(sp.PurePoly(coefficients[::-1], sp.Symbol("z")), index)
+        return RealRoot(sp.PurePoly(coefficients[::-1], sp.Symbol("ζ")), index)
 
 
 class RealRoot(sp.CRootOf):

@@ -17,10 +17,6 @@ def report(text: str) -> None:
         _kernel.message = text
 
 
-def is_heard() -> bool:
-    return _listener.get() is not None
-
-
 @contextmanager
 def listening(listener: Callable[[str], None]) -> Iterator[None]:
     token = _listener.set(listener)

@@ -7,14 +7,13 @@ from functools import cached_property, partial
 import sympy as sp
 
 from symharvest.algebra.charts import charts, under_applications
-from symharvest.algebra.conversion import Converter, restrict, restrict_formula
-from symharvest.algebra.formula import FALSE, TRUE, Formula, all_of, where, zero
+from symharvest.algebra.conversion import restrict, restrict_formula, to_ratio
+from symharvest.algebra.formula import FALSE, TRUE, UNDEFINED, Formula, all_of, any_of, negative, where, zero
 from symharvest.algebra.inspection import simplify
 from symharvest.claims.formulas import FormulaReader, Subject
 from symharvest.claims.meaning import needs_derivatives, needs_normal_form
 from symharvest.claims.words import GLOBAL_WORDS, Predicate, words_in
-from symharvest.local.faces import faces
-from symharvest.model import limits
+from symharvest.local.faces import split
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.pieces import Piece
 
@@ -27,6 +26,7 @@ class Case:
     place: Formula  # the allowed parameters and the selected states
     is_equilibrium: Formula = TRUE  # for a point that the claim names
     is_border: bool = False
+    has_no_point: bool = False
     certified: set[sp.Basic] = field(default_factory=set)  # conjuncts of the conclusion that have a certificate
 
     @cached_property
@@ -36,6 +36,8 @@ class Case:
 
     @property
     def conclusion(self) -> Formula:
+        if self.has_no_point:
+            return UNDEFINED
         parts = [part for part in sp.And.make_args(self.reader.subject.claim.conclusion) if part not in self.certified]
         return self.is_equilibrium & all_of(map(self._read, parts))
 
@@ -48,54 +50,63 @@ class Case:
     def _readings(self) -> dict[sp.Basic, Formula]:
         return {}
 
-    def formula(self, hypothesis: Formula, outcome: Formula) -> Formula:
-        return hypothesis & outcome & self.reader.definitions
+    def formula(self, outcome: Formula) -> Formula:
+        """Where the hypotheses may hold, with this two-valued outcome."""
+        return self.given.possibly() & outcome & self.reader.definitions
 
 
 def cases_of(subject: Subject) -> list[Case]:
     """Together they cover every choice of parameters and state that the claim is about."""
     claim = subject.claim
-    smooth_given = needs_derivatives(*claim.hypotheses)
-    is_smooth = smooth_given or needs_derivatives(claim.conclusion)
+    is_smooth = needs_derivatives(*claim.hypotheses, claim.conclusion)
     found: list[Case] = []
-    for piece in subject.unfolded.pieces:
+    for piece in subject.pieces:
         for reader, place, is_equilibrium in _places(subject, piece, piece.interior if is_smooth else piece.region):
             found += _specialised(Case(reader, place, is_equilibrium))
-        if is_smooth and not smooth_given and piece.switches:
+        if is_smooth and piece.switches:
             found += _border_cases(subject, piece)
-    return found
+    return [*found, *_without_a_point(subject), *_with_a_negative_base(subject)]
 
 
 def _places(subject: Subject, piece: Piece, region: Formula) -> Iterator[tuple[FormulaReader, Formula, Formula]]:
     claim, model = subject.claim, subject.model
-
-    def late(formula: Formula) -> Formula:
-        return restrict_formula(formula, subject.late_values)
-
     if claim.point:
-        convert = Converter(subject.values)
-        reader = FormulaReader(subject, piece, dict(zip(model.variables, map(convert, claim.point), strict=True)))
-        place = subject.allowed & convert.defined & reader.put(region)
+        reader = FormulaReader(subject, piece, subject.point)
+        place = subject.allowed & subject.point_is_defined & reader.put(region)
         if simplify(place) is not FALSE:
             yield reader, place, _vanishes(reader, piece)
     elif claim.at:
-        fixed = (
-            Piece(piece.variables, tuple(limits.substitute(r, claim.set) for r in piece.rates), piece.condition)
-            if subject.late_values
-            else piece
-        )
-        for face in faces(
-            fixed, subject.allowed & selected_states(model, str(claim.at)) & late(piece.defined & region)
-        ):
+        context = subject.allowed & selected_states(model, str(claim.at))
+        rates = [restrict(rate, subject.late_values) for rate in piece.field]
+        for face in split(rates, context & restrict_formula(piece.defined & region, subject.late_values)):
             reader = FormulaReader(
                 subject, piece, {v: value for v, value in face.absent.items() if v in model.variables}
             )
             yield reader, reader.put(face.formula), TRUE
     else:
         uses_field = any(used.word == "rate_of" for used in subject.words) or needs_derivatives(*subject.words)
-        if uses_field or piece is subject.unfolded.pieces[0]:
+        if uses_field or piece is subject.pieces[0]:
             place = subject.allowed & state_domain(model) & (piece.defined & region if uses_field else TRUE)
             yield FormulaReader(subject, piece, {}), place, TRUE
+
+
+def _without_a_point(subject: Subject) -> Iterator[Case]:
+    """Where a named point is not real, or is in no piece, the claim is undefined. A zero denominator names none."""
+    if subject.claim.point:
+        readers = [FormulaReader(subject, piece, subject.point) for piece in subject.pieces]
+        is_placed = subject.point_is_defined & any_of(reader.put(reader.piece.region) for reader in readers)
+        readers[0].smooth = FALSE
+        if (place := simplify(subject.allowed & subject.point_divisors & ~is_placed)) is not FALSE:
+            yield Case(readers[0], place, UNDEFINED, has_no_point=True)
+
+
+def _with_a_negative_base(subject: Subject) -> Iterator[Case]:
+    """xⁿ has a value at x < 0 for whole n alone, so equilibria there are neither covered nor ruled out."""
+    for piece in subject.pieces if isinstance(subject.claim.at, str) else ():
+        bases = (to_ratio(g.base) for g in piece.applications if g.is_Pow and not g.exp.is_number)
+        selected = subject.allowed & selected_states(subject.model, str(subject.claim.at)) & piece.region
+        if (place := simplify(selected & any_of(map(negative, bases)))) is not FALSE:
+            yield Case(FormulaReader(subject, piece, {}), place, UNDEFINED, has_no_point=True)
 
 
 def _vanishes(reader: FormulaReader, piece: Piece) -> Formula:
@@ -103,17 +114,19 @@ def _vanishes(reader: FormulaReader, piece: Piece) -> Formula:
 
 
 def _border_cases(subject: Subject, piece: Piece) -> Iterator[Case]:
-    """On a switching line there is no Jacobian. In the plane, a linear property counts as holding there when it
-    holds from every side; it never counts as failing."""
-    claim = subject.claim
-    is_linear = len(piece.variables) <= 2 and not needs_normal_form(claim.conclusion)
+    """On a switching line there is no Jacobian. For a continuous planar field, a linear property counts as holding
+    there when it holds from every side; it never counts as failing."""
+    claim, size = subject.claim, len(piece.variables)
+    is_linear = not needs_normal_form(claim.conclusion) and (size == 1 or (size == 2 and subject.is_continuous))
     for own, place, is_equilibrium in _places(subject, piece, piece.region & ~piece.interior):
-        for side in subject.unfolded.pieces:
+        own.smooth = FALSE
+        given = all_of(map(own.read, claim.hypotheses)) & own.definitions
+        for side in subject.pieces if given.possibly() is not FALSE else ():
             reader = FormulaReader(subject, side, own.solved)
-            reader.smooth &= (_vanishes(reader, side).surely() if claim.at else TRUE) if is_linear else FALSE
+            reader.smooth = (_vanishes(reader, side).surely() if claim.at else TRUE) if is_linear else FALSE
             if simplify(touching := place & reader.put(side.closure)) is not FALSE:
                 case = Case(reader, touching, is_equilibrium, is_border=True)
-                case.given = touching & all_of(map(own.read, claim.hypotheses)) & own.definitions
+                case.given = touching & given
                 yield case
 
 

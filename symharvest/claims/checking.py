@@ -10,6 +10,7 @@ from dataclasses import replace
 from symharvest.algebra import progress
 from symharvest.algebra.budget import checked_budget, renew, stop_when, stream_within
 from symharvest.claims.claim import Claim
+from symharvest.claims.existence import ExampleSearch
 from symharvest.claims.prover import Prover
 from symharvest.claims.repairs import repairs
 from symharvest.claims.verdict import Verdict, Verdicts
@@ -123,6 +124,9 @@ def _in_turn(claims: Sequence[Claim]) -> Iterator[Verdict | None]:
 def _improving_verdicts(claim: Claim) -> Iterator[Verdict]:
     if claim.missing:
         yield Verdict(claim, "uncheckable", text("{}", claim.missing))
+        return
+    if claim.exists:
+        yield from ExampleSearch(claim).verdicts()
         return
     prover, verdict = Prover(claim), None
     for verdict in prover.verdicts():

@@ -15,7 +15,7 @@ def every_point(case: Case, *, thorough: bool) -> list[PointReader] | None:
     """None unless the list is proved to hold every point that meets the hypotheses."""
     subject, formula = case.reader.subject, case.given.possibly()
     names = {*subject.model.parameters, *subject.claim.free, *subject.model.variables} - case.reader.values.keys()
-    if case.is_border or len(names) > len(equations_of(formula)):
+    if case.is_border or case.has_no_point or len(names) > len(equations_of(formula)):
         return None
     formula = with_facts(formula)
     found: list[PointReader] = []

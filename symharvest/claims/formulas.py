@@ -6,7 +6,8 @@ from functools import cached_property
 import sympy as sp
 
 from symharvest.algebra.conversion import Converter, differentiable, restrict, restrict_formula, to_formula, to_ratio
-from symharvest.algebra.formula import FALSE, TRUE, UNKNOWN, Formula, all_of, has_sign, positive, where
+from symharvest.algebra.decision import is_impossible
+from symharvest.algebra.formula import FALSE, NONZERO, TRUE, UNKNOWN, Atom, Formula, all_of, has_sign, positive, where
 from symharvest.algebra.inspection import Known, simplify
 from symharvest.algebra.matrices import Resolvent, Scalar
 from symharvest.algebra.ratio import Ratio
@@ -16,11 +17,11 @@ from symharvest.claims.meaning import Reader, Values
 from symharvest.claims.words import Predicate, Quantity, words_in
 from symharvest.local.jets import Jet
 from symharvest.local.spectrum import Spectrum
-from symharvest.model.assumptions import allowed_parameters, fixed_values, selected_states
+from symharvest.model.assumptions import allowed_parameters, fixed_values, selected_states, state_domain
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import plain_condition
 from symharvest.regions.divergence import divergence
-from symharvest.regions.setting import along
+from symharvest.regions.setting import along, jumps
 
 
 class Subject:
@@ -32,11 +33,25 @@ class Subject:
         self.model = claim.model.replace(values=claim.set) if claim.set or claim.model.values else claim.model
         self.values = fixed_values(self.model)
         # A bifurcation parameter is differentiated by before it takes its value.
-        varied = [a for used in self.words if isinstance(used, Predicate) for a in used.arguments if a in claim.set]
-        self.unfolded = self.model.without_values(*varied) if varied else self.model
-        self.late_values = {parameter: self.values[parameter] for parameter in varied}
+        arguments = (a for used in self.words if isinstance(used, Predicate) for a in used.arguments)
+        varied = tuple(a for a in dict.fromkeys(arguments) if a in claim.model.parameters)
+        self.late_values = {parameter: self.values[parameter] for parameter in varied if parameter in self.values}
+        unfolded = self.model.without_values(*self.late_values) if self.late_values else self.model
+        self.pieces = [piece.varying(varied) for piece in unfolded.pieces]
+        convert = Converter(self.values)
+        self.point = dict(zip(self.model.variables, map(convert, claim.point or ()), strict=False))
+        self.point_is_defined = convert.defined
+        self.point_divisors = all_of(p for p in convert.defined.conjuncts if isinstance(p, Atom) and p.signs == NONZERO)
         self.allowed = allowed_parameters(self.model)
         self._censuses: dict[str, Census] = {}
+
+    @property
+    def point_may_divide_by_zero(self) -> bool:
+        return not is_impossible(self.parameter_context & ~self.point_divisors)
+
+    @cached_property
+    def is_continuous(self) -> bool:
+        return is_impossible(self.parameter_context & state_domain(self.model) & jumps(self.model))
 
     @cached_property
     def parameter_context(self) -> Formula:
@@ -67,8 +82,8 @@ class FormulaReader(Reader):
         self.values = {**subject.values, **solved}
         self.definitions: Formula = TRUE
         self._positive: list[Ratio] = []
-        is_smooth = self.put(piece.smooth) if piece.applications else TRUE
-        super().__init__(Jet.on(piece.field, piece.variables, self.solved), is_smooth)
+        super().__init__(Jet.on(piece.field, piece.variables, self.solved), TRUE)
+        self.is_finite = self.put(piece.smooth) if piece.applications else TRUE
 
     def put(self, formula: Formula) -> Formula:
         return restrict_formula(formula, self.solved)
@@ -117,6 +132,7 @@ class FormulaReader(Reader):
                 ~self.put(self.piece.interior) | ~self.where_smooth(lambda: self.spectrum.unstable).surely()
             )
         if predicate.word == "permanent" and self.subject.model.domain == "positive":
-            coexists = self._number("interior", lambda number: TRUE if number else FALSE)
+            # The index argument behind this needs a continuous field.
+            coexists = self._number("interior", lambda n: TRUE if n else FALSE) if self.subject.is_continuous else TRUE
             return UNKNOWN & coexists & self._number("attracting", lambda number: FALSE if number else TRUE)
         return UNKNOWN

@@ -7,7 +7,6 @@ from itertools import chain
 import sympy as sp
 
 from symharvest.algebra.conversion import restrict, restrict_formula
-from symharvest.algebra.evaluation import as_branches
 from symharvest.algebra.formula import TRUE, AnyOf, Formula, all_of, any_of, nonzero, zero
 from symharvest.algebra.inspection import simplify
 from symharvest.algebra.matrices import Resolvent
@@ -35,7 +34,7 @@ def global_parts(claim: Claim) -> Iterator[tuple[sp.Basic, Predicate, bool]]:
 def _settings(case: Case) -> list[Setting]:
     """The case's own state gets marked symbols, so that the plain ones can range over the domain."""
     reader, subject = case.reader, case.reader.subject
-    variables, marks = subject.model.variables, copies(subject.model, "*" if subject.claim.at else "s")
+    variables, marks = subject.model.variables, copies(subject.model, "*" if subject.claim.at else "***")
     solved = (
         zero(Ratio.generator(p) - value) for p, value in reader.solved.items() if p not in (*variables, *subject.values)
     )
@@ -65,7 +64,7 @@ def certify_case(case: Case) -> list[Step]:
 def suspects(case: Case) -> Iterator[Formula]:
     """Conditions under which a global word is likely to fail. Their solutions are then examined one at a time."""
     reader, model = case.reader, case.reader.subject.model
-    setting, marks = Setting(model, reader.subject.allowed), copies(model, "o")
+    setting, marks = Setting(model, reader.subject.allowed), copies(model, "**")
 
     def another(selector: str, kind: str = "") -> Iterator[Formula]:
         for piece, formula in setting.equilibria(
@@ -102,8 +101,8 @@ def hopf_claims(claim: Claim) -> Iterator[Claim]:
     for parameter in claim.model.without_values().free_parameters:
         if parameter not in claim.set:
             given = [_strictly(c) if c.has(parameter) else c for c in conditions]
-            if claim.model.domain == "positive" and parameter not in claim.model.real:
-                given.append(sp.Gt(parameter, 0, evaluate=False))
+            if parameter.is_nonnegative or parameter.is_nonpositive:
+                given.append(sp.Ne(parameter, 0, evaluate=False))
             then = [hopf(parameter), supercritical | subcritical]
             yield claim.replace(
                 at="interior" if claim.model.domain == "positive" else "all",
@@ -118,11 +117,18 @@ def _strictly(condition: sp.Basic) -> sp.Basic:
     condition = plain_condition(condition)
     if isinstance(condition, sp.And | sp.Or):
         return condition.func(*map(_strictly, condition.args))
-    is_continuous = not any(as_branches(node) is not None for node in sp.preorder_traversal(condition))
-    if not condition.is_Relational or condition.rel_op == "==" or not is_continuous:
+    nodes = [node for side in condition.args for node in sp.preorder_traversal(side)]
+    if (
+        not condition.is_Relational
+        or condition.rel_op == "=="
+        or any(
+            isinstance(node, sp.Function | sp.Min | sp.Max) and not isinstance(node, sp.exp | sp.log) for node in nodes
+        )
+    ):
         return sp.false
-    return sp.Rel(
-        condition.lhs, condition.rhs, {"<=": "<", ">=": ">"}.get(condition.rel_op, condition.rel_op), evaluate=False
+    inside_roots = (sp.Gt(node.base, 0, evaluate=False) for node in nodes if node.is_Pow and not node.exp.is_Integer)
+    return sp.And(
+        sp.Rel(*condition.args, condition.rel_op.replace("<=", "<").replace(">=", ">"), evaluate=False), *inside_roots
     )
 
 

@@ -11,6 +11,7 @@ from symharvest.algebra.evaluation import Point, as_expression
 from symharvest.algebra.formula import TRUE
 from symharvest.algebra.ratio import Ratio
 from symharvest.claims.formulas import Subject
+from symharvest.errors import InputError
 from symharvest.local.locating import Solutions, solve_piece
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.model import Model
@@ -28,10 +29,13 @@ class Instance:
         names = (*self.subject.model.parameters, *self.subject.claim.free)
         return {name: as_expression(self.point[name]) for name in names}
 
-    @property
+    @cached_property
     def is_exact(self) -> bool:
-        """Whether SymPy can write each number exactly, so that `model` is the model at this point."""
-        return not sp.Tuple(*self.numbers.values()).has(sp.Float)
+        """Whether `model` is the model at this point: SymPy can write each number, and the equations have a value."""
+        try:
+            return not sp.Tuple(*self.numbers.values()).has(sp.Float) and bool(self.model.pieces)
+        except InputError:
+            return False
 
     @cached_property
     def model(self) -> Model:

@@ -59,7 +59,9 @@ class Reader:
     """A subclass says how to evaluate expressions, count equilibria and treat the global words."""
 
     def __init__(self, jet: Jet, smooth: Formula) -> None:
-        self.jet, self.smooth = jet, smooth
+        self.jet = jet
+        self.smooth = smooth  # elsewhere, on a switching line, there are no derivatives
+        self.is_finite: Formula = TRUE  # elsewhere their formulas fail, though they may exist, as for xⁿ at 0
 
     def compare(self, left: sp.Expr, right: sp.Expr, signs: set[int], values: Values) -> Formula:
         """With these values for the quantities."""
@@ -115,7 +117,7 @@ class Reader:
 
     def where_smooth(self, meaning: Callable[[], Formula]) -> Formula:
         try:
-            return UNDEFINED if self.smooth is FALSE else where(self.smooth, meaning())
+            return UNDEFINED if self.smooth is FALSE else where(self.smooth, where(self.is_finite, meaning(), UNKNOWN))
         except (Undefined, ZeroDivisionError):
             return UNKNOWN
 

@@ -90,7 +90,8 @@ def _by_orbits(instance: Instance, predicate: Predicate) -> Finding:
         return Finding(UNKNOWN, is_plausible=name == "no_cycles")
     center = [float(instance.point[variable]) for variable in model.variables]
     orbits = sample_orbits(model, center)
-    for orbit in (orbit for orbit in orbits if orbit.ending == "blow-up"):
+    scale = max((abs(float(value)) for _, point in instance.equilibria("all") for value in point.values()), default=1)
+    for orbit in (o for o in orbits if o.ending == "blow-up" and abs(o.points).max() > 1000 * scale):
         start = ", ".join(f"{value:.6g}" for value in orbit.points[:, 0])
         return Finding(
             FALSE,

@@ -27,9 +27,9 @@ _OPPOSITES = {stable: unstable, unstable: stable, supercritical: subcritical, su
 
 
 def repairs(prover: Prover) -> Iterator[Repair]:
-    """For a universal claim whose prover found a point at which it fails or is undefined."""
+    """For a claim whose prover found a point at which it fails or is undefined."""
     claim, failing = prover.claim, prover.counterexample
-    if failing is None or claim.exists or failing.subject is not prover.subject:
+    if failing is None:
         return
     parts = sp.And.make_args(claim.then)
     changed = {part: right for part in parts if (right := _corrected(prover, failing, part)) is not None}

@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import cycle, islice
 
@@ -21,7 +20,6 @@ from symharvest.algebra.walk import Walk, walks
 from symharvest.claims.cases import Case
 from symharvest.claims.instance import Instance
 from symharvest.claims.witness import PointReader
-from symharvest.errors import InputError
 
 
 def readers_at(case: Case, found: Point, *, thorough: bool = False) -> Iterator[PointReader]:
@@ -42,11 +40,10 @@ def readers_at(case: Case, found: Point, *, thorough: bool = False) -> Iterator[
     if reader.hypotheses() is TRUE:
         yield reader
     elif isinstance(claim.at, str) and not case.reader.piece.is_algebraic and subject.allowed.at(point) is TRUE:
-        with suppress(InputError):  # the values make the equations undefined
-            for _, state in Instance(subject, point).equilibria(claim.at):
-                reader = PointReader(subject, {**point, **state}, thorough=thorough)
-                if reader.hypotheses(enclosed=True) is TRUE:
-                    yield reader
+        for _, state in Instance(subject, point).equilibria(claim.at):
+            reader = PointReader(subject, {**point, **state}, thorough=thorough)
+            if reader.hypotheses(enclosed=True) is TRUE:
+                yield reader
 
 
 def readers_near(case: Case, formula: Formula, *, thorough: bool) -> Iterator[PointReader]:
@@ -71,7 +68,12 @@ class Source:
 
 
 def sources(cases: list[Case]) -> list[Source]:
-    return [Source(case, walk) for case in cases if not case.is_border for walk in walks(case.given.possibly())]
+    return [
+        Source(case, walk)
+        for case in cases
+        if not (case.is_border or case.has_no_point)
+        for walk in walks(case.given.possibly())
+    ]
 
 
 def random_readers(every: list[Source], draws: int, *, thorough: bool = False) -> Iterator[PointReader]:

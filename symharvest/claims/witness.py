@@ -39,7 +39,7 @@ class PointReader(Reader):
         self._findings: dict[Predicate, Finding] = {}
         self._trusts_orbits = False
         self._differences: list[Scalar] = []
-        self.piece = next((piece for piece in subject.unfolded.pieces if piece.region.at(point) is TRUE), None)
+        self.piece = next((piece for piece in subject.pieces if piece.region.at(point) is TRUE), None)
         self.rates = self.piece.rates if self.piece else ()
         jet = Jet(
             subject.model.variables, lambda by: [evaluate(_derivative(rate, by), self.point) for rate in self.rates]
@@ -70,6 +70,8 @@ class PointReader(Reader):
         )
         if isinstance(claim.at, str) and not enclosed:
             selected &= self.is_equilibrium()
+        if any(name.is_integer and not as_expression(value).is_Integer for name, value in self.point.items()):
+            return FALSE
         return all_of(chain([self.subject.allowed.at(self.point), selected], map(self.read, claim.hypotheses)))
 
     def conclusion(self) -> Formula:

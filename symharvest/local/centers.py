@@ -7,6 +7,7 @@ from symharvest.algebra.decision import decide
 from symharvest.algebra.evaluation import Point, evaluate, sign
 from symharvest.algebra.formula import all_of, zero
 from symharvest.algebra.matrices import add, determinant, scaled, times, total
+from symharvest.algebra.monomials import by_monomial
 from symharvest.algebra.numbers import Algebraic
 from symharvest.algebra.ratio import Ratio
 from symharvest.algebra.readable import tidy
@@ -23,16 +24,11 @@ def is_quadratic(piece: Piece) -> bool:
     return not piece.applications and all(r.denominator.is_constant and r.top.total_degree() <= 2 for r in piece.field)
 
 
-def _coefficients(polynomial: Ratio, generators: list[sp.Expr]) -> list[Ratio]:
-    parts = [polynomial]
-    for generator in generators:
-        parts = [c for part in parts for c in part.coefficients(generator) if not c.is_zero]
-    return parts
-
-
 def _vanishing_choice(identities: list[Ratio], unknowns: list[sp.Expr]) -> Point | None:
     """Real values of the unknowns for which the ratios vanish identically."""
-    equations = [c for r in identities for c in _coefficients(r.numerator, [g for g in r.degrees if g not in unknowns])]
+    equations = [
+        c for r in identities for c in by_monomial(r.numerator, [g for g in r.degrees if g not in unknowns]).values()
+    ]
     decision = decide(all_of(map(zero, equations)), simple=True)
     return {**dict.fromkeys(unknowns, Algebraic.of(0)), **decision.point} if decision.satisfiable else None
 

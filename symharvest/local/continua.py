@@ -9,6 +9,7 @@ from symharvest.algebra.decision import decide
 from symharvest.algebra.evaluation import Point, evaluate, sign
 from symharvest.algebra.formula import TRUE
 from symharvest.algebra.matrices import determinant, dot
+from symharvest.algebra.monomials import by_monomial
 from symharvest.algebra.ratio import Ratio
 from symharvest.algebra.triangular import Component
 from symharvest.derivation.blocks import listed, step
@@ -71,12 +72,8 @@ def lies_on(component: Component, point: Point) -> bool:
 def conserved_quantities(model: Model) -> list[sp.Expr]:
     """A basis of the linear combinations of the states, with coefficients free of them, that never change."""
     weights = [sp.Dummy() for _ in model.variables]
-    equations = []
-    for piece in model.pieces:
-        parts = [dot([Ratio.generator(w) for w in weights], piece.field).numerator]
-        for generator in [g for g in parts[0].degrees if g.free_symbols & {*model.variables}]:
-            parts = [c for part in parts for c in part.coefficients(generator) if not c.is_zero]
-        equations += parts
+    changes = (dot([Ratio.generator(w) for w in weights], piece.field).numerator for piece in model.pieces)
+    equations = [part for change in changes for part in by_monomial(change, model.variables).values()]
     solved: dict[sp.Expr, Ratio] = {}
     for equation in equations:
         equation = equation.substitute(solved).numerator

@@ -89,15 +89,17 @@ SYSTEMS: dict[int, dict[str, Callable[[Jet], System]]] = {
 def exact_points(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
     """For an algebraic model in which only the varied parameters are free. A step says what the list cannot hold."""
     context, parameters = scope(model, ranges), list(ranges)
+    pieces = [piece.varying(tuple(ranges)) for piece in model.pieces]
+    yield from rough_equilibria(pieces, context)
     for name, system in SYSTEMS[len(ranges)].items():
         progress.report(f"Locating equilibria with {name}")
-        for piece in model.pieces:
+        for piece in pieces:
             for found in _solutions(piece, parameters, context & piece.interior & piece.smooth, system):
                 if found is None:
                     yield step("There is a continuum of equilibria with {}, which cannot be listed as points.", name)
                 elif (point := describe_point(piece, found, parameters)).kind != "hopf" or len(parameters) == 1:
                     yield point
-    for piece, line in switching_lines(model) if len(parameters) == 1 else ():
+    for piece, line in switching_lines(pieces) if len(parameters) == 1 else ():
         for found in _solutions(piece, parameters, context & line, lambda _: iter([([], TRUE)])):
             yield (
                 bare_point("border", piece, found, parameters)
@@ -106,9 +108,16 @@ def exact_points(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
             )
 
 
-def switching_lines(model: Model) -> Iterator[tuple[Piece, Formula]]:
+def rough_equilibria(pieces: list[Piece], context: Formula) -> Iterator[Step]:
+    """A note, if some equilibria may lie where no test for a bifurcation applies."""
+    places = (face for p in pieces if p.applications for face in faces(p, context & p.region & p.defined & ~p.smooth))
+    if not all(is_impossible(face.formula) for face in places):
+        yield step("The field may not be differentiable at some equilibria. Their bifurcations are not listed.")
+
+
+def switching_lines(pieces: list[Piece]) -> Iterator[tuple[Piece, Formula]]:
     """Each line, from each side."""
-    for piece in model.pieces:
+    for piece in pieces:
         for switch in piece.switches:
             yield piece, zero(switch) & piece.closure & ~piece.interior
 
@@ -125,7 +134,7 @@ def _solutions(
             left = [unknown for unknown in unknowns if unknown not in chart.solved]
             for equations, condition in system(Jet.on(piece.field, piece.variables, chart.solved)):
                 formula = chart.formula & condition
-                found = exact_solutions(piece, [*chart.equations, *equations, *equations_of(condition)], left, formula)
+                found = exact_solutions([*chart.equations, *equations, *equations_of(condition)], left, formula)
                 yield from map(chart.extend, found.points)
                 if any(not is_impossible(continuum.formula, NORMAL) for continuum in found.continua):
                     yield None

@@ -9,7 +9,7 @@ import sympy as sp
 from symharvest.algebra import readable
 from symharvest.algebra.conversion import restrict, restrict_formula
 from symharvest.algebra.decision import implies, is_impossible
-from symharvest.algebra.formula import Formula, nonnegative, positive, zero
+from symharvest.algebra.formula import Formula, negative, nonnegative, nonzero, positive, zero
 from symharvest.algebra.inspection import Known
 from symharvest.algebra.ratio import Ratio, to_rational
 from symharvest.algebra.triangular import Component, decompose
@@ -69,13 +69,16 @@ def _closed_forms(component: Component) -> Iterator[Family]:
     c, b, a = polynomial.coefficients(unknown)
     outside, radicand = _square_part(b * b - 4 * a * c)
     root = None if radicand == 1 else (sp.Pow(readable.grouped(radicand), sp.S.Half, evaluate=False), radicand)
-    for side in (1, -1):
-        value = {unknown: (-b + outside * side * (Ratio.generator(root[0]) if root else 1)) / (2 * a)}
-        # A double root belongs to the first branch alone.
-        real = nonnegative(radicand) | zero(outside) if side == 1 else positive(radicand * outside * outside)
-        branch = Family(value, component.condition & real, root=root)
+    offset = outside * (Ratio.generator(root[0]) if root else 1)
+    # A double root belongs to the first branch, unless the radicand is negative there.
+    for numerator, real, own_root in (
+        (offset - b, nonnegative(radicand), root),
+        (-offset - b, positive(radicand * outside * outside), root),
+        (-b, zero(outside) & negative(radicand), None),
+    ):
+        branch = Family({unknown: numerator / (2 * a)}, component.condition & real, root=own_root)
         with suppress(ZeroDivisionError):  # a leading coefficient vanishes on this branch, so it is empty
-            yield replace(branch, solved={v: branch.value(formula) for v, formula in solved.items()} | value)
+            yield replace(branch, solved={v: branch.value(formula) for v, formula in solved.items()} | branch.solved)
 
 
 def _square_part(polynomial: Ratio) -> tuple[Ratio, Ratio]:
@@ -99,7 +102,8 @@ def _implicit(face: Face, variables: tuple[sp.Symbol, ...], solved: dict[sp.Expr
         return
     with suppress(ZeroDivisionError):  # the face lies where the field is undefined
         solved = {v: restrict(earlier, value) for v, earlier in solved.items()} | value
-        for smaller in split([restrict(equation, value) for equation in face.equations], face.condition):
+        divisible = nonzero(next(iter(value.values())).denominator)
+        for smaller in split([restrict(equation, value) for equation in face.equations], face.condition & divisible):
             yield from _implicit(smaller, variables, solved)
 
 

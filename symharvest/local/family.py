@@ -21,6 +21,7 @@ from symharvest.model.pieces import Piece
 SHORT = 12  # terms for each coefficient; longer ones are shown in terms of the equilibrium's coordinates
 LONGEST_IN_PARAMETERS = 600
 HYPERBOLIC_TYPES = ("saddle", "stable node", "stable focus", "unstable node", "unstable focus")
+NOT_SMOOTH = step("The field may not be differentiable here, so no type is given.")
 
 
 @dataclass(frozen=True)
@@ -57,15 +58,21 @@ def describe_family(piece: Piece, family: Family, allowed: Formula, domain: Form
     state = ByName({v: readable.tidy(family.solved[v]) if v in family.solved else v for v in piece.variables})
     polynomials = tuple(readable.in_powers_of(p, u) if u else readable.tidy(p) for u, p in family.polynomials)
     bare = Equilibrium(state, None, None, readable.condition(exists, piece.variables), polynomials, piece.description)
+    if len(family.solved) + len(family.polynomials) < len(piece.variables):
+        return replace(bare, type="non-isolated")
     context = allowed & on_family & exists
     smooth = readable.reduced(family.in_parameters(piece.interior), context)
     if smooth is FALSE:
         return replace(bare, type="border", steps=(ON_SWITCHING_LINE,))
+    finite = readable.reduced(family.in_parameters(piece.smooth), context) if piece.applications else TRUE
+    if finite is FALSE:
+        return replace(bare, steps=(NOT_SMOOTH,))
+    smooth &= finite
     try:
         in_states = _jacobian_in_states(piece, family)
         jacobian = in_states if family.polynomials else [[family.value(entry) for entry in row] for row in in_states]
     except ZeroDivisionError:
-        return replace(bare, type="degenerate", steps=(step("The field is not differentiable here."),))
+        return replace(bare, steps=(NOT_SMOOTH,))
     by_states = Spectrum(Resolvent(in_states).coefficients)
     full = by_states if family.polynomials else Spectrum([family.value(c) for c in by_states.c])
     size = sum(map(len, full.c))
@@ -80,7 +87,7 @@ def describe_family(piece: Piece, family: Family, allowed: Formula, domain: Form
     }
     steps = _linearisation(shown, spectrum)
     if smooth is not TRUE:
-        steps.append(step("Where it lies on a switching line, it has none of these types."))
+        steps.append(step("Where the field is not smooth at it, as on a switching line, it has none of these types."))
     return replace(
         bare,
         type=next((name for name in HYPERBOLIC_TYPES if conditions.get(name) is TRUE and smooth is TRUE), None),

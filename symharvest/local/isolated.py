@@ -45,7 +45,9 @@ def isolated_equilibria(model: Model) -> Iterator[Finding]:
                     yield Finding("virtual", replace(bare, type="virtual"))
             elif piece.defined.at(point) is FALSE:
                 yield Finding("pole", replace(bare, type="pole"))
-            elif not any(lies_on(component, point) for component in lines):
+            elif any(lies_on(component, point) for component in lines):
+                yield Finding("equilibrium", replace(bare, type="non-isolated"))
+            else:
                 if domain.at(point) is not TRUE:
                     yield Finding("gap", step("Whether {} lies in the domain could not be told.", bare.point))
                 yield Finding("equilibrium", _described(piece, point, bare))

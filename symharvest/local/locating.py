@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from symharvest.algebra.conversion import to_ratio
+from symharvest.algebra.conversion import applications_in, to_ratio
 from symharvest.algebra.evaluation import Point
 from symharvest.algebra.facts import facts
 from symharvest.algebra.formula import FALSE, ZERO, Atom, Formula, all_of
@@ -31,11 +31,9 @@ def search_window(model: Model) -> dict[sp.Symbol, tuple[sp.Expr, sp.Expr]]:
     return {v: model.window.get(v, (sp.S.Zero if model.domain == "positive" else -r, r)) for v, r in reach.items()}
 
 
-def exact_solutions(
-    piece: Piece, equations: Sequence[Ratio], unknowns: Sequence[sp.Symbol], condition: Formula
-) -> Solutions:
-    """Each root in the piece becomes one more unknown, with its own equation."""
-    roots = piece.applications
+def exact_solutions(equations: Sequence[Ratio], unknowns: Sequence[sp.Symbol], condition: Formula) -> Solutions:
+    """Each root in the equations becomes one more unknown, with its own equation."""
+    roots = applications_in(equations)
     own = [_root_equation(root) for root in roots]
     signs = all_of(map(facts, roots))
     return Solutions(*real_solutions([*equations, *own], [*unknowns, *roots], condition & _inequalities(signs)))
@@ -55,7 +53,7 @@ def _root_equation(root: sp.Expr) -> Ratio:
 def solve_piece(model: Model, piece: Piece, condition: Formula) -> Solutions:
     """The zeros of the piece's numerators at which the condition is not known to fail."""
     if piece.is_algebraic:
-        return exact_solutions(piece, piece.field, piece.variables, condition)
+        return exact_solutions(piece.field, piece.variables, condition)
     from symharvest.algebra.enclosure import enclose
 
     window = search_window(model)

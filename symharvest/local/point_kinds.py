@@ -83,7 +83,7 @@ def _kind(piece: Piece, point: Point, parameters: Sequence[sp.Symbol]) -> tuple[
         if len(parameters) == 2:
             _add_curves(form, piece, point, jet, block, parameters)
         return "bogdanov-takens", f"with a {_holding(form, 'supercritical', 'subcritical')} Hopf curve", form
-    return "degenerate", "several eigenvalues on the imaginary axis", NormalForm()
+    return "degenerate", "further eigenvalues that are zero or add up to zero", NormalForm()
 
 
 def _one_zero(jet: Jet, parameters: Sequence[sp.Symbol]) -> tuple[str, str, NormalForm]:

@@ -22,7 +22,7 @@ from symharvest.derivation.blocks import Step, listed, step
 from symharvest.derivation.result import ByName
 from symharvest.local import labels, normal_forms
 from symharvest.local.bifurcation import Bifurcation, Ranges
-from symharvest.local.elimination import scope, switching_lines
+from symharvest.local.elimination import rough_equilibria, scope, switching_lines
 from symharvest.local.faces import faces
 from symharvest.local.jets import Jet
 from symharvest.local.lyapunov import HopfPoint
@@ -104,18 +104,20 @@ _TESTS: dict[int, dict[str, Test]] = {
 }
 
 
-def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation]:
+def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
     context, varied = scope(model, ranges), list(ranges)
+    pieces = [piece.varying(tuple(ranges)) for piece in model.pieces]
+    yield from rough_equilibria(pieces, context)
     for name, test in _TESTS[len(varied)].items():
         progress.report(f"Deriving the surfaces: {name}")
-        for piece in model.pieces:
+        for piece in pieces:
             for chart in surface_charts(piece, context & piece.interior & piece.smooth, test, varied):
                 try:
                     kind, form = _normal_form(name, Jet.on(piece.field, piece.variables, chart.solved), chart, varied)
                 except ZeroDivisionError:
                     kind, form = "degenerate", NormalForm(steps=[step("The field is not smooth enough here.")])
                 yield _surface(kind, form, piece, chart, context, varied)
-    for piece, line in switching_lines(model) if len(varied) == 1 else ():
+    for piece, line in switching_lines(pieces) if len(varied) == 1 else ():
         for chart in surface_charts(piece, context, lambda _: TRUE, varied, line):
             yield _surface("border", NormalForm(), piece, chart, context, varied)
 

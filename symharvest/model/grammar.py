@@ -236,6 +236,14 @@ class _Builder(Source):
         condition = self.condition(test)
         if condition.has(Approx):
             raise self.error("'~=' cannot choose a branch. Use < or >.", start_of(test))
+        signed = [
+            s for s in condition.free_symbols if s.is_nonzero and canonical_name(s.name) in self.vocabulary.variables
+        ]
+        if signed and any(r.has(*signed) and not r.func(*r.args).is_Relational for r in condition.atoms(sp.Rel)):
+            raise self.error(
+                f"SymPy would decide this from the sign of '{signed[0]}'. Create that symbol without one.",
+                start_of(test),
+            )
         cases = (self.value(first), plain_condition(condition)), (self.value(second), sp.true)
         self.divisors = outer
         return self._limited(limits.switch, *cases)
@@ -333,10 +341,12 @@ class _Builder(Source):
         if joined not in (sp.true, sp.false) or self.vocabulary.is_open:
             return joined
         # SymPy takes "u < 0 or u >= 0" for true, even where u is undefined.
-        partial = [
-            side for part in parts for r in part.atoms(sp.Rel) for side in r.args if side.has(sp.Pow, sp.Function)
-        ]
+        partial = [side for part in parts for r in part.atoms(sp.Rel) for side in r.args if _may_be_undefined(side)]
         return Guarded(joined, *sp.ordered(set(partial))) if partial else joined
+
+
+def _may_be_undefined(side: sp.Expr) -> bool:
+    return not all(node.is_Atom or node.is_Add or node.is_Mul for node in sp.preorder_traversal(side))
 
 
 def _still_guards(side: sp.Expr, needed: sp.Expr) -> bool:

@@ -98,6 +98,7 @@ class Model(Result):
         store(window=self._table("window", window, self.variable, parse_range))
         store(initial=self._table("initial", initial, self.variable, parse_number))
         self._check_values()
+        self._check_declared_signs()
 
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
@@ -192,6 +193,16 @@ class Model(Result):
                         raise InputError(
                             f"the assumption {model_language(condition)} fails for these values. Change one of them."
                         )
+
+    def _check_declared_signs(self) -> None:
+        """SymPy has simplified with the sign that a symbol carries, so nothing else may contradict it."""
+        unsigned = [*self.real, *(self.variables if self.domain == "real" else ())]
+        clashes = [s for s in unsigned if s.is_nonnegative or s.is_nonpositive]
+        clashes += [p for p, value in self.values.items() if (p * value).is_nonpositive and value != 0]
+        if clashes:
+            raise InputError(
+                f"the symbol '{clashes[0]}' is declared with a sign that this model contradicts. Create it without one."
+            )
 
     def _identity(self) -> tuple[Any, ...]:
         return tuple(self.equations.items()), self.domain, self.real, frozenset(self.assume), self.values

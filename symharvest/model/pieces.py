@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
 
 from symharvest.algebra import readable
-from symharvest.algebra.conversion import Converter, derivative, differentiable, to_formula
+from symharvest.algebra.conversion import Converter, applications_in, derivative, differentiable, to_formula
 from symharvest.algebra.decision import is_impossible
 from symharvest.algebra.evaluation import as_branches
 from symharvest.algebra.facts import is_algebraic
-from symharvest.algebra.formula import FALSE, Atom, Formula, all_of
-from symharvest.algebra.ratio import Ratio, ordered
+from symharvest.algebra.formula import FALSE, Atom, Formula, all_of, any_of, zero
+from symharvest.algebra.monomials import by_monomial
+from symharvest.algebra.ratio import Ratio
 from symharvest.errors import InputError, about
 from symharvest.model import limits
 
@@ -26,6 +27,10 @@ class Piece:
     variables: tuple[sp.Symbol, ...]
     rates: tuple[sp.Expr, ...]
     condition: sp.Basic  # the region, as SymPy
+    varied: tuple[sp.Symbol, ...] = ()  # parameters in which a switch is a switching line too
+
+    def varying(self, parameters: tuple[sp.Symbol, ...]) -> Piece:
+        return replace(self, varied=parameters) if self.condition.has(*parameters) else self
 
     @cached_property
     def _converted(self) -> tuple[tuple[Ratio, ...], Formula]:
@@ -63,31 +68,30 @@ class Piece:
     @cached_property
     def interior(self) -> Formula:
         """The region without its switching lines."""
-        return self.region.map(lambda leaf: leaf.strict() if self._is_switch(leaf) else leaf)
+        return self.region.map(lambda leaf: self._adjusted(leaf, leaf.strict()))
 
     @cached_property
     def closure(self) -> Formula:
         """The region with its switching lines."""
-        return self.region.map(lambda leaf: leaf.closed() if self._is_switch(leaf) else leaf)
+        return self.region.map(lambda leaf: self._adjusted(leaf, leaf.closed()))
 
     @cached_property
     def switches(self) -> list[Ratio]:
         """Polynomials whose zeros hold the switching lines of this region."""
-        return [p for p in self.region.polynomials if p.symbols & {*self.variables}]
+        return [p for p in self.region.polynomials if p.symbols & {*self.variables, *self.varied}]
 
-    def _is_switch(self, leaf: Formula) -> bool:
-        return isinstance(leaf, Atom) and any(factor in self.switches for factor in leaf.factors)
+    def _adjusted(self, leaf: Formula, adjusted: Formula) -> Formula:
+        """For parameters at which a switch vanishes identically, such as (a - b)x at a = b, there is no line."""
+        if not isinstance(leaf, Atom) or not any(factor in self.switches for factor in leaf.factors):
+            return leaf
+        moving = (*self.variables, *self.varied)
+        is_idle = any_of(all_of(map(zero, by_monomial(factor, moving).values())) for factor in leaf.factors)
+        return (is_idle & leaf) | (~is_idle & adjusted)
 
     @cached_property
     def applications(self) -> tuple[sp.Expr, ...]:
-        """The roots and transcendental terms in the rates and the region, nested ones too. Empty when rational."""
-        outer = {g for ratio in (*self.field, *self.region.polynomials) for g in ratio.degrees if not g.is_Symbol}
-        found: set[sp.Expr] = set()
-        while outer:
-            found |= outer
-            inner = [Converter()(part) for g in outer if not isinstance(g, sp.CRootOf) for part in g.args]
-            outer = {g for ratio in inner for g in ratio.degrees if not g.is_Symbol} - found
-        return ordered(found)
+        """The roots and transcendental terms in the rates and the region. Empty when rational."""
+        return applications_in([*self.field, *self.region.polynomials])
 
     @property
     def is_algebraic(self) -> bool:

@@ -39,18 +39,3 @@ def divergence(piece: Piece, function: sp.Expr, values: dict[sp.Expr, Ratio] | N
         valid &= differentiable(part, piece.variables)
     plain = total(derivative(rational * rate, v) for v, rate in zip(piece.variables, piece.field, strict=True))
     return Divergence(weight, plain + rational * growth, valid & convert.defined)
-
-
-def state_coefficients(
-    polynomial: Ratio, variables: tuple[sp.Symbol, ...]
-) -> dict[tuple[tuple[sp.Expr, int], ...], Ratio]:
-    """By monomial in the generators that hold a state. The denominator must hold none."""
-    parts: dict[tuple[tuple[sp.Expr, int], ...], Ratio] = {} if polynomial.is_zero else {(): polynomial}
-    for generator in (g for g in polynomial.degrees if g.has(*variables)):
-        parts = {
-            (*monomial, *([(generator, power)] if power else [])): coefficient
-            for monomial, part in parts.items()
-            for power, coefficient in enumerate(part.coefficients(generator))
-            if not coefficient.is_zero
-        }
-    return parts

@@ -18,12 +18,12 @@ from symharvest.algebra.decision import is_impossible
 from symharvest.algebra.floats import Array, float_values, holds_at
 from symharvest.algebra.formula import nonpositive
 from symharvest.algebra.matrices import determinant, dot
+from symharvest.algebra.monomials import by_monomial
 from symharvest.algebra.numbers import Algebraic
 from symharvest.algebra.ratio import Ratio, ordered
 from symharvest.algebra.sampling import SIMPLE
 from symharvest.algebra.walk import sample_points
 from symharvest.regions.certificates import Dulac
-from symharvest.regions.divergence import state_coefficients
 from symharvest.regions.flow_rules import region_formula
 from symharvest.regions.setting import Setting, along, is_empty
 
@@ -148,7 +148,7 @@ class DulacSearch:
         if center:
             with suppress(ZeroDivisionError):
                 yield [[restrict(derivative(term, v), center) for term in terms] for v in variables]
-        coefficients = [state_coefficients(term, variables) for term in terms]
+        coefficients = [by_monomial(term, variables) for term in terms]
         monomials = dict.fromkeys(monomial for own in coefficients for monomial in own)
         yield [[own.get(monomial, ONE * 0) for own in coefficients] for monomial in monomials]
 

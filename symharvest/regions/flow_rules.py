@@ -27,13 +27,13 @@ from symharvest.algebra.formula import (
 )
 from symharvest.algebra.inspection import Known, simplify
 from symharvest.algebra.matrices import dot
+from symharvest.algebra.monomials import by_monomial
 from symharvest.algebra.ratio import Ratio
 from symharvest.algebra.triangular import product
 from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, step, text
 from symharvest.model.assumptions import fixed_values
 from symharvest.regions.certificates import Escape, Invariant, Trapping, Volterra
-from symharvest.regions.divergence import state_coefficients
-from symharvest.regions.setting import Setting, along, is_empty, jumps
+from symharvest.regions.setting import Setting, along, gaps, is_empty, jumps
 
 Rule = Iterator[Formula | Step]
 W, V = Label("W", "W"), Label("V", "V")
@@ -43,7 +43,7 @@ def lipschitz(setting: Setting, within: Formula) -> Rule:
     """Orbits are unique, and the field is continuous across switching lines."""
     for piece in setting.model.pieces:
         yield within & piece.closure & ~piece.smooth
-    yield within & jumps(setting.model)
+    yield within & (jumps(setting.model) | gaps(setting.model))
 
 
 def positivity(setting: Setting, wanted: Sequence[sp.Symbol]) -> Rule:
@@ -53,6 +53,7 @@ def positivity(setting: Setting, wanted: Sequence[sp.Symbol]) -> Rule:
     """
     known, left = setting.domain, list(wanted)
     yield known & jumps(setting.model)
+    yield setting.inside & gaps(setting.model)
 
     def escapes(variable: sp.Symbol) -> Formula:
         index = setting.model.variables.index(variable)
@@ -91,7 +92,7 @@ def walls(setting: Setting, region: sp.Basic) -> list[Ratio] | None:
 
 
 def is_linear(setting: Setting, polynomial: Ratio) -> bool:
-    monomials = state_coefficients(polynomial, setting.model.variables)
+    monomials = by_monomial(polynomial, setting.model.variables)
     return all(not m or (len(m) == 1 and m[0][1] == 1 and m[0][0].is_Symbol) for m in monomials)
 
 
@@ -148,7 +149,7 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
             or function.symbols & {cap for _, cap in bound.caps}
         ):
             yield TRUE
-        weights = state_coefficients(function, model.variables)
+        weights = by_monomial(function, model.variables)
         if not all(len(m) == 1 and m[0][0] in model.variables and m[0][1] == degree for m in weights):
             yield TRUE
         capped = all_of(map(positive, caps.values()))
@@ -169,6 +170,7 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
             show=[inequality],
             basis="solver",
         )
+    yield setting.inside & gaps(model)
     yield FALSE if covered == {*model.variables} else TRUE
     yield step(
         "So every orbit is bounded, and approaches the region",
@@ -184,7 +186,7 @@ def trapping_inequalities(certificate: Trapping, setting: Setting) -> list[sp.Ba
         convert = Converter({**fixed_values(setting.model), **{cap: limits[v] for v, cap in bound.caps}})
         level = convert(bound.ceiling) / convert(bound.decay)
         inequalities.append(sp.Le(bound.function, readable.tidy(level), evaluate=False))
-        for monomial, weight in state_coefficients(convert(bound.function), setting.model.variables).items():
+        for monomial, weight in by_monomial(convert(bound.function), setting.model.variables).items():
             limits.setdefault(monomial[0][0], level / weight)
     return inequalities
 
@@ -242,7 +244,7 @@ def volterra(certificate: Volterra, setting: Setting) -> Rule:
 def escape(certificate: Escape, setting: Setting) -> Rule:
     convert = Converter(fixed_values(setting.model))
     function, level, speed = map(convert, (certificate.function, certificate.level, certificate.speed))
-    weights = state_coefficients(function, setting.model.variables)
+    weights = by_monomial(function, setting.model.variables)
     is_sum = all(m and m[0][0] in setting.model.variables for m in weights) and is_linear(setting, function)
     yield FALSE if weights and is_sum and not any(map(setting.has_state, (level, speed))) else TRUE
     yield ~(convert.defined & all_of(map(positive, [speed, *weights.values()])))

@@ -12,6 +12,7 @@ import sympy as sp
 from symharvest.algebra.conversion import restrict
 from symharvest.algebra.decision import implies
 from symharvest.algebra.formula import (
+    FALSE,
     NONZERO,
     ZERO,
     Atom,
@@ -24,8 +25,8 @@ from symharvest.algebra.formula import (
     positive,
 )
 from symharvest.algebra.inspection import Known, simplify
+from symharvest.algebra.monomials import by_monomial
 from symharvest.algebra.ratio import Ratio
-from symharvest.regions.divergence import state_coefficients
 from symharvest.regions.setting import Setting
 
 
@@ -48,7 +49,7 @@ def keeps_sign(value: Ratio, sign: int, setting: Setting, within: Formula) -> Si
     intervals, is_box = _box(setting, within)
     images = [_cleared(inner, dict(zip(intervals, choice, strict=True))) for choice in product(*intervals.values())]
     cases = [[_nonnegative(image * side, setting) for image in images] for side in (1, -1)]
-    alive = any_of(map(nonzero, state_coefficients(inner, setting.model.variables).values()))
+    alive = any_of(map(nonzero, by_monomial(inner, setting.model.variables).values()))
     formula = any_of(
         has_sign(outer, {s}) & all_of(c.formula for c in case) for s, case in zip((1, -1), cases, strict=True)
     )
@@ -108,6 +109,8 @@ def _nonnegative(polynomial: Ratio, setting: Setting) -> SignCondition:
     states = [g for g in polynomial.degrees if g.has(*setting.model.variables)]
     if not states:
         return SignCondition(nonnegative(polynomial), True)
+    if not all(g.is_Symbol or g.is_Pow or isinstance(g, sp.exp) for g in states):  # such as a logarithm, of either sign
+        return SignCondition(FALSE, False)
     state = min(states, key=polynomial.degree)
     coefficients = polynomial.coefficients(state)
     terms = [c for c in coefficients if not c.is_zero]

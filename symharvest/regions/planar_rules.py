@@ -23,6 +23,7 @@ from symharvest.algebra.formula import (
 )
 from symharvest.algebra.inspection import Known, simplify
 from symharvest.algebra.matrices import Resolvent
+from symharvest.algebra.monomials import by_monomial
 from symharvest.algebra.ratio import Ratio
 from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, step, text
 from symharvest.local.spectrum import Spectrum
@@ -37,7 +38,7 @@ from symharvest.regions.certificates import (
     NoCycles,
     Permanence,
 )
-from symharvest.regions.divergence import divergence, state_coefficients
+from symharvest.regions.divergence import divergence
 from symharvest.regions.flow_rules import Rule, is_linear, lipschitz, region_formula, trapping
 from symharvest.regions.setting import Setting, is_empty
 
@@ -72,17 +73,17 @@ def dulac(certificate: Dulac, setting: Setting) -> Rule:
     yield from lipschitz(setting, within)
     yield step("Take the Dulac function {}.", Equation(B, certificate.function))
     for piece in setting.model.pieces:
-        if is_empty(setting.assumed & within & piece.interior):
+        # A switch with a root in it, such as sqrt(x²) - x, can vanish on an open set.
+        extent = within & (piece.region if piece.applications else piece.interior)
+        if is_empty(setting.assumed & extent):
             continue
         found = divergence(piece, certificate.function, fixed_values(setting.model))
         yield within & piece.closure & ~found.valid
-        yield within & piece.interior & has_sign(found.core, {-certificate.sign})
+        yield extent & has_sign(found.core, {-certificate.sign})
         # A polynomial that is not identically zero vanishes on a set of measure zero.
-        coefficients = state_coefficients(found.core.numerator, piece.variables)
+        coefficients = by_monomial(found.core.numerator, piece.variables)
         is_polynomial = all(generator.is_Symbol for monomial in coefficients for generator, _ in monomial)
-        yield (
-            within & piece.interior & (all_of(map(zero, coefficients.values())) if is_polynomial else zero(found.core))
-        )
+        yield (extent & (all_of(map(zero, coefficients.values())) if is_polynomial else zero(found.core)))
         place = "Then" if piece.region is TRUE else text("Where {},", piece.description)
         yield step("{}", place, show=[Equation(DIVERGENCE, found.weight * readable.tidy(found.core))])
     side = "positive" if certificate.sign > 0 else "negative"

@@ -8,7 +8,7 @@ from itertools import product
 import sympy as sp
 
 from symharvest.algebra import readable
-from symharvest.algebra.conversion import derivative, restrict, restrict_formula
+from symharvest.algebra.conversion import derivative, differentiable, restrict, restrict_formula
 from symharvest.algebra.decision import implies
 from symharvest.algebra.formula import Atom, Formula, all_of, any_of, atom_of, negative, nonzero, zero
 from symharvest.algebra.inspection import Known, simplify
@@ -56,6 +56,7 @@ def outflow(setting: Setting, region: sp.Basic) -> Formula:
 
     return any_of(
         zero(wall)
+        & differentiable(wall, setting.model.variables)
         & all_of(nonzero(other) for other in walls if other != wall)
         & beside(own & setting.inside, wall, side)
         & ~beside(own, wall, -side)

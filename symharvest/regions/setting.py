@@ -19,7 +19,7 @@ from symharvest.model.pieces import Piece
 
 
 def copies(model: Model, mark: str = "*") -> dict[sp.Expr, Ratio]:
-    """A second set of state symbols, for a point that stays fixed while the states range."""
+    """A second set of state symbols, for a point that stays fixed while the states range. No name can be typed so."""
     return {v: Ratio.generator(sp.Symbol(f"{v.name}_{mark}")) for v in model.variables}
 
 
@@ -58,13 +58,18 @@ class Setting:
 
     def about(self, equilibria: Formula) -> "Setting":
         """With one of these equilibria singled out, in place of any earlier one."""
-        marks = copies(self.model, "o" if self.equilibrium else "*")
+        marks = copies(self.model, "**" if self.equilibrium else "*")
         return replace(self, assumed=self.assumed & restrict_formula(equilibria, marks), equilibrium=marks)
 
 
 def along(piece: Piece, function: Ratio) -> Ratio:
     """The rate of change of a function along orbits."""
     return total(derivative(function, v) * rate for v, rate in zip(piece.variables, piece.field, strict=True))
+
+
+def gaps(model: Model) -> Formula:
+    """Where a switch's own condition is undefined, so that no piece applies."""
+    return ~any_of(piece.region for piece in model.pieces)
 
 
 def jumps(model: Model) -> Formula:

@@ -12,13 +12,12 @@ from symharvest.algebra.conversion import to_ratio
 from symharvest.algebra.decision import implies
 from symharvest.algebra.formula import Formula, all_of, negative, nonnegative, nonpositive, positive
 from symharvest.algebra.inspection import Known, simplify
+from symharvest.algebra.monomials import Monomial, by_monomial
 from symharvest.algebra.ratio import Ratio
 from symharvest.model.pieces import Piece
 from symharvest.regions.certificates import Bound, Trapping
-from symharvest.regions.divergence import state_coefficients
 from symharvest.regions.setting import Setting
 
-Monomial = tuple[tuple[sp.Expr, int], ...]
 Terms = dict[tuple[Ratio, Monomial], Ratio]  # coefficient · monomial / denominator, by denominator and monomial
 Power = tuple[sp.Expr, int] | None  # of one state, or None for the constant term
 Majorant = dict[Power, Ratio]
@@ -68,7 +67,7 @@ class _Search:
             for factor, power in term.denominator.factors()[1]:
                 if self.setting.has_state(factor):
                     below *= factor**power
-            for monomial, coefficient in state_coefficients(term * below, self.variables).items():
+            for monomial, coefficient in by_monomial(term * below, self.variables).items():
                 found[below, monomial] += coefficient
         return found
 
@@ -154,7 +153,7 @@ class _Search:
     def _reduced(self, monomial: Monomial, below: Ratio, weights: Weights, where: Formula) -> tuple[Power, Ratio]:
         """Bound monomial/denominator by dividing by one term of the denominator, and using the caps."""
         options = []
-        for divisor, coefficient in state_coefficients(below, self.variables).items():
+        for divisor, coefficient in by_monomial(below, self.variables).items():
             quotient = _value(monomial) / _value(divisor)
             if quotient.denominator == 1 and self.holds(
                 positive(coefficient) & nonnegative(below - coefficient * _value(divisor)), where

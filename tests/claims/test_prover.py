@@ -126,6 +126,18 @@ def test_the_callers_symbols_work_whatever_they_assume():
     assert sh.check(claim) and sh.check(pickle.loads(pickle.dumps(claim)))
 
 
+def test_a_declared_sign_may_not_be_contradicted():
+    n, r = sp.symbols("n r", positive=True)
+    model = sh.Model({n: r - n})
+    for misuse in (
+        lambda: model.replace(domain="real"),
+        lambda: sh.Claim(model, set={r: -1}, then="abs(r) == r"),
+        lambda: sh.Claim(model, then="if(n > 0, 1, 0) == 1"),
+    ):
+        with pytest.raises(sh.InputError, match="sign"):
+            misuse()
+
+
 def test_a_models_own_name_wins_over_a_word():
     assert sh.check(sh.Claim(sh.Model("x' = trace - det*x"), at="all", then="x == trace/det"))
 
@@ -181,3 +193,49 @@ def test_repairs(parts, repair):
 def test_a_senseless_claim_gets_a_message(parts, message):
     with pytest.raises(sh.InputError, match=message):
         sh.Claim(ROSENZWEIG, **parts)
+
+
+LIENARD = sh.Model("x' = y - if(x > 1, x - 2, if(x < -1, x + 2, -x)); y' = -x", domain="real")
+PUMPED = sh.Model("x' = if(x*y > 0, -x/10 + 10*y, -x/10 + y); y' = if(x*y > 0, -x - y/10, -10*x - y/10)", domain="real")
+
+
+@pytest.mark.parametrize(
+    ("model", "is_true", "parts"),
+    [
+        # A switch that vanishes identically at a = b
+        ("x' = x*(1 - y) - x*abs(a*x - b*x); y' = y*(x - 1)", False, {"then": "no_cycles"}),
+        ("x' = max(a*x, b*x) - x^2", False, {**INSIDE, "given": "stable", "then": "a != b"}),
+        # Walls that jump or have a kink
+        ("x' = 1; y' = 0", False, {"then": "invariant(y <= if(x < 1, 2, 1))"}),
+        ("x' = 1", False, {"then": "invariant(abs(x - 1) > 0)"}),
+        # A root that is undefined where it is not needed
+        ("x' = x*(1/2 - x) - if(x > 1 and sqrt(x - 1) > 1, 1, 0)", True, {"then": "count(all) == 2"}),
+        # A derivative that exists though its formula divides by zero
+        ("x' = 3*x^n/(1 + x^n) - x", False, {"at": "all", "given": ["n > 1", "stable"], "then": "x > 0"}),
+        ("x' = x^n - x", True, {"at": "all", "given": "n > 1", "then": "stable", "exists": True}),
+        (sh.Model("x' = 1 - x^n", domain="real"), False, {"at": "all", "given": "n == 2", "then": "x > 0"}),
+        # Fields that are undefined for some states or parameters
+        ("x' = x*(3 - x)*min(1, 1 + sqrt(x - 2))", False, {"then": "permanent"}),
+        ("x' = x*(1 - x) - h/(a - b)*x", True, {"given": "a != b", "then": "bounded"}),
+        ("x' = x*(1 - x)/(a - 1)", False, {"then": "count(all) == 3"}),
+        # Fields that jump
+        ("x' = if(x < 1, x, -x)", False, {"then": "not permanent"}),
+        (PUMPED, False, {"at": [0, 0], "then": "stable"}),
+        # A switch in the bifurcation parameter
+        (sh.Model("x' = -abs(a) - x^2", domain="real"), False, {"at": [0], "set": {"a": 0}, "then": "saddle_node(a)"}),
+        # Points and quantities that are undefined
+        ("x' = a - 1 - x^2", False, {"at": ["sqrt(a - 1)"]}),
+        ("x' = 1 - x*min(y/x, 1); y' = 1 - y", False, {"at": [0, 0]}),
+        ("x' = -x; y' = -y", False, {"at": "all", "then": "l1 > 0 or l1 <= 0"}),
+        ("x' = 1 - x - abs(x - 1)/2", False, {"at": "all", "given": "x > 0 or stable", "then": "x > 2"}),
+        ("x' = x*(x_s - 1)", False, {"given": "x < 1", "then": "bounded"}),
+    ],
+)
+def test_traps_give_no_wrong_verdict(model, is_true, parts):
+    verdict = sh.check(sh.Claim(sh.Model(model) if isinstance(model, str) else model, **parts), budget=5)
+    assert verdict.verdict not in (("refuted", "vacuous") if is_true else ("proved", "vacuous"))
+    assert "internal error" not in verdict.reason
+
+
+def test_a_dulac_function_may_not_jump():
+    assert sh.dulac(LIENARD, "if(abs(x) < 1, 1, -1)").no_cycles is sp.false

@@ -186,3 +186,8 @@ def test_bautins_quadratic_focus_of_order_three():
     first, second, third = sh.lyapunov_coefficients(model, (0, 0), order=3)
     assert first == second == 0
     assert sp.cancel(third / (l2 * l4 * (l3 - l6) ** 2 * (l3 * l6 - 2 * l6**2 - l2**2))).is_Rational
+
+
+def test_a_switch_in_the_parameter_is_a_border_and_no_hopf_point():
+    found = sh.bifurcations(sh.Model("x' = -abs(p - 1)*x - y - x^3; y' = x", domain="real"), "p")
+    assert [(point.kind, point.parameters[p]) for point in found] == [("border", 1)]

@@ -101,15 +101,27 @@ def test_what_is_not_an_equilibrium_is_named():
     assert (border.type, border.trace) == ("border", None)
 
 
-def test_a_line_of_equilibria_takes_in_its_end_points():
+def test_a_line_of_equilibria_and_its_end_points_are_not_isolated():
     found = sh.equilibria(sh.Model("x' = x*(1 - x - y); y' = y*(1 - x - y)"))
-    assert [e.type for e in found] == ["unstable node", "non-isolated"]
+    assert found[0].type == "unstable node" and {e.type for e in found[1:]} == {"non-isolated"}
+    assert (0, 1) in [e.point for e in found]
 
 
 def test_a_line_that_needs_special_parameters_is_not_dropped():
     found = sh.equilibria(sh.Model("x' = x*(1 - x - a*y); y' = y*(1 - y - b*x)"))
     (line,) = (e for e in found if e.type == "non-isolated")
     assert line.exists.subs({a: 1, b: 1, x: sp.S.Half, y: sp.S.Half}) and not line.exists.subs({a: 2, b: 1})
+
+
+def test_a_double_root_beside_complex_ones_is_not_lost():
+    found = sh.equilibria(sh.Model("x' = (a - 1)^2*(b - 1) - x^2"))
+    assert [e.state[x].subs(a, 1) for e in found if e.exists.subs({a: 1, b: sp.S.Half})] == [0]
+
+
+def test_no_smooth_type_is_given_under_a_square_root():
+    origin, *_ = sh.equilibria(sh.Model("x' = x*(1 - x) - sqrt(x)*y; y' = y*(b*sqrt(x) - d)"))
+    assert (origin.point, origin.type, origin.conditions) == ((0, 0), None, {})
+    assert not sh.bifurcations(sh.Model("x' = x*(1 - x) - h - x*sqrt(y); y' = -y"), "h").complete
 
 
 def test_a_conserved_quantity_is_named():

@@ -139,7 +139,7 @@ class Judge:
             return self.along_orbits(condition) if is_global else self.local(condition)
         if not condition.is_Relational:
             return bool(condition)
-        with suppress(NotImplementedError, ZeroDivisionError):
+        with suppress(NotImplementedError, ZeroDivisionError, TypeError):  # or a side is not real
             left, right = self.value(condition.lhs, state), self.value(condition.rhs, state)
             return sign((left - right) / (1 + abs(left) * TINY**0.2)) in SIGNS[condition.rel_op]
         return None

@@ -55,3 +55,7 @@ def test_trapping_regions_are_explicit():
     prey, predator = sh.trapping_region(sh.Model("x' = x*(1 - x - y); y' = r*y*(1 - y/(b*x))")).bounds
     assert (prey, predator.lhs) == (sp.Le(x, 1), y) and predator.rhs.subs({r: 1, b: 1}) >= 1
     assert not sh.trapping_region(sh.Model("x' = x*(1 + y); y' = y*(x - 1)")).bounds
+
+
+def test_a_logarithm_is_not_taken_for_positive():
+    assert sh.dulac(sh.Model("x' = x*(1 - log(x)); y' = -a*y"), 1).negative is sp.false
