@@ -51,6 +51,8 @@ def load_claims(source: Source) -> Claims:
     from symharvest.model.files import format_of
     from symharvest.model.toml_file import TomlFile
 
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a {type(source).__name__} holds no claims. Give a TOML file or a paper's name.")
     if isinstance(source, str) and source in PAPERS:
         return Claims(built_in_paper(source).claims)
     if not is_file(source):

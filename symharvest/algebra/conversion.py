@@ -90,7 +90,7 @@ class Converter:
         arguments = [self._convert(argument) for argument in node.args]
         needed = domain_of(node, arguments)
         self.needs.append(needed)
-        if needed is FALSE:
+        if needed is FALSE or (node.is_Pow and arguments[0].is_zero):
             return Ratio.number(0)
         if any(part in self.values for part in sp.preorder_traversal(node)):
             inner = Converter()
@@ -230,7 +230,8 @@ def differentiable(value: Ratio, variables: tuple[sp.Symbol, ...]) -> Formula:
 def restrict(ratio: Ratio, values: Mapping[sp.Expr, Ratio]) -> Ratio:
     """Substitute for symbols, inside applications too. Raises ZeroDivisionError where the result is undefined."""
     convert = Converter(values)
-    images = {g: convert(g) for g in ratio.degrees if not g.is_Symbol and g.free_symbols & values.keys()}
+    nested = (g for g in ratio.degrees if not g.is_Symbol and g not in values and g.free_symbols & values.keys())
+    images = {generator: convert(generator) for generator in nested}
     if convert.defined is FALSE:
         raise ZeroDivisionError("undefined after substitution")
     return ratio.substitute(values).substitute(images)

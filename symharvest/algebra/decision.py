@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice
 
 import sympy as sp
@@ -36,6 +37,12 @@ def decide(
     formula: Formula, rounds: int = NORMAL, states: Collection[sp.Expr] = (), *, simple: bool = False
 ) -> Decision:
     """Decide a two-valued formula. `states` hints at a good elimination order; `simple` asks for a small point."""
+    quick = _decide(formula, QUICK, tuple(states), simple)
+    return _decide(formula, rounds, tuple(states), simple) if quick.satisfiable is None else quick
+
+
+@lru_cache(maxsize=2048)
+def _decide(formula: Formula, rounds: int, states: tuple[sp.Expr, ...], simple: bool) -> Decision:
     full = with_facts(formula)
     reduced = simplify(full)
     if reduced is FALSE:

@@ -19,7 +19,7 @@ from symharvest.model import limits
 from symharvest.model.arguments import as_table, in_vocabulary, several
 from symharvest.model.assumptions import read_place
 from symharvest.model.grammar import parse_expression
-from symharvest.model.model import Model
+from symharvest.model.model import Model, require_model
 
 LONGEST_IN_LINE = 60  # characters
 
@@ -71,8 +71,7 @@ class Claim(Result):
         missing: str = "",
         correction: Claim | Mapping[str, Any] | None = None,
     ) -> None:
-        if not isinstance(model, Model):
-            raise InputError("a claim's first argument is its model. Pass a Model.")
+        require_model(model)
         store = vars(self).update
         store(model=model, exists=bool(exists), id=id, text=text, source=source, note=note, missing=missing)
         with about("set"):
@@ -84,7 +83,7 @@ class Claim(Result):
         with about("given"):
             hypotheses = tuple(read_condition(model, condition, vocabulary) for condition in several(given))
         with about("then"):
-            if (then is None or then == []) and not missing and not isinstance(point, tuple):
+            if (then is None or (isinstance(then, list) and not then)) and not missing and not isinstance(point, tuple):
                 raise InputError('the claim has no conclusion. Add `then`, as in then = "stable".')
             conclusion = sp.And(*(read_condition(model, c, vocabulary) for c in several(() if then is None else then)))
         store(at=point, given=hypotheses, then=conclusion, free=free_symbols)
@@ -168,6 +167,20 @@ class Claim(Result):
             parts.append((lead.strip(), sp.And.make_args(self.then)))
         return _worded(scope, [*parts, *([("where", equations(self.where))] if self.where else [])])
 
+    def headline(self) -> Text:
+        """For one row of a table."""
+        if self.text or self.missing:
+            return (self.text or self.source or self.missing,)
+        place = (f"at {self.at}",) if isinstance(self.at, str) else text("at {}", sp.Tuple(*self.at)) if self.at else ()
+        conditions = [*equations(self.set), *self.given]
+        clauses = [
+            ("for some parameters",) * self.exists,
+            place,
+            text("if {}", listed(conditions)) if conditions else (),
+        ]
+        opening = listed(filter(None, clauses), ", ")
+        return text("{}{}", opening and text("{}: ", opening), "an equilibrium" if self.then is sp.true else self.then)
+
     def summary(self) -> Sequence[Block]:
         cited = (
             [step("{}", f"{self.source}: {self.text}" if self.source and self.text else self.source or self.text)]
@@ -218,4 +231,4 @@ class Claims(Result, Sequence[Claim]):
         return len(self.claims)
 
     def summary(self) -> Sequence[Block]:
-        return [table(["claim", "place", "statement"], ((Code(c.id), c.source, c.text) for c in self.claims))]
+        return [table(["claim", "place", "statement"], ((Code(c.id), c.source, c.headline()) for c in self.claims))]

@@ -17,11 +17,11 @@ from symharvest.claims.meaning import Reader, Values
 from symharvest.claims.words import Predicate, Quantity, words_in
 from symharvest.local.jets import Jet
 from symharvest.local.spectrum import Spectrum
-from symharvest.model.assumptions import allowed_parameters, fixed_values, selected_states, state_domain
+from symharvest.model.assumptions import allowed_parameters, fixed_values, jumps, selected_states, state_domain
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import plain_condition
 from symharvest.regions.divergence import divergence
-from symharvest.regions.setting import along, jumps
+from symharvest.regions.setting import along
 
 
 class Subject:

@@ -79,6 +79,11 @@ def _definitions(
 
 
 def read_condition(model: Model, given: Any, vocabulary: Vocabulary) -> sp.Basic:
+    if isinstance(given, bool):
+        raise InputError(
+            f"Python has already turned a condition into {given}, as == and != do. Write sp.Eq(a, b), sp.Ne(a, "
+            "b), or text."
+        )
     condition = in_vocabulary(given, vocabulary, parse_condition)
     if not _is_condition(condition):
         raise InputError(f"'{given}' is not a condition. Write a relation such as m > 1, or a word such as stable.")

@@ -11,19 +11,20 @@ from symharvest.algebra.decision import decide, is_impossible
 from symharvest.algebra.evaluation import Point, Undefined, as_expression, sign
 from symharvest.algebra.formula import FALSE, TRUE, UNKNOWN, Formula
 from symharvest.algebra.numbers import Algebraic
+from symharvest.algebra.sampling import rounded
 from symharvest.claims.instance import Instance
-from symharvest.claims.orbit_evidence import cycle_evidence, sample_orbits, seems_to_hold
+from symharvest.claims.orbit_evidence import cycle_evidence, resting_place, sample_orbits, seems_to_hold
 from symharvest.claims.words import Predicate
 from symharvest.derivation.blocks import Step, step
 from symharvest.local.classification import classify
 from symharvest.local.jets import Jet
 from symharvest.local.spectrum import Spectrum
 from symharvest.model import limits
-from symharvest.model.assumptions import domain_interior, state_domain
+from symharvest.model.assumptions import domain_interior, jumps, state_domain
 from symharvest.model.pieces import Piece
 from symharvest.regions import proofs
 from symharvest.regions.checker import Proof
-from symharvest.regions.setting import Setting, jumps
+from symharvest.regions.setting import Setting
 
 
 @dataclass(frozen=True)
@@ -91,13 +92,27 @@ def _by_orbits(instance: Instance, predicate: Predicate) -> Finding:
     center = [float(instance.point[variable]) for variable in model.variables]
     orbits = sample_orbits(model, center)
     scale = max((abs(float(value)) for _, point in instance.equilibria("all") for value in point.values()), default=1)
-    for orbit in (o for o in orbits if o.ending == "blow-up" and abs(o.points).max() > 1000 * scale):
-        start = ", ".join(f"{value:.6g}" for value in orbit.points[:, 0])
-        return Finding(
-            FALSE,
-            (step("The computed orbit from ({}) grows without bound.", start, basis="numerical"),),
-            is_numerical=True,
-        )
+    for orbit in orbits:
+        start = {
+            v: Algebraic.of(rounded(value, 4)) for v, value in zip(model.variables, orbit.points[:, 0], strict=True)
+        }
+        if orbit.ending == "blow-up" and abs(orbit.points).max() > 1000 * scale:
+            return Finding(
+                FALSE,
+                (step("The computed orbit from {} grows without bound.", _shown(start), basis="numerical"),),
+                start,
+                True,
+            )
+        if name != "bounded" and (end := resting_place(model, orbit)) is not None:
+            is_elsewhere = abs(end - center).max() > 0.05 * max(*map(abs, center), *map(abs, end))
+            if not end.all() if name == "permanent" else is_elsewhere:
+                place = ", ".join(f"{value:.6g}" for value in end)
+                return Finding(
+                    FALSE,
+                    (step("The computed orbit from {} converges to ({}).", _shown(start), place, basis="numerical"),),
+                    start,
+                    True,
+                )
     is_conservative = name == "permanent" and len(center) == 2 and next(_centers(instance), None) is not None
     return Finding(UNKNOWN, is_plausible=seems_to_hold(name, orbits, center) and not is_conservative)
 

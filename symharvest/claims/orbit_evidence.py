@@ -35,7 +35,7 @@ def cycle_evidence(model: Model, region: sp.Basic = sp.true) -> Step | None:
             is_hyperbolic = all(abs(abs(multiplier) - 1) > MARGIN for multiplier in cycle.multipliers)
             if is_hyperbolic and np.all(holds_at(within, dict(zip(model.variables, cycle.points, strict=True)))):
                 return step(
-                    "A computed orbit converged to {} limit cycle of period {}.",
+                    "The computation converged to {} limit cycle of period {}.",
                     "a stable" if cycle.stable else "an unstable",
                     f"{cycle.period:.6g}",
                     basis="numerical",
@@ -49,12 +49,27 @@ def sample_orbits(model: Model, center: Sequence[float]) -> list[Any]:
 
     scale = np.where(np.abs(center) > 0, np.abs(center), 1.0)
     pattern = np.resize([5.0, 0.2], len(scale))
-    starts = [scale * pattern, scale / pattern, scale * (-3 if model.domain == "real" else 3)]
+    starts = [scale * pattern**2, scale / pattern**2, scale * (-3 if model.domain == "real" else 3)]
     found = []
     for start in starts:
         with suppress(InputError):  # the field is undefined at this start
             found.append(orbit(model, start, 5000, tolerance=1e-7, most_steps=2000))
     return found
+
+
+def resting_place(model: Model, orbit: Any) -> Any | None:
+    """The state at which the orbit has settled: each species is at rest, or nearly gone and still dying out."""
+    from symharvest.numeric.fields import lambdify
+
+    sizes = np.abs(orbit.points)
+    alive = np.flatnonzero(sizes.min(axis=0) > 1e-100)  # beyond that, growth rates per head lose their digits
+    if orbit.ending not in ("time", "step limit", "undefined") or not len(alive):
+        return None
+    last = orbit.points[:, alive[-1]]
+    is_tiny = (sizes[:, alive[-1]] < 1e-12 * sizes.max(axis=1)) & (model.domain == "positive")
+    with np.errstate(all="ignore"):
+        change = lambdify(model)(0, last) / np.abs(last) * orbit.times[alive[-1]]  # relative, over as long again
+    return np.where(is_tiny, 0.0, last) if np.where(is_tiny, change < -1, np.abs(change) < 1e-3).all() else None
 
 
 def seems_to_hold(word: str, orbits: list[Any], center: Sequence[float]) -> bool:

@@ -145,29 +145,32 @@ class Prover(Search):
             yield from self._by_samples(left)
 
     def _by_samples(self, cases: list[Case]) -> Iterator[Verdict]:
-        passed = 0
-        yield self._sampled(passed)
+        passed = unclear = 0
+        yield self._sampled(passed, unclear)
         for reader in random_readers(
             sources(cases), GLOBAL_SAMPLES if self.is_global else SAMPLES, thorough=self.is_global
         ):
             if reader.conclusion() is FALSE:
                 yield self._refuted(reader)
                 return
-            passed += reader.supports()
+            passed, unclear = (passed + 1, unclear) if reader.supports() else (passed, unclear + 1)
             if self.is_global or passed % FEWEST_SAMPLES == 0:
-                yield self._sampled(passed)
-        yield self._sampled(passed)
+                yield self._sampled(passed, unclear)
+        yield self._sampled(passed, unclear)
 
-    def _sampled(self, passed: int) -> Verdict:
+    def _sampled(self, passed: int, unclear: int) -> Verdict:
+        """Samples support a claim only if there are enough of them, and few were inconclusive."""
         tried = text(
             "Inspection, elimination and the solver gave neither a proof nor a counterexample.{}",
             limitation(self.claim),
         )
-        if passed < (FEWEST_SAMPLES if self.subject.model.free_parameters else 1):
-            return Verdict(
-                self.claim, "undecided", text("{} Too few samples could be tested: {}.", tried, passed), samples=passed
-            )
-        explanation = text("{} sample{} met the hypotheses, and none failed. {}", passed, "s" * (passed > 1), tried)
+        if passed < (FEWEST_SAMPLES if self.subject.model.free_parameters else 1) or 4 * unclear > passed:
+            explanation = text("{} Of the samples, {} agreed and {} were inconclusive.", tried, passed, unclear)
+            return Verdict(self.claim, "undecided", explanation, samples=passed)
+        others = f", with {unclear} more inconclusive" if unclear else ""
+        explanation = text(
+            "{} sample{} met the hypotheses and none failed{}. {}", passed, "s" * (passed > 1), others, tried
+        )
         return Verdict(self.claim, "supported", explanation, "numerical" if self.is_global else "exact", samples=passed)
 
     def _gap(self) -> Text | None:

@@ -21,17 +21,11 @@ class Search:
     def __init__(self, claim: Claim) -> None:
         self.claim, self.subject = claim, Subject(claim)
         self.is_global = any(used.word in GLOBAL_WORDS for used in self.subject.words)
-        self._decisions: dict[tuple[Formula, bool], Decision] = {}
         self.cases = [case for case in cases_of(self.subject) if not self.is_empty(case.given.possibly(), QUICK)]
         self.open = list(self.cases)
 
     def decide(self, formula: Formula, rounds: int, *, simple: bool = False) -> Decision:
-        known = self._decisions.get((formula, simple))
-        if known is None or known.satisfiable is None:
-            known = self._decisions[formula, simple] = decide(
-                formula, rounds, self.subject.model.variables, simple=simple
-            )
-        return known
+        return decide(formula, rounds, self.subject.model.variables, simple=simple)
 
     def is_empty(self, formula: Formula, rounds: int) -> bool:
         """True only with a proof."""

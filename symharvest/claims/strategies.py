@@ -17,7 +17,7 @@ from symharvest.claims.words import GLOBAL_WORDS, words_in
 from symharvest.derivation.result import ByName
 from symharvest.errors import InputError
 from symharvest.model.arguments import several
-from symharvest.model.model import Model
+from symharvest.model.model import Model, require_model
 
 # A move shrinks to none, which keeps the walk's simple starting value, or else to a simpler value.
 _MOVE = st.builds(Move, st.integers(0, len(SIZES)), st.integers(0, len(FACTORS) - 1), st.booleans(), st.booleans())
@@ -34,7 +34,8 @@ def samples(
     if isinstance(source, Claim):
         claim = source.replace(given=[*source.given, *several(given)], at=at or source.at)
     else:
-        claim = Claim(source, at=at, given=given, then=True, set=source.values)
+        require_model(source)
+        claim = Claim(source, at=at, given=given, then=sp.true, set=source.values)
     cases = cases_of(Subject(claim))
     starts = stream_within(budget, _walks, claim).items
     if not starts:

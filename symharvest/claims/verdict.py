@@ -13,9 +13,10 @@ import sympy as sp
 
 from symharvest.claims.claim import Claim
 from symharvest.derivation import plain
-from symharvest.derivation.blocks import Block, Code, Step, Text, equations, heading, listed, step, table
+from symharvest.derivation.blocks import Block, Code, Step, Table, Text, equations, heading, listed, step, table
 from symharvest.derivation.result import ByName, Result
 
+LONGEST_WITH_REASONS = 20
 VERDICTS = ("proved", "refuted", "vacuous", "supported", "undecided", "uncheckable")
 
 
@@ -105,8 +106,14 @@ class Verdict(Result):
             )
         return found
 
+    def _repairs(self) -> list[Step]:
+        return [step("It is proved {}.", repair.change) for repair in self.repairs]
+
+    def _remarks(self) -> Text:
+        return tuple(part for item in (*self._outcome(), *self._repairs()) for part in (" ", *item.sentence))[1:]
+
     def _remedies(self) -> list[Block]:
-        blocks: list[Block] = [step("It is proved {}.", repair.change) for repair in self.repairs]
+        blocks: list[Block] = [*self._repairs()]
         if self.correction is not None:
             opening = (
                 "What holds instead"
@@ -161,10 +168,18 @@ class Verdicts(Result, Sequence[Verdict]):
         return step("{} claim{}{}.", len(self), "s" * (len(self) != 1), parts and f": {parts}")
 
     def summary(self) -> Sequence[Block]:
-        rows = [
-            (Code(verdict.id), verdict.verdict, verdict.claim.text or verdict.explanation) for verdict in self.verdicts
+        """A short list also says why each claim is not proved."""
+        details = [
+            step("{}: {}", Code(v.id), v._remarks())
+            for v in self.verdicts
+            if not v and len(self) <= LONGEST_WITH_REASONS
         ]
-        return [table(["claim", "verdict", "statement"], rows), self.tally()]
+        return [self.table(), *details, self.tally()]
+
+    def table(self) -> Table:
+        return table(
+            ["claim", "verdict", "statement"], ((Code(v.id), v.verdict, v.claim.headline()) for v in self.verdicts)
+        )
 
     def derivation(self) -> Sequence[Block]:
         return [

@@ -102,6 +102,18 @@ class _Named(sp.Basic):
 class Predicate(_Named, Boolean):
     """Such as `stable` or `hopf(b)`. Join them with &, | and ~."""
 
+    @staticmethod
+    def negated_latex(phrase: str) -> str:
+        """Each phrase has one "is" or "are", or else begins with "no"."""
+        if phrase.startswith(r"\text{no "):
+            return phrase.replace("no ", "some ", 1)
+        return re.sub(r" (is|are) ", r" \1 not ", phrase, count=1)
+
+    def __bool__(self) -> bool:
+        raise InputError(
+            f"Python's not, and, or cannot be used on `{self}`. Write ~, & and |, or give the claim as text."
+        )
+
 
 class Quantity(_Named, sp.Expr):
     """Such as `trace` or `count("interior")`."""

@@ -98,6 +98,8 @@ class Printer(ArithmeticPrinter):
 
     def _print_Not(self, expr: sp.Basic) -> str:
         written = self._print(expr.args[0])
+        if hasattr(expr.args[0], "negated_latex"):
+            return expr.args[0].negated_latex(written)
         return r"\text{not }" + (self.bracket(written) if RELATION in written or CLAUSE in written else written)
 
     def _print_BooleanTrue(self, expr: Any) -> str:

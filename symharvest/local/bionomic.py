@@ -9,11 +9,12 @@ from symharvest.local.equilibria import equilibria
 from symharvest.local.equilibrium import Equilibria, Equilibrium
 from symharvest.model.arguments import in_vocabulary
 from symharvest.model.grammar import parse_expression
-from symharvest.model.model import Model
+from symharvest.model.model import Model, require_model
 
 
 def with_effort(model: Model, profit: Any, effort: Any) -> Model:
     """The open-access model, in which the effort is one more variable and its rate is the profit."""
+    require_model(model)
     variable = model.parameter(effort)
     with about("profit"):
         rate = in_vocabulary(profit, replace(model.vocabulary, is_open=True), parse_expression)

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symharvest.algebra import progress
 from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
+from symharvest.algebra.decision import is_impossible
 from symharvest.algebra.evaluation import as_float
 from symharvest.derivation.blocks import Equation, Step, listed, step, text
 from symharvest.derivation.result import ByName
@@ -16,7 +17,7 @@ from symharvest.local.equilibrium import Equilibria, Equilibrium, Finding
 from symharvest.local.families import equilibrium_families
 from symharvest.local.isolated import isolated_equilibria
 from symharvest.local.locating import search_window
-from symharvest.model.assumptions import require_consistent
+from symharvest.model.assumptions import allowed_parameters, jumps, require_consistent, state_domain
 from symharvest.model.model import Model
 
 
@@ -45,12 +46,16 @@ def equilibria(model: Model, *, budget: float = DEFAULT_BUDGET) -> Equilibria:
     for window in windows:
         ranges = [text("{} from {} to {}", v, *ends) for v, ends in window.items()]
         covered = "was searched" if notes else "holds no other equilibrium, by ball arithmetic"
-        notes.append(step("The window with {} {}. Nothing is known outside it.", listed(ranges), covered))
+        notes.append(
+            step("The window with {} {}. Nothing is known outside it; --window changes it.", listed(ranges), covered)
+        )
+    complete = not notes
+    notes += of_kind("remark")
     virtual, poles = (tuple(dict.fromkeys(of_kind(kind))) for kind in ("virtual", "pole"))
     return Equilibria(
         model,
         tuple(found),
-        not notes,
+        complete,
         virtual,
         poles,
         windows[0] if windows else None,
@@ -63,6 +68,14 @@ def find_equilibria(model: Model) -> Iterator[Finding]:
     """The same analysis, for a caller that already runs under a budget."""
     progress.report("Finding the equilibria")
     yield from (Finding("step", item) for item in _general_steps(model))
+    if len(model.pieces) > 1 and not is_impossible(allowed_parameters(model) & state_domain(model) & jumps(model)):
+        yield Finding(
+            "remark",
+            step(
+                "The field may jump across a switching line. Orbits can then come to rest on the line, "
+                "at points that are not listed."
+            ),
+        )
     if model.free_parameters:
         yield from equilibrium_families(model)
         return

@@ -74,7 +74,12 @@ class Equilibrium(Result):
             solved = [Equation(v, value) for v, value in self.state.items() if v != value]
             blocks = [step("The state solves", show=[*(Equation(p, sp.S.Zero) for p in self.defined_by), *solved])]
         if self.exists is not sp.true:
-            blocks.append(step("It exists when", show=[self.exists]))
+            blocks.append(
+                step(
+                    "It exists, apart from the other points, when" if self.exists.has(sp.Ne) else "It exists when",
+                    show=[self.exists],
+                )
+            )
         return blocks
 
     def _briefly(self, name: str, condition: sp.Basic) -> sp.Basic | str | Text:
@@ -87,7 +92,7 @@ class Equilibrium(Result):
 
     def _types(self) -> list[Block]:
         if not self.conditions or self.type:
-            return [step("Its type is: {}.", self.description)]
+            return [step("Its type is: {}.", self.description)] if self.type else []
         rows = [(name, self._briefly(name, c)) for name, c in self.conditions.items() if c is not sp.false]
         never = [name for name, c in self.conditions.items() if c is sp.false]
         return [
@@ -179,7 +184,7 @@ def _piece(equilibrium: Equilibrium) -> Text:
 class Finding:
     """One message of an analysis that may be stopped at any time. A "gap" says what may be missing."""
 
-    kind: Literal["equilibrium", "virtual", "pole", "window", "gap", "step"]
+    kind: Literal["equilibrium", "virtual", "pole", "window", "gap", "remark", "step"]
     content: Any
 
 

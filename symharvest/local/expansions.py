@@ -21,7 +21,6 @@ from symharvest.derivation.blocks import Block, Equation, Rate, Step, equations,
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError
 from symharvest.local import labels
-from symharvest.local.equilibrium import Equilibrium
 from symharvest.local.jets import Jet
 from symharvest.local.locating import solve_piece
 from symharvest.local.lyapunov import HopfPoint
@@ -29,7 +28,7 @@ from symharvest.local.manifolds import center_manifold_terms, null_vectors
 from symharvest.local.spectrum import Spectrum
 from symharvest.local.surfaces import surface_charts
 from symharvest.model.assumptions import allowed_parameters, fixed_values, read_place, selected_states
-from symharvest.model.model import Model
+from symharvest.model.model import Model, require_model
 
 
 @dataclass(frozen=True)
@@ -118,7 +117,7 @@ def lyapunov_coefficients(
 def _highest(work: Callable[..., Iterator[Any]], model: Model, at: Any, order: int, lowest: int, budget: float) -> Any:
     if not isinstance(order, int) or order < lowest:
         raise InputError(f"the order is {order!r}. Give a whole number from {lowest} on.")
-    at = at.state if isinstance(at, Equilibrium) else at
+    require_model(model)
     outcome = stream_within(budget, work, model, read_place(model, at, model.own), order)
     if not outcome.items:
         raise TimeoutError(f"Not even the lowest order was reached: {outcome.stopped}. Raise the budget.")

@@ -7,9 +7,9 @@ from dataclasses import replace
 import sympy as sp
 
 from symharvest.algebra import readable
-from symharvest.algebra.conversion import restrict, restrict_formula
+from symharvest.algebra.conversion import restrict, restrict_formula, to_ratio
 from symharvest.algebra.decision import implies, is_impossible
-from symharvest.algebra.formula import Formula, negative, nonnegative, nonzero, positive, zero
+from symharvest.algebra.formula import TRUE, Formula, all_of, negative, nonnegative, nonzero, positive, zero
 from symharvest.algebra.inspection import Known
 from symharvest.algebra.ratio import Ratio, to_rational
 from symharvest.algebra.triangular import Component, decompose
@@ -92,26 +92,58 @@ def _square_part(polynomial: Ratio) -> tuple[Ratio, Ratio]:
 
 
 def _implicit(face: Face, variables: tuple[sp.Symbol, ...], solved: dict[sp.Expr, Ratio]) -> Iterator[Family]:
-    """With a state under a root or an exponential: solve for what enters linearly, and keep the other equations."""
+    """With a state under a root or an exponential: solve for what can be, and keep the other equations."""
     if is_impossible(restrict_formula(face.formula, solved)):
         return
-    value = _linear_state(face.equations, variables, Known(face.condition))
+    value, needed = _solved_state(face.equations, variables, Known(face.condition))
     if not value:
         condition = restrict_formula(face.condition, {v: known for v, known in solved.items() if known.is_constant})
         yield Family(solved, condition, tuple((None, equation) for equation in face.equations))
         return
     with suppress(ZeroDivisionError):  # the face lies where the field is undefined
         solved = {v: restrict(earlier, value) for v, earlier in solved.items()} | value
-        divisible = nonzero(next(iter(value.values())).denominator)
-        for smaller in split([restrict(equation, value) for equation in face.equations], face.condition & divisible):
+        for smaller in split([restrict(equation, value) for equation in face.equations], face.condition & needed):
             yield from _implicit(smaller, variables, solved)
 
 
-def _linear_state(equations: list[Ratio], variables: tuple[sp.Symbol, ...], known: Known) -> dict[sp.Expr, Ratio]:
+def _solved_state(
+    equations: list[Ratio], variables: tuple[sp.Symbol, ...], known: Known
+) -> tuple[dict[sp.Expr, Ratio], Formula]:
+    """A state that one equation holds linearly, or under one invertible function; and when that solution exists."""
     for equation in sorted(equations, key=len):
-        for variable in variables:
-            if equation.degree(variable) == 1 and not any(g.has(variable) for g in equation.degrees if g != variable):
-                rest, coefficient = equation.coefficients(variable)
-                if known.is_nonzero(coefficient) or known.is_nonzero(rest):
-                    return {variable: -rest / coefficient}
-    return {}
+        for generator in sorted(
+            (g for g, degree in equation.degrees.items() if degree == 1), key=lambda g: not g.is_Symbol
+        ):
+            states = generator.free_symbols & {*variables}
+            others = [g for g in equation.degrees if g != generator]
+            if len(states) != 1 or any(g.has(*(states if generator.is_Symbol else variables)) for g in others):
+                continue
+            rest, coefficient = equation.coefficients(generator)
+            if (known.is_nonzero(coefficient) or known.is_nonzero(rest)) and (
+                found := _inverted(generator, -rest / coefficient, min(states), known)
+            ):
+                return found[0], found[1] & nonzero(coefficient)
+    return {}, TRUE
+
+
+def _inverted(
+    generator: sp.Expr, value: Ratio, state: sp.Symbol, known: Known
+) -> tuple[dict[sp.Expr, Ratio], Formula] | None:
+    """Solve generator = value, for the state itself or for exp, log or a power of a fraction that is linear in it."""
+    if generator.is_Symbol:
+        return {state: value}, TRUE
+    argument, shown = to_ratio(generator.args[0]), readable.tidy(value)
+    if isinstance(generator, sp.exp):
+        inverse, needed = sp.log(shown), positive(value)
+    elif isinstance(generator, sp.log):
+        inverse, needed = sp.exp(shown), TRUE
+    elif generator.is_Pow and not generator.exp.has(state) and known.of(to_ratio(generator.exp)) == {1}:
+        inverse, needed = shown ** (1 / generator.exp), nonnegative(value)
+    else:
+        return None
+    equation = (argument - to_ratio(inverse)).numerator
+    if equation.degree(state) != 1 or any(g.has(state) for g in equation.degrees if g != state):
+        return None
+    rest, slope = equation.coefficients(state)
+    known = known.and_also(all_of(positive(Ratio.generator(g)) for g in slope.degrees if isinstance(g, sp.exp)))
+    return ({generator: value, state: -rest / slope}, needed) if known.is_nonzero(slope) else None

@@ -58,7 +58,7 @@ def describe_family(piece: Piece, family: Family, allowed: Formula, domain: Form
     state = ByName({v: readable.tidy(family.solved[v]) if v in family.solved else v for v in piece.variables})
     polynomials = tuple(readable.in_powers_of(p, u) if u else readable.tidy(p) for u, p in family.polynomials)
     bare = Equilibrium(state, None, None, readable.condition(exists, piece.variables), polynomials, piece.description)
-    if len(family.solved) + len(family.polynomials) < len(piece.variables):
+    if sum(name.is_Symbol for name in family.solved) + len(family.polynomials) < len(piece.variables):
         return replace(bare, type="non-isolated")
     context = allowed & on_family & exists
     smooth = readable.reduced(family.in_parameters(piece.interior), context)

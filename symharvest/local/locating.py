@@ -27,7 +27,13 @@ class Solutions:
 
 def search_window(model: Model) -> dict[sp.Symbol, tuple[sp.Expr, sp.Expr]]:
     """The model's window, with a wide default for each variable that has none."""
-    reach = {v: max(sp.Integer(DEFAULT_REACH), 10 * sp.ceiling(abs(model.initial.get(v, 0)))) for v in model.variables}
+    reach = {
+        v: max(
+            sp.Integer(DEFAULT_REACH),
+            *(10 * sp.ceiling(abs(n)) for n in (model.initial.get(v, 0), *model.values.values())),
+        )
+        for v in model.variables
+    }
     return {v: model.window.get(v, (sp.S.Zero if model.domain == "positive" else -r, r)) for v, r in reach.items()}
 
 

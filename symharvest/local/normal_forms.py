@@ -44,7 +44,7 @@ def _with_null_vectors(null: NullVectors, express: Express) -> NormalForm:
 def one_zero(jet: Jet, null: NullVectors, parameter: sp.Symbol, express: Express) -> NormalForm:
     form, found = _with_null_vectors(null, express), Sotomayor(jet, null, parameter)
     form.state(
-        step("With {} as the parameter {}, Sotomayor's quantities are", parameter, labels.MU),
+        step("Sotomayor's quantities, with the index {} for the derivative by {}, are", labels.MU, parameter),
         w_f_mu=express(found.unfolding),
         w_df_mu_v=express(found.textbook_mixed),
         w_d2f_vv=express(found.quadratic),
@@ -72,10 +72,9 @@ def hopf(jet: Jet, parameter: sp.Symbol, express: Express) -> NormalForm:
     speed, omega = point.crossing_speed(parameter), sp.sqrt(express(point.square))
     form.state(
         step(
-            "Two eigenvalues are imaginary. With {} as the parameter {}, "
-            "the frequency and the speed of crossing along the branch are",
+            "Two eigenvalues are imaginary. Their frequency, "
+            "and their speed of crossing along the branch as {} varies, are",
             parameter,
-            labels.MU,
         ),
         omega=omega,
         transversality=express(speed),

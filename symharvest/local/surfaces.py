@@ -14,7 +14,7 @@ import sympy as sp
 from symharvest.algebra import progress, readable
 from symharvest.algebra.charts import Chart, charts, under_applications
 from symharvest.algebra.conversion import restrict, restrict_formula
-from symharvest.algebra.decision import is_impossible
+from symharvest.algebra.decision import NORMAL, QUICK, decide, is_impossible
 from symharvest.algebra.formula import FALSE, TRUE, Atom, Formula, all_of, any_of, zero
 from symharvest.algebra.matrices import dot
 from symharvest.algebra.ratio import Ratio
@@ -33,7 +33,7 @@ from symharvest.local.takens import double_zeros
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 
-SHORT = 20  # terms of all the solved formulas of a surface in the original parameters
+SHORT = 5  # terms of the formulas of a surface in the original parameters, for each entry of the Jacobian
 LONG_FACTOR = 25
 
 Test = Callable[[Jet], Formula]
@@ -51,6 +51,7 @@ def surface_charts(
 
     `most` limits the number for each face. The generic ones come first.
     """
+    short = SHORT * len(piece.variables) ** 2
     for face in faces(piece, context & piece.defined):
         generators = face.formula.generators
         others = [g for g in generators if g not in (*piece.variables, *varied)]
@@ -58,9 +59,9 @@ def surface_charts(
         fixed -= face.absent.keys()
         tested = partial(_tested, piece, test, also, [varied, others], fixed)
         plain = charts(face.formula, keep=[*fixed, *others, *varied])
-        if all(sum(map(len, chart.solved.values())) <= SHORT and not chart.equations for chart in plain):
+        if all(sum(map(len, chart.solved.values())) <= short and not chart.equations for chart in plain):
             found = list(islice(tested(plain), most))
-            if all(sum(map(len, chart.solved.values())) <= 2 * SHORT and not chart.equations for chart in found):
+            if all(sum(map(len, chart.solved.values())) <= 2 * short and not chart.equations for chart in found):
                 yield from found
                 continue
         yield from islice(tested(charts(face.formula, [_offsets(piece, others), others, piece.variables], fixed)), most)
@@ -112,6 +113,12 @@ def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
         progress.report(f"Deriving the surfaces: {name}")
         for piece in pieces:
             for chart in surface_charts(piece, context & piece.interior & piece.smooth, test, varied):
+                if (occurs := _occurs(chart, piece, context, test)) is False:
+                    continue
+                if occurs is None:
+                    yield step(
+                        "One of these surfaces could be neither sampled nor ruled out: its conditions may never hold."
+                    )
                 try:
                     kind, form = _normal_form(name, Jet.on(piece.field, piece.variables, chart.solved), chart, varied)
                 except ZeroDivisionError:
@@ -120,6 +127,20 @@ def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
     for piece, line in switching_lines(pieces) if len(varied) == 1 else ():
         for chart in surface_charts(piece, context, lambda _: TRUE, varied, line):
             yield _surface("border", NormalForm(), piece, chart, context, varied)
+
+
+def _occurs(chart: Chart, piece: Piece, context: Formula, test: Test) -> bool | None:
+    """Whether the chart has a point. The same question in the unsolved equations is sometimes easier."""
+    for rounds in (QUICK, NORMAL):
+        if (found := decide(chart.formula, rounds).satisfiable) is not None:
+            return found
+    unsolved = (
+        context
+        & piece.defined
+        & all_of(map(zero, piece.field))
+        & test(Jet.on(piece.field, piece.variables, {})).possibly()
+    )
+    return False if decide(unsolved, NORMAL, piece.variables).satisfiable is False else None
 
 
 def _normal_form(name: str, jet: Jet, chart: Chart, varied: list[sp.Symbol]) -> tuple[str, NormalForm]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
+from itertools import combinations
 from typing import Any
 
 import sympy as sp
@@ -18,13 +19,14 @@ from symharvest.algebra.formula import (
     any_of,
     has_sign,
     nonnegative,
+    nonzero,
     positive,
     zero,
 )
 from symharvest.algebra.ratio import Ratio
 from symharvest.derivation.plain import model_language
 from symharvest.errors import InputError, about
-from symharvest.model.model import Model
+from symharvest.model.model import Model, require_model
 from symharvest.model.relations import plain_condition
 
 SELECTORS = ("interior", "boundary", "all")
@@ -66,6 +68,7 @@ def read_place(model: Model, at: Any, read: Any) -> str | tuple[sp.Expr, ...] | 
     """One of SELECTORS, or a point whose coordinates `read` converts."""
     if at is None or (isinstance(at, str) and at in SELECTORS):
         return at
+    at = getattr(at, "state", at)  # of an Equilibrium
     if isinstance(at, Mapping):
         by_variable = {model.variable(name): value for name, value in at.items()}
         at = [by_variable[variable] for variable in model.variables if variable in by_variable]
@@ -85,12 +88,26 @@ def selected_states(model: Model, selector: str) -> Formula:
     return state_domain(model) & (any_of(map(zero, states)) if selector == "boundary" else TRUE)
 
 
+def gaps(model: Model) -> Formula:
+    """Where a switch's own condition is undefined, so that no piece applies."""
+    return ~any_of(piece.region for piece in model.pieces)
+
+
+def jumps(model: Model) -> Formula:
+    """Where two pieces meet and disagree."""
+    return any_of(
+        first.closure & second.closure & any_of(nonzero(a - b) for a, b in zip(first.field, second.field, strict=True))
+        for first, second in combinations(model.pieces, 2)
+    )
+
+
 def _is_contradictory(model: Model) -> bool:
     return is_impossible(allowed_parameters(model))
 
 
 def require_consistent(model: Model) -> None:
     """Refuse a model whose assumptions no parameters meet."""
+    require_model(model)
     if not model.assume:
         return
     with about("assume"), suppress(OutOfBudget):

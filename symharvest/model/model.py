@@ -233,3 +233,13 @@ class Model(Result):
         if self.values:
             blocks.append(step("The values are {}.", listed(equations(self.values))))
         return blocks
+
+
+def require_model(given: Any) -> None:
+    if not isinstance(given, Model):
+        fix = (
+            "For a name, a file or typed equations, call load first."
+            if isinstance(given, str)
+            else "Build one with Model."
+        )
+        raise InputError(f"a Model is needed, and this is a {type(given).__name__}. {fix}")

@@ -14,11 +14,12 @@ from symharvest.local.elimination import exact_points
 from symharvest.local.surfaces import surfaces
 from symharvest.model.arguments import parse_range
 from symharvest.model.assumptions import require_consistent
-from symharvest.model.model import Model
+from symharvest.model.model import Model, require_model
 
 
 def read_ranges(model: Model, vary: Sequence[Any]) -> Ranges:
     """From parameters, triples (parameter, low, high), or text such as "b=1:2"."""
+    require_model(model)
     ranges: Ranges = {}
     for item in vary:
         if isinstance(item, tuple | list):

@@ -58,7 +58,8 @@ class Cycles(Result, Sequence[Cycle]):
     def summary(self) -> Sequence[Block]:
         closing = "The search is numerical, so there may be other cycles."
         if not self.cycles:
-            closing = "No limit cycle was found. The search is numerical, so this does not prove that there is none."
+            where = " with positive states" if self.model.domain == "positive" else ""
+            closing = f"No limit cycle was found{where}. The search is numerical, so there may still be one."
         return [*([cycle_table(self.cycles)] if self.cycles else []), *self.notes, step(closing, basis="numerical")]
 
 

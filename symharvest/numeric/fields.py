@@ -16,7 +16,7 @@ from symharvest.algebra.ratio import ordered
 from symharvest.errors import InputError
 from symharvest.model.arguments import as_table
 from symharvest.model.grammar import parse_number
-from symharvest.model.model import Model
+from symharvest.model.model import Model, require_model
 from symharvest.model.spelling import canonical_name
 from symharvest.numeric.compiling import Compiled, compiled, jacobian, precise, rounded
 
@@ -44,6 +44,7 @@ def lambdify(source: Any, values: Any = None, /, *, backend: str = "numpy", **na
 
 def require_values(model: Model, *, but: Sequence[sp.Symbol] = ()) -> None:
     """Refuse a model in which a parameter, other than these, has no value."""
+    require_model(model)
     if missing := [p for p in model.free_parameters if p not in but]:
         raise _no_values(missing)
 
@@ -200,4 +201,7 @@ def _as_sympy(entry: Any) -> sp.Basic:
         return entry
     if isinstance(entry, int | float | Fraction):
         return parse_number(entry)
-    raise InputError(f"{reprlib.repr(entry)} is not a model or a SymPy object. For text, use model.own(text).")
+    raise InputError(
+        f"{reprlib.repr(entry)} is not a model or a SymPy object. For a name, a file or typed equations, "
+        "call load first."
+    )

@@ -31,7 +31,8 @@ def typical_start(model: Model, equilibria: Sequence[np.ndarray] | None = None) 
             return own
     states = equilibrium_states(model) if equilibria is None else equilibria
     fullest = max(states, key=lambda state: (np.count_nonzero(state), state.sum()), default=np.zeros(len(own)))
-    start = np.where(fullest != 0, 0.7 * fullest, 0.3 * np.abs(fullest).max() or 0.5)
+    # Unequal shares, to stay off a line of symmetry
+    start = np.where(fullest != 0, np.resize([0.7, 0.8, 0.6], len(own)) * fullest, 0.3 * np.abs(fullest).max() or 0.5)
     return start if np.isfinite(own).all() else np.where(np.isnan(own), start, own)
 
 

@@ -10,7 +10,7 @@ from symharvest.algebra.budget import DEFAULT_BUDGET
 from symharvest.claims.claim import Claim
 from symharvest.claims.verdict import Verdict, Verdicts
 from symharvest.claims.words import Predicate, words_in
-from symharvest.derivation.blocks import Block, Code, equations, heading, listed, step, table
+from symharvest.derivation.blocks import Block, equations, heading, listed, step
 from symharvest.derivation.result import Result
 from symharvest.local.equilibria import equilibria
 from symharvest.model.arguments import several
@@ -125,8 +125,7 @@ def _claim_sections(verdicts: Verdicts, figures: bool, budget: float) -> Iterato
 def _opening(verdicts: Verdicts) -> list[Block]:
     if not len(verdicts):
         return []
-    rows = [(Code(v.id), v.verdict, v.claim.text or v.claim.source or v.reason) for v in verdicts]
-    return [heading("Verdicts"), verdicts.tally(), table(["claim", "verdict", "statement"], rows)]
+    return [heading("Verdicts"), verdicts.tally(), verdicts.table()]
 
 
 def _default_parameter(model: Model, verdicts: Iterable[Verdict]) -> list[Any]:

@@ -87,9 +87,13 @@ class BoundaryAttractor:
 
 @dataclass(frozen=True)
 class Volterra:
-    """Σ weight·(x - x* - x* log(x/x*)) does not increase; in the real domain, Σ weight·(x - x*)²/2."""
+    """A sum with the slopes weight·(x - x*)/x^power does not increase; in the real domain, weight·(x - x*).
+
+    A state with weight zero only follows the others.
+    """
 
     weights: tuple[sp.Expr, ...]
+    powers: tuple[int, ...] = ()  # each 1 by default
 
 
 @dataclass(frozen=True)

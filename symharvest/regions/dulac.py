@@ -15,7 +15,7 @@ from symharvest.derivation.blocks import Block, Equation, Step, step, text
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError, about
 from symharvest.model.arguments import in_vocabulary
-from symharvest.model.assumptions import allowed_parameters, fixed_values, require_consistent
+from symharvest.model.assumptions import allowed_parameters, fixed_values, jumps, require_consistent
 from symharvest.model.grammar import parse_condition
 from symharvest.model.model import Model
 from symharvest.model.relations import plain_condition
@@ -27,7 +27,7 @@ from symharvest.regions.flow_rules import region_formula
 from symharvest.regions.one_sign import keeps_sign
 from symharvest.regions.planar_rules import DIVERGENCE, B, is_simply_connected
 from symharvest.regions.proofs import prove_no_cycles
-from symharvest.regions.setting import Setting, is_empty, jumps
+from symharvest.regions.setting import Setting, is_empty
 
 CANDIDATES = 5  # of the simplest, and of those that suit most samples
 COST_OF_A_TERM = 0.03  # in a condition, as a share of the parameters that it covers
@@ -86,12 +86,12 @@ class DulacCriterion(Result):
 
 def dulac(model: Model, function: Any = None, *, region: Any = True, budget: float = DEFAULT_BUDGET) -> DulacCriterion:
     """Dulac's criterion in the interior of the domain, or in a region of it. Without a function, search for one."""
+    require_consistent(model)
     if len(model.variables) != 2:
         raise InputError(
             f"Dulac's criterion holds only in the plane, and this model has {len(model.variables)} variables: "
             "it rests on Green's theorem for the inside of a closed curve. Use `cycles` for a numerical search."
         )
-    require_consistent(model)
     with about("region"):
         condition = plain_condition(model.expand(in_vocabulary(region, model.vocabulary, parse_condition)))
         if isinstance(condition, sp.Expr):

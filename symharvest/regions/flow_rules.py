@@ -4,12 +4,11 @@ Yielding TRUE rejects the certificate. All statements are about orbits for as lo
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import compress
 
 import sympy as sp
 
 from symharvest.algebra import readable
-from symharvest.algebra.conversion import Converter, derivative, differentiable, restrict_formula, to_formula
+from symharvest.algebra.conversion import Converter, derivative, differentiable, to_formula
 from symharvest.algebra.formula import (
     FALSE,
     NONZERO,
@@ -31,12 +30,12 @@ from symharvest.algebra.monomials import by_monomial
 from symharvest.algebra.ratio import Ratio
 from symharvest.algebra.triangular import product
 from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, step, text
-from symharvest.model.assumptions import fixed_values
-from symharvest.regions.certificates import Escape, Invariant, Trapping, Volterra
-from symharvest.regions.setting import Setting, along, gaps, is_empty, jumps
+from symharvest.model.assumptions import fixed_values, gaps, jumps
+from symharvest.regions.certificates import Escape, Invariant, Trapping
+from symharvest.regions.setting import Setting, along, is_empty
 
 Rule = Iterator[Formula | Step]
-W, V = Label("W", "W"), Label("V", "V")
+W = Label("W", "W")
 
 
 def lipschitz(setting: Setting, within: Formula) -> Rule:
@@ -189,56 +188,6 @@ def trapping_inequalities(certificate: Trapping, setting: Setting) -> list[sp.Ba
         for monomial, weight in by_monomial(convert(bound.function), setting.model.variables).items():
             limits.setdefault(monomial[0][0], level / weight)
     return inequalities
-
-
-def volterra(certificate: Volterra, setting: Setting) -> Rule:
-    """Lyapunov's theorem with LaSalle's principle. V is proper on the orthant, with the axes of absent species."""
-    model, convert = setting.model, Converter(fixed_values(setting.model))
-    assert setting.equilibrium is not None
-    weights = [convert(weight) for weight in certificate.weights]
-    centers = [setting.equilibrium[v] for v in model.variables]
-    present = [model.domain == "positive" and not center.is_zero for center in centers]
-    yield TRUE if len(weights) != len(centers) or any(map(setting.has_state, weights)) else FALSE
-    yield ~(convert.defined & all_of(map(positive, [*weights, *compress(centers, present)])))
-    within = setting.domain & all_of(map(positive, compress(setting.states, present)))
-    yield from lipschitz(setting, within)
-    if model.domain == "positive" and not all(present):
-        yield from positivity(setting, model.variables)
-    slopes = [
-        w * ((x - c) / x if model.domain == "positive" else x - c)
-        for w, x, c in zip(weights, setting.states, centers, strict=True)
-    ]
-    offsets = {v: x + c for v, x, c in zip(model.variables, setting.states, centers, strict=True)}
-
-    def easiest(formula: Formula) -> Formula:
-        """Measured from the equilibrium, a sum of squares is one by inspection."""
-        shifted = restrict_formula(formula, offsets)
-        return shifted if is_empty(setting.assumed & shifted) else formula
-
-    still = FALSE
-    for piece in model.pieces:
-        change = dot(slopes, piece.field)
-        yield easiest(within & piece.closure & positive(change))
-        still |= within & piece.closure & zero(change)
-    # On an orbit along which V is constant, a state that must equal x* has a rate of zero, which may pin another.
-    left = list(range(len(centers)))
-    while left:
-        moves = [(i, easiest(still & nonzero(setting.states[i] - centers[i]))) for i in left]
-        index, moved = next(((i, formula) for i, formula in moves if is_empty(setting.assumed & formula)), moves[0])
-        yield moved
-        still &= zero(setting.states[index] - centers[index]) & any_of(
-            p.closure & zero(p.field[index]) for p in model.pieces
-        )
-        left.remove(index)
-    terms = [
-        weight * (v - c - c * sp.log(v / c) if is_present else v if model.domain == "positive" else (v - c) ** 2 / 2)
-        for weight, v, c, is_present in zip(
-            certificate.weights, model.variables, map(readable.tidy, centers), present, strict=True
-        )
-    ]
-    yield step("Consider the Lyapunov function", show=[Equation(V, sp.Add(*terms))])
-    yield step("It never increases along an orbit, and is constant along none but the equilibrium.", basis="solver")
-    yield step("By LaSalle's principle, the equilibrium is stable and attracts every orbit.", basis="theorem")
 
 
 def escape(certificate: Escape, setting: Setting) -> Rule:

@@ -1,22 +1,20 @@
 """Global statements, proved by a search for a certificate that the checker then verifies. None means no proof."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
 import sympy as sp
 
-from symharvest.algebra import readable
-from symharvest.algebra.conversion import derivative, differentiable, restrict, restrict_formula
+from symharvest.algebra.conversion import differentiable, restrict_formula
 from symharvest.algebra.decision import implies
 from symharvest.algebra.formula import Atom, Formula, all_of, any_of, atom_of, negative, nonzero, zero
-from symharvest.algebra.inspection import Known, simplify
 from symharvest.algebra.ratio import Ratio
 from symharvest.regions import certificates as kinds
 from symharvest.regions.checker import Proof, verify
 from symharvest.regions.dulac_search import DulacSearch
 from symharvest.regions.flow_rules import region_formula
+from symharvest.regions.lyapunov_search import propose_volterra
 from symharvest.regions.planar_rules import cells, crossed_axis, possible_centers
 from symharvest.regions.setting import Setting, along, is_empty
 from symharvest.regions.trapping_search import propose_trapping
@@ -125,24 +123,4 @@ def prove_globally_stable(setting: Setting) -> Proof | None:
                 return proof
     elif size <= 2 and (proof := _first(map(kinds.BoundaryAttractor, _trappings(setting)), setting)):
         return proof
-    return _first(_volterra_functions(setting), setting)
-
-
-def _volterra_functions(setting: Setting) -> Iterator[kinds.Volterra]:
-    """Weights that cancel the cross terms between linked species at the equilibrium, or match them; then all ones."""
-    assert setting.equilibrium is not None
-    variables, known, one = setting.model.variables, Known(simplify(setting.assumed)), Ratio.number(1)
-    found = []
-    for piece in setting.model.pieces:
-        rates = [
-            rate / x if setting.model.domain == "positive" else rate
-            for rate, x in zip(piece.field, setting.states, strict=True)
-        ]
-        with suppress(ZeroDivisionError):
-            effects = [[restrict(derivative(rate, v), setting.equilibrium) for v in variables] for rate in rates]
-            weights = [one]
-            for j in range(1, len(variables)):
-                ratios = (weights[i] * effects[i][j] / effects[j][i] for i in range(j) if not effects[j][i].is_zero)
-                weights.append(next((s * r for r in ratios for s in (-1, 1) if known.of(s * r) == {1}), one))
-            found.append(tuple(map(readable.tidy, weights)))
-    return map(kinds.Volterra, dict.fromkeys([*found, (sp.S.One,) * len(variables)]))
+    return _first(propose_volterra(setting), setting)

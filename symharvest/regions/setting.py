@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from itertools import combinations
 
 import sympy as sp
 
 from symharvest.algebra.conversion import derivative, restrict_formula
 from symharvest.algebra.decision import NORMAL, decide
-from symharvest.algebra.formula import Formula, all_of, any_of, nonzero, zero
+from symharvest.algebra.formula import Formula, all_of, zero
 from symharvest.algebra.matrices import total
 from symharvest.algebra.ratio import Ratio
 from symharvest.local.faces import faces
@@ -67,20 +65,6 @@ def along(piece: Piece, function: Ratio) -> Ratio:
     return total(derivative(function, v) * rate for v, rate in zip(piece.variables, piece.field, strict=True))
 
 
-def gaps(model: Model) -> Formula:
-    """Where a switch's own condition is undefined, so that no piece applies."""
-    return ~any_of(piece.region for piece in model.pieces)
-
-
-def jumps(model: Model) -> Formula:
-    """Where two pieces meet and disagree."""
-    return any_of(
-        first.closure & second.closure & any_of(nonzero(a - b) for a, b in zip(first.field, second.field, strict=True))
-        for first, second in combinations(model.pieces, 2)
-    )
-
-
-@lru_cache(maxsize=1024)
 def is_empty(formula: Formula) -> bool:
     """True only with a proof."""
     return decide(formula, NORMAL).satisfiable is False

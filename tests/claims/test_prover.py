@@ -15,6 +15,8 @@ KINKED = sh.Model("x' = p - x - k*max(0, x - 1); y' = -y", real=["k"])
 CUBIC = sh.Model("x' = p + q*x - x^3", domain="real")
 COMPETITION = sh.Model("x' = x*(1 - x - a*y); y' = r*y*(1 - y - b*x)")
 CIRCLE = sh.Model("x' = p*x - y - x*(x^2 + y^2); y' = x + p*y - y*(x^2 + y^2)", domain="real")
+SEIR = sh.Model("S' = A - beta*S*I - mu*S; E' = beta*S*I - (k + mu)*E; I' = k*E - (g + mu)*I; R' = g*I - mu*R")
+RATIO = sh.Model("x' = x*(1 - x) - a*x*y/(x + y); y' = y*(b*x/(x + y) - d)")
 INSIDE = {"at": "interior"}
 
 KNOWN = [
@@ -73,6 +75,10 @@ KNOWN = [
     (EPIDEMIC, "proved", {"at": ["A/mu", 0], "given": "beta*A <= mu*(mu + g)", "then": "globally_stable"}),
     (EPIDEMIC, "proved", {"free": "c", "given": "c >= A/mu", "then": "invariant(S > 0 and I > 0 and S + I <= c)"}),
     (CHAIN, "proved", {**INSIDE, "then": "stable and globally_stable"}),
+    (SEIR, "proved", {"at": ["A/mu", 0, 0, 0], "given": "beta*k*A <= mu*(k + mu)*(g + mu)", "then": "globally_stable"}),
+    (SEIR, "refuted", {"at": ["A/mu", 0, 0, 0], "then": "globally_stable"}),
+    (sh.Model("x' = x*(r - b*x - a*y); y' = y*(s - c*y/x)"), "proved", {**INSIDE, "then": "globally_stable"}),
+    (RATIO, "refuted", {"at": [1, 0], "set": {"a": 5, "b": 1, "d": 2}, "then": "globally_stable"}),
     (CHAIN, "refuted", {"at": "boundary", "then": "unstable"}),
     (IVLEV, "proved", {**INSIDE, "then": "b > d and not saddle"}),
     (IVLEV, "refuted", {**INSIDE, "then": "stable"}),
@@ -138,6 +144,19 @@ def test_a_declared_sign_may_not_be_contradicted():
             misuse()
 
 
+def test_pythons_own_not_is_refused():
+    with pytest.raises(sh.InputError, match="Write ~"):
+        sh.Claim(ROSENZWEIG, at="interior", then=not sh.saddle)
+
+
+@pytest.mark.parametrize(
+    "name", ["equilibria", "dulac", "cycles", "trapping_region", "center_manifold", "samples", "phase_portrait"]
+)
+def test_a_name_in_place_of_a_model_gets_a_message(name):
+    with pytest.raises(sh.InputError, match="load"):
+        getattr(sh, name)("bag")
+
+
 def test_a_models_own_name_wins_over_a_word():
     assert sh.check(sh.Claim(sh.Model("x' = trace - det*x"), at="all", then="x == trace/det"))
 
@@ -186,6 +205,7 @@ def test_repairs(parts, repair):
         ({"then": "count(many) == 1"}, "counts nothing"),
         ({"then": "invariant(x)"}, "condition"),
         ({"then": "m + 1"}, "condition"),
+        ({"given": sp.Symbol("m") == 1, "then": "m > 0"}, "sp.Eq"),
         ({"then": "m > 0", "set": {"kappa": 1}}, "kappa"),
         ({"then": "u > 0", "where": {"u": "v", "v": "u"}}, "circular"),
     ],

@@ -167,6 +167,12 @@ def test_a_line_of_centers_makes_the_list_incomplete():
     assert not sh.bifurcations(sh.Model("x' = x*(p - y); y' = y*(x - 1)"), "p=1:2").complete
 
 
+def test_an_epidemic_has_its_threshold_and_no_hopf_surface():
+    model = sh.Model("S' = a - b*S*I - m*S; E' = b*S*I - (p + m)*E; I' = p*E - (q + m)*I")
+    (threshold,) = sh.bifurcations(model, b)
+    assert threshold.kind == "transcritical" and threshold.parameters[b] == m * (p + m) * (q + m) / (a * p)
+
+
 def test_lorenz():
     model = sh.Model("x' = q*(y - x); y' = p*x - y - x*z; z' = x*y - 8z/3", domain="real")
     fork, hopf, _ = sh.bifurcations(model.with_values(q=10), (p, 0.5, 30))

@@ -118,6 +118,13 @@ def test_a_double_root_beside_complex_ones_is_not_lost():
     assert [e.state[x].subs(a, 1) for e in found if e.exists.subs({a: 1, b: sp.S.Half})] == [0]
 
 
+def test_one_invertible_function_gives_a_closed_form():
+    ivlev = sh.equilibria(sh.Model("x' = x*(1 - x) - y*(1 - exp(-a*x)); y' = y*(b*(1 - exp(-a*x)) - d)"))[-1]
+    assert float(ivlev.state[x].subs({a: 2, b: 4, d: 1})) == pytest.approx(float(sp.log(sp.Rational(4, 3))) / 2)
+    assert not ivlev.defined_by
+    assert sh.equilibria(sh.Model("x' = x*(1 - x) - sqrt(x)*y; y' = y*(b*sqrt(x) - d)"))[-1].state[x] == d**2 / b**2
+
+
 def test_no_smooth_type_is_given_under_a_square_root():
     origin, *_ = sh.equilibria(sh.Model("x' = x*(1 - x) - sqrt(x)*y; y' = y*(b*sqrt(x) - d)"))
     assert (origin.point, origin.type, origin.conditions) == ((0, 0), None, {})

@@ -79,6 +79,8 @@ CIRCLE = "x' = x - y - x*(x^2 + y^2); y' = x + y - y*(x^2 + y^2)"
         ("x' = -y; y' = x; z' = -z", kinds.Dulac(sp.S.One, -1)),  # not planar
         ("x' = y; y' = -x", kinds.Volterra((sp.S.One, sp.S.One))),  # constant along closed orbits
         ("x' = x; y' = y", kinds.Volterra((-sp.S.One, -sp.S.One))),
+        ("x' = -x; y' = x + y", kinds.Volterra((sp.S.One, sp.S.Zero))),  # a follower that grows
+        ("x' = -x; y' = -y + x*y^2", kinds.Volterra((sp.S.One, sp.S.Zero))),  # or blows up
         ("x' = 1; y' = 0", kinds.Invariant(x**2 + y**2 <= 0)),  # a wall with no gradient
         ("x' = sqrt(abs(x)); y' = 0", kinds.Invariant(x <= 0)),  # orbits that are not unique
     ],
