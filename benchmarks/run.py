@@ -39,7 +39,7 @@ def plain_sympy(name: str, cutoff: float) -> tuple[str, float]:
 def lyapunov_rows(cutoff: float) -> Iterator[Row]:
     measured = []
     for name in ("hu-cao", "bag", "bohn-rebaza-1"):
-        ours, (value, peer) = in_process("derivations", "first_lyapunov", name), plain_sympy(name, cutoff)
+        ours, (value, peer) = in_process("derivations", "first_lyapunov", name, repeats=3), plain_sympy(name, cutoff)
         measured.append((ours["seconds"], ours["megabytes"], peer))
         yield row(f"Factored l1 of `{name}`", *measured[-1], None, value == ours["value"])
     ours_mean, megabytes, peer_mean = (math.prod(column) ** (1 / 3) for column in zip(*measured, strict=True))
@@ -54,7 +54,7 @@ def command_rows(baseline: Path | None) -> Iterator[Row]:
 
     run = whole_process([*SYMHARVEST, "bifurcations", "bag", "--vary", "r"])
     yield beside("`bifurcations bag --vary r`", run, peer, 0.25, "Hopf" in run.output and "is complete" in run.output)
-    run = whole_process([*SYMHARVEST, "check", "--json", "--jobs", "2"], repeats=1)
+    run = whole_process([*SYMHARVEST, "check", "--json", "--jobs", "2"])
     files = (HERE.parent / "tests" / "papers" / "expected").glob("*.toml")
     expected = {key: value for file in files for key, value in tomllib.loads(file.read_text("utf-8")).items()}
     found = {claim["id"]: claim["verdict"] for claim in json.loads(run.output)["claims"]}

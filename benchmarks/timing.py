@@ -37,8 +37,8 @@ def whole_process(command: list[Any], repeats: int = 3) -> Run:
     return min(runs, key=lambda run: run.seconds)
 
 
-def in_process(module: str, function: str, *arguments: Any) -> dict[str, Any]:
+def in_process(module: str, function: str, *arguments: Any, repeats: int = 1) -> dict[str, Any]:
     """What a function of this folder returns, with the peak memory of its process."""
     code = f"import json, {module}; print(json.dumps({module}.{function}(*{arguments!r})))"
-    run = whole_process([sys.executable, "-c", code], repeats=1)
+    run = whole_process([sys.executable, "-c", code], repeats)
     return {**json.loads(run.output), "megabytes": run.megabytes}

@@ -155,7 +155,7 @@ class Algebraic:
             working *= 2
 
     def sign(self) -> int:
-        value = self.rational if self.is_rational else self.ball(8)
+        value = self.polynomial[0] if self.field is RATIONALS else self.ball(8)
         return int(value > 0) - int(value < 0)
 
     def root(self, degree: int) -> Algebraic:

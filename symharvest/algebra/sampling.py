@@ -10,7 +10,7 @@ from flint import fmpq
 
 from symharvest.algebra.charts import Chart
 from symharvest.algebra.evaluation import Point, Undefined
-from symharvest.algebra.formula import ANY_SIGN, TRUE, ZERO
+from symharvest.algebra.formula import ANY_SIGN, TRUE, ZERO, Formula, all_of
 from symharvest.algebra.inspection import Known
 from symharvest.algebra.numbers import Algebraic
 from symharvest.algebra.points import real_solutions
@@ -25,6 +25,7 @@ class Sampler:
     def __init__(self, chart: Chart) -> None:
         self.chart = chart
         self.equations = chart.equations
+        self._parts: dict[sp.Expr, Formula] = {}
         self.dependent: list[sp.Expr] = []
         for equation in sorted(self.equations, key=lambda e: len(e.degrees)):
             unused = [g for g in equation.degrees if g not in self.dependent]
@@ -34,19 +35,28 @@ class Sampler:
         stated = Known(chart.formula).variables
         self.signs = {variable: stated.get(variable, ANY_SIGN) for variable in self.free}
 
-    def point_at(self, values: Mapping[sp.Expr, fmpq], choice: int = 0) -> Point | None:
-        """A point of the chart with these free values, checked exactly. `choice` picks among several."""
+    def point_at(self, values: Mapping[sp.Expr, fmpq], choice: int = 0, moved: sp.Expr | None = None) -> Point | None:
+        """A point of the chart with these free values, checked exactly. `choice` picks among several.
+
+        If only the variable `moved` differs from a point of the chart, only what it affects is checked.
+        """
+        formula = self.chart.formula if moved is None or self.dependent else self._affected(moved)
         point = {variable: Algebraic.of(value) for variable, value in values.items()}
         if self.dependent:
             equations = [equation.substitute(values) for equation in self.equations]
             candidates = [{**point, **rest} for rest in real_solutions(equations, self.dependent)[0]]
         else:
             candidates = [point]
-        valid = [candidate for candidate in candidates if self.chart.formula.at(candidate) is TRUE]
+        valid = [candidate for candidate in candidates if formula.at(candidate) is TRUE]
         try:
             return self.chart.extend(valid[choice % len(valid)]) if valid else None
         except Undefined:
             return None
+
+    def _affected(self, variable: sp.Expr) -> Formula:
+        if variable not in self._parts:
+            self._parts[variable] = all_of(part for part in self.chart.formula.conjuncts if variable in part.generators)
+        return self._parts[variable]
 
     def draw(self, generator: random.Random, spread: float = 1.0) -> Point | None:
         """One try, with magnitudes over about `spread` decades either way."""
@@ -94,7 +104,7 @@ class Sampler:
             before = dict(values)
             for variable in self.free:
                 for candidate in _simpler(values[variable], 0 in self.signs[variable]):
-                    moved = self.point_at({**values, variable: candidate})
+                    moved = self.point_at({**values, variable: candidate}, moved=variable)
                     if moved is not None and size(moved, minor) < size(best, minor):
                         best, values[variable] = moved, candidate
                         break

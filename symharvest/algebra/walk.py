@@ -53,7 +53,7 @@ class Walk:
         values = {variable: point[variable].rational for variable in self.sampler.free}
         for variable, move in zip(cycle(self.sampler.free), moves):
             for value in _toward(values[variable], move.target(self.sampler.signs[variable])) if move.size else ():
-                if (moved := self.sampler.point_at({**values, variable: value}, move.factor)) is not None:
+                if (moved := self.sampler.point_at({**values, variable: value}, move.factor, variable)) is not None:
                     point, values[variable] = moved, value
                     break
         return point

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import chain
 from typing import Any
 
 import sympy as sp
@@ -105,9 +106,7 @@ class Claim(Result):
 
     def expand(self, expression: sp.Basic) -> sp.Basic:
         """With all named subexpressions written out."""
-        for symbol, definition in reversed(self.where.items()):
-            expression = limits.substitute(expression, {symbol: definition})
-        return self.model.expand(expression)
+        return limits.substitute(expression, _written_out(self.model.definitions, self.where))
 
     @cached_property
     def hypotheses(self) -> tuple[sp.Basic, ...]:
@@ -192,6 +191,14 @@ class Claim(Result):
             *([] if self.missing else self.statement()),
             *([step("Note: {}", self.note)] if self.note else []),
         ]
+
+
+@lru_cache(maxsize=256)
+def _written_out(*tables: ByName[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+    full: dict[sp.Symbol, sp.Expr] = {}
+    for symbol, definition in chain.from_iterable(own.items() for own in tables):
+        full[symbol] = limits.substitute(definition, full)
+    return full
 
 
 def _worded(opening: Text, parts: list[tuple[str, Sequence[Any]]]) -> list[Step]:

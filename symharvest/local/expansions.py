@@ -10,7 +10,7 @@ import sympy as sp
 from symharvest.algebra import readable
 from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
 from symharvest.algebra.charts import equations_of
-from symharvest.algebra.conversion import to_ratio
+from symharvest.algebra.conversion import to_condition, to_ratio
 from symharvest.algebra.decision import is_impossible
 from symharvest.algebra.evaluation import as_expression
 from symharvest.algebra.formula import TRUE, Formula, all_of, zero
@@ -29,6 +29,8 @@ from symharvest.local.spectrum import Spectrum
 from symharvest.local.surfaces import surface_charts
 from symharvest.model.assumptions import allowed_parameters, fixed_values, read_place, selected_states
 from symharvest.model.model import Model, require_model
+
+LONGEST_TO_ARRANGE = 25  # terms; arranging a longer condition costs more than the expansion, and helps no reader
 
 
 @dataclass(frozen=True)
@@ -153,11 +155,9 @@ def _only_site(
     if not sites:
         raise InputError(f"no equilibrium there has {what}. Check `at` and the model's values.")
     others = (step("This is one of {} such places. Use `at`, or the model's values, to choose another.", len(sites)),)
-    return (
-        sites[0],
-        readable.condition(simplify(sites[0].condition, Known(allowed_parameters(model)))),
-        others * (len(sites) > 1),
-    )
+    condition = simplify(sites[0].condition, Known(allowed_parameters(model)))
+    is_short = sum(map(len, condition.polynomials)) <= LONGEST_TO_ARRANGE
+    return sites[0], (readable.condition if is_short else to_condition)(condition), others * (len(sites) > 1)
 
 
 def _center_manifolds(model: Model, at: Any, order: int) -> Iterator[CenterManifold]:

@@ -15,9 +15,12 @@ from symharvest.algebra import progress, readable
 from symharvest.algebra.charts import Chart, charts, under_applications
 from symharvest.algebra.conversion import restrict, restrict_formula
 from symharvest.algebra.decision import NORMAL, QUICK, decide, is_impossible
+from symharvest.algebra.facts import with_facts
 from symharvest.algebra.formula import FALSE, TRUE, Atom, Formula, all_of, any_of, zero
+from symharvest.algebra.inspection import Known, simplify
 from symharvest.algebra.matrices import dot
 from symharvest.algebra.ratio import Ratio
+from symharvest.algebra.solver import ask
 from symharvest.derivation.blocks import Step, listed, step
 from symharvest.derivation.result import ByName
 from symharvest.local import labels, normal_forms
@@ -28,6 +31,7 @@ from symharvest.local.jets import Jet
 from symharvest.local.lyapunov import HopfPoint
 from symharvest.local.manifolds import null_vectors
 from symharvest.local.normal_forms import NormalForm
+from symharvest.local.sotomayor import KINDS
 from symharvest.local.spectrum import Spectrum
 from symharvest.local.takens import double_zeros
 from symharvest.model.model import Model
@@ -184,6 +188,8 @@ def _surface(
 ) -> Bifurcation:
     assumed = all_of(part for part in context.conjuncts if not {*part.generators} & {*chart.solved, *piece.variables})
     conditions = {name: _settled(formula.surely(), chart.formula) for name, formula in form.conditions.items()}
+    if any(conditions.get(name) is TRUE for name in KINDS):  # they exclude each other
+        conditions = {name: formula if formula is TRUE else FALSE for name, formula in conditions.items()}
     solved = {name: readable.tidy(value) for name, value in chart.solved.items()}
     parameters = {
         **{p: p for p in varied},
@@ -206,10 +212,16 @@ def _surface(
 
 
 def _settled(condition: Formula, context: Formula) -> Formula:
-    """Whether a kind always or never occurs is worth more effort than the looks of its condition."""
-    if is_impossible(context & condition):
-        return FALSE
-    return TRUE if is_impossible(context & ~condition) else readable.reduced(condition, context)
+    """Whether a kind always or never occurs is worth one call to the solver, however long the condition is."""
+    condition, sample = simplify(condition, Known(context)), decide(context, QUICK)
+    if condition is TRUE or condition is FALSE:
+        return condition
+    known = sample.satisfiable and {*condition.generators} <= sample.point.keys()
+    for answer in [condition.at(sample.point)] if known else [FALSE, TRUE]:
+        otherwise = simplify(with_facts(context & (condition if answer is FALSE else ~condition)))
+        if otherwise is FALSE or ask(otherwise, 0.3, want_point=False).satisfiable is False:
+            return FALSE if answer is FALSE else TRUE
+    return readable.reduced(condition, context)
 
 
 def _verdicts(conditions: dict[str, Formula], kind: str) -> Iterator[Step]:
