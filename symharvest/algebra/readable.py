@@ -30,6 +30,7 @@ from symharvest.algebra.solver import ask
 
 LARGEST_TO_REDUCE = 150  # terms; the solver rarely settles more at the effort spent on looks
 LARGEST_TO_GROUP = 40
+LARGEST_TO_NEGATE = 16
 
 
 def _size(formula: Formula) -> int:
@@ -121,8 +122,9 @@ def tidy(value: Ratio) -> sp.Expr:
     """Factored, with common factors drawn out inside each short factor, and few minus signs."""
     constant, factors = value.factors()
     mixed = [(factor, power) for factor, power in factors if power % 2 and min(factor.top.coeffs()) < 0]
-    # A minus sign goes into a factor such as x - 1, or else into the numerator.
-    homes = [f for f, _ in mixed if len(f) == 2 and len(f.degrees) == 1] + [f for f, power in mixed if power > 0]
+    # A minus sign goes into a factor such as x - 1, or else into the numerator. A long factor keeps one spelling.
+    homes = [f for f, _ in mixed if len(f) == 2 and len(f.degrees) == 1]
+    homes += [f for f, power in mixed if power > 0 and len(f) <= LARGEST_TO_NEGATE]
     flipped = homes[0] if homes and constant < 0 else None
     parts = [(grouped(-factor if factor is flipped else factor), power) for factor, power in factors]
     return product_expression(constant if flipped is None else -constant, parts)

@@ -30,7 +30,8 @@ def case_steps(case: Case, method: str) -> list[Step]:
     steps = _setting_steps(case) if claim.at else []
     if method == "inspection":
         return [*steps, step("The claim follows by substitution and the signs of the factors.", basis="inspection")]
-    scope = text("where {}, ", reader.piece.description) if reader.piece.region is not TRUE and not steps else ""
+    is_partial = reader.piece.region is not TRUE and reader.subject.uses_field
+    scope = text("where {}, ", reader.piece.description) if is_partial and not steps else ""
     return [
         *steps,
         step(

@@ -83,11 +83,9 @@ def _places(subject: Subject, piece: Piece, region: Formula) -> Iterator[tuple[F
                 subject, piece, {v: value for v, value in face.absent.items() if v in model.variables}
             )
             yield reader, reader.put(face.formula), TRUE
-    else:
-        uses_field = any(used.word == "rate_of" for used in subject.words) or needs_derivatives(*subject.words)
-        if uses_field or piece is subject.pieces[0]:
-            place = subject.allowed & state_domain(model) & (piece.defined & region if uses_field else TRUE)
-            yield FormulaReader(subject, piece, {}), place, TRUE
+    elif subject.uses_field or piece is subject.pieces[0]:
+        place = subject.allowed & state_domain(model) & (piece.defined & region if subject.uses_field else TRUE)
+        yield FormulaReader(subject, piece, {}), place, TRUE
 
 
 def _without_a_point(subject: Subject) -> Iterator[Case]:

@@ -156,7 +156,7 @@ class Claim(Result):
         elif self.at is None and self.speaks_of_states:
             scope = text("{} and states", scope)
         parts: list[tuple[str, Sequence[Any]]] = [("with" if self.exists else "if", self.given)] if self.given else []
-        lead = "" if not self.given else "also " if self.exists else "then "
+        lead = "then " if self.given and not self.exists else ""
         if isinstance(self.at, tuple):
             parts.append(
                 (f"{lead}there is an equilibrium at", [Equation(sp.Tuple(*self.model.variables), sp.Tuple(*self.at))])

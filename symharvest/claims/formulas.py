@@ -13,7 +13,7 @@ from symharvest.algebra.matrices import Resolvent, Scalar
 from symharvest.algebra.ratio import Ratio
 from symharvest.claims.claim import Claim
 from symharvest.claims.counting import Census
-from symharvest.claims.meaning import Reader, Values
+from symharvest.claims.meaning import Reader, Values, needs_derivatives
 from symharvest.claims.words import Predicate, Quantity, words_in
 from symharvest.local.jets import Jet
 from symharvest.local.spectrum import Spectrum
@@ -44,6 +44,13 @@ class Subject:
         self.point_divisors = all_of(p for p in convert.defined.conjuncts if isinstance(p, Atom) and p.signs == NONZERO)
         self.allowed = allowed_parameters(self.model)
         self._censuses: dict[str, Census] = {}
+
+    @property
+    def uses_field(self) -> bool:
+        """If not, the pieces of the model make no difference."""
+        return (
+            bool(self.claim.at) or any(used.word == "rate_of" for used in self.words) or needs_derivatives(*self.words)
+        )
 
     @property
     def point_may_divide_by_zero(self) -> bool:

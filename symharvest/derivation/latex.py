@@ -12,7 +12,8 @@ from symharvest.derivation.layout import NARROW, Display, Element, Grid, Inline,
 PACKAGES = ("amsmath", "amssymb", "array", "booktabs", "graphicx", "longtable")
 _SECTIONS = {1: "section", 2: "subsection", 3: "paragraph"}
 _SMALL = 0.92  # the size of \small type
-_LONGEST_UNBROKEN_TABLE, _LONGEST_UNBROKEN_DISPLAY = 12, 4  # lines that stay on one page
+_LONGEST_UNBROKEN_TABLE, _OPENING_PHRASE = re.compile(r"\\text\{([a-z]+ [A-Za-z ,-]+)\}")
+_LONGEST_UNBROKEN_DISPLAY = 12, 4  # lines that stay on one page
 # TeX prefers a loose line to one that runs into the margin only when it has this much to stretch.
 _SETTINGS = r"\allowdisplaybreaks \setlength{\jot}{5pt}\setlength{\emergencystretch}{\linewidth}"
 
@@ -84,6 +85,9 @@ def _inline(written: str, room: float) -> str:
         if result and (piece.mark == formula.CLAUSE or (piece.mark == formula.FACTOR and unbroken > room - 2)):
             result, unbroken = result + r"\allowbreak ", size
         result += _shrunk("{}" + piece.latex, r"0.85\linewidth") if size > room else piece.latex
+    if phrase := _OPENING_PHRASE.match(result):  # outside the formula, it can break at its spaces
+        rest = _finished(result[phrase.end() :]).strip()
+        return phrase[1] + (f"${rest}$" if rest else "")
     return f"${_finished(result) or '{}'}$"
 
 

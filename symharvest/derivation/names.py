@@ -19,9 +19,9 @@ _LETTERS = [*"PQRUVWGKZ", *(rf"\mathcal{{{letter}}}" for letter in "PQRUVWGKZ")]
 
 
 def typeset_name(name: str) -> str:
+    """Such as x_{1} for x1 and \\alpha for alpha. A name of any other shape is shown as it is written."""
     if marked := re.fullmatch(r"(.+)_(\*+)", name):
         return f"{{{typeset_name(marked[1])}}}^{{{marked[2]}}}"
-    """Such as x_{1} for x1 and \\alpha for alpha. A name of any other shape is shown as it is written."""
     if len(name) > LONGEST_NAME:
         return literal(f"{name[: LONGEST_NAME // 2]}…{name[-LONGEST_NAME // 2 :]}")
     match = _NAME.fullmatch(unicodedata.normalize("NFKC", name))

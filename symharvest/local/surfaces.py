@@ -242,8 +242,5 @@ def _when(name: str, formula: Formula, kind: str) -> Step:
         and max(map(len, formula.factors)) > LONG_FACTOR
     ):
         sign = labels.COEFFICIENTS["l1"] < 0 if name == "supercritical" else labels.COEFFICIENTS["l1"] > 0
-        sizes = listed(map(len, formula.factors))
-        return step(
-            "It is {} when {}. Its factors have fixed signs, except what expands to {} terms.", name, sign, sizes
-        )
+        return step("It is {} when {}.", name, sign)
     return step("It is {} when", name, show=[readable.condition(formula)])

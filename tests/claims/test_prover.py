@@ -259,3 +259,12 @@ def test_traps_give_no_wrong_verdict(model, is_true, parts):
 
 def test_a_dulac_function_may_not_jump():
     assert sh.dulac(LIENARD, "if(abs(x) < 1, 1, -1)").no_cycles is sp.false
+
+
+def test_a_proof_names_a_piece_only_if_the_claim_depends_on_it():
+    def argument(conclusion):
+        return " ".join(map(str, sh.check(sh.Claim(KINKED, then=conclusion)).steps))
+
+    assert "z3" in argument("x^4 + p^4 >= x*p^3")
+    assert "where" not in argument("x^4 + p^4 >= x*p^3")
+    assert "where" in argument("rate_of(y) <= x^4 + p^4 - x*p^3")
