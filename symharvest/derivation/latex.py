@@ -12,8 +12,8 @@ from symharvest.derivation.layout import NARROW, Display, Element, Grid, Inline,
 PACKAGES = ("amsmath", "amssymb", "array", "booktabs", "graphicx", "longtable")
 _SECTIONS = {1: "section", 2: "subsection", 3: "paragraph"}
 _SMALL = 0.92  # the size of \small type
-_LONGEST_UNBROKEN_TABLE, _OPENING_PHRASE = re.compile(r"\\text\{([a-z]+ [A-Za-z ,-]+)\}")
-_LONGEST_UNBROKEN_DISPLAY = 12, 4  # lines that stay on one page
+_OPENING_PHRASE = re.compile(r"\\text\{([a-z]+ [A-Za-z ,-]+)\}")
+_LONGEST_UNBROKEN_TABLE, _LONGEST_UNBROKEN_DISPLAY = 12, 4  # lines that stay on one page
 # TeX prefers a loose line to one that runs into the margin only when it has this much to stretch.
 _SETTINGS = r"\allowdisplaybreaks \setlength{\jot}{5pt}\setlength{\emergencystretch}{\linewidth}"
 

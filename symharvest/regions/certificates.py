@@ -64,17 +64,28 @@ class Permanence:
 
 
 @dataclass(frozen=True)
+class Floors:
+    """In the trapping region each state grows when it is rare, given that the states before it are not.
+
+    A state with a minorant comes first. That is a polynomial in it alone, which is at most its growth rate x'/x.
+    """
+
+    trapping: Trapping
+    minorants: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+
+
+@dataclass(frozen=True)
 class Cycle:
     """Orbits stay in a compact part of the interior, in which every equilibrium repels."""
 
-    permanence: Permanence
+    permanence: Permanence | Floors
 
 
 @dataclass(frozen=True)
 class InteriorAttractor:
     """Orbits stay in a compact part of the interior, which has one equilibrium and no closed orbit or loop."""
 
-    permanence: Permanence
+    permanence: Permanence | Floors
     dulac: Dulac
 
 
@@ -112,6 +123,7 @@ Certificate = (
     | Invariant
     | Trapping
     | Permanence
+    | Floors
     | Cycle
     | InteriorAttractor
     | BoundaryAttractor

@@ -9,12 +9,13 @@ from typing import Any
 
 from symharvest.derivation.blocks import Step, step
 from symharvest.regions import certificates as kinds
-from symharvest.regions import flow_rules, lyapunov_rule, planar_rules
+from symharvest.regions import floor_rule, flow_rules, lyapunov_rule, planar_rules
 from symharvest.regions.setting import Setting, is_empty
 
 _RULES: dict[type, Any] = {
     kinds.Invariant: flow_rules.invariant,
     kinds.Trapping: flow_rules.trapping,
+    kinds.Floors: floor_rule.floors,
     kinds.Volterra: lyapunov_rule.volterra,
     kinds.Escape: flow_rules.escape,
     kinds.Dulac: planar_rules.dulac,

@@ -38,7 +38,7 @@ Rule = Iterator[Formula | Step]
 W = Label("W", "W")
 
 
-def lipschitz(setting: Setting, within: Formula) -> Rule:
+def lipschitz(setting: Setting, within: Formula) -> Iterator[Formula]:
     """Orbits are unique, and the field is continuous across switching lines."""
     for piece in setting.model.pieces:
         yield within & piece.closure & ~piece.smooth

@@ -56,7 +56,7 @@ def _links(setting: Setting, piece: Piece, powers: tuple[int, ...], i: int, j: i
 
     is_absent = [setting.model.domain == "positive" and center[variables[k]].is_zero for k in (i, j)]
     pairs = [(effect(i, j), effect(j, i, j) if is_absent == [False, True] else effect(j, i))]  # their cross term
-    if len(variables) > 2:  # the flow from one compartment into the next
+    if len(variables) > 2 or all(is_absent):  # the flow from one compartment into the next
         pairs.insert(
             0 if all(is_absent) else 1, (restrict(piece.jacobian[i][i], center), restrict(piece.jacobian[j][i], center))
         )

@@ -34,11 +34,13 @@ from symharvest.regions.certificates import (
     Cells,
     Cycle,
     Dulac,
+    Floors,
     InteriorAttractor,
     NoCycles,
     Permanence,
 )
 from symharvest.regions.divergence import divergence
+from symharvest.regions.floor_rule import floors
 from symharvest.regions.flow_rules import Rule, is_linear, lipschitz, region_formula, trapping
 from symharvest.regions.setting import Setting, is_empty
 
@@ -160,8 +162,22 @@ def _axes(setting: Setting) -> Generator[Formula | Step, None, list[int]]:
                 for j, other in enumerate(setting.states)
                 if j != index
             )
-            yield any_of(axis & (negative(rate) | (zero(rate) & ~passes)) for axis, rate in on_axis)
+            excused = passes | _repelling_origin(setting)
+            yield any_of(axis & (negative(rate) | (zero(rate) & ~excused)) for axis, rate in on_axis)
     return absent
+
+
+def _repelling_origin(setting: Setting) -> Formula:
+    """Where each state feeds the other, as life stages do, the leading eigenvalue has a positive left eigenvector w.
+
+    If that eigenvalue is positive, w·(x, y) grows everywhere near the origin.
+    """
+    if len(setting.model.variables) != 2:
+        return FALSE
+    return all_of(map(zero, setting.states)) & any_of(
+        p.interior & positive(p.jacobian[0][1]) & positive(p.jacobian[1][0]) & _spectrum(p).unstable
+        for p in setting.model.pieces
+    )
 
 
 def _uninvaded(setting: Setting, absent: list[int]) -> Formula:
@@ -193,6 +209,10 @@ def permanence(certificate: Permanence, setting: Setting) -> Rule:
     if absent:
         yield step("A species that is absent has the growth rate", show=_invasion_rates(setting, absent))
         yield step("At every boundary equilibrium, one of these rates is positive.", basis="solver")
+    elif setting.model.domain == "positive":
+        yield step(
+            "The field points inward on the boundary, except perhaps at an origin that orbits leave.", basis="solver"
+        )
     if setting.model.domain == "positive":
         yield step(
             "So orbits end up at a distance from the boundary that does not depend on their start (Hutson's theorem).",
@@ -200,11 +220,15 @@ def permanence(certificate: Permanence, setting: Setting) -> Rule:
         )
 
 
+def _kept_inside(certificate: Permanence | Floors, setting: Setting) -> Rule:
+    return floors(certificate, setting) if isinstance(certificate, Floors) else permanence(certificate, setting)
+
+
 def cycle(certificate: Cycle, setting: Setting) -> Rule:
     yield FALSE if len(setting.model.variables) == 2 else TRUE
     for piece, formula in setting.equilibria(setting.inside):
         yield formula & ~(piece.interior & _spectrum(piece).mirrored().stable)
-    yield from permanence(certificate.permanence, setting)
+    yield from _kept_inside(certificate.permanence, setting)
     yield step("Every equilibrium in the interior repels.", basis="solver")
     yield step("By the Poincaré–Bendixson theorem, there is a closed orbit.", basis="theorem")
 
@@ -216,7 +240,7 @@ def interior_attractor(certificate: InteriorAttractor, setting: Setting) -> Rule
     for piece, formula in setting.equilibria(setting.inside):
         yield formula & ~setting.at_equilibrium()
         yield formula & nonpositive(_spectrum(piece).det)
-    yield from permanence(certificate.permanence, setting)
+    yield from _kept_inside(certificate.permanence, setting)
     yield step("The equilibrium is the only one in the interior, and has a positive determinant.", basis="solver")
     yield FALSE if certificate.dulac.region is sp.true else TRUE
     yield from dulac(certificate.dulac, setting)

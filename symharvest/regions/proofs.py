@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import islice, product
 
 import sympy as sp
 
@@ -13,24 +13,26 @@ from symharvest.algebra.ratio import Ratio
 from symharvest.regions import certificates as kinds
 from symharvest.regions.checker import Proof, verify
 from symharvest.regions.dulac_search import DulacSearch
-from symharvest.regions.flow_rules import region_formula
+from symharvest.regions.flow_rules import lipschitz, region_formula
 from symharvest.regions.lyapunov_search import propose_volterra
 from symharvest.regions.planar_rules import cells, crossed_axis, possible_centers
 from symharvest.regions.setting import Setting, along, is_empty
-from symharvest.regions.trapping_search import propose_trapping
+from symharvest.regions.trapping_search import propose_minorants, propose_trapping
 
 
 def _first(certificates: Iterable[kinds.Certificate], setting: Setting) -> Proof | None:
     return next(filter(None, (verify(certificate, setting) for certificate in certificates)), None)
 
 
-def _trappings(setting: Setting) -> Iterator[kinds.Trapping]:
+def _trappings(setting: Setting, *, prefer_box: bool = False) -> Iterator[kinds.Trapping]:
     """The hypotheses about an equilibrium seldom help a bound and slow its search, so they come in only second."""
     plain = replace(
         setting, assumed=all_of(part for part in setting.assumed.conjuncts if sum(map(len, part.polynomials)) == 1)
     )
-    if trapping := propose_trapping(plain) or (plain != setting and propose_trapping(setting)):
-        yield trapping
+    proposals = (
+        propose_trapping(own, prefer_box=prefer_box) for own in ([plain, setting] if plain != setting else [plain])
+    )
+    yield from islice(filter(None, proposals), 1)
 
 
 def prove_invariant(setting: Setting, region: sp.Basic) -> Proof | None:
@@ -74,12 +76,19 @@ def prove_unbounded(setting: Setting) -> Proof | None:
     return _first(tries, setting)
 
 
+def _permanences(setting: Setting) -> Iterator[kinds.Permanence | kinds.Floors]:
+    """Hutson's test is sharp where it applies: in the plane, with no pole on an axis."""
+    if len(setting.states) <= 2 and is_empty(setting.assumed & any_of(lipschitz(setting, setting.domain))):
+        return map(kinds.Permanence, _trappings(setting))
+    return (kinds.Floors(box, tuple(propose_minorants(setting))) for box in _trappings(setting, prefer_box=True))
+
+
 def prove_permanent(setting: Setting) -> Proof | None:
-    return _first(map(kinds.Permanence, _trappings(setting)), setting)
+    return _first(_permanences(setting), setting)
 
 
 def prove_cycle(setting: Setting) -> Proof | None:
-    return _first((kinds.Cycle(kinds.Permanence(trapping)) for trapping in _trappings(setting)), setting)
+    return _first(map(kinds.Cycle, _permanences(setting)), setting)
 
 
 def find_dulac(setting: Setting, region: sp.Basic = sp.true) -> kinds.Dulac | None:
@@ -118,7 +127,7 @@ def prove_globally_stable(setting: Setting) -> Proof | None:
     size = len(setting.model.variables)
     if size == 2 and is_interior:
         if (permanent := prove_permanent(setting)) and (function := find_dulac(setting)):
-            assert isinstance(permanent.certificate, kinds.Permanence)
+            assert isinstance(permanent.certificate, kinds.Permanence | kinds.Floors)
             if proof := verify(kinds.InteriorAttractor(permanent.certificate, function), setting):
                 return proof
     elif size <= 2 and (proof := _first(map(kinds.BoundaryAttractor, _trappings(setting)), setting)):

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import combinations, islice
 
 import sympy as sp
@@ -29,13 +30,14 @@ class _NoBound(Exception):
     """Some term is not dominated."""
 
 
-def propose_trapping(setting: Setting) -> Trapping | None:
+def propose_trapping(setting: Setting, *, prefer_box: bool = False) -> Trapping | None:
     """One sum of all the states if there is one; otherwise bound some states, and then others in terms of those."""
     left, bounds = list(setting.model.variables), []
     while left:
         caps = {v: sp.Symbol(f"{v.name}_max") for v in setting.model.variables if v not in left}
         search = _Search(setting, caps)
-        groups = (group for size in range(len(left), 0, -1) for group in combinations(left, size))
+        sizes = sorted(range(1, len(left) + 1), reverse=not prefer_box)
+        groups = (group for size in sizes for group in combinations(left, size))
         found = next(
             ((w, bound) for group in groups for w in search.weights(group) if (bound := search.bound(w))), None
         )
@@ -44,6 +46,17 @@ def propose_trapping(setting: Setting) -> Trapping | None:
         bounds.append(found[1])
         left = [v for v in left if v not in found[0]]
     return Trapping(tuple(bounds))
+
+
+def propose_minorants(setting: Setting) -> Iterator[tuple[sp.Symbol, sp.Expr]]:
+    """For each state that grows when rare whatever the others do, a polynomial in it that is at most x'/x."""
+    search, pieces = _Search(setting, {}), setting.model.pieces
+    for variable in setting.model.variables if len(pieces) == search.degree == 1 else ():
+        with suppress(_NoBound):
+            losses = search.majorant(pieces[0], {variable: -ONE})
+            if losses[None].is_zero and search.holds(negative(losses[variable, 1])):
+                terms = (readable.tidy(-c) * variable ** (key[1] - 1) for key, c in losses.items() if key)
+                yield variable, sp.Add(*terms)
 
 
 class _Search:
@@ -83,7 +96,7 @@ class _Search:
         )
 
     def weights(self, group: tuple[sp.Symbol, ...]) -> Iterator[Weights]:
-        """Each next weight cancels a term that its state shares with an earlier one, or is 1."""
+        """Each next weight cancels a term that its state shares with an earlier one, or is 1, or balances a gain."""
         terms = {v: self.terms(self.setting.model.pieces[0], v) for v in group}
 
         def extend(chosen: Weights) -> Iterator[Weights]:
@@ -91,20 +104,21 @@ class _Search:
                 yield chosen
                 return
             variable = group[len(chosen)]
-            ratios = (
+            ratios = [
                 -weight * terms[earlier][key] / own
                 for earlier, weight in chosen.items()
                 for key, own in terms[variable].items()
                 if key in terms[earlier] and not own.is_zero
-            )
-            for weight in dict.fromkeys([*(r for r in ratios if self.known.of(r) == {1}), ONE]):
+            ]
+            options = [*ratios, ONE, *(-ratio for ratio in ratios)]
+            for weight in dict.fromkeys(r for r in options if self.known.of(r) == {1}):
                 yield from extend({**chosen, variable: weight})
 
         return islice(extend({group[0]: ONE}), 8)
 
     def bound(self, weights: Weights) -> Bound | None:
         try:
-            majorants = [self._majorant(piece, weights) for piece in self.setting.model.pieces]
+            majorants = [self.majorant(piece, weights) for piece in self.setting.model.pieces]
             decay = self._decay(majorants, weights)
             ceilings = dict.fromkeys(self._ceiling(majorant, weights, decay) for majorant in majorants)
         except _NoBound:
@@ -124,7 +138,7 @@ class _Search:
         part = Ratio(coefficient.ring, coefficient.ring.context.from_dict(kept)) / coefficient.denominator
         return part if self.holds(nonnegative(part) & nonnegative(part - coefficient)) else (1 + coefficient**2) / 2
 
-    def _majorant(self, piece: Piece, weights: Weights) -> Majorant:
+    def majorant(self, piece: Piece, weights: Weights) -> Majorant:
         """A constant and pure powers of single states whose sum is at least W'. Powers count in steps of the degree."""
         combined: Terms = defaultdict(lambda: ZERO)
         for variable, weight in weights.items():
@@ -143,12 +157,24 @@ class _Search:
             elif self.holds(nonpositive(coefficient / below), where):
                 if is_pure and below.symbols & {*self.variables} <= self.caps.keys():  # such as -y²/x
                     majorant[monomial[0][0], monomial[0][1]] += coefficient / below.substitute(self.caps)
+            elif below == 1 and [power for g, power in monomial if g in weights] == [1, 1] and len(monomial) == 2:
+                self._share_gain(majorant, combined, monomial)
             else:
                 group = sum((c * _value(m) for (d, m), c in combined.items() if d == below), ZERO)
                 if below == 1 or not self.holds(nonpositive(group / below), where):
                     power, factor = self._reduced(monomial, below, weights, where)
                     majorant[power] += self._above(coefficient) * factor
         return majorant
+
+    def _share_gain(self, majorant: Majorant, terms: Terms, monomial: Monomial) -> None:
+        """cxy <= (c/2)(tx² + y²/t). Self-limitation -px² - qy² absorbs it when c/2q < t < 2p/c, so take the middle."""
+        (x, _), (y, _) = monomial
+        gain, p, q = terms[ONE, monomial], *(-terms.get((ONE, ((v, 2),)), ZERO) for v in (x, y))
+        if not self.holds(all_of(map(positive, (gain, p, q, 4 * p * q - gain**2)))):
+            raise _NoBound
+        share = gain / (4 * q) + p / gain
+        majorant[x, 2] += gain * share / 2
+        majorant[y, 2] += gain / (2 * share)
 
     def _reduced(self, monomial: Monomial, below: Ratio, weights: Weights, where: Formula) -> tuple[Power, Ratio]:
         """Bound monomial/denominator by dividing by one term of the denominator, and using the caps."""

@@ -17,9 +17,24 @@ COMPETITION = sh.Model("x' = x*(1 - x - a*y); y' = r*y*(1 - y - b*x)")
 CIRCLE = sh.Model("x' = p*x - y - x*(x^2 + y^2); y' = x + p*y - y*(x^2 + y^2)", domain="real")
 SEIR = sh.Model("S' = A - beta*S*I - mu*S; E' = beta*S*I - (k + mu)*E; I' = k*E - (g + mu)*I; R' = g*I - mu*R")
 RATIO = sh.Model("x' = x*(1 - x) - a*x*y/(x + y); y' = y*(b*x/(x + y) - d)")
+TANNER = sh.Model("x' = x*(1 - x) - a*x*y/(x + c); y' = y*(d - b*y/x)")
+MUTUALISM = sh.Model("x' = x*(1 - x + a*y); y' = r*y*(1 - y + b*x)")
+STAGES = sh.Model("J' = b*A - (m + d)*J; A' = m*J - e*A - c*A^2")
+THREE_RIVALS = sh.Model("x' = x*(1 - x - a*y - a*z); y' = y*(1 - y - a*x - a*z); z' = z*(1 - z - a*x - a*y)")
 INSIDE = {"at": "interior"}
 
 KNOWN = [
+    (TANNER, "proved", {"given": "a*d < b*c", "then": "permanent"}),
+    (TANNER, "proved", {**INSIDE, "given": ["a*d < b*c", "c >= 1"], "then": "globally_stable"}),
+    (RATIO, "proved", {"given": ["a < 1", "b > d"], "then": "permanent"}),
+    (RATIO, "refuted", {"given": "a < 1", "then": "permanent"}),
+    (MUTUALISM, "proved", {"given": "a*b < 1", "then": "permanent"}),
+    (MUTUALISM, "refuted", {"given": "a*b < 1.1", "then": "bounded"}),
+    (STAGES, "proved", {**INSIDE, "then": "globally_stable"}),
+    (STAGES, "proved", {"at": [0, 0], "given": "b*m <= e*(m + d)", "then": "globally_stable"}),
+    (STAGES, "refuted", {"given": "b*m >= e*(m + d)", "then": "permanent"}),
+    (THREE_RIVALS, "proved", {"given": "a < 1/2", "then": "permanent"}),
+    (THREE_RIVALS, "refuted", {"given": "a < 2", "then": "permanent"}),
     (ROSENZWEIG, "proved", {**INSIDE, "then": "not saddle"}),
     (ROSENZWEIG, "proved", {**INSIDE, "given": ["m > 1", "b < m*(m + 1)*d/(m - 1)"], "then": "stable"}),
     (ROSENZWEIG, "refuted", {**INSIDE, "given": "b > m*(m + 1)*d/(m - 1)", "then": "unstable"}),

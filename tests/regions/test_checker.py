@@ -65,6 +65,33 @@ def test_a_certificate_does_not_carry_over_to_other_parameters():
     assert not verify(kinds.BoundaryAttractor(TRAPPING), setting(ROSENZWEIG, point=(1, 0)))
 
 
+@pytest.mark.parametrize(
+    ("equations", "is_permanent"),
+    [
+        ("x' = x*(1 - x - y/2); y' = y*(1 - y/x)", True),
+        ("x' = x*(1 - x - y/2); y' = y*(1 - y - x)", False),  # y dies out, though only slowly
+        ("x' = x*(1 - x - 2*y); y' = y*(1 - y)", False),
+        ("x' = x*(1 - x); y' = y^2*(1 - x - y)", False),
+        ("x' = x*(1 - x) - 1/10; y' = y*(1 - y/x)", False),  # orbits leave through the axis
+        ("x' = x*(1 - x) - 3*x*y/(x + y); y' = y*(1 - y)", False),
+        ("x' = x*(1 - x) - sqrt(x)/10; y' = y*(1 - y)", False),
+    ],
+)
+def test_floors_need_growth_all_along_each_axis(equations, is_permanent):
+    second = kinds.Bound(y, sp.S.One, cap, ((x, cap),)) if "y/x" in equations else kinds.Bound(y, sp.S.One, sp.S.One)
+    chosen, box = setting(sh.Model(equations)), kinds.Trapping((kinds.Bound(x, sp.S.One, sp.S.One), second))
+    assert verify(box, chosen)
+    assert bool(verify(kinds.Floors(box), chosen)) == is_permanent
+
+
+@pytest.mark.parametrize("minorant", [1 - x, 1 - a - x / 2, -x, 1 - x - a * y / (x + y), (1 - a - x) / (1 + y)])
+def test_a_tampered_minorant_is_rejected(minorant):
+    chosen = setting(sh.Model("x' = x*(1 - x) - a*x*y/(x + y); y' = y*(1 - y)"), a < 1)
+    box = kinds.Trapping(tuple(kinds.Bound(state, sp.S.One, sp.S.One) for state in (x, y)))
+    assert verify(kinds.Floors(box, ((x, 1 - a - x),)), chosen)
+    assert not verify(kinds.Floors(box, ((x, minorant),)), chosen)
+
+
 CIRCLE = "x' = x - y - x*(x^2 + y^2); y' = x + y - y*(x^2 + y^2)"
 
 
