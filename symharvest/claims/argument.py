@@ -16,7 +16,7 @@ from symharvest.claims.witness import PointReader
 from symharvest.claims.words import GLOBAL_WORDS, Predicate, Quantity, det, l1, trace, words_in
 from symharvest.derivation.blocks import Equation, Rate, Step, Text, equations, listed, step, text
 from symharvest.local import labels
-from symharvest.model.relations import Approx, Guarded
+from symharvest.model.relations import Approx, Guarded, conjuncts
 
 LONGEST_SHOWN = 40  # terms
 
@@ -25,7 +25,7 @@ def case_steps(case: Case, method: str) -> list[Step]:
     reader, claim = case.reader, case.reader.subject.claim
     if case.is_border:
         return [step("On the switching line, the claim holds for the Jacobian of each side.", basis="solver")]
-    if all(part in case.certified for part in sp.And.make_args(claim.conclusion)) and not claim.point:
+    if all(part in case.certified for part in conjuncts(claim.conclusion)) and not claim.point:
         return []
     steps = _setting_steps(case) if claim.at else []
     if method == "inspection":
@@ -74,7 +74,7 @@ def method(steps: list[Step], is_certified: bool) -> str:
 
 
 def conclusion_values(reader: PointReader) -> list[Text]:
-    parts = (part for part in sp.And.make_args(reader.subject.claim.conclusion) if not is_global(part))
+    parts = (part for part in conjuncts(reader.subject.claim.conclusion) if not is_global(part))
     return list(dict.fromkeys(fact for part in parts for fact in values_at(reader, part)))
 
 
@@ -116,9 +116,7 @@ def failure(reader: PointReader) -> Text:
             for v, rate in reader.subject.model.equations.items()
         )
         return text("The point is not an equilibrium at the witness: {}.", listed(rates))
-    failing = [
-        part for part in sp.And.make_args(claim.conclusion) if not is_global(part) and reader.read(part) is FALSE
-    ]
+    failing = [part for part in conjuncts(claim.conclusion) if not is_global(part) and reader.read(part) is FALSE]
     if not failing:
         evidence = [item for item in reader.evidence if not item.displays and item.basis != "solver"]
         return text("It fails at the witness.{}", (" ", *evidence[-1].sentence) if evidence else ())

@@ -16,6 +16,7 @@ from symharvest.claims.words import GLOBAL_WORDS, Predicate, words_in
 from symharvest.local.faces import split
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.pieces import Piece
+from symharvest.model.relations import conjuncts
 
 
 @dataclass
@@ -38,7 +39,7 @@ class Case:
     def conclusion(self) -> Formula:
         if self.has_no_point:
             return UNDEFINED
-        parts = [part for part in sp.And.make_args(self.reader.subject.claim.conclusion) if part not in self.certified]
+        parts = [part for part in conjuncts(self.reader.subject.claim.conclusion) if part not in self.certified]
         return self.is_equilibrium & all_of(map(self._read, parts))
 
     def _read(self, part: sp.Basic) -> Formula:
@@ -135,7 +136,7 @@ def _specialised(case: Case) -> Iterator[Case]:
     if not needs_normal_form(*claim.hypotheses, claim.conclusion):
         yield case
         return
-    assumed = [*claim.hypotheses, *(sp.And.make_args(claim.conclusion) if claim.exists else ())]
+    assumed = [*claim.hypotheses, *(conjuncts(claim.conclusion) if claim.exists else ())]
     formula = case.place
     for part in assumed:
         if not needs_normal_form(part):

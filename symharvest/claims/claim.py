@@ -21,6 +21,7 @@ from symharvest.model.arguments import as_table, in_vocabulary, several
 from symharvest.model.assumptions import read_place
 from symharvest.model.grammar import parse_expression
 from symharvest.model.model import Model, require_model
+from symharvest.model.relations import conjuncts
 
 LONGEST_IN_LINE = 60  # characters
 
@@ -111,7 +112,7 @@ class Claim(Result):
     @cached_property
     def hypotheses(self) -> tuple[sp.Basic, ...]:
         """The conjuncts of `given`, written out."""
-        return tuple(part for condition in self.given for part in sp.And.make_args(self.expand(condition)))
+        return tuple(part for condition in self.given for part in conjuncts(self.expand(condition)))
 
     @cached_property
     def conclusion(self) -> sp.Basic:
@@ -163,7 +164,7 @@ class Claim(Result):
             )
             lead = "and there"
         if self.then is not sp.true or not self.point:
-            parts.append((lead.strip(), sp.And.make_args(self.then)))
+            parts.append((lead.strip(), conjuncts(self.then)))
         return _worded(scope, [*parts, *([("where", equations(self.where))] if self.where else [])])
 
     def headline(self) -> Text:

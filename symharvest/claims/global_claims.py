@@ -18,14 +18,14 @@ from symharvest.claims.words import GLOBAL_WORDS, Predicate, hopf, subcritical, 
 from symharvest.derivation.blocks import Step, Text, text
 from symharvest.local.spectrum import Spectrum
 from symharvest.model.assumptions import selected_states
-from symharvest.model.relations import plain_condition
+from symharvest.model.relations import conjuncts, plain_condition
 from symharvest.regions.proofs import outflow
 from symharvest.regions.setting import Setting, copies, is_empty
 
 
 def global_parts(claim: Claim) -> Iterator[tuple[sp.Basic, Predicate, bool]]:
     """Each conjunct of the conclusion that is a global word or its negation, with the word and which it is."""
-    for part in sp.And.make_args(claim.conclusion):
+    for part in conjuncts(claim.conclusion):
         predicate = part.args[0] if isinstance(part, sp.Not) else part
         if isinstance(predicate, Predicate) and predicate.word in GLOBAL_WORDS:
             yield part, predicate, predicate is part

@@ -20,7 +20,7 @@ from symharvest.claims.verdict import Repair
 from symharvest.claims.witness import PointReader
 from symharvest.claims.words import approx, stable, subcritical, supercritical, unstable, words_in
 from symharvest.derivation.blocks import listed, text
-from symharvest.model.relations import Approx, Guarded
+from symharvest.model.relations import Approx, Guarded, conjuncts
 
 MOST_TRIES, LONGEST_HYPOTHESIS, LONGEST_FORMULA = 6, 10, 80
 _OPPOSITES = {stable: unstable, unstable: stable, supercritical: subcritical, subcritical: supercritical}
@@ -31,7 +31,7 @@ def repairs(prover: Prover) -> Iterator[Repair]:
     claim, failing = prover.claim, prover.counterexample
     if failing is None:
         return
-    parts = sp.And.make_args(claim.then)
+    parts = conjuncts(claim.then)
     changed = {part: right for part in parts if (right := _corrected(prover, failing, part)) is not None}
     if changed and Prover(fixed := claim.replace(then=[changed.get(part, part) for part in parts])).proves():
         yield Repair(text("with the conclusion {}", listed(changed.values())), fixed)

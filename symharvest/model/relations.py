@@ -41,6 +41,11 @@ class Guarded(Boolean):
     _latex = _sympystr
 
 
+def conjuncts(condition: sp.Basic) -> tuple[sp.Basic, ...]:
+    """In a fixed order. `And.make_args` gives a set, whose order changes from run to run."""
+    return tuple(condition.args) if isinstance(condition, sp.And) else (condition,)
+
+
 def plain_condition(condition: sp.Basic) -> sp.Basic:
     """In SymPy's own relations. A guard becomes the relation u = u, which is true wherever it is defined."""
     if isinstance(condition, Approx):

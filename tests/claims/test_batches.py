@@ -1,5 +1,7 @@
 import os
 import signal
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import pytest
@@ -50,3 +52,13 @@ def test_a_dask_cluster_gives_the_same_verdicts_and_keeps_budgets(run):
         assert list(swept.interior) == [0, 1, 1]
         first = sh.load_claims("hu-cao")[0].id
         assert run("check", "hu-cao", "--claim", first, "--scheduler", cluster.scheduler_address).status == 0
+
+
+def test_a_verdict_reads_the_same_in_every_process(tmp_path):
+    file = tmp_path / "model.toml"
+    file.write_text(
+        'equations = {x = "x*(1 - x - a*y)", y = "y*(b*x - d)"}\n'
+        '[[claims]]\nat = "interior"\nthen = ["saddle", "x > 2", "y < 0", "trace > 0", "a > b"]\n'
+    )
+    command = [sys.executable, "-m", "symharvest", "check", file, "--json"]
+    assert len({subprocess.check_output(command, env={**os.environ, "PYTHONHASHSEED": seed}) for seed in "123"}) == 1
