@@ -127,8 +127,15 @@ def word(name: str) -> Any:
 
 
 def words_in(*expressions: sp.Basic) -> list[Any]:
-    nodes = (node for expression in expressions for node in sp.preorder_traversal(expression))
-    return list(dict.fromkeys(node for node in nodes if isinstance(node, _Named)))
+    """In a fixed order, which `preorder_traversal` does not keep inside And and Or."""
+    found: dict[sp.Basic, None] = {}
+    left = list(reversed(expressions))
+    while left:
+        node = left.pop()
+        if isinstance(node, _Named):
+            found[node] = None
+        left += reversed(node.args)
+    return list(found)
 
 
 def approx(value: sp.Expr, digits: str) -> sp.Basic:

@@ -59,6 +59,7 @@ def test_a_verdict_reads_the_same_in_every_process(tmp_path):
     file.write_text(
         'equations = {x = "x*(1 - x - a*y)", y = "y*(b*x - d)"}\n'
         '[[claims]]\nat = "interior"\nthen = ["saddle", "x > 2", "y < 0", "trace > 0", "a > b"]\n'
+        '[[claims]]\nat = "interior"\nthen = "trace > 0 or det < 0 or jacobian(x, y) > 0 or jacobian(y, x) < 0"\n'
     )
     command = [sys.executable, "-m", "symharvest", "check", file, "--json"]
     assert len({subprocess.check_output(command, env={**os.environ, "PYTHONHASHSEED": seed}) for seed in "123"}) == 1
