@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from math import inf
 
 import sympy as sp
 
@@ -16,8 +17,6 @@ from symharvest.local.locating import Solutions, solve_piece
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
-
-INFINITELY_MANY = 10**9
 
 
 class Instance:
@@ -56,8 +55,8 @@ class Instance:
                 if (selected_states(self.model, selector) & piece.defined & piece.region).at(point) is TRUE:
                     yield piece, {variable: point[variable] for variable in piece.variables}
 
-    def possible_counts(self, selector: str) -> list[int]:
-        """One number when it is certain; otherwise enough of the possible ones to show that."""
+    def count_range(self, selector: str) -> tuple[float, float]:
+        """The least and the greatest number that there can be. Both are infinite for a continuum."""
         found, is_complete = len(list(self.equilibria(selector))), self.is_exact
         for piece, solutions in self._solutions if self.is_exact else ():
             is_complete &= piece.is_algebraic
@@ -69,6 +68,6 @@ class Instance:
                 absent = {unknown: Ratio.number(0) for unknown, polynomial in continuum.chain if len(polynomial) == 1}
                 is_open = replace(continuum, condition=(continuum.condition & wanted).substitute(absent).strict())
                 if decide(is_open.formula).satisfiable:
-                    return [INFINITELY_MANY]
+                    return inf, inf
                 is_complete = False
-        return [found] if is_complete else [*range(found, found + 30), INFINITELY_MANY]
+        return found, found if is_complete else inf

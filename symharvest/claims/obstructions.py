@@ -156,7 +156,7 @@ def _obstructions(instance: Instance, predicate: Predicate) -> Iterator[Finding]
         if is_another(point) and domain_interior(model).at(point) is TRUE:
             yield Finding(FALSE, (step("There is another equilibrium in the interior, at {}.", _shown(point)),))
     if model.domain == "positive":
-        if not own and instance.possible_counts("interior") == [0] and _is_continuous(instance):
+        if not own and instance.count_range("interior") == (0, 0) and _is_continuous(instance):
             yield Finding(
                 FALSE, (step("There is no interior equilibrium, and a permanent system has one.", basis="theorem"),)
             )

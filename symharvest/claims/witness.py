@@ -7,6 +7,7 @@ right-hand sides, and their trees are evaluated in exact or ball arithmetic.
 from collections.abc import Callable
 from functools import cached_property, lru_cache
 from itertools import chain
+from math import inf
 
 import sympy as sp
 
@@ -15,7 +16,7 @@ from symharvest.algebra.formula import FALSE, TRUE, UNDEFINED, UNKNOWN, Formula,
 from symharvest.algebra.matrices import Scalar
 from symharvest.algebra.numbers import Algebraic
 from symharvest.claims.formulas import Subject
-from symharvest.claims.instance import INFINITELY_MANY, Instance
+from symharvest.claims.instance import Instance
 from symharvest.claims.meaning import Reader, Values
 from symharvest.claims.obstructions import Finding, examine
 from symharvest.claims.words import Predicate, Quantity, words_in
@@ -100,10 +101,35 @@ class PointReader(Reader):
         evaluate(function, self.point)
         return TRUE if self.piece else FALSE, evaluate(sp.Add(*terms), self.point)
 
+    def _range(self, count: Quantity) -> tuple[float, float]:
+        return self.instance.count_range(str(count.arguments[0]))
+
     def counted(self, count: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
-        numbers = self.instance.possible_counts(str(count.arguments[0]))
-        truths = {holds_for(Algebraic.of(number)) for number in numbers}
-        return truths.pop() if len(truths) == 1 else UNKNOWN
+        """For a count that is known and finite. `relation` treats the others."""
+        return holds_for(Algebraic.of(int(self._range(count)[0])))
+
+    def relation(
+        self, left: sp.Expr, right: sp.Expr, signs: set[int], pending: list[Quantity], values: Values
+    ) -> Formula:
+        """A count with no upper bound settles only a relation that is linear in it, by the signs at both ends."""
+        unbounded = [used for used in pending if used.word == "count" and self._range(used)[1] == inf]
+        if not unbounded:
+            return super().relation(left, right, signs, pending, values)
+        count, number = unbounded[0], sp.Dummy()
+        slope = sp.expand((left - right).xreplace({count: number}).as_independent(number, as_Add=True)[1] / number)
+        if len(unbounded) > 1 or slope.has(number):
+            return UNKNOWN
+        least, others = self._range(count)[0], [used for used in pending if used != count]
+        at_least = {**values, count: Algebraic.of(int(least) if least < inf else 0)}
+        first, rise = (
+            next((s for s in (-1, 0, 1) if self.relation(a, b, {s}, others, at_least) is TRUE), None)
+            for a, b in ((left, right), (slope, sp.S.Zero))
+        )
+        if first is None or rise is None:
+            return UNKNOWN
+        last = rise or first
+        taken = {last} if least == inf else set(range(min(first, last), max(first, last) + 1))
+        return TRUE if taken <= signs else UNKNOWN if taken & signs else FALSE
 
     def global_word(self, predicate: Predicate) -> Formula:
         if predicate not in self._findings:
@@ -125,12 +151,11 @@ class PointReader(Reader):
 
     def value_of(self, expression: sp.Expr) -> sp.Expr | None:
         """None where it is undefined or uncertain."""
+        if isinstance(expression, Quantity) and expression.word == "count" and self._range(expression)[0] == inf:
+            return sp.oo
         self._differences = []
         self.relation(expression, sp.S.Zero, {0}, words_in(expression), {})
-        if len(self._differences) != 1:
-            return None
-        value = as_expression(self._differences[0])
-        return sp.oo if value == INFINITELY_MANY and words_in(expression) else value
+        return as_expression(self._differences[0]) if len(self._differences) == 1 else None
 
     def witness(self) -> dict[sp.Symbol, sp.Expr]:
         model = self.subject.model

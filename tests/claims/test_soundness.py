@@ -2,6 +2,7 @@
 
 from itertools import product
 
+import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -80,3 +81,25 @@ def test_no_verdict_contradicts_an_exact_sample(case, hypotheses, conclusion, ex
             assert verdict.verdict != "vacuous"
             if verdict.verdict in ("proved", "refuted"):
                 assert bool(truth(conclusion, values)) == (verdict.verdict == "proved")
+
+
+SINE = sh.Model("x' = sin(x) - x/200", domain="real")  # 127 equilibria, about half of them outside the window
+LINE = sh.Model("x' = x*(y - 1); y' = y*(y - 1)")
+
+
+@pytest.mark.parametrize(
+    ("model", "parts", "verdict"),
+    [
+        (SINE, {"then": "count(all) == 127"}, "undecided"),
+        (SINE, {"then": "count(all) != 127", "exists": True}, "undecided"),
+        (SINE, {"then": "(count(all) - 127)^2 > 0", "exists": True}, "undecided"),
+        (SINE, {"then": "if(count(all) == 127, 0, 1) > 0", "exists": True}, "undecided"),
+        (SINE, {"then": "count(all) > 5", "exists": True}, "proved"),
+        (SINE, {"then": "count(all) == 5"}, "refuted"),
+        (LINE, {"then": "count(all) < 10^10"}, "refuted"),
+        (LINE, {"then": "count(all) == 10^9"}, "refuted"),
+        (LINE, {"then": "count(all) > 10^10", "exists": True}, "proved"),
+    ],
+)
+def test_a_count_with_no_upper_bound_settles_only_what_holds_for_every_larger_one(model, parts, verdict):
+    assert sh.check(sh.Claim(model, **parts)).verdict == verdict
