@@ -62,6 +62,10 @@ def stop_when(event: threading.Event) -> None:
     _thread.stop = event
 
 
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def checked_budget(seconds: float) -> float:
     if not isinstance(seconds, int | float) or not seconds > 0:
         raise InputError(f"The budget is {seconds!r}. Give a positive number of seconds.")

@@ -62,6 +62,11 @@ class Formula:
         return list(dict.fromkeys(f for leaf in self.leaves() if isinstance(leaf, Atom) for f in leaf.factors))
 
     @property
+    def size(self) -> int:
+        """The number of terms in its polynomials."""
+        return sum(map(len, self.polynomials))
+
+    @property
     def generators(self) -> tuple[sp.Expr, ...]:
         return ordered({generator for polynomial in self.polynomials for generator in polynomial.degrees})
 

@@ -20,3 +20,8 @@ def by_monomial(polynomial: Ratio, symbols: Collection[sp.Expr]) -> dict[Monomia
             if not coefficient.is_zero
         }
     return parts
+
+
+def positive_terms(value: Ratio) -> Ratio:
+    """The terms of the numerator that have a positive coefficient."""
+    return Ratio(value.ring, value.ring.context.from_dict({m: c for m, c in value.top.terms() if c > 0}))

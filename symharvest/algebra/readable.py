@@ -24,6 +24,7 @@ from symharvest.algebra.formula import (
     atom_of,
 )
 from symharvest.algebra.inspection import Known, simplify
+from symharvest.algebra.monomials import positive_terms
 from symharvest.algebra.ratio import Ratio, product_expression
 from symharvest.algebra.sampling import Sampler
 from symharvest.algebra.solver import ask
@@ -33,15 +34,11 @@ LARGEST_TO_GROUP = 40
 LARGEST_TO_NEGATE = 16
 
 
-def _size(formula: Formula) -> int:
-    return sum(map(len, formula.polynomials))
-
-
 @lru_cache(maxsize=4096)
 def _is_empty(context: Formula, part: Formula) -> bool:
     """Long conjuncts of the context are left out: that can only miss a simplification."""
-    formula = simplify(with_facts(all_of(c for c in context.conjuncts if _size(c) <= LARGEST_TO_REDUCE / 3) & part))
-    if formula is FALSE or _size(formula) * max(1, len(formula.generators) - 7) > LARGEST_TO_REDUCE:
+    formula = simplify(with_facts(all_of(c for c in context.conjuncts if c.size <= LARGEST_TO_REDUCE / 3) & part))
+    if formula is FALSE or formula.size * max(1, len(formula.generators) - 7) > LARGEST_TO_REDUCE:
         return formula is FALSE
     return Sampler(Chart(formula, {})).guess() is None and ask(formula, 0.3, want_point=False).satisfiable is False
 
@@ -52,7 +49,7 @@ def reduced(formula: Formula, context: Formula) -> Formula:
     if isinstance(formula, AnyOf):
         return ~reduced(~formula, context)
     if isinstance(formula, AllOf):
-        parts = sorted(formula.parts, key=_size)
+        parts = sorted(formula.parts, key=lambda part: part.size)
         for i in reversed(range(len(parts))):  # long parts go first
             parts[i] = reduced(parts[i], context & all_of(parts[:i] + parts[i + 1 :]))
             if parts[i] is FALSE:
@@ -105,8 +102,7 @@ def _sides(atom: Atom, first: Collection[sp.Expr]) -> sp.Basic:
 
 def _terms(polynomial: Ratio) -> list[Ratio]:
     """The positive terms together, and the negative ones."""
-    above = {monomial: c for monomial, c in polynomial.top.terms() if c > 0}
-    positive_part = Ratio(polynomial.ring, polynomial.ring.context.from_dict(above))
+    positive_part = positive_terms(polynomial)
     return [positive_part, polynomial - positive_part]
 
 

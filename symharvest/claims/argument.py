@@ -13,7 +13,7 @@ from symharvest.algebra.inspection import simplify
 from symharvest.claims.cases import Case
 from symharvest.claims.meaning import needs_derivatives
 from symharvest.claims.witness import PointReader
-from symharvest.claims.words import GLOBAL_WORDS, Predicate, Quantity, det, l1, trace, words_in
+from symharvest.claims.words import Predicate, Quantity, det, is_global, l1, trace, words_in
 from symharvest.derivation.blocks import Equation, Rate, Step, Text, equations, listed, step, text
 from symharvest.local import labels
 from symharvest.model.relations import Approx, Guarded, conjuncts
@@ -122,10 +122,6 @@ def failure(reader: PointReader) -> Text:
         return text("It fails at the witness.{}", (" ", *evidence[-1].sentence) if evidence else ())
     facts = values_at(reader, failing[0])
     return text("The conclusion fails at the witness{}.", text(", where {}", listed(facts)) if facts else "")
-
-
-def is_global(part: sp.Basic) -> bool:
-    return any(used.word in GLOBAL_WORDS for used in words_in(part))
 
 
 def values_at(reader: PointReader, part: sp.Basic) -> list[Text]:

@@ -29,6 +29,7 @@ class Case:
     is_border: bool = False
     has_no_point: bool = False
     certified: set[sp.Basic] = field(default_factory=set)  # conjuncts of the conclusion that have a certificate
+    _readings: dict[sp.Basic, Formula] = field(default_factory=dict, compare=False, repr=False)
 
     @cached_property
     def given(self) -> Formula:
@@ -46,10 +47,6 @@ class Case:
         if part not in self._readings:
             self._readings[part] = self.reader.read(part)
         return self._readings[part]
-
-    @cached_property
-    def _readings(self) -> dict[sp.Basic, Formula]:
-        return {}
 
     def formula(self, outcome: Formula) -> Formula:
         """Where the hypotheses may hold, with this two-valued outcome."""

@@ -1,6 +1,5 @@
 """Verdicts under a budget. The work runs in child processes, so that no claim can harm the others."""
 
-import os
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, as_completed
@@ -8,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from symharvest.algebra import progress
-from symharvest.algebra.budget import checked_budget, renew, stop_when, stream_within
+from symharvest.algebra.budget import checked_budget, renew, stop_when, stream_within, usable_cores
 from symharvest.claims.claim import Claim
 from symharvest.claims.existence import ExampleSearch
 from symharvest.claims.prover import Prover
@@ -27,7 +26,7 @@ def check_claims(claims: Sequence[Claim], budget: float, jobs: int | None, execu
         raise InputError(f"the number of jobs is {jobs}. Give 1 or more.")
     if executor is not None:
         return _gathered([[claim] for claim in claims], budget, executor)
-    jobs = jobs or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    jobs = jobs or usable_cores()
     size = max(1, min(LONGEST_RUN, len(claims) // (4 * jobs)))
     # Each thread only waits for one child process. On Ctrl-C, the event makes it kill that child.
     stop = threading.Event()

@@ -9,7 +9,7 @@ from symharvest.algebra.conversion import Converter, differentiable, restrict, r
 from symharvest.algebra.decision import is_impossible
 from symharvest.algebra.formula import FALSE, NONZERO, TRUE, UNKNOWN, Atom, Formula, all_of, has_sign, positive, where
 from symharvest.algebra.inspection import Known, simplify
-from symharvest.algebra.matrices import Resolvent, Scalar
+from symharvest.algebra.matrices import Scalar
 from symharvest.algebra.ratio import Ratio
 from symharvest.claims.claim import Claim
 from symharvest.claims.counting import Census
@@ -18,10 +18,9 @@ from symharvest.claims.words import Predicate, Quantity, words_in
 from symharvest.local.jets import Jet
 from symharvest.local.spectrum import Spectrum
 from symharvest.model.assumptions import allowed_parameters, fixed_values, jumps, selected_states, state_domain
-from symharvest.model.pieces import Piece
+from symharvest.model.pieces import Piece, along
 from symharvest.model.relations import plain_condition
 from symharvest.regions.divergence import divergence
-from symharvest.regions.setting import along
 
 
 class Subject:
@@ -72,7 +71,7 @@ class Subject:
         def counted(piece: Piece) -> Formula:
             if name != "attracting":
                 return selected_states(self.model, name)
-            stable = Spectrum(Resolvent(piece.jacobian).coefficients).stable
+            stable = Spectrum.of_matrix(piece.jacobian).stable
             return selected_states(self.model, "boundary") & piece.interior & piece.smooth & stable
 
         if name not in self._censuses:

@@ -9,7 +9,6 @@ import sympy as sp
 from symharvest.algebra.conversion import restrict, restrict_formula
 from symharvest.algebra.formula import TRUE, AnyOf, Formula, all_of, any_of, nonzero, zero
 from symharvest.algebra.inspection import simplify
-from symharvest.algebra.matrices import Resolvent
 from symharvest.algebra.ratio import Ratio
 from symharvest.claims.cases import Case
 from symharvest.claims.claim import Claim
@@ -70,7 +69,7 @@ def suspects(case: Case) -> Iterator[Formula]:
         for piece, formula in setting.equilibria(
             selected_states(model, selector) if model.domain == "positive" else TRUE
         ):
-            spectrum = Spectrum(Resolvent(piece.jacobian).coefficients)
+            spectrum = Spectrum.of_matrix(piece.jacobian)
             test = {"": TRUE, "sink": spectrum.stable, "source": spectrum.mirrored().stable}[kind]
             yield reader.put(restrict_formula(formula & piece.interior & test, marks))
 

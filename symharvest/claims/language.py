@@ -3,19 +3,17 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import sympy as sp
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
-from symharvest.algebra.ratio import ordered
 from symharvest.claims.words import PREDICATES, QUANTITIES, word, words_in
 from symharvest.derivation.result import ByName
 from symharvest.errors import InputError, about
 from symharvest.model import limits
-from symharvest.model.arguments import in_vocabulary
+from symharvest.model.arguments import in_order, in_vocabulary
 from symharvest.model.assumptions import SELECTORS
 from symharvest.model.grammar import RESERVED, Vocabulary, parse_condition, parse_expression
 from symharvest.model.model import Model
@@ -67,15 +65,7 @@ def _definitions(
         }
         if not all(isinstance(definition, sp.Expr) for definition in named.values()):
             raise InputError("a definition is a condition. Give an expression.")
-        try:
-            order = list(
-                TopologicalSorter({s: ordered(f.free_symbols & named.keys()) for s, f in named.items()}).static_order()
-            )
-        except CycleError as cycle:
-            raise InputError(
-                f"the definitions are circular: {' -> '.join(map(str, cycle.args[1]))}. Break the circle."
-            ) from None
-    return symbols, {symbol: named[symbol] for symbol in order}
+        return symbols, in_order(named)
 
 
 def read_condition(model: Model, given: Any, vocabulary: Vocabulary) -> sp.Basic:

@@ -21,7 +21,7 @@ from symharvest.algebra.formula import (
     positive,
     where,
 )
-from symharvest.algebra.matrices import Scalar, dot
+from symharvest.algebra.matrices import Scalar
 from symharvest.claims.words import GLOBAL_WORDS, LINEAR_TYPES, Predicate, Quantity, words_in
 from symharvest.local.jets import Jet
 from symharvest.local.lyapunov import HopfPoint
@@ -195,7 +195,7 @@ class Reader:
             return needed & generic & nonzero(regularity(self.jet, parameters))
         nulls = null_vectors(self.jet)
         if not parameters:
-            return needed & any_of(null.valid & nonzero(dot(null.w, self.jet.form(null.v, null.v))) for null in nulls)
+            return needed & any_of(null.valid & nonzero(null.quadratic(self.jet)) for null in nulls)
         return needed & any_of(
             null.valid & Sotomayor(self.jet, null, parameters[0]).condition(name.replace("_", "-")) for null in nulls
         )

@@ -13,12 +13,11 @@ from symharvest.algebra.evaluation import Undefined, as_float, evaluate, sign
 from symharvest.algebra.formula import FALSE, NONZERO, atom_of
 from symharvest.algebra.inspection import Known, simplify
 from symharvest.algebra.ratio import Ratio
-from symharvest.claims.argument import is_global
 from symharvest.claims.prover import Prover
 from symharvest.claims.samples import random_readers, sources
 from symharvest.claims.verdict import Repair
 from symharvest.claims.witness import PointReader
-from symharvest.claims.words import approx, stable, subcritical, supercritical, unstable, words_in
+from symharvest.claims.words import approx, is_global, stable, subcritical, supercritical, unstable, words_in
 from symharvest.derivation.blocks import listed, text
 from symharvest.model.relations import Approx, Guarded, conjuncts
 

@@ -10,7 +10,7 @@ from symharvest.claims.formulas import Subject
 from symharvest.claims.samples import readers_at, readers_near
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.witness import PointReader
-from symharvest.claims.words import GLOBAL_WORDS
+from symharvest.claims.words import is_global
 from symharvest.derivation.blocks import Text, step
 from symharvest.derivation.result import ByName
 
@@ -20,7 +20,7 @@ GLOBAL_SAMPLES = 24  # each takes a search for a certificate, and some orbits
 class Search:
     def __init__(self, claim: Claim) -> None:
         self.claim, self.subject = claim, Subject(claim)
-        self.is_global = any(used.word in GLOBAL_WORDS for used in self.subject.words)
+        self.is_global = is_global(*self.subject.words)
         self.cases = [case for case in cases_of(self.subject) if not self.is_empty(case.given.possibly(), QUICK)]
         self.open = list(self.cases)
 

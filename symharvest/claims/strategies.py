@@ -13,7 +13,7 @@ from symharvest.claims.cases import cases_of
 from symharvest.claims.claim import Claim
 from symharvest.claims.formulas import Subject
 from symharvest.claims.samples import readers_at
-from symharvest.claims.words import GLOBAL_WORDS, words_in
+from symharvest.claims.words import is_global
 from symharvest.derivation.result import ByName
 from symharvest.errors import InputError
 from symharvest.model.arguments import several
@@ -40,10 +40,10 @@ def samples(
     starts = stream_within(budget, _walks, claim).items
     if not starts:
         raise InputError("no point was found that meets the hypotheses. Check that they can hold, or raise the budget.")
-    is_global = any(used.word in GLOBAL_WORDS for used in words_in(*claim.hypotheses))
+    thorough = is_global(*claim.hypotheses)
 
     def checked(index: int, point: Point) -> ByName[sp.Symbol, sp.Expr] | None:
-        reader = next(readers_at(cases[index], point, thorough=is_global), None)
+        reader = next(readers_at(cases[index], point, thorough=thorough), None)
         if reader is None:
             return None
         idle = () if claim.speaks_of_states else claim.model.variables

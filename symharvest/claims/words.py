@@ -138,6 +138,10 @@ def words_in(*expressions: sp.Basic) -> list[Any]:
     return list(found)
 
 
+def is_global(*conditions: sp.Basic) -> bool:
+    return any(used.word in GLOBAL_WORDS for used in words_in(*conditions))
+
+
 def approx(value: sp.Expr, digits: str) -> sp.Basic:
     """The condition `value ~= digits`: the value rounds to this decimal, which is given as text such as "0.160"."""
     if not re.fullmatch(r"[+-]?(\d{1,99}\.?\d{0,99}|\.\d{1,99})([eE][+-]?\d{1,3})?", str(digits)):

@@ -2,13 +2,17 @@
 
 import json
 from collections.abc import Callable
-from typing import Annotated, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from symharvest.cli.options import BUDGET, Budget, Domain, Json, ModelSource, Output, Set, Symbolic, Vary, Window
+from symharvest.cli.options import BUDGET, Budget, Json, ModelSource, Output, Vary, with_changes
 from symharvest.errors import InputError
+
+if TYPE_CHECKING:
+    from symharvest.cli.inputs import Changes
 
 app = typer.Typer(
     help="Exact analysis of population models, and proofs or counterexamples for claims about them.",
@@ -18,12 +22,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-
-def _model(source: str, *options: Any) -> Any:
-    from symharvest.cli.inputs import Changes
-
-    return Changes(*options).model(source)
 
 
 def _computed(work: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
@@ -53,6 +51,7 @@ Steps = Annotated[bool, Option("--steps", help="Show the whole derivation.")]
 
 
 @app.command()
+@with_changes
 def check(
     sources: Annotated[
         list[str] | None, Argument(metavar="[SOURCE]...", help="TOML files or papers; by default all four papers.")
@@ -63,19 +62,16 @@ def check(
     jobs: Annotated[int | None, Option(metavar="N", help="Processes at once; by default one for each core.")] = None,
     strict: Annotated[bool, Option("--strict", help="Exit with status 1 unless every claim is proved.")] = False,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")] = None,
-    values: Set = None,
-    symbolic: Symbolic = False,
-    domain: Domain = None,
-    window: Window = None,
+    *,
+    changes: "Changes",
     budget: Budget = BUDGET,
     as_json: Json = False,
 ) -> None:
     """Give a verdict on each claim."""
-    from symharvest.cli.inputs import Changes, chosen_claims, cluster_executor
+    from symharvest.cli.inputs import chosen_claims, cluster_executor
     from symharvest.papers.catalogue import PAPERS
     from symharvest.sources import check_listed, list_claims
 
-    changes = Changes(values, symbolic, domain, window)
     listed = [(changes.claim(c), file) for c, file in chosen_claims(list_claims(sources or PAPERS), claim or [])]
     with cluster_executor(scheduler) as executor:
         verdicts = _computed(check_listed, listed, budget, jobs, executor)
@@ -85,32 +81,30 @@ def check(
 
 
 @app.command()
+@with_changes
 def analyze(
     model: ModelSource,
     steps: Steps = False,
-    values: Set = None,
-    symbolic: Symbolic = False,
-    domain: Domain = None,
-    window: Window = None,
+    *,
+    changes: "Changes",
     budget: Budget = BUDGET,
     as_json: Json = False,
 ) -> None:
     """Find the equilibria, when each exists, and its type."""
     from symharvest.local.equilibria import equilibria
 
-    found = _computed(equilibria, _model(model, values, symbolic, domain, window), budget=budget)
+    found = _computed(equilibria, changes.model(model), budget=budget)
     _print(found, "equilibria", as_json, in_full=steps)
 
 
 @app.command()
+@with_changes
 def bifurcations(
     model: ModelSource,
     vary: Vary = None,
     steps: Steps = False,
-    values: Set = None,
-    symbolic: Symbolic = False,
-    domain: Domain = None,
-    window: Window = None,
+    *,
+    changes: "Changes",
     budget: Budget = BUDGET,
     as_json: Json = False,
 ) -> None:
@@ -119,41 +113,37 @@ def bifurcations(
 
     if not vary:
         raise InputError("no parameter is varied. Add --vary b, or --vary b=1:2.")
-    found = _computed(bifurcations, _model(model, values, symbolic, domain, window), *vary, budget=budget)
+    found = _computed(bifurcations, changes.model(model), *vary, budget=budget)
     _print(found, "bifurcations", as_json, in_full=steps)
 
 
 @app.command()
+@with_changes
 def dulac(
     model: ModelSource,
     function: Annotated[
         str | None, Option(metavar="B", help="A Dulac function, such as '1/(x*y)'; by default one is sought.")
     ] = None,
     region: Annotated[str | None, Option(metavar="CONDITION", help="A part of the domain, such as 'x > T'.")] = None,
-    values: Set = None,
-    symbolic: Symbolic = False,
-    domain: Domain = None,
-    window: Window = None,
+    *,
+    changes: "Changes",
     budget: Budget = BUDGET,
     as_json: Json = False,
 ) -> None:
     """Find when a Dulac function rules out closed orbits."""
     from symharvest.regions.dulac import dulac
 
-    found = _computed(
-        dulac, _model(model, values, symbolic, domain, window), function, region=region or True, budget=budget
-    )
+    found = _computed(dulac, changes.model(model), function, region=region or True, budget=budget)
     _print(found, "dulac", as_json)
 
 
 @app.command()
+@with_changes
 def cycles(
     model: ModelSource,
     vary: Vary = None,
-    values: Set = None,
-    symbolic: Symbolic = False,
-    domain: Domain = None,
-    window: Window = None,
+    *,
+    changes: "Changes",
     budget: Budget = BUDGET,
     as_json: Json = False,
 ) -> None:
@@ -161,7 +151,7 @@ def cycles(
     from symharvest.numeric.cycle_branches import cycle_branches
     from symharvest.numeric.cycles import cycles
 
-    chosen = _model(model, values, symbolic, domain, window)
+    chosen = changes.model(model)
     if len(vary or []) > 1:
         raise InputError("cycles are followed in one parameter. Give --vary once.")
     found = (
@@ -171,14 +161,13 @@ def cycles(
 
 
 @app.command()
+@with_changes
 def bionomic(
     model: ModelSource,
     profit: Annotated[str, Option(metavar="EXPRESSION", help="The profit, such as 'p*q*E*x - c*E'.")],
     effort: Annotated[str, Option(metavar="NAME", help="The parameter that adjusts until the profit is zero.")],
-    values: Set = None,
-    symbolic: Symbolic = False,
-    domain: Domain = None,
-    window: Window = None,
+    *,
+    changes: "Changes",
     budget: Budget = BUDGET,
     as_json: Json = False,
 ) -> None:
@@ -186,11 +175,12 @@ def bionomic(
     from symharvest.cli.inputs import read_pairs
     from symharvest.local.bionomic import bionomic_equilibria
 
-    chosen, given = _model(model, None, symbolic, domain, window), read_pairs("--set", values, "a=1,b=3/2")
+    chosen, given = replace(changes, values=None).model(model), read_pairs("--set", changes.values, "a=1,b=3/2")
     _print(_computed(bionomic_equilibria, chosen, profit, effort, values=given, budget=budget), "equilibria", as_json)
 
 
 @app.command()
+@with_changes
 def plot(
     model: ModelSource,
     output: Output,
@@ -205,60 +195,54 @@ def plot(
         str | None, Option(metavar="ID", help="Draw the counterexample to this claim of a file or a paper.")
     ] = None,
     cycles: Annotated[bool, Option(help="Whether a bifurcation diagram shows cycles.")] = True,
-    values: Set = None,
-    symbolic: Symbolic = False,
-    domain: Domain = None,
-    window: Window = None,
+    *,
+    changes: "Changes",
     budget: Budget = BUDGET,
     as_json: Json = False,
 ) -> None:
     """Draw a phase portrait as .png, .pdf or .svg; with --vary, a bifurcation diagram or a parameter plane."""
-    from symharvest.cli.inputs import Changes, refuse_overwriting
+    from symharvest.cli.inputs import refuse_overwriting
     from symharvest.cli.plotting import Request
 
     refuse_overwriting(model, output)
     request = Request(vary or [], variables, time_series, start or [], time, claim, cycles)
-    _computed(request.draw, model, Changes(values, symbolic, domain, window), output, budget)
+    _computed(request.draw, model, changes, output, budget)
     _print_written(output, as_json)
 
 
 @app.command()
+@with_changes
 def report(
     source: Annotated[str, Argument(metavar="SOURCE", help="A paper, or anything that names a model.")],
     output: Output,
     vary: Vary = None,
     fragment: Annotated[bool, Option("--fragment", help="Leave out the preamble, for \\input.")] = False,
     figures: Annotated[bool, Option(help="Whether to draw figures.")] = True,
-    values: Set = None,
-    symbolic: Symbolic = False,
-    domain: Domain = None,
-    window: Window = None,
+    *,
+    changes: "Changes",
     budget: Budget = BUDGET,
     as_json: Json = False,
 ) -> None:
     """Write the derivation as .tex, .pdf, .md or .html."""
-    from dataclasses import replace
-
-    from symharvest.cli.inputs import Changes, refuse_overwriting
+    from symharvest.cli.inputs import refuse_overwriting
     from symharvest.output.documents import check_destination
     from symharvest.output.report import compose, subject_of
 
     refuse_overwriting(source, output)
     check_destination(output, fragment)
-    subject, changes = subject_of(source), Changes(values, symbolic, domain, window)
+    subject = subject_of(source)
     subject = replace(subject, models=[(changes.model(model), varied) for model, varied in subject.models])
     _computed(compose, subject, vary or [], figures, budget).save(output, fragment=fragment)
     _print_written(output, as_json)
 
 
 @app.command()
+@with_changes
 def export(
     model: ModelSource,
     output: Output,
-    values: Set = None,
-    symbolic: Symbolic = False,
-    domain: Domain = None,
-    window: Window = None,
+    *,
+    changes: "Changes",
     as_json: Json = False,
 ) -> None:
     """Write the model as .toml, or as .ode for XPPAUT and AUTO."""
@@ -266,7 +250,7 @@ def export(
     from symharvest.model.files import save
 
     refuse_overwriting(model, output)
-    save(_model(model, values, symbolic, domain, window), output)
+    save(changes.model(model), output)
     _print_written(output, as_json)
 
 

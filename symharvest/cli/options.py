@@ -1,7 +1,9 @@
 """The arguments and options that the commands share."""
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -29,3 +31,25 @@ Output = Annotated[
 ]
 
 BUDGET = 30.0
+
+
+def _changes(*, values: Set = None, symbolic: Symbolic = False, domain: Domain = None, window: Window = None) -> Any:
+    from symharvest.cli.inputs import Changes
+
+    return Changes(values, symbolic, domain, window)
+
+
+def with_changes(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer the options that change a model in place of the argument `changes`. Typer has no groups of options."""
+    shared = inspect.signature(_changes).parameters
+
+    def run(**given: Any) -> None:
+        changes = _changes(**{name: given.pop(name) for name in shared})
+        command(changes=changes, **given)
+
+    own = inspect.signature(command).parameters.values()
+    offered = [option for item in own for option in (shared.values() if item.name == "changes" else [item])]
+    run.__name__, run.__doc__ = command.__name__, command.__doc__
+    run.__annotations__ = {option.name: option.annotation for option in offered}
+    run.__signature__ = inspect.Signature(offered)  # type: ignore[attr-defined]
+    return run

@@ -2,17 +2,16 @@
 
 import sympy as sp
 
-from symharvest.algebra.conversion import derivative
 from symharvest.algebra.decision import decide
 from symharvest.algebra.evaluation import Point, evaluate, sign
 from symharvest.algebra.formula import all_of, zero
-from symharvest.algebra.matrices import add, determinant, scaled, times, total
+from symharvest.algebra.matrices import add, determinant, scaled, times
 from symharvest.algebra.monomials import by_monomial
 from symharvest.algebra.numbers import Algebraic
 from symharvest.algebra.ratio import Ratio
 from symharvest.algebra.readable import tidy
 from symharvest.derivation.blocks import Step, step
-from symharvest.model.pieces import Piece
+from symharvest.model.pieces import Piece, along
 
 
 def center_proof(piece: Piece, point: Point) -> Step | None:
@@ -40,8 +39,7 @@ def _integrating_factor(piece: Piece, point: Point) -> Step | None:
     powers = [sp.Dummy("p") for _ in factors]
     divergence = piece.jacobian[0][0] + piece.jacobian[1][1]
     for factor, power in zip(factors, powers, strict=True):
-        along = total(derivative(factor, v) * rate for v, rate in zip(piece.variables, piece.field, strict=True))
-        divergence += Ratio.generator(power) * along / factor
+        divergence += Ratio.generator(power) * along(piece, factor) / factor
     choice = _vanishing_choice([divergence], powers)
     if choice is None:
         return None

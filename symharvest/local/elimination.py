@@ -10,7 +10,6 @@ from symharvest.algebra.conversion import to_ratio
 from symharvest.algebra.decision import NORMAL, is_impossible
 from symharvest.algebra.evaluation import Point
 from symharvest.algebra.formula import FALSE, TRUE, Formula, all_of, nonnegative, nonzero, zero
-from symharvest.algebra.matrices import dot
 from symharvest.algebra.ratio import Ratio
 from symharvest.derivation.blocks import Step, step
 from symharvest.local.bifurcation import Bifurcation, Ranges
@@ -55,7 +54,7 @@ def _double_zero(jet: Jet) -> System:
 
 def _no_quadratic_term(jet: Jet) -> System:
     for null in null_vectors(jet):
-        yield [Spectrum.of(jet).det, dot(null.w, jet.form(null.v, null.v))], null.valid
+        yield [Spectrum.of(jet).det, null.quadratic(jet)], null.valid
 
 
 def _no_first_lyapunov(jet: Jet) -> System:

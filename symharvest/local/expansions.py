@@ -156,7 +156,7 @@ def _only_site(
         raise InputError(f"no equilibrium there has {what}. Check `at` and the model's values.")
     others = (step("This is one of {} such places. Use `at`, or the model's values, to choose another.", len(sites)),)
     condition = simplify(sites[0].condition, Known(allowed_parameters(model)))
-    is_short = sum(map(len, condition.polynomials)) <= LONGEST_TO_ARRANGE
+    is_short = condition.size <= LONGEST_TO_ARRANGE
     return sites[0], (readable.condition if is_short else to_condition)(condition), others * (len(sites) > 1)
 
 

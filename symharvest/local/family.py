@@ -8,7 +8,7 @@ from sympy.utilities.iterables import strongly_connected_components
 from symharvest.algebra import readable
 from symharvest.algebra.conversion import derivative, restrict, restrict_formula
 from symharvest.algebra.formula import FALSE, TRUE, Formula, all_of, any_of, nonpositive, zero
-from symharvest.algebra.matrices import Matrix, Resolvent
+from symharvest.algebra.matrices import Matrix
 from symharvest.algebra.radicals import without_root
 from symharvest.algebra.ratio import Ratio
 from symharvest.derivation.blocks import Equation, Step, step
@@ -73,7 +73,7 @@ def describe_family(piece: Piece, family: Family, allowed: Formula, domain: Form
         jacobian = in_states if family.polynomials else [[family.value(entry) for entry in row] for row in in_states]
     except ZeroDivisionError:
         return replace(bare, steps=(NOT_SMOOTH,))
-    by_states = Spectrum(Resolvent(in_states).coefficients)
+    by_states = Spectrum.of_matrix(in_states)
     full = by_states if family.polynomials else Spectrum([family.value(c) for c in by_states.c])
     size = sum(map(len, full.c))
     if not family.polynomials and not family.root and size <= SHORT * len(jacobian) ** 2:
@@ -125,7 +125,7 @@ def _blocks(jacobian: Matrix) -> list[Spectrum]:
     indices = range(len(jacobian))
     edges = [(i, j) for i in indices for j in indices if not jacobian[i][j].is_zero]
     groups = strongly_connected_components((list(indices), edges))
-    return [Spectrum(Resolvent([[jacobian[i][j] for j in group] for i in group]).coefficients) for group in groups]
+    return [Spectrum.of_matrix([[jacobian[i][j] for j in group] for i in group]) for group in groups]
 
 
 def _type_conditions(spectrum: Spectrum, jacobian: Matrix) -> dict[str, Formula]:

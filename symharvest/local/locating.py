@@ -40,13 +40,14 @@ def search_window(model: Model) -> dict[sp.Symbol, tuple[sp.Expr, sp.Expr]]:
 def exact_solutions(equations: Sequence[Ratio], unknowns: Sequence[sp.Symbol], condition: Formula) -> Solutions:
     """Each root in the equations becomes one more unknown, with its own equation."""
     roots = applications_in(equations)
-    own = [_root_equation(root) for root in roots]
-    signs = all_of(map(facts, roots))
-    return Solutions(*real_solutions([*equations, *own], [*unknowns, *roots], condition & _inequalities(signs)))
+    own, signs = root_conditions(roots)
+    return Solutions(*real_solutions([*equations, *own], [*unknowns, *roots], condition & signs))
 
 
-def _inequalities(formula: Formula) -> Formula:
-    return all_of(part for part in formula.conjuncts if isinstance(part, Atom) and part.signs != ZERO)
+def root_conditions(roots: Sequence[sp.Expr]) -> tuple[list[Ratio], Formula]:
+    """The equation of each root, and the inequalities that pick its branch."""
+    parts = all_of(map(facts, roots)).conjuncts
+    return list(map(_root_equation, roots)), all_of(p for p in parts if isinstance(p, Atom) and p.signs != ZERO)
 
 
 def _root_equation(root: sp.Expr) -> Ratio:

@@ -55,6 +55,10 @@ class NullVectors:
     v: Vector
     w: Vector
 
+    def quadratic(self, jet: Jet) -> Scalar:
+        """w·D²f(v, v)"""
+        return dot(self.w, jet.form(self.v, self.v))
+
 
 def null_vectors(jet: Jet) -> Iterator[NullVectors]:
     """Disjoint cases that cover every simple zero eigenvalue: adj J is then a multiple of vw with non-zero trace."""

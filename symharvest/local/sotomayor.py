@@ -26,7 +26,7 @@ class Sotomayor:
     @cached_property
     def quadratic(self) -> Scalar:
         """g_uu = w·D²f(v, v)"""
-        return dot(self.null.w, self.jet.form(self.null.v, self.null.v))
+        return self.null.quadratic(self.jet)
 
     @cached_property
     def textbook_mixed(self) -> Scalar:

@@ -15,7 +15,7 @@ from symharvest.algebra.formula import (
     positive,
     zero,
 )
-from symharvest.algebra.matrices import Resolvent, Scalar, determinant, total
+from symharvest.algebra.matrices import Matrix, Resolvent, Scalar, determinant, total
 from symharvest.local.jets import Jet
 
 
@@ -28,6 +28,10 @@ class Spectrum:
     @staticmethod
     def of(jet: Jet) -> "Spectrum":
         return Spectrum(jet.resolvent.coefficients)
+
+    @staticmethod
+    def of_matrix(matrix: Matrix) -> "Spectrum":
+        return Spectrum(Resolvent(matrix).coefficients)
 
     @property
     def trace(self) -> Scalar:
@@ -106,7 +110,7 @@ class Spectrum:
         hankel = [sums[i : i + self.size] for i in range(self.size)]
         if self.size == 3:
             return nonnegative(determinant(hankel))
-        return all_of(map(nonnegative, Spectrum(Resolvent(hankel).coefficients).mirrored().c))
+        return all_of(map(nonnegative, Spectrum.of_matrix(hankel).mirrored().c))
 
     @property
     def frequency_squared(self) -> Scalar:

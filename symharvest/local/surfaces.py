@@ -18,7 +18,6 @@ from symharvest.algebra.decision import NORMAL, QUICK, decide, is_impossible
 from symharvest.algebra.facts import with_facts
 from symharvest.algebra.formula import FALSE, TRUE, Atom, Formula, all_of, any_of, zero
 from symharvest.algebra.inspection import Known, simplify
-from symharvest.algebra.matrices import dot
 from symharvest.algebra.ratio import Ratio
 from symharvest.algebra.solver import ask
 from symharvest.derivation.blocks import Step, listed, step
@@ -94,7 +93,7 @@ def _tested(
 
 
 def _cusp_test(jet: Jet) -> Formula:
-    flat = (null.valid & zero(dot(null.w, jet.form(null.v, null.v))) for null in null_vectors(jet))
+    flat = (null.valid & zero(null.quadratic(jet)) for null in null_vectors(jet))
     return Spectrum.of(jet).has_zeros(1) & any_of(flat)
 
 
@@ -213,9 +212,10 @@ def _surface(
 
 def _settled(condition: Formula, context: Formula) -> Formula:
     """Whether a kind always or never occurs is worth one call to the solver, however long the condition is."""
-    condition, sample = simplify(condition, Known(context)), decide(context, QUICK)
+    condition = simplify(condition, Known(context))
     if condition is TRUE or condition is FALSE:
         return condition
+    sample = decide(context, QUICK)
     known = sample.satisfiable and {*condition.generators} <= sample.point.keys()
     for answer in [condition.at(sample.point)] if known else [FALSE, TRUE]:
         otherwise = simplify(with_facts(context & (condition if answer is FALSE else ~condition)))

@@ -6,6 +6,7 @@ import re
 import reprlib
 import warnings
 from collections.abc import Iterable, Mapping, Sequence, Set
+from contextlib import nullcontext
 from graphlib import CycleError, TopologicalSorter
 from itertools import islice
 from typing import Any
@@ -134,7 +135,7 @@ def read_formulas(
         _warn_of_joined_names(
             [*rates.values(), *named.values()], variables, [*defined, *map(_name_of, valued)], " ".join(typed)
         )
-    return rates, _in_order(named)
+    return rates, in_order(named, "definitions")
 
 
 def _given_symbols(items: Iterable[Any]) -> dict[str, sp.Symbol]:
@@ -182,12 +183,13 @@ def _read(title: str, table: Mapping[Any, Any], vocabulary: Vocabulary) -> dict[
     return formulas
 
 
-def _in_order(named: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+def in_order(named: Mapping[sp.Symbol, sp.Expr], table: str = "") -> dict[sp.Symbol, sp.Expr]:
+    """Each definition after those that it uses. An error points into the `table`, if there is one."""
     uses = {symbol: ordered(formula.free_symbols & named.keys()) for symbol, formula in named.items()}
     try:
         return {symbol: named[symbol] for symbol in TopologicalSorter(uses).static_order()}
     except CycleError as cycle:
-        with about("definitions", cycle.args[1][0]):
+        with about(table, cycle.args[1][0]) if table else nullcontext():
             circle = " -> ".join(map(str, cycle.args[1]))
             raise InputError(f"the definitions are circular: {circle}. Break the circle.") from None
 

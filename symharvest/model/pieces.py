@@ -14,6 +14,7 @@ from symharvest.algebra.decision import is_impossible
 from symharvest.algebra.evaluation import as_branches
 from symharvest.algebra.facts import is_algebraic
 from symharvest.algebra.formula import FALSE, Atom, Formula, all_of, any_of, zero
+from symharvest.algebra.matrices import total
 from symharvest.algebra.monomials import by_monomial
 from symharvest.algebra.ratio import Ratio
 from symharvest.errors import InputError, about
@@ -142,3 +143,8 @@ def negation(condition: sp.Basic) -> sp.Basic:
 def _is_empty(conditions: sp.Tuple) -> bool:
     formula = all_of(to_formula(condition).surely() for condition in conditions)
     return formula is FALSE or (len(formula.conjuncts) > 1 and is_impossible(formula))
+
+
+def along(piece: Piece, function: Ratio) -> Ratio:
+    """The rate of change of a function along orbits."""
+    return total(derivative(function, v) * rate for v, rate in zip(piece.variables, piece.field, strict=True))

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
-from symharvest.algebra.conversion import to_ratio
 from symharvest.algebra.decision import is_impossible
-from symharvest.algebra.facts import facts, is_algebraic
-from symharvest.algebra.formula import ZERO, Atom, Formula, all_of
+from symharvest.algebra.facts import is_algebraic
+from symharvest.algebra.formula import Formula, all_of
 from symharvest.algebra.ratio import Ratio
 from symharvest.algebra.triangular import Component, decompose, product
+from symharvest.local.locating import root_conditions
 from symharvest.model.assumptions import state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
@@ -55,8 +55,7 @@ def chains(model: Model, known: Formula) -> list[Chain]:
     found = []
     for piece in model.pieces:
         roots = _in_variables(piece)
-        own = [Ratio.generator(root) ** root.exp.q - to_ratio(root.base) for root in roots]
-        signs = all_of(a for root in roots for a in facts(root).conjuncts if isinstance(a, Atom) and a.signs != ZERO)
+        own, signs = root_conditions(roots)
         context = known & state_domain(model) & piece.defined & piece.region & signs
         for component in decompose([*piece.field, *own], [*piece.variables, *roots], context):
             if not (component.free and is_impossible(component.formula)):

@@ -1,7 +1,6 @@
 """The number and stability of the equilibria on a grid of one or two parameters."""
 
 import math
-import os
 import reprlib
 from collections.abc import Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symharvest.algebra.budget import DEFAULT_BUDGET, Outcome, OutOfBudget, call_within, checked_budget
+from symharvest.algebra.budget import DEFAULT_BUDGET, Outcome, OutOfBudget, call_within, checked_budget, usable_cores
 from symharvest.algebra.formula import all_of, positive
 from symharvest.algebra.ratio import Ratio
 from symharvest.derivation.blocks import Block, Step, listed, step, table, text
@@ -90,9 +89,7 @@ def sweep(
     ]
     with ExitStack() as stack:
         if executor is None:  # each thread only waits for a process of its own
-            executor = ThreadPoolExecutor(
-                len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-            )
+            executor = ThreadPoolExecutor(usable_cores())
             stack.callback(executor.shutdown, wait=False, cancel_futures=True)
         outcomes = [_outcome(future) for future in [executor.submit(run, job) for job in jobs]]
     parts = [part for outcome in outcomes for part in outcome.items]

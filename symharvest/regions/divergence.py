@@ -8,8 +8,7 @@ from symharvest.algebra.conversion import Converter, derivative, differentiable
 from symharvest.algebra.formula import TRUE, Formula, positive
 from symharvest.algebra.matrices import total
 from symharvest.algebra.ratio import Ratio
-from symharvest.model.pieces import Piece
-from symharvest.regions.setting import along
+from symharvest.model.pieces import Piece, along
 
 
 @dataclass(frozen=True)

@@ -120,7 +120,7 @@ def _improving(model: Model, function: sp.Expr | None, region: sp.Basic) -> Iter
             yield found
             return
         share = sum(condition.at(point) is TRUE for point in search.samples) / len(search.samples)
-        merit = share - COST_OF_A_TERM * sum(map(len, condition.polynomials)) - (condition is FALSE) * 10
+        merit = share - COST_OF_A_TERM * condition.size - (condition is FALSE) * 10
         if merit > best:
             best = merit
             yield found

@@ -23,9 +23,10 @@ from symharvest.algebra.numbers import Algebraic
 from symharvest.algebra.ratio import Ratio, ordered
 from symharvest.algebra.sampling import SIMPLE
 from symharvest.algebra.walk import sample_points
+from symharvest.model.pieces import along
 from symharvest.regions.certificates import Dulac
 from symharvest.regions.flow_rules import region_formula
-from symharvest.regions.setting import Setting, along, is_empty
+from symharvest.regions.setting import Setting, is_empty
 
 PARAMETER_SAMPLES, STATE_SAMPLES, MOST_BASES = 24, 150, 5
 Exponents = list[Ratio]

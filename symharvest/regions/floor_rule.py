@@ -17,10 +17,10 @@ from symharvest.algebra.monomials import by_monomial
 from symharvest.algebra.ratio import Ratio
 from symharvest.derivation.blocks import Rate, listed, step, text
 from symharvest.model.assumptions import fixed_values, jumps
-from symharvest.model.pieces import Piece
+from symharvest.model.pieces import Piece, along
 from symharvest.regions.certificates import Floors
 from symharvest.regions.flow_rules import Rule, lipschitz, region_formula, trapping, trapping_inequalities
-from symharvest.regions.setting import Setting, along, is_empty
+from symharvest.regions.setting import Setting, is_empty
 
 
 def floors(certificate: Floors, setting: Setting) -> Rule:

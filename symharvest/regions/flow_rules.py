@@ -31,8 +31,9 @@ from symharvest.algebra.ratio import Ratio
 from symharvest.algebra.triangular import product
 from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, step, text
 from symharvest.model.assumptions import fixed_values, gaps, jumps
+from symharvest.model.pieces import along
 from symharvest.regions.certificates import Escape, Invariant, Trapping
-from symharvest.regions.setting import Setting, along, is_empty
+from symharvest.regions.setting import Setting, is_empty
 
 Rule = Iterator[Formula | Step]
 W = Label("W", "W")

@@ -22,13 +22,11 @@ from symharvest.algebra.formula import (
     zero,
 )
 from symharvest.algebra.inspection import Known, simplify
-from symharvest.algebra.matrices import Resolvent
 from symharvest.algebra.monomials import by_monomial
 from symharvest.algebra.ratio import Ratio
 from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, step, text
 from symharvest.local.spectrum import Spectrum
 from symharvest.model.assumptions import fixed_values, selected_states
-from symharvest.model.pieces import Piece
 from symharvest.regions.certificates import (
     BoundaryAttractor,
     Cells,
@@ -45,10 +43,6 @@ from symharvest.regions.flow_rules import Rule, is_linear, lipschitz, region_for
 from symharvest.regions.setting import Setting, is_empty
 
 B, DIVERGENCE = Label("B", "B"), Label("div(B*f)", r"\operatorname{div}(Bf)")
-
-
-def _spectrum(piece: Piece) -> Spectrum:
-    return Spectrum(Resolvent(piece.jacobian).coefficients)
 
 
 def is_simply_connected(setting: Setting, region: Formula) -> bool:
@@ -97,7 +91,8 @@ def possible_centers(setting: Setting, region: sp.Basic) -> list[Setting]:
     """Settings that cover the parameters with an equilibrium in the region that a closed orbit could surround."""
     within = setting.inside & region_formula(setting, region).surely()
     found = [
-        formula & ~(piece.interior & negative(_spectrum(piece).det)) for piece, formula in setting.equilibria(within)
+        formula & ~(piece.interior & negative(Spectrum.of_matrix(piece.jacobian).det))
+        for piece, formula in setting.equilibria(within)
     ]
     return [setting.about(formula) for formula in found if not is_empty(formula)]
 
@@ -175,7 +170,7 @@ def _repelling_origin(setting: Setting) -> Formula:
     if len(setting.model.variables) != 2:
         return FALSE
     return all_of(map(zero, setting.states)) & any_of(
-        p.interior & positive(p.jacobian[0][1]) & positive(p.jacobian[1][0]) & _spectrum(p).unstable
+        p.interior & positive(p.jacobian[0][1]) & positive(p.jacobian[1][0]) & Spectrum.of_matrix(p.jacobian).unstable
         for p in setting.model.pieces
     )
 
@@ -227,7 +222,7 @@ def _kept_inside(certificate: Permanence | Floors, setting: Setting) -> Rule:
 def cycle(certificate: Cycle, setting: Setting) -> Rule:
     yield FALSE if len(setting.model.variables) == 2 else TRUE
     for piece, formula in setting.equilibria(setting.inside):
-        yield formula & ~(piece.interior & _spectrum(piece).mirrored().stable)
+        yield formula & ~(piece.interior & Spectrum.of_matrix(piece.jacobian).mirrored().stable)
     yield from _kept_inside(certificate.permanence, setting)
     yield step("Every equilibrium in the interior repels.", basis="solver")
     yield step("By the Poincaré–Bendixson theorem, there is a closed orbit.", basis="theorem")
@@ -239,7 +234,7 @@ def interior_attractor(certificate: InteriorAttractor, setting: Setting) -> Rule
     yield ~restrict_formula(setting.inside, setting.equilibrium)
     for piece, formula in setting.equilibria(setting.inside):
         yield formula & ~setting.at_equilibrium()
-        yield formula & nonpositive(_spectrum(piece).det)
+        yield formula & nonpositive(Spectrum.of_matrix(piece.jacobian).det)
     yield from _kept_inside(certificate.permanence, setting)
     yield step("The equilibrium is the only one in the interior, and has a positive determinant.", basis="solver")
     yield FALSE if certificate.dulac.region is sp.true else TRUE
@@ -256,7 +251,7 @@ def boundary_attractor(certificate: BoundaryAttractor, setting: Setting) -> Rule
     of boundary equilibria, and one that can be invaded is no limit. In one dimension the equilibrium may be
     interior."""
     for piece, formula in setting.equilibria(setting.domain):
-        yield formula & setting.at_equilibrium() & ~(piece.interior & _spectrum(piece).stable)
+        yield formula & setting.at_equilibrium() & ~(piece.interior & Spectrum.of_matrix(piece.jacobian).stable)
         yield formula & setting.inside & (~setting.at_equilibrium() if len(piece.variables) == 1 else TRUE)
     absent = yield from _axes(setting)
     yield _uninvaded(setting, absent) & ~setting.at_equilibrium()

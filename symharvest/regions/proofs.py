@@ -10,13 +10,14 @@ from symharvest.algebra.conversion import differentiable, restrict_formula
 from symharvest.algebra.decision import implies
 from symharvest.algebra.formula import Atom, Formula, all_of, any_of, atom_of, negative, nonzero, zero
 from symharvest.algebra.ratio import Ratio
+from symharvest.model.pieces import along
 from symharvest.regions import certificates as kinds
 from symharvest.regions.checker import Proof, verify
 from symharvest.regions.dulac_search import DulacSearch
 from symharvest.regions.flow_rules import lipschitz, region_formula
 from symharvest.regions.lyapunov_search import propose_volterra
 from symharvest.regions.planar_rules import cells, crossed_axis, possible_centers
-from symharvest.regions.setting import Setting, along, is_empty
+from symharvest.regions.setting import Setting, is_empty
 from symharvest.regions.trapping_search import propose_minorants, propose_trapping
 
 
@@ -26,9 +27,7 @@ def _first(certificates: Iterable[kinds.Certificate], setting: Setting) -> Proof
 
 def _trappings(setting: Setting, *, prefer_box: bool = False) -> Iterator[kinds.Trapping]:
     """The hypotheses about an equilibrium seldom help a bound and slow its search, so they come in only second."""
-    plain = replace(
-        setting, assumed=all_of(part for part in setting.assumed.conjuncts if sum(map(len, part.polynomials)) == 1)
-    )
+    plain = replace(setting, assumed=all_of(part for part in setting.assumed.conjuncts if part.size == 1))
     proposals = (
         propose_trapping(own, prefer_box=prefer_box) for own in ([plain, setting] if plain != setting else [plain])
     )

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from symharvest.algebra.conversion import derivative, restrict_formula
+from symharvest.algebra.conversion import restrict_formula
 from symharvest.algebra.decision import NORMAL, decide
 from symharvest.algebra.formula import Formula, all_of, zero
-from symharvest.algebra.matrices import total
 from symharvest.algebra.ratio import Ratio
 from symharvest.local.faces import faces
 from symharvest.model.assumptions import domain_interior, state_domain
@@ -58,11 +57,6 @@ class Setting:
         """With one of these equilibria singled out, in place of any earlier one."""
         marks = copies(self.model, "**" if self.equilibrium else "*")
         return replace(self, assumed=self.assumed & restrict_formula(equilibria, marks), equilibrium=marks)
-
-
-def along(piece: Piece, function: Ratio) -> Ratio:
-    """The rate of change of a function along orbits."""
-    return total(derivative(function, v) * rate for v, rate in zip(piece.variables, piece.field, strict=True))
 
 
 def is_empty(formula: Formula) -> bool:

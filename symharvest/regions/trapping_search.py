@@ -13,7 +13,7 @@ from symharvest.algebra.conversion import to_ratio
 from symharvest.algebra.decision import implies
 from symharvest.algebra.formula import Formula, all_of, negative, nonnegative, nonpositive, positive
 from symharvest.algebra.inspection import Known, simplify
-from symharvest.algebra.monomials import Monomial, by_monomial
+from symharvest.algebra.monomials import Monomial, by_monomial, positive_terms
 from symharvest.algebra.ratio import Ratio
 from symharvest.model.pieces import Piece
 from symharvest.regions.certificates import Bound, Trapping
@@ -134,8 +134,7 @@ class _Search:
             return coefficient
         if self.holds(nonpositive(coefficient)):
             return ZERO
-        kept = {m: c for m, c in coefficient.top.terms() if c > 0}
-        part = Ratio(coefficient.ring, coefficient.ring.context.from_dict(kept)) / coefficient.denominator
+        part = positive_terms(coefficient) / coefficient.denominator
         return part if self.holds(nonnegative(part) & nonnegative(part - coefficient)) else (1 + coefficient**2) / 2
 
     def majorant(self, piece: Piece, weights: Weights) -> Majorant:
