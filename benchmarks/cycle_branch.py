@@ -11,8 +11,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from symharvest.bifurcation.cycle_branches import cycle_branches
 from symharvest.model.model import Model
-from symharvest.numeric.cycle_branches import cycle_branches
 
 REPEATS = 5  # the fastest counts, on both sides
 AUTO_LIBRARY = Path(os.environ.get("AUTO_DIR", "/usr/lib/auto-07p")) / "lib"

@@ -102,7 +102,7 @@ def parts(item):
     """The package's own objects inside this one."""
     if is_ours(item):
         yield item
-        item = list(vars(item).values())
+        item = [getattr(item, name) for name in getattr(item, "__dataclass_fields__", ())]
     for part in item if isinstance(item, tuple | list) else ():
         yield from parts(part)
 

@@ -1,5 +1,9 @@
 """The whole public interface."""
 
+from .bifurcation.analysis import bifurcations
+from .bifurcation.bifurcation_results import Bifurcation, Bifurcations
+from .bifurcation.cycle_branches import cycle_branches
+from .bifurcation.expansions import center_manifold, lyapunov_coefficients
 from .claims.claim import Claim
 from .claims.strategies import samples
 from .claims.verdict import Verdict, Verdicts
@@ -33,17 +37,15 @@ from .claims.words import (
     transcritical,
     unstable,
 )
+from .dynamics.dulac import dulac
+from .dynamics.trapping import trapping_region
 from .errors import InputError, InputWarning
-from .local.bifurcation import Bifurcation, Bifurcations
+from .formats.model_files import save
 from .local.bionomic import bionomic_equilibria
 from .local.equilibria import equilibria
-from .local.equilibrium import Equilibria, Equilibrium
-from .local.expansions import center_manifold, lyapunov_coefficients
-from .model.files import save
+from .local.equilibrium_results import Equilibria, Equilibrium
 from .model.model import Model
 from .model.scaling import change_variables
-from .numeric.bifurcations import bifurcations
-from .numeric.cycle_branches import cycle_branches
 from .numeric.cycles import cycles
 from .numeric.fields import lambdify
 from .numeric.orbits import orbit
@@ -55,8 +57,6 @@ from .output.figures.diagrams import bifurcation_diagram, parameter_plane
 from .output.figures.portraits import phase_portrait
 from .output.figures.series import time_series
 from .output.report import report
-from .regions.dulac import dulac
-from .regions.trapping import trapping_region
 from .sources import assert_claim, check, load, load_claims
 
 __version__: str

@@ -9,11 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
-from symharvest.algebra.budget import DEFAULT_BUDGET
 from symharvest.errors import InputError
 from symharvest.model.model import Model
-from symharvest.model.spelling import suggestion
+from symharvest.model.text.spelling import suggestion
 from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model, built_in_paper
+from symharvest.runtime.budget import DEFAULT_BUDGET
 
 if TYPE_CHECKING:
     from symharvest.claims.claim import Claim, Claims
@@ -33,7 +33,7 @@ def load(source: Source) -> Model:
     if isinstance(source, str) and source in MODELS:
         return built_in_model(source)
     if is_file(source):
-        from symharvest.model.files import read_model
+        from symharvest.formats.model_files import read_model
 
         return read_model(Path(source), built_in_model)
     if isinstance(source, str) and "=" in source:
@@ -47,9 +47,9 @@ def load(source: Source) -> Model:
 def load_claims(source: Source) -> Claims:
     """The claims of a built-in paper or of a TOML file."""
     from symharvest.claims.claim import Claims
-    from symharvest.claims.files import read_claims
-    from symharvest.model.files import format_of
-    from symharvest.model.toml_file import TomlFile
+    from symharvest.claims.claim_tables import read_claims
+    from symharvest.formats.model_files import format_of
+    from symharvest.formats.toml_file import TomlFile
 
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a {type(source).__name__} holds no claims. Give a TOML file or a paper's name.")
@@ -113,7 +113,7 @@ def list_claims(items: Iterable[Any]) -> list[tuple[Claim, str]]:
 def check_listed(
     listed: list[tuple[Claim, str]], budget: float, jobs: int | None, executor: Executor | None
 ) -> Verdicts:
-    from symharvest.claims.checking import check_claims
+    from symharvest.claims.batches import check_claims
     from symharvest.claims.verdict import Verdicts
 
     verdicts = check_claims([claim for claim, _ in listed], budget, jobs, executor)

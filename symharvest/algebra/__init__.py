@@ -1,1 +1,1 @@
-"""Rational functions, elimination, real roots, sign decisions and time budgets. Knows no ODEs."""
+"""Rational functions, elimination, real roots and decisions about signs. Knows no ODEs."""

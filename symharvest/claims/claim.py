@@ -14,14 +14,14 @@ from symharvest.claims.language import read_condition, read_definitions, vocabul
 from symharvest.claims.words import GLOBAL_WORDS, Predicate, bounded, words_in
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import Block, Code, Equation, Step, Text, equations, listed, step, table, text
-from symharvest.derivation.result import ByName, Result
+from symharvest.derivation.result import ByName, Listing, Result
 from symharvest.errors import InputError, about
 from symharvest.model import limits
 from symharvest.model.arguments import as_table, in_vocabulary, several
 from symharvest.model.assumptions import read_place
-from symharvest.model.grammar import parse_expression
 from symharvest.model.model import Model, require_model
 from symharvest.model.relations import conjuncts
+from symharvest.model.text.grammar import parse_expression
 
 LONGEST_IN_LINE = 60  # characters
 
@@ -227,16 +227,12 @@ def _used(named: dict[sp.Symbol, sp.Expr], expressions: list[sp.Basic]) -> ByNam
 
 
 @dataclass(frozen=True, repr=False)
-class Claims(Result, Sequence[Claim]):
+class Claims(Listing[Claim]):
     """The claims of a file or a paper. Index it by position or by a claim's id."""
 
     claims: tuple[Claim, ...]
 
-    def __getitem__(self, index: Any) -> Any:
-        return {claim.id: claim for claim in self.claims}[index] if isinstance(index, str) else self.claims[index]
-
-    def __len__(self) -> int:
-        return len(self.claims)
+    listed_field = "claims"
 
     def summary(self) -> Sequence[Block]:
         return [table(["claim", "place", "statement"], ((Code(c.id), c.source, c.headline()) for c in self.claims))]

@@ -15,9 +15,9 @@ from symharvest.errors import InputError, about
 from symharvest.model import limits
 from symharvest.model.arguments import in_order, in_vocabulary
 from symharvest.model.assumptions import SELECTORS
-from symharvest.model.grammar import RESERVED, Vocabulary, parse_condition, parse_expression
 from symharvest.model.model import Model
-from symharvest.model.spelling import canonical_name
+from symharvest.model.text.grammar import RESERVED, Vocabulary, parse_condition, parse_expression
+from symharvest.model.text.spelling import canonical_name
 
 _USES = {**PREDICATES, **QUANTITIES}
 HIGHEST_FLOW_ORDER = 9

@@ -6,18 +6,18 @@ from typing import Any
 import sympy as sp
 from hypothesis import strategies as st
 
-from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
-from symharvest.algebra.evaluation import Point
-from symharvest.algebra.walk import FACTORS, SIZES, Move, Walk, walks
-from symharvest.claims.cases import cases_of
+from symharvest.algebra.deciding.walk import FACTORS, SIZES, Move, Walk, walks
+from symharvest.algebra.exact.evaluation import Point
 from symharvest.claims.claim import Claim
-from symharvest.claims.formulas import Subject
-from symharvest.claims.samples import readers_at
+from symharvest.claims.meaning.cases import cases_of
+from symharvest.claims.meaning.subject import Subject
+from symharvest.claims.prover.checked_points import readers_at
 from symharvest.claims.words import is_global
 from symharvest.derivation.result import ByName
 from symharvest.errors import InputError
 from symharvest.model.arguments import several
 from symharvest.model.model import Model, require_model
+from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
 
 # A move shrinks to none, which keeps the walk's simple starting value, or else to a simpler value.
 _MOVE = st.builds(Move, st.integers(0, len(SIZES)), st.integers(0, len(FACTORS) - 1), st.booleans(), st.booleans())

@@ -7,14 +7,13 @@ import shlex
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy as sp
 
 from symharvest.claims.claim import Claim
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import Block, Code, Step, Table, Text, equations, heading, listed, step, table
-from symharvest.derivation.result import ByName, Result
+from symharvest.derivation.result import ByName, Listing, Result
 
 LONGEST_WITH_REASONS = 20
 VERDICTS = ("proved", "refuted", "vacuous", "supported", "undecided", "uncheckable")
@@ -139,20 +138,12 @@ def _typed(value: sp.Expr) -> str:
 
 
 @dataclass(frozen=True, repr=False)
-class Verdicts(Result, Sequence[Verdict]):
+class Verdicts(Listing[Verdict]):
     """The verdicts on several claims. Index it by position or by a claim's id."""
 
     verdicts: tuple[Verdict, ...]
 
-    def __getitem__(self, index: Any) -> Any:
-        return (
-            {verdict.id: verdict for verdict in self.verdicts}[index]
-            if isinstance(index, str)
-            else self.verdicts[index]
-        )
-
-    def __len__(self) -> int:
-        return len(self.verdicts)
+    listed_field = "verdicts"
 
     def __bool__(self) -> bool:
         """True only when every claim is proved."""

@@ -8,7 +8,7 @@ from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
 from symharvest.errors import InputError
-from symharvest.model.grammar import approximately
+from symharvest.model.text.grammar import approximately
 
 LINEAR_TYPES = ("stable", "unstable", "saddle", "node", "focus")
 GLOBAL_WORDS = ("no_cycles", "bounded", "permanent", "globally_stable", "invariant")

@@ -109,7 +109,7 @@ def bifurcations(
     as_json: Json = False,
 ) -> None:
     """Derive bifurcation conditions and coefficients, or locate the points."""
-    from symharvest.numeric.bifurcations import bifurcations
+    from symharvest.bifurcation.analysis import bifurcations
 
     if not vary:
         raise InputError("no parameter is varied. Add --vary b, or --vary b=1:2.")
@@ -131,7 +131,7 @@ def dulac(
     as_json: Json = False,
 ) -> None:
     """Find when a Dulac function rules out closed orbits."""
-    from symharvest.regions.dulac import dulac
+    from symharvest.dynamics.dulac import dulac
 
     found = _computed(dulac, changes.model(model), function, region=region or True, budget=budget)
     _print(found, "dulac", as_json)
@@ -148,7 +148,7 @@ def cycles(
     as_json: Json = False,
 ) -> None:
     """Compute limit cycles, or their branches in one parameter."""
-    from symharvest.numeric.cycle_branches import cycle_branches
+    from symharvest.bifurcation.cycle_branches import cycle_branches
     from symharvest.numeric.cycles import cycles
 
     chosen = changes.model(model)
@@ -247,7 +247,7 @@ def export(
 ) -> None:
     """Write the model as .toml, or as .ode for XPPAUT and AUTO."""
     from symharvest.cli.inputs import refuse_overwriting
-    from symharvest.model.files import save
+    from symharvest.formats.model_files import save
 
     refuse_overwriting(model, output)
     save(changes.model(model), output)

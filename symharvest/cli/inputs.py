@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from symharvest.errors import InputError, located
 from symharvest.model.model import Model
-from symharvest.model.spelling import suggestion
+from symharvest.model.text.spelling import suggestion
 from symharvest.sources import is_file, load
 
 if TYPE_CHECKING:

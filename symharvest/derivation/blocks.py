@@ -62,11 +62,15 @@ class Code:
 
 @dataclass(frozen=True)
 class Step:
-    """A sentence and what it displays: equations, conditions or expressions. `basis` says what settles it."""
+    """A sentence and what it displays: equations, conditions or expressions. `basis` says what settles it.
+
+    `marks_gap` is set on a note that a search was cut short, and that nothing made up for it.
+    """
 
     sentence: Text
     displays: tuple[Equation | sp.Basic, ...] = ()
     basis: Basis = "algebra"
+    marks_gap: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,6 +121,11 @@ def listed(parts: Iterable[Any], last: str = " and ") -> Text:
 
 def step(template: str, *parts: Any, show: Iterable[Equation | sp.Basic] = (), basis: Basis = "algebra") -> Step:
     return Step(text(template, *parts), tuple(show), basis)
+
+
+def stopped_early(work: str, why: str, advice: str = "") -> Step:
+    """The note that some work, such as "The search", was cut short."""
+    return Step(text("{} stopped early: {}.{}", work, why, advice and f" {advice}"), marks_gap=True)
 
 
 def heading(template: str, *parts: Any, level: int = 1) -> Heading:

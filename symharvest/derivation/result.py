@@ -3,11 +3,11 @@
 import pickle
 from collections.abc import Sequence
 from dataclasses import fields
-from typing import Any, NoReturn, TypeVar
+from typing import Any, ClassVar, NoReturn, TypeVar
 
-from symharvest.algebra.pickling import dumps
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import Block
+from symharvest.runtime.pickling import dumps
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -26,7 +26,7 @@ class Result:
 
     def latex(self) -> str:
         """The derivation as a LaTeX fragment."""
-        from symharvest.derivation import latex
+        from symharvest.derivation.typesetting import latex
 
         return latex.render(self.derivation())
 
@@ -37,9 +37,23 @@ class Result:
         return plain.render(self.summary())
 
     def _repr_markdown_(self) -> str:
-        from symharvest.derivation import markdown
+        from symharvest.derivation.typesetting import markdown
 
         return markdown.render(self.summary())
+
+
+class Listing(Result, Sequence[V]):
+    """A result that is also the sequence of the items in one of its fields."""
+
+    listed_field: ClassVar[str]
+
+    def __getitem__(self, index: Any) -> Any:
+        items = getattr(self, self.listed_field)
+        is_id = isinstance(index, str) and all(hasattr(item, "id") for item in items)
+        return {item.id: item for item in items}[index] if is_id else items[index]
+
+    def __len__(self) -> int:
+        return len(getattr(self, self.listed_field))
 
 
 def _restore(kind: type, data: bytes) -> Any:

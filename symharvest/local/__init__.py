@@ -1,1 +1,1 @@
-"""Equilibria, their stability and their bifurcations."""
+"""Equilibria and their stability."""

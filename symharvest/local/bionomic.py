@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from symharvest.algebra.budget import DEFAULT_BUDGET
 from symharvest.errors import about
 from symharvest.local.equilibria import equilibria
-from symharvest.local.equilibrium import Equilibria, Equilibrium
+from symharvest.local.equilibrium_results import Equilibria, Equilibrium
 from symharvest.model.arguments import in_vocabulary
-from symharvest.model.grammar import parse_expression
 from symharvest.model.model import Model, require_model
+from symharvest.model.text.grammar import parse_expression
+from symharvest.runtime.budget import DEFAULT_BUDGET
 
 
 def with_effort(model: Model, profit: Any, effort: Any) -> Model:

@@ -6,19 +6,19 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.algebra import progress
-from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
-from symharvest.algebra.decision import is_impossible
-from symharvest.algebra.evaluation import as_float
-from symharvest.derivation.blocks import Equation, Step, listed, step, text
+from symharvest.algebra.deciding.decision import is_impossible
+from symharvest.algebra.exact.evaluation import as_float
+from symharvest.derivation.blocks import Equation, Step, listed, step, stopped_early, text
 from symharvest.derivation.result import ByName
 from symharvest.local import labels
-from symharvest.local.equilibrium import Equilibria, Equilibrium, Finding
-from symharvest.local.families import equilibrium_families
-from symharvest.local.isolated import isolated_equilibria
-from symharvest.local.locating import search_window
+from symharvest.local.equilibrium_results import Equilibria, Equilibrium, Finding
+from symharvest.local.finding.families import equilibrium_families
+from symharvest.local.finding.isolated import isolated_equilibria
+from symharvest.local.finding.locating import search_window
 from symharvest.model.assumptions import allowed_parameters, jumps, require_consistent, state_domain
 from symharvest.model.model import Model
+from symharvest.runtime import progress
+from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
 
 
 def equilibria(model: Model, *, budget: float = DEFAULT_BUDGET) -> Equilibria:
@@ -38,10 +38,7 @@ def equilibria(model: Model, *, budget: float = DEFAULT_BUDGET) -> Equilibria:
         found.sort(key=_position)
     if outcome.stopped:
         notes.append(
-            step(
-                "The search stopped early: {}. A larger budget, or values for more parameters, may help.",
-                outcome.stopped,
-            )
+            stopped_early("The search", outcome.stopped, "A larger budget, or values for more parameters, may help.")
         )
     for window in windows:
         ranges = [text("{} from {} to {}", v, *ends) for v, ends in window.items()]

@@ -1,1 +1,1 @@
-"""The model, its smooth pieces, the expression grammar and the file formats."""
+"""The model, its smooth pieces and what it assumes."""

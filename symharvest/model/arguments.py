@@ -15,22 +15,22 @@ import sympy as sp
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
-from symharvest.algebra.conversion import to_formula
-from symharvest.algebra.decision import is_impossible
-from symharvest.algebra.evaluation import TRANSCENDENTAL, as_branches
-from symharvest.algebra.ratio import ordered
+from symharvest.algebra.deciding.decision import is_impossible
+from symharvest.algebra.exact.evaluation import TRANSCENDENTAL, as_branches
+from symharvest.algebra.exact.ratio import ordered
+from symharvest.algebra.signs.conversion import to_formula
 from symharvest.derivation.blocks import Label
 from symharvest.errors import InputError, InputWarning, about
 from symharvest.model import limits
-from symharvest.model.grammar import (
+from symharvest.model.relations import plain_condition
+from symharvest.model.text.grammar import (
     RESERVED,
     Vocabulary,
     exact_decimals,
     parse_expression,
     parse_number,
 )
-from symharvest.model.relations import plain_condition
-from symharvest.model.spelling import GREEK, canonical_name, suggestion
+from symharvest.model.text.spelling import GREEK, canonical_name, suggestion
 
 
 def parse_range(ends: Any) -> tuple[sp.Expr, sp.Expr]:

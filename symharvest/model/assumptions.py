@@ -7,10 +7,10 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.algebra.budget import DEFAULT_BUDGET, OutOfBudget, call_within
-from symharvest.algebra.conversion import to_formula, to_ratio
-from symharvest.algebra.decision import is_impossible
-from symharvest.algebra.formula import (
+from symharvest.algebra.deciding.decision import is_impossible
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.conversion import to_formula, to_ratio
+from symharvest.algebra.signs.formula import (
     ANY_SIGN,
     POSITIVE,
     TRUE,
@@ -23,11 +23,11 @@ from symharvest.algebra.formula import (
     positive,
     zero,
 )
-from symharvest.algebra.ratio import Ratio
 from symharvest.derivation.plain import model_language
 from symharvest.errors import InputError, about
 from symharvest.model.model import Model, require_model
 from symharvest.model.relations import plain_condition
+from symharvest.runtime.budget import DEFAULT_BUDGET, OutOfBudget, call_within
 
 SELECTORS = ("interior", "boundary", "all")
 

@@ -10,7 +10,7 @@ from itertools import chain
 import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
-from symharvest.algebra.evaluation import as_branches
+from symharvest.algebra.exact.evaluation import as_branches
 from symharvest.errors import InputError
 
 LONGEST_EXPRESSION = 50_000  # characters
@@ -204,7 +204,7 @@ def _without_switches(condition: sp.Basic) -> sp.Basic:
 
 
 def opposite(condition: sp.Basic) -> sp.Basic:
-    """The negation, carried down to the relations and not evaluated."""
+    """The negation, carried down to the relations and not evaluated: a state declared positive may still be zero."""
     if condition.is_Relational:
         return condition.negated
     if isinstance(condition, sp.And | sp.Or):

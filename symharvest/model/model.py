@@ -11,24 +11,24 @@ from typing import Any, TypeAlias
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symharvest.algebra.evaluation import Undefined, evaluate, is_true
-from symharvest.algebra.ratio import ordered
+from symharvest.algebra.exact.evaluation import Undefined, evaluate, is_true
+from symharvest.algebra.exact.ratio import ordered
 from symharvest.derivation.blocks import Block, Equation, Rate, Step, equations, listed, step, text
 from symharvest.derivation.plain import model_language
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError, about
 from symharvest.model import limits
 from symharvest.model.arguments import as_table, find_symbol, in_vocabulary, parse_range, read_formulas, several
-from symharvest.model.grammar import (
+from symharvest.model.pieces import Piece, split_into_pieces
+from symharvest.model.relations import plain_condition
+from symharvest.model.text.grammar import (
     Vocabulary,
     parse_condition,
     parse_expression,
     parse_number,
 )
-from symharvest.model.pieces import Piece, split_into_pieces
-from symharvest.model.relations import plain_condition
-from symharvest.model.spelling import canonical_name, suggestion
-from symharvest.model.typed import split_equations
+from symharvest.model.text.spelling import canonical_name, suggestion
+from symharvest.model.text.typed import split_equations
 
 Name: TypeAlias = sp.Symbol | str
 

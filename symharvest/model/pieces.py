@@ -8,15 +8,15 @@ from functools import cached_property
 
 import sympy as sp
 
-from symharvest.algebra import readable
-from symharvest.algebra.conversion import Converter, applications_in, derivative, differentiable, to_formula
-from symharvest.algebra.decision import is_impossible
-from symharvest.algebra.evaluation import as_branches
-from symharvest.algebra.facts import is_algebraic
-from symharvest.algebra.formula import FALSE, Atom, Formula, all_of, any_of, zero
-from symharvest.algebra.matrices import total
-from symharvest.algebra.monomials import by_monomial
-from symharvest.algebra.ratio import Ratio
+from symharvest.algebra.deciding import readable
+from symharvest.algebra.deciding.decision import is_impossible
+from symharvest.algebra.exact.evaluation import as_branches
+from symharvest.algebra.exact.matrices import total
+from symharvest.algebra.exact.monomials import by_monomial
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.conversion import Converter, applications_in, derivative, differentiable, to_formula
+from symharvest.algebra.signs.facts import is_algebraic
+from symharvest.algebra.signs.formula import FALSE, Atom, Formula, all_of, any_of, zero
 from symharvest.errors import InputError, about
 from symharvest.model import limits
 
@@ -127,17 +127,7 @@ def _split(rates: sp.Tuple, conditions: sp.Tuple) -> Iterator[tuple[sp.Tuple, sp
         narrower = sp.Tuple(*limits.substitute(conditions, {switch: branch}), *passed, condition)
         if not _is_empty(narrower):
             yield from _split(limits.substitute(rates, {switch: branch}), narrower)
-        passed.append(negation(condition))
-
-
-def negation(condition: sp.Basic) -> sp.Basic:
-    """Unevaluated, since a state that is declared positive may still be zero."""
-    if condition.is_Relational:
-        opposite = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}[condition.rel_op]
-        return sp.Rel(condition.lhs, condition.rhs, opposite, evaluate=False)
-    if isinstance(condition, sp.And | sp.Or):
-        return (sp.Or if isinstance(condition, sp.And) else sp.And)(*map(negation, condition.args))
-    return sp.Not(condition)
+        passed.append(limits.opposite(condition))
 
 
 def _is_empty(conditions: sp.Tuple) -> bool:

@@ -6,16 +6,16 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.algebra.conversion import restrict, to_ratio
-from symharvest.algebra.evaluation import as_branches
-from symharvest.algebra.ratio import Ratio, ordered
-from symharvest.algebra.readable import tidy
+from symharvest.algebra.deciding.readable import tidy
+from symharvest.algebra.exact.evaluation import as_branches
+from symharvest.algebra.exact.ratio import Ratio, ordered
+from symharvest.algebra.signs.conversion import restrict, to_ratio
 from symharvest.derivation.plain import model_language
 from symharvest.errors import InputError, about
 from symharvest.model import limits
 from symharvest.model.arguments import as_table, is_plain_name
 from symharvest.model.model import Model
-from symharvest.model.spelling import canonical_name
+from symharvest.model.text.spelling import canonical_name
 
 
 def change_variables(

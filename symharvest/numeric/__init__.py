@@ -1,1 +1,1 @@
-"""Numeric code: fields, orbits, cycles, continuation and sweeps."""
+"""Numeric code: fields, orbits, cycles and sweeps."""

@@ -14,7 +14,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from symharvest.algebra.evaluation import TRANSCENDENTAL, as_branches
+from symharvest.algebra.exact.evaluation import TRANSCENDENTAL, as_branches
 from symharvest.errors import InputError
 
 Backend = Literal["numpy", "mpmath", "math"]  # "math" is for single floats, and raises where NumPy gives nan

@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from symharvest.algebra import progress
-from symharvest.algebra.budget import DEFAULT_BUDGET, remaining, stream_within
-from symharvest.algebra.evaluation import as_float
-from symharvest.derivation.blocks import Step, step
+from symharvest.algebra.exact.evaluation import as_float
+from symharvest.derivation.blocks import Step, step, stopped_early
 from symharvest.local.equilibria import find_equilibria
-from symharvest.local.equilibrium import Finding
+from symharvest.local.equilibrium_results import Finding
 from symharvest.model.model import Model
-from symharvest.numeric.continuation import Continuation
-from symharvest.numeric.cycle import Cycle, Cycles, as_cycle, confirmed, is_isolated, is_same, is_simple
+from symharvest.numeric.cycle_results import Cycle, Cycles, as_cycle, confirmed, is_isolated, is_same, is_simple
 from symharvest.numeric.fields import require_values, state_rows
-from symharvest.numeric.loops import Loop, transferred
-from symharvest.numeric.recurrence import laps
-from symharvest.numeric.return_map import Ray
-from symharvest.numeric.system import System, state_scale
-from symharvest.numeric.trajectory import Trajectory
+from symharvest.numeric.integration.stepping import Trajectory
+from symharvest.numeric.integration.system import System, state_scale
+from symharvest.numeric.periodic.following import Continuation
+from symharvest.numeric.periodic.meshes import Loop, transferred
+from symharvest.numeric.periodic.recurrence import laps
+from symharvest.numeric.periodic.return_map import Ray
+from symharvest.runtime import progress
+from symharvest.runtime.budget import DEFAULT_BUDGET, remaining, stream_within
 
 _MOST_UNSTABLE = 6  # from orbits; a chaotic attractor has no end of them
 _CENTER = step("Some orbits close up but are not isolated, as around a center. They are not limit cycles.")
@@ -36,7 +36,7 @@ def cycles(model: Model, *, budget: float = DEFAULT_BUDGET) -> Cycles:
     found = sorted((item for item in outcome.items if isinstance(item, Cycle)), key=_size)
     notes = [item for item in outcome.items if isinstance(item, Step)]
     if outcome.stopped:
-        notes.append(step("The search stopped early: {}. A larger budget may find more.", outcome.stopped))
+        notes.append(stopped_early("The search", outcome.stopped, "A larger budget may find more."))
     return Cycles(model, tuple(found), tuple(notes))
 
 

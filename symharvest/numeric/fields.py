@@ -12,12 +12,12 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from symharvest.algebra.ratio import ordered
+from symharvest.algebra.exact.ratio import ordered
 from symharvest.errors import InputError
 from symharvest.model.arguments import as_table
-from symharvest.model.grammar import parse_number
 from symharvest.model.model import Model, require_model
-from symharvest.model.spelling import canonical_name
+from symharvest.model.text.grammar import parse_number
+from symharvest.model.text.spelling import canonical_name
 from symharvest.numeric.compiling import Compiled, compiled, jacobian, precise, rounded
 
 

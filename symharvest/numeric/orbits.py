@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symharvest.algebra.evaluation import as_float
+from symharvest.algebra.exact.evaluation import as_float
 from symharvest.derivation.blocks import Block, Equation, step
 from symharvest.derivation.result import Result
 from symharvest.errors import InputError, about
 from symharvest.model.arguments import find_symbol
-from symharvest.model.grammar import parse_number
 from symharvest.model.model import Model
+from symharvest.model.text.grammar import parse_number
 from symharvest.numeric.fields import require_values, state_rows
-from symharvest.numeric.system import System
-from symharvest.numeric.trajectory import Trajectory
+from symharvest.numeric.integration.stepping import Trajectory
+from symharvest.numeric.integration.system import System
 
 _ENDINGS = {
     "time": "It reaches the time asked for.",

@@ -8,18 +8,18 @@ import numpy as np
 import sympy as sp
 from scipy.linalg import schur
 
-from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
-from symharvest.algebra.evaluation import as_float
-from symharvest.derivation.blocks import Block, Step, Text, step, table, text
-from symharvest.derivation.result import Result
+from symharvest.algebra.exact.evaluation import as_float
+from symharvest.derivation.blocks import Block, Step, Text, step, stopped_early, table, text
+from symharvest.derivation.result import Listing, Result
 from symharvest.model.model import Model
-from symharvest.numeric.cycle import Cycle, as_cycle, confirmed, is_isolated, is_simple
+from symharvest.numeric.cycle_results import Cycle, as_cycle, confirmed, is_isolated, is_simple
 from symharvest.numeric.cycles import equilibrium_states, quietly
 from symharvest.numeric.fields import lambdify, require_values
+from symharvest.numeric.integration.stepping import Trajectory
+from symharvest.numeric.integration.system import System, state_scale
 from symharvest.numeric.orbits import Orbit, as_orbit, shown
-from symharvest.numeric.recurrence import closed_up, returns
-from symharvest.numeric.system import System, state_scale
-from symharvest.numeric.trajectory import Trajectory
+from symharvest.numeric.periodic.recurrence import closed_up, returns
+from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
 
 _OFFSET, _ARRIVAL = 1e-6, 1e-4  # from an equilibrium, relative to the scale of the variables
 _RAYS = 8  # in a manifold of more than one dimension
@@ -44,16 +44,12 @@ class Separatrix(Result):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Separatrices(Result, Sequence[Separatrix]):
+class Separatrices(Listing[Separatrix]):
     model: Model
     separatrices: tuple[Separatrix, ...]
     notes: tuple[Step, ...] = ()
 
-    def __getitem__(self, index: Any) -> Any:
-        return self.separatrices[index]
-
-    def __len__(self) -> int:
-        return len(self.separatrices)
+    listed_field = "separatrices"
 
     def summary(self) -> Sequence[Block]:
         if not self.separatrices:
@@ -80,7 +76,7 @@ def separatrices(model: Model, *, budget: float = DEFAULT_BUDGET) -> Separatrice
     """
     require_values(model)
     outcome = stream_within(budget, _quiet_search, model)
-    notes = (step("The search stopped early: {}.", outcome.stopped),) if outcome.stopped else ()
+    notes = (stopped_early("The search", outcome.stopped),) if outcome.stopped else ()
     return Separatrices(model, tuple(outcome.items), notes)
 
 

@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symharvest.algebra.budget import DEFAULT_BUDGET, Outcome, OutOfBudget, call_within, checked_budget, usable_cores
-from symharvest.algebra.formula import all_of, positive
-from symharvest.algebra.ratio import Ratio
-from symharvest.derivation.blocks import Block, Step, listed, step, table, text
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.formula import all_of, positive
+from symharvest.derivation.blocks import Block, Step, listed, step, stopped_early, table, text
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError
-from symharvest.local.locating import search_window
+from symharvest.local.finding.locating import search_window
 from symharvest.model.model import Model
 from symharvest.numeric.fields import require_values
-from symharvest.numeric.grid_chains import Chain, chains, is_eliminable
-from symharvest.numeric.grid_jobs import Job, Part, run
+from symharvest.numeric.grids.grid_chains import Chain, chains, is_eliminable
+from symharvest.numeric.grids.grid_jobs import Job, Part, run
+from symharvest.runtime.budget import DEFAULT_BUDGET, Outcome, OutOfBudget, call_within, checked_budget, usable_cores
 
 _POINTS_PER_JOB = {"elimination": 49_152, "newton": 4096}
 _MOST_POINTS = 50_000_000
@@ -96,7 +96,7 @@ def sweep(
     states, is_stable, uncertain = _joined(parts, tuple(map(len, axes.values())), len(model.variables))
     if exact := sum(part.is_exact for part in parts):
         notes.append(step("Grid points that were too close to call, and so were solved exactly: {}.", exact))
-    notes += [step("A job stopped early: {}.", why) for why in dict.fromkeys(o.stopped for o in outcomes) if why]
+    notes += [stopped_early("A job", why) for why in dict.fromkeys(o.stopped for o in outcomes) if why]
     if uncertain.any():
         notes.append(
             step("Grid points that are unsettled, or may have a continuum of equilibria: {}.", uncertain.sum())
@@ -133,7 +133,7 @@ def _prepared(model: Model, axes: dict[sp.Symbol, np.ndarray], budget: float) ->
             reason = f"Elimination stopped early: {stop}"
     window = listed(text("{} from {} to {}", variable, *ends) for variable, ends in search_window(model).items())
     template = "{}, so Newton's method searched the window with {}. It may have missed equilibria."
-    return None, [step(template, reason, window, basis="numerical")]
+    return None, [Step(text(template, reason, window), basis="numerical", marks_gap=is_eliminable(model))]
 
 
 def _outcome(future: Future[Outcome[Part]]) -> Outcome[Part]:

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from symharvest.derivation import escaping, html, latex, markdown
 from symharvest.derivation.blocks import Block, Figure, Heading
-from symharvest.derivation.layout import WIDE, figure_stems
+from symharvest.derivation.typesetting import escaping, html, latex, markdown
+from symharvest.derivation.typesetting.layout import WIDE, figure_stems
 from symharvest.errors import InputError, located
-from symharvest.model.atomic import write_atomically
 from symharvest.output.tex_engine import compile_pdf, tex_command
+from symharvest.runtime.atomic import write_atomically
 
 SUFFIXES = (".tex", ".pdf", ".md", ".html")
 

@@ -10,18 +10,18 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.algebra.budget import checked_budget, stop_when
-from symharvest.algebra.evaluation import as_float
-from symharvest.derivation import html
+from symharvest.algebra.exact.evaluation import as_float
+from symharvest.bifurcation.analysis import read_ranges
+from symharvest.bifurcation.continuation.seeding import chosen_range
 from symharvest.derivation.blocks import Block, step, table
+from symharvest.derivation.typesetting import html
 from symharvest.errors import InputError
 from symharvest.model.model import Model
-from symharvest.numeric.bifurcations import read_ranges
-from symharvest.numeric.portrait import Portrait, portrait, sketch
-from symharvest.numeric.seeding import chosen_range
 from symharvest.output.figures import canvas
-from symharvest.output.figures.arguments import checked_model
+from symharvest.output.figures.figure_options import checked_model
 from symharvest.output.figures.portraits import draw_portrait, plane_of
+from symharvest.runtime.budget import checked_budget, stop_when
+from symharvest.scenes.portrait_data import Portrait, portrait, sketch
 
 _REST = 0.35  # seconds without a move
 

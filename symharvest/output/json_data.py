@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from symharvest.algebra.evaluation import as_float
+from symharvest.algebra.exact.evaluation import as_float
 from symharvest.derivation.plain import model_language, render
 
 if TYPE_CHECKING:
+    from symharvest.bifurcation.bifurcation_results import Bifurcation, Bifurcations
+    from symharvest.bifurcation.cycle_branches import CycleBranches
     from symharvest.claims.verdict import Verdict, Verdicts
-    from symharvest.local.bifurcation import Bifurcation, Bifurcations
-    from symharvest.local.equilibrium import Equilibria, Equilibrium
-    from symharvest.numeric.cycle import Cycle, Cycles
-    from symharvest.numeric.cycle_branches import CycleBranches
+    from symharvest.dynamics.dulac import DulacCriterion
+    from symharvest.local.equilibrium_results import Equilibria, Equilibrium
+    from symharvest.numeric.cycle_results import Cycle, Cycles
     from symharvest.output.contents import Contents
-    from symharvest.regions.dulac import DulacCriterion
 
 Json = dict[str, Any]
 

@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from symharvest.algebra.budget import DEFAULT_BUDGET
+from symharvest.bifurcation.analysis import bifurcations, read_ranges
 from symharvest.claims.claim import Claim
 from symharvest.claims.verdict import Verdict, Verdicts
 from symharvest.claims.words import Predicate, words_in
 from symharvest.derivation.blocks import Block, equations, heading, listed, step
 from symharvest.derivation.result import Result
+from symharvest.dynamics.dulac import dulac
+from symharvest.dynamics.trapping import trapping_region
 from symharvest.local.equilibria import equilibria
 from symharvest.model.arguments import several
 from symharvest.model.model import Model
-from symharvest.numeric.bifurcations import bifurcations, read_ranges
 from symharvest.output.documents import check_destination, write_document
 from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model, built_in_paper
-from symharvest.regions.dulac import dulac
-from symharvest.regions.trapping import trapping_region
+from symharvest.runtime.budget import DEFAULT_BUDGET
 from symharvest.sources import check_listed, is_file, list_claims, load, load_claims
 
 MOST_SYMBOLIC_PARAMETERS = 12

@@ -11,9 +11,9 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from symharvest.algebra import progress
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import Block, Heading, Table
+from symharvest.runtime import progress
 
 _COLOURS = {
     "proved": "green",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from symharvest.errors import InputError
 from symharvest.model.model import Model
-from symharvest.model.spelling import suggestion
+from symharvest.model.text.spelling import suggestion
 
 if TYPE_CHECKING:
     from symharvest.papers.paper import Paper

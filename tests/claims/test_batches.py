@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 import pytest
 
 import symharvest as sh
-from symharvest.claims import checking
+from symharvest.claims import batches
 
 MODEL = sh.Model("x' = x*(1 - x) - a*x*y/(1 + m*x); y' = y*(-d + b*x/(1 + m*x))")
 CLAIMS = [sh.Claim(MODEL, id=word, at="interior", then=word) for word in ("not saddle", "stable", "x < 1")]
@@ -25,11 +25,11 @@ def test_a_process_pool_gives_the_serial_verdicts():
     assert names(sh.check(CLAIMS)) == EXPECTED
 
 
-@pytest.mark.skipif(not checking.stream_within.__globals__["USE_FORK"], reason="the patch reaches only a forked child")
+@pytest.mark.skipif(not batches.stream_within.__globals__["USE_FORK"], reason="the patch reaches only a forked child")
 @pytest.mark.parametrize("fate", [lambda: os.kill(os.getpid(), signal.SIGKILL), lambda: bytearray(10**15)])
 def test_a_worker_that_dies_costs_one_claim(monkeypatch, fate):
-    prover = checking.Prover
-    monkeypatch.setattr(checking, "Prover", lambda claim: fate() if claim.id == "stable" else prover(claim))
+    prover = batches.Prover
+    monkeypatch.setattr(batches, "Prover", lambda claim: fate() if claim.id == "stable" else prover(claim))
     verdicts = sh.check(CLAIMS)
     assert names(verdicts) == ["proved", "undecided", "proved"] and "memory" in verdicts["stable"].reason
 

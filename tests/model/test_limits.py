@@ -4,9 +4,9 @@ import pytest
 import sympy as sp
 
 from symharvest.errors import InputError
-from symharvest.model.grammar import parse_expression
 from symharvest.model.model import Model
-from symharvest.model.spelling import LARGEST_FILE, read_text
+from symharvest.model.text.grammar import parse_expression
+from symharvest.model.text.spelling import LARGEST_FILE, read_text
 
 BEYOND = {
     "tower": "9^9^9^9",

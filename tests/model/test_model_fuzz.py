@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from symharvest.derivation.plain import model_language
 from symharvest.errors import InputError
-from symharvest.model.files import read_model, save
-from symharvest.model.grammar import FUNCTIONS, parse_expression
+from symharvest.formats.model_files import read_model, save
 from symharvest.model.model import Model
+from symharvest.model.text.grammar import FUNCTIONS, parse_expression
 
 pytestmark = pytest.mark.filterwarnings("ignore::symharvest.errors.InputWarning")
 seeded = settings(

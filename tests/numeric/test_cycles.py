@@ -5,9 +5,9 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
+from symharvest.bifurcation.analysis import bifurcations
 from symharvest.errors import InputError
 from symharvest.model.model import Model
-from symharvest.numeric.bifurcations import bifurcations
 from symharvest.numeric.cycles import cycles, cycles_around
 from symharvest.numeric.fields import lambdify
 from symharvest.papers.catalogue import built_in_model

@@ -19,7 +19,7 @@ from matplotlib.patheffects import withStroke
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import Step
 from symharvest.errors import InputError, InputWarning
-from symharvest.model.atomic import write_atomically
+from symharvest.runtime.atomic import write_atomically
 
 Destination = str | os.PathLike[str] | None
 SIZE = (6.6, 4.0)  # inches: the width of a page's text
@@ -40,9 +40,8 @@ def check_target(ax: Any, path: Destination) -> None:
 
 
 def gaps(notes: Iterable[Step]) -> list[str]:
-    """The notes of searches that were cut short, but for the exact one, which continuation replaces."""
-    sentences = dict.fromkeys(plain.sentence(note.sentence) for note in notes)
-    return [sentence for sentence in sentences if "stopped early" in sentence and not sentence.startswith("The exact")]
+    """The notes of searches that were cut short."""
+    return list(dict.fromkeys(plain.sentence(note.sentence) for note in notes if note.marks_gap))
 
 
 def warn_of_gaps(notes: Iterable[Step]) -> None:

@@ -8,19 +8,19 @@ import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from symharvest.algebra.budget import DEFAULT_BUDGET, stream_within
-from symharvest.algebra.evaluation import as_float
+from symharvest.algebra.exact.evaluation import as_float
 from symharvest.claims.claim import Claim
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.words import words_in
 from symharvest.errors import InputError
 from symharvest.model.model import Model
-from symharvest.numeric.nudging import nudged_to_a_cycle
-from symharvest.numeric.portrait import Portrait, mesh, portrait, values_on
-from symharvest.numeric.views import zoomed
 from symharvest.output.figures import canvas, style
 from symharvest.output.figures.canvas import Destination
 from symharvest.output.figures.portraits import draw_portrait, plane_of
+from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
+from symharvest.scenes.nudging import nudged_to_a_cycle
+from symharvest.scenes.portrait_data import Portrait, mesh, portrait, values_on
+from symharvest.scenes.views import zoomed
 
 
 def plot_counterexample(

@@ -10,15 +10,15 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Rectangle
 from scipy.ndimage import distance_transform_edt, gaussian_filter
 
-from symharvest.algebra.budget import DEFAULT_BUDGET
-from symharvest.algebra.evaluation import as_float
+from symharvest.algebra.exact.evaluation import as_float
+from symharvest.bifurcation.cycle_branches import CycleBranch
 from symharvest.model.model import Model
-from symharvest.numeric.cycle_branches import CycleBranch
-from symharvest.numeric.diagrams import Census, Diagram, Plane, diagram, plane
-from symharvest.numeric.views import branch_limits
 from symharvest.output.figures import canvas, style
-from symharvest.output.figures.arguments import checked_model
 from symharvest.output.figures.canvas import Destination
+from symharvest.output.figures.figure_options import checked_model
+from symharvest.runtime.budget import DEFAULT_BUDGET
+from symharvest.scenes.diagram_data import Census, Diagram, Plane, diagram, plane
+from symharvest.scenes.views import branch_limits
 
 Mark = tuple[str, float, float]  # the kind of a point, and where it is
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
+from symharvest.bifurcation.analysis import read_ranges
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.words import GLOBAL_WORDS, LINEAR_TYPES, words_in
 from symharvest.derivation.blocks import Code, Figure, Text, equations, listed, text
 from symharvest.model.model import Model
-from symharvest.numeric.bifurcations import read_ranges
 from symharvest.output.figures import canvas
 from symharvest.output.figures.counterexamples import plot_counterexample
 from symharvest.output.figures.diagrams import bifurcation_diagram, parameter_plane

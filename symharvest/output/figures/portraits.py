@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from symharvest.algebra.budget import DEFAULT_BUDGET
 from symharvest.errors import InputError
 from symharvest.model.model import Model
-from symharvest.numeric.portrait import Portrait, mesh, nullclines, portrait, rates_on, thresholds
-from symharvest.numeric.views import decades
 from symharvest.output.figures import canvas, style
-from symharvest.output.figures.arguments import checked_model, chosen_variables
 from symharvest.output.figures.canvas import Destination
+from symharvest.output.figures.figure_options import checked_model, chosen_variables
+from symharvest.runtime.budget import DEFAULT_BUDGET
+from symharvest.scenes.portrait_data import Portrait, mesh, nullclines, portrait, rates_on, thresholds
+from symharvest.scenes.views import decades
 
 _NULLCLINES = [
     {"color": style.SKY, "linestyle": style.LONG_DASH, "linewidth": 1.4},

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from symharvest.algebra.budget import DEFAULT_BUDGET, OutOfBudget, call_within
 from symharvest.errors import InputError, InputWarning
 from symharvest.model.model import Model
 from symharvest.numeric.fields import require_values
-from symharvest.numeric.typical_orbits import typical_orbit
 from symharvest.output.figures import canvas, style
-from symharvest.output.figures.arguments import checked_model, chosen_variables
 from symharvest.output.figures.canvas import Destination
+from symharvest.output.figures.figure_options import checked_model, chosen_variables
+from symharvest.runtime.budget import DEFAULT_BUDGET, OutOfBudget, call_within
+from symharvest.scenes.typical_orbits import typical_orbit
 
 _APART = 15  # sizes in this ratio cannot be read from one axis
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.algebra.evaluation import as_float
-from symharvest.derivation.escaping import one_line
-from symharvest.derivation.names import LONGEST_NAME, typeset_name
+from symharvest.algebra.exact.evaluation import as_float
+from symharvest.derivation.typesetting.escaping import one_line
+from symharvest.derivation.typesetting.names import LONGEST_NAME, typeset_name
 
 BLACK, ORANGE, SKY, GREEN = "#000000", "#E69F00", "#56B4E9", "#009E73"
 YELLOW, BLUE, VERMILION, PURPLE = "#F0E442", "#0072B2", "#D55E00", "#CC79A7"

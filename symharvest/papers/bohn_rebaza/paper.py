@@ -1,15 +1,11 @@
 """The paper's citation and its claims, grouped by section."""
 
-from symharvest.papers.bohn_rebaza import (
-    above_threshold,
-    below_threshold,
+from symharvest.papers.bohn_rebaza import bionomic, discussion, examples
+from symharvest.papers.bohn_rebaza.one_threshold import above_threshold, below_threshold, cycles
+from symharvest.papers.bohn_rebaza.two_thresholds import (
     bifurcations,
-    bionomic,
     constant_boundary,
     constant_interior,
-    cycles,
-    discussion,
-    examples,
     ramp_boundary,
     ramp_interior,
 )

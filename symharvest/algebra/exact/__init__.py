@@ -1,0 +1,1 @@
+"""Exact arithmetic: rational functions, algebraic numbers, matrices, and values at a point."""

@@ -1,0 +1,202 @@
+"""Expressions at a point: exactly where the value is algebraic, and as a rigorous ball where it is not."""
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+from typing import Any, TypeAlias
+
+import sympy as sp
+from flint import arb, ctx, fmpq
+
+from symharvest.algebra.exact.numbers import Algebraic, ball_float, from_indexed_root
+from symharvest.algebra.exact.ratio import Ratio, to_fmpq, to_rational
+
+Number: TypeAlias = Any  # an Algebraic or an arb ball; the two mix in arithmetic
+Point: TypeAlias = Mapping[sp.Expr, Number]
+
+BALL_BITS = 192
+_NOUGHT = fmpq(0)
+
+TRANSCENDENTAL = (
+    *(sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.asin, sp.acos, sp.atan),
+    *(sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch, sp.asinh, sp.acosh, sp.atanh),
+)
+RELATION_SIGNS = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0, 1}, ">": {1}}
+
+
+class Undefined(ArithmeticError):
+    """The expression has no real value at the point, or a ball is too wide to show that it has one."""
+
+
+def sign(number: Number) -> int | None:
+    """The exact sign, or None for a ball that cannot tell."""
+    if not isinstance(number, arb):
+        return number.sign()
+    return 1 if number > 0 else -1 if number < 0 else 0 if number == 0 else None
+
+
+def as_ball(number: Number) -> arb:
+    return number.ball(max(ctx.prec, 64)) if isinstance(number, Algebraic) else arb(number)
+
+
+def as_expression(number: Number) -> sp.Expr:
+    """SymPy's exact form of an algebraic number; for a ball, a float with the digits that it supports."""
+    if not isinstance(number, arb):
+        return number.expression()
+    if sign(number) is None:
+        return sp.Float(0)
+    return ball_float(number, max(2, min(30, int(number.rel_accuracy_bits() * 0.3))))
+
+
+def as_float(expression: sp.Expr) -> float:
+    """A constant SymPy expression as a float, accurate even where a surd cancels."""
+    return float(expression) if expression.is_Number else float(expression.evalf(20))
+
+
+def evaluate(expression: sp.Expr | Ratio, point: Point) -> Number:
+    """The value at a point that gives every symbol. Raises Undefined where there is none."""
+    if isinstance(expression, Ratio) and (rational := _at_rationals(expression, point)) is not None:
+        return Algebraic.of(rational)
+    with ctx.workprec(max(ctx.prec, BALL_BITS)):
+        try:
+            value = (
+                _ratio(expression, point) if isinstance(expression, Ratio) else _tree(expression, point, dict(point))
+            )
+        except ZeroDivisionError:
+            raise Undefined from None
+    return _finite(value)
+
+
+def _at_rationals(ratio: Ratio, point: Point) -> fmpq | None:
+    """The common case, in one call to FLINT."""
+    arguments = [_NOUGHT] * max(1, len(ratio.ring.generators))
+    for generator in ratio.degrees:
+        value = point.get(generator)
+        if not isinstance(value, Algebraic) or not value.is_rational:
+            return None
+        arguments[ratio.ring.index[generator]] = value.rational
+    if ratio.bottom.is_one():
+        return ratio.top(*arguments)
+    if not (below := ratio.bottom(*arguments)):
+        raise Undefined
+    return ratio.top(*arguments) / below
+
+
+def is_true(condition: sp.Basic, point: Point) -> bool:
+    """The truth of a SymPy condition at a point. Raises Undefined when it cannot be told."""
+    if condition in (sp.true, sp.false):
+        return bool(condition)
+    if condition.is_Relational:
+        found = sign(evaluate(condition.lhs, point) - evaluate(condition.rhs, point))
+        if found is None:
+            raise Undefined
+        return found in RELATION_SIGNS[condition.rel_op]
+    if isinstance(condition, sp.And | sp.Or):
+        decisive, is_open = isinstance(condition, sp.Or), False
+        for part in condition.args:
+            try:
+                if is_true(part, point) == decisive:
+                    return decisive
+            except Undefined:
+                is_open = True
+        if is_open:
+            raise Undefined
+        return not decisive
+    if isinstance(condition, sp.Not):
+        return not is_true(condition.args[0], point)
+    return is_true(condition.to_nnf(simplify=False), point)
+
+
+def _finite(value: Number) -> Number:
+    if isinstance(value, arb) and not value.is_finite():
+        raise Undefined
+    return value
+
+
+def _ratio(ratio: Ratio, point: Point) -> Number:
+    values = {g: point[g] if g in point else _tree(g, point, {}) for g in ratio.degrees}
+    rest = ratio.substitute({g: v.rational for g, v in values.items() if isinstance(v, Algebraic) and v.is_rational})
+
+    def polynomial(part: Ratio) -> Number:
+        if part.is_constant:
+            return Algebraic.of(part.constant)
+        generator = next(iter(part.degrees))
+        total = Algebraic.of(0)
+        for coefficient in reversed(part.coefficients(generator)):
+            total = total * values[generator] + polynomial(coefficient)
+        return total
+
+    return polynomial(rest.numerator) / polynomial(rest.denominator)
+
+
+def _tree(node: sp.Expr, point: Point, seen: dict[sp.Expr, Number]) -> Number:
+    if node not in seen:
+        seen[node] = _finite(_node(node, point, lambda part: _tree(part, point, seen)))
+    return seen[node]
+
+
+def _node(node: sp.Expr, point: Point, value: Callable[[sp.Expr], Number]) -> Number:
+    if node.is_Symbol:
+        return point[node]
+    if node.is_Rational or node.is_Float:
+        return Algebraic.of(to_fmpq(sp.Rational(node)))
+    if node.is_Add:
+        return reduce(lambda a, b: a + b, map(value, node.args))
+    if node.is_Mul:
+        return reduce(lambda a, b: a * b, map(value, node.args))
+    if node.is_Pow:
+        return _power(value(node.base), value(node.exp))
+    if isinstance(node, TRANSCENDENTAL):
+        argument = value(node.args[0])
+        if isinstance(argument, Algebraic) and argument.is_rational and argument.rational in (0, 1):
+            exact = node.func(to_rational(argument.rational))
+            if exact.is_Rational:
+                return Algebraic.of(exact)
+        return getattr(as_ball(argument), node.func.__name__)()
+    if node in (sp.pi, sp.E):
+        return arb.pi() if node == sp.pi else arb.const_e()
+    if isinstance(node, sp.CRootOf):
+        return from_indexed_root(node)
+    if (branches := as_branches(node)) is not None:
+        for branch, condition in branches:
+            if is_true(condition, point):
+                return value(branch)
+    raise Undefined
+
+
+def _power(base: Number, exponent: Number) -> Number:
+    if isinstance(exponent, Algebraic) and exponent.is_rational:
+        above, below = int(exponent.rational.p), int(exponent.rational.q)
+        if below == 1:
+            # A ball around zero has powers, though arb's general power would take its logarithm.
+            return (
+                reduce(lambda a, _: a * base, range(1, above), base)
+                if isinstance(base, arb) and above > 0
+                else base**above
+            )
+        if isinstance(base, Algebraic) and base.sign() >= 0 and below <= 12:
+            return base.root(below) ** above
+    if sign(base) == 0 and sign(exponent) == 1:
+        return Algebraic.of(0)
+    if sign(base) != 1:
+        raise Undefined
+    return as_ball(base) ** as_ball(exponent)
+
+
+def as_branches(node: sp.Basic) -> list[tuple[sp.Expr, sp.Basic]] | None:
+    """A switching function as (value, condition) pairs of which the first true one applies; otherwise None."""
+    if isinstance(node, sp.Piecewise):
+        return [(pair.expr, pair.cond) for pair in node.args]
+    if isinstance(node, sp.Min | sp.Max):
+        wins = sp.Le if isinstance(node, sp.Min) else sp.Ge
+        return [
+            (own, sp.And(*(wins(own, other, evaluate=False) for other in node.args[i + 1 :])))
+            for i, own in enumerate(node.args)
+        ]
+    if isinstance(node, sp.Abs | sp.Heaviside | sp.sign):
+        inner = node.args[0]
+        above, below = sp.Gt(inner, 0, evaluate=False), sp.Lt(inner, 0, evaluate=False)
+        if isinstance(node, sp.Abs):
+            return [(-inner, below), (inner, sp.true)]
+        low, middle = (sp.S.NegativeOne, sp.S.Zero) if isinstance(node, sp.sign) else (sp.S.Zero, node.args[1])
+        return [(low, below), (sp.S.One, above), (middle, sp.true)]
+    return None

@@ -1,0 +1,396 @@
+"""Rational functions over Q, computed in FLINT.
+
+The generators are SymPy objects: the caller's own symbols, and applications such as exp(-x) or sqrt(x), which the
+arithmetic treats as further unknowns. `signs.conversion` builds ratios and differentiates through applications.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, lru_cache
+from typing import Any
+
+import sympy as sp
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
+from sympy.core.add import _unevaluated_Add
+from sympy.core.mul import _unevaluated_Mul
+
+
+class Ring:
+    """Q[generators]. Generators are sorted, so that a polynomial has the same leading term in every ring."""
+
+    def __init__(self, generators: tuple[sp.Expr, ...]) -> None:
+        self.generators = generators
+        self.index = {generator: i for i, generator in enumerate(generators)}
+        self.context = fmpq_mpoly_ctx.get(("v", max(len(generators), 1)), "lex")
+        self.one = self.context.constant(1)
+
+
+@cache
+def _name(generator: sp.Expr) -> tuple[str, int]:
+    return (generator.name, getattr(generator, "dummy_index", 0)) if generator.is_Symbol else (str(generator), 0)
+
+
+def ordered(generators: Iterable[sp.Expr]) -> tuple[sp.Expr, ...]:
+    """The generators in the order that every ring gives them."""
+    return tuple(sorted(generators, key=_name))
+
+
+@cache
+def ring_of(generators: frozenset[sp.Expr]) -> Ring:
+    return Ring(ordered(generators))
+
+
+@cache
+def _union(first: Ring, second: Ring) -> Ring:
+    return ring_of(frozenset(first.generators + second.generators))
+
+
+@cache
+def _positions(source: Ring, target: Ring) -> dict[int, int]:
+    return {i: target.index[g] for i, g in enumerate(source.generators) if g in target.index}
+
+
+def to_fmpq(number: Any) -> fmpq:
+    if isinstance(number, fmpq):
+        return number
+    return fmpq(int(number.p), int(number.q)) if isinstance(number, sp.Rational) else fmpq(number)
+
+
+def to_rational(number: fmpq) -> sp.Rational:
+    return sp.Rational(int(number.p), int(number.q))
+
+
+class Ratio:
+    """An immutable quotient of coprime polynomials with a monic denominator. A polynomial has denominator 1."""
+
+    __slots__ = ("_degrees", "_hash", "_key", "bottom", "ring", "top")
+
+    def __init__(self, ring: Ring, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> None:
+        self.ring, self.top = ring, top
+        self.bottom = ring.one if bottom is None else bottom
+        self._degrees: dict[sp.Expr, int] | None = None
+        self._hash: int | None = None
+        self._key: tuple[Any, ...] | None = None
+
+    @staticmethod
+    def number(value: Any) -> Ratio:
+        ring = ring_of(frozenset())
+        return Ratio(ring, ring.context.constant(to_fmpq(value)))
+
+    @staticmethod
+    def generator(generator: sp.Expr, ring: Ring | None = None) -> Ratio:
+        if ring is None or generator not in ring.index:
+            ring = ring_of(frozenset([generator]))
+        return Ratio(ring, ring.context.gen(ring.index[generator]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        terms = [[(tuple(map(int, m)), int(c.p), int(c.q)) for m, c in p.terms()] for p in (self.top, self.bottom)]
+        return _unpickle, (self.ring.generators, terms)
+
+    # Arithmetic
+
+    def _in(self, ring: Ring) -> Ratio:
+        if ring is self.ring:
+            return self
+        positions = _positions(self.ring, ring)
+
+        def move(polynomial: fmpq_mpoly) -> fmpq_mpoly:
+            if polynomial.is_constant():
+                return ring.context.constant(0 if polynomial.is_zero() else polynomial.leading_coefficient())
+            if ring.context is polynomial.context():  # FLINT would skip the mapping
+                images = [ring.context.gen(positions.get(i, 0)) for i in range(len(self.ring.generators))]
+                return polynomial.compose(*images)
+            return polynomial.project_to_context(ring.context, mapping=positions)
+
+        return Ratio(ring, move(self.top), move(self.bottom))
+
+    def _beside(self, other: Any) -> tuple[Ratio, Ratio]:
+        if not isinstance(other, Ratio):
+            return self, Ratio(self.ring, self.ring.context.constant(to_fmpq(other)))
+        if other.ring is self.ring:
+            return self, other
+        ring = _union(self.ring, other.ring)
+        return self._in(ring), other._in(ring)
+
+    def __add__(self, other: Any) -> Ratio:
+        if not isinstance(other, _OPERANDS):
+            return NotImplemented
+        a, b = self._beside(other)
+        if a.bottom == b.bottom:
+            return _reduced(a.ring, a.top + b.top, a.bottom)
+        common = a.bottom.gcd(b.bottom)
+        left, right = a.bottom / common, b.bottom / common
+        # Only the shared part of the two denominators can cancel.
+        part = _reduced(a.ring, a.top * right + b.top * left, common)
+        return Ratio(a.ring, part.top, part.bottom * left * right)
+
+    def __mul__(self, other: Any) -> Ratio:
+        if not isinstance(other, _OPERANDS):
+            return NotImplemented
+        a, b = self._beside(other)
+        first, second = _reduced(a.ring, a.top, b.bottom), _reduced(a.ring, b.top, a.bottom)
+        return Ratio(a.ring, first.top * second.top, first.bottom * second.bottom)
+
+    def __neg__(self) -> Ratio:
+        return Ratio(self.ring, -self.top, self.bottom)
+
+    def __sub__(self, other: Any) -> Ratio:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> Ratio:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> Ratio:
+        a, b = self._beside(other)
+        return a * b**-1
+
+    def __rtruediv__(self, other: Any) -> Ratio:
+        return self**-1 * other
+
+    def __pow__(self, exponent: int) -> Ratio:
+        if exponent >= 0:
+            return Ratio(self.ring, self.top**exponent, self.bottom**exponent)
+        if self.is_zero:
+            raise ZeroDivisionError("division by the zero function")
+        lead = self.top.leading_coefficient()
+        return Ratio(self.ring, self.bottom / lead, self.top / lead) ** -exponent
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    # Structure
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        """Identifies the function whatever its ring, and sorts short ones first."""
+        if self._key is None:
+            own = self._in(ring_of(frozenset(self.degrees)))
+            names = tuple(_name(g) for g in own.ring.generators)
+            self._key = (len(self), names, str(own.top), str(own.bottom), _Unordered(own.ring))
+        return self._key
+
+    def __hash__(self) -> int:
+        if self._hash is None:
+            self._hash = hash(self.key)
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, int):
+            return self.bottom.is_one() and self.top == other
+        return isinstance(other, Ratio) and self.key == other.key
+
+    def __len__(self) -> int:
+        """The number of terms, above and below."""
+        return len(self.top) + (0 if self.bottom.is_one() else len(self.bottom))
+
+    def __repr__(self) -> str:
+        return str(self.expanded())
+
+    @property
+    def is_zero(self) -> bool:
+        return bool(self.top.is_zero())
+
+    @property
+    def is_constant(self) -> bool:
+        return bool(self.top.is_constant() and self.bottom.is_one())
+
+    @property
+    def constant(self) -> fmpq:
+        """The value of a constant; the leading coefficient of anything else."""
+        return fmpq(0) if self.is_zero else self.top.leading_coefficient()
+
+    @property
+    def numerator(self) -> Ratio:
+        return self if self.bottom.is_one() else Ratio(self.ring, self.top)
+
+    @property
+    def denominator(self) -> Ratio:
+        return Ratio(self.ring, self.bottom)
+
+    @property
+    def degrees(self) -> dict[sp.Expr, int]:
+        """Each generator that occurs, with the larger of its degrees above and below."""
+        if self._degrees is None:
+            pairs = zip(self.ring.generators, self.top.degrees(), self.bottom.degrees(), strict=False)
+            self._degrees = {g: int(max(up, down)) for g, up, down in pairs if up > 0 or down > 0}
+        return self._degrees
+
+    def degree(self, generator: sp.Expr) -> int:
+        return self.degrees.get(generator, 0)
+
+    @property
+    def symbols(self) -> set[sp.Symbol]:
+        """The symbols that occur, inside applications too."""
+        return {symbol for generator in self.degrees for symbol in generator.free_symbols}
+
+    def coefficients(self, generator: sp.Expr) -> list[Ratio]:
+        """The coefficients of the powers of a generator that the denominator lacks, constant term first."""
+        if generator not in self.degrees:
+            return [self]
+        position, rest, found = self.ring.index[generator], self.top, []
+        unknown = self.ring.context.gen(position)
+        while not rest.is_zero():
+            rest, term = divmod(rest, unknown)
+            found.append(_reduced(self.ring, term, self.bottom))
+        return found
+
+    def partial(self, generator: sp.Expr) -> Ratio:
+        """The derivative with every other generator held fixed."""
+        if generator not in self.degrees:
+            return self * 0
+        i = self.ring.index[generator]
+        slope = self.bottom.derivative(i)
+        if slope.is_zero():
+            return _reduced(self.ring, self.top.derivative(i), self.bottom)
+        common = self.bottom.gcd(slope)
+        radical = self.bottom / common
+        return _reduced(
+            self.ring, self.top.derivative(i) * radical - self.top * (slope / common), self.bottom * radical
+        )
+
+    def substitute(self, values: Mapping[sp.Expr, Any]) -> Ratio:
+        """Replace generators by ratios or rationals, one after another. Applications are not entered.
+
+        Raises ZeroDivisionError when the denominator vanishes.
+        """
+        result, numbers = self, {}
+        for generator, value in values.items():
+            if generator in self.degrees and (not isinstance(value, Ratio) or value.is_constant):
+                numbers[self.ring.index[generator]] = value.constant if isinstance(value, Ratio) else to_fmpq(value)
+        if numbers:
+            result = Ratio(self.ring, self.top.subs(numbers)) / Ratio(self.ring, self.bottom.subs(numbers))
+        for generator, value in values.items():
+            if generator in result.degrees:
+                result, value = result._beside(value)
+                result = _compose(result.numerator, generator, value) / _compose(result.denominator, generator, value)
+        return result
+
+    def factors(self) -> tuple[fmpq, tuple[tuple[Ratio, int], ...]]:
+        """The constant, and the primitive irreducible factors with multiplicities, negative in the denominator."""
+        return (self.constant, ()) if self.is_constant else _factors(self)
+
+    def irreducibles(self) -> list[Ratio]:
+        """The distinct irreducible factors of the numerator."""
+        return [factor for factor, _ in self.numerator.factors()[1]]
+
+    def gcd(self, other: Ratio) -> Ratio:
+        """Of the numerators."""
+        a, b = self._beside(other)
+        return Ratio(a.ring, a.top.gcd(b.top))
+
+    def resultant(self, other: Ratio, generator: sp.Expr) -> Ratio:
+        """Of the numerators."""
+        a, b = self._beside(other)
+        return Ratio(a.ring, a.top.resultant(b.top, a.ring.index[generator]))
+
+    def pseudo_remainder(self, divisor: Ratio, generator: sp.Expr) -> Ratio:
+        """Of polynomials: self times a power of the divisor's leading coefficient, modulo the divisor."""
+        degree, lead = divisor.degree(generator), divisor.coefficients(generator)[-1]
+        rest, unknown = self, Ratio.generator(generator, self.ring)
+        while (excess := rest.degree(generator) - degree) >= 0 and not rest.is_zero:
+            rest = rest * lead - divisor * rest.coefficients(generator)[-1] * unknown**excess
+        return rest
+
+    def modulo(self, divisor: Ratio, generator: sp.Expr) -> Ratio:
+        """The same value wherever the divisor vanishes, with lower degrees in the generator above and below."""
+        *lower, lead = divisor.coefficients(generator)
+
+        def reduce(polynomial: Ratio) -> Ratio:
+            terms = polynomial.coefficients(generator)
+            while len(terms) > len(lower):
+                multiple = terms.pop() / lead
+                terms[-len(lower) :] = [t - multiple * c for t, c in zip(terms[-len(lower) :], lower, strict=True)]
+            return horner(terms, Ratio.generator(generator, self.ring))
+
+        return reduce(self.numerator) / reduce(self.denominator)
+
+    # SymPy
+
+    def expanded(self) -> sp.Expr:
+        above = _expression(self.ring, self.top)
+        return above if self.bottom.is_one() else above / _expression(self.ring, self.bottom)
+
+    def factored(self) -> sp.Expr:
+        """As a SymPy product of irreducible factors."""
+        constant, factors = self.factors()
+        return product_expression(constant, [(factor.expanded(), power) for factor, power in factors])
+
+
+_OPERANDS = (Ratio, int, fmpq, fmpz, sp.Rational)
+
+
+class _Unordered:
+    """Takes part in a key's equality and leaves its order alone."""
+
+    def __init__(self, ring: Ring) -> None:
+        self.ring = ring
+
+    def __hash__(self) -> int:
+        return id(self.ring)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Unordered) and self.ring is other.ring
+
+    def __lt__(self, other: object) -> bool:
+        return False
+
+
+def product_expression(constant: fmpq, factors: Sequence[tuple[sp.Expr, int]]) -> sp.Expr:
+    """A SymPy product in which the constant is not multiplied into a lone sum, unless it is ±1."""
+    product, number = sp.Mul(*(base**power for base, power in factors)), to_rational(constant)
+    return sp.Mul(number, product, evaluate=False) if product.is_Add and abs(number) != 1 else number * product
+
+
+def horner(coefficients: Sequence[Any], value: Any) -> Any:
+    """The polynomial with these coefficients, constant term first, at the value."""
+    total = coefficients[-1]
+    for coefficient in reversed(coefficients[:-1]):
+        total = total * value + coefficient
+    return total
+
+
+def _reduced(ring: Ring, top: fmpq_mpoly, monic: fmpq_mpoly) -> Ratio:
+    if monic.is_one() or top.is_zero():
+        return Ratio(ring, top)
+    common = top.gcd(monic)
+    return Ratio(ring, top, monic) if common.is_one() else Ratio(ring, top / common, monic / common)
+
+
+def _compose(polynomial: Ratio, generator: sp.Expr, value: Ratio) -> Ratio:
+    """Horner's rule over a common denominator, so that only one gcd is needed."""
+    *lower, total = (c.top for c in polynomial.coefficients(generator))
+    scale = polynomial.ring.one
+    for coefficient in reversed(lower):
+        scale = scale * value.bottom
+        total = total * value.top + coefficient * scale
+    return _reduced(polynomial.ring, total, scale)
+
+
+@lru_cache(maxsize=20_000)
+def _factors(ratio: Ratio) -> tuple[fmpq, tuple[tuple[Ratio, int], ...]]:
+    (up, above), (down, below) = ratio.top.factor(), ratio.bottom.factor()
+    found = [(Ratio(ratio.ring, p), int(n)) for p, n in above] + [(Ratio(ratio.ring, p), -int(n)) for p, n in below]
+    return up / down, tuple(sorted(found, key=lambda pair: pair[0].key))
+
+
+def _expression(ring: Ring, polynomial: fmpq_mpoly) -> sp.Expr:
+    """Powers of distinct symbols never combine, so SymPy need only sort them, which is several times faster."""
+    is_plain = all(generator.is_Symbol for generator in ring.generators)
+    times, plus = (_unevaluated_Mul, _unevaluated_Add) if is_plain and len(polynomial) > 1 else (sp.Mul, sp.Add)
+    terms = []
+    for monomial, c in polynomial.terms():
+        powers = [_power(g, int(n)) for g, n in zip(ring.generators, monomial, strict=False) if n]
+        terms.append(times(*powers, *([] if c == 1 and powers else [to_rational(c)])))
+    return plus(*terms)
+
+
+@cache
+def _power(generator: sp.Expr, exponent: int) -> sp.Expr:
+    return generator**exponent
+
+
+def _unpickle(generators: tuple[sp.Expr, ...], terms: list[list[tuple[tuple[int, ...], int, int]]]) -> Ratio:
+    ring = ring_of(frozenset(generators))
+    top, bottom = (ring.context.from_dict({m: fmpq(fmpz(p), fmpz(q)) for m, p, q in part}) for part in terms)
+    return Ratio(ring, top, bottom)

@@ -1,0 +1,1 @@
+"""Rigorous enclosures of the zeros of systems with transcendental terms."""

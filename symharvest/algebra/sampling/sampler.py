@@ -1,0 +1,149 @@
+"""Exact points of a chart: drawn at random, found by a guided search, and rounded to simple rationals."""
+
+import math
+import random
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from fractions import Fraction
+
+import sympy as sp
+from flint import fmpq
+
+from symharvest.algebra.exact.evaluation import Point, Undefined
+from symharvest.algebra.exact.numbers import Algebraic
+from symharvest.algebra.exact.ratio import ordered
+from symharvest.algebra.signs.charts import Chart
+from symharvest.algebra.signs.formula import ANY_SIGN, TRUE, ZERO, Formula, all_of
+from symharvest.algebra.signs.inspection import Known
+from symharvest.algebra.solving.real_solutions import real_solutions
+
+SIMPLE = [fmpq(p, q) for p in (1, 2, 3, 4, 5, 10) for q in (1, 2, 3, 4, 5, 10) if math.gcd(p, q) == 1]
+
+
+class Sampler:
+    """Rational values of the `free` variables determine finitely many points of the chart."""
+
+    def __init__(self, chart: Chart) -> None:
+        self.chart = chart
+        self.equations = chart.equations
+        self._parts: dict[sp.Expr, Formula] = {}
+        self.dependent: list[sp.Expr] = []
+        for equation in sorted(self.equations, key=lambda e: len(e.degrees)):
+            unused = [g for g in equation.degrees if g not in self.dependent]
+            self.dependent += sorted(unused, key=lambda g: (g.is_Symbol, equation.degree(g)))[:1]
+        variables = {*chart.formula.generators, *(g for value in chart.solved.values() for g in value.degrees)}
+        self.free = [variable for variable in ordered(variables) if variable not in self.dependent]
+        stated = Known(chart.formula).variables
+        self.signs = {variable: stated.get(variable, ANY_SIGN) for variable in self.free}
+
+    def point_at(self, values: Mapping[sp.Expr, fmpq], choice: int = 0, moved: sp.Expr | None = None) -> Point | None:
+        """A point of the chart with these free values, checked exactly. `choice` picks among several.
+
+        If only the variable `moved` differs from a point of the chart, only what it affects is checked.
+        """
+        formula = self.chart.formula if moved is None or self.dependent else self._affected(moved)
+        point = {variable: Algebraic.of(value) for variable, value in values.items()}
+        if self.dependent:
+            equations = [equation.substitute(values) for equation in self.equations]
+            candidates = [{**point, **rest} for rest in real_solutions(equations, self.dependent)[0]]
+        else:
+            candidates = [point]
+        valid = [candidate for candidate in candidates if formula.at(candidate) is TRUE]
+        try:
+            return self.chart.extend(valid[choice % len(valid)]) if valid else None
+        except Undefined:
+            return None
+
+    def _affected(self, variable: sp.Expr) -> Formula:
+        if variable not in self._parts:
+            self._parts[variable] = all_of(part for part in self.chart.formula.conjuncts if variable in part.generators)
+        return self._parts[variable]
+
+    def draw(self, generator: random.Random, spread: float = 1.0) -> Point | None:
+        """One try, with magnitudes over about `spread` decades either way."""
+        values = {}
+        for variable, signs in self.signs.items():
+            size = rounded(10 ** generator.gauss(0, spread), generator.choice((1, 1, 2)))
+            values[variable] = size * generator.choice(sorted(signs - ZERO) or [0])
+        return self.point_at(values, generator.randrange(12))
+
+    def guess(self) -> Point | None:
+        """A few tries at simple rationals, which cost less than starting the solver."""
+        generator = random.Random(0)
+        draws = (self.draw(generator, 0.7) for _ in range(0 if self.dependent else 12 if self.free else 1))
+        return next((point for point in draws if point is not None), None)
+
+    def search(self, restarts: int, seed: int) -> Iterator[Point]:
+        """Points from a seeded search."""
+        if not self.free or self.dependent:
+            generator = random.Random(seed)
+            draws = (self.draw(generator) for _ in range(15 * restarts if self.free else 1))
+            yield from (point for point in draws if point is not None)
+            return
+        from symharvest.algebra.sampling.cross_entropy import (
+            proposals,  # NumPy is slow to import, and many runs never get here
+        )
+
+        for batch in proposals(self.chart.formula, self.free, restarts, seed):
+            tries = (
+                dict(zip(self.free, (rounded(x, digits) for x in row), strict=True))
+                for digits in (2, 4, 12)
+                for row in batch[:4]
+            )
+            point = next((point for point in map(self.point_at, tries) if point is not None), None)
+            if point is not None:
+                yield point
+
+    def simplest(self, point: Point, minor: Collection[sp.Expr] = ()) -> Point:
+        """Move one free variable at a time to a simpler rational, while the point stays on the chart.
+
+        The digits of `minor` variables count less.
+        """
+        values = {v: point[v].rational if point[v].is_rational else rounded(float(point[v]), 15) for v in self.free}
+        best = self.point_at(values)
+        if best is None:
+            return point
+        for _ in range(3):
+            before = dict(values)
+            for variable in self.free:
+                for candidate in _simpler(values[variable], 0 in self.signs[variable]):
+                    moved = self.point_at({**values, variable: candidate}, moved=variable)
+                    if moved is not None and size(moved, minor) < size(best, minor):
+                        best, values[variable] = moved, candidate
+                        break
+            if values == before:
+                break
+        return best
+
+
+def rounded(value: float, digits: int) -> fmpq:
+    """To this many significant decimal digits."""
+    return fmpq(*Fraction(f"{value:.{digits - 1}e}").as_integer_ratio())
+
+
+def _height(number: fmpq) -> float:
+    return math.log(abs(int(number.p)) + 1) + math.log(int(number.q))
+
+
+def size(point: Point, minor: Collection[sp.Expr] = ()) -> float:
+    """Roughly the number of digits that the point takes to write. Applications are not written."""
+    return sum(
+        (sum(map(_height, value.polynomial.coeffs())) + 15 * (value.field.degree - 1)) * (0.4 if name in minor else 1)
+        for name, value in point.items()
+        if name.is_Symbol
+    )
+
+
+def _simpler(value: fmpq, may_vanish: bool) -> Sequence[fmpq]:
+    exact = Fraction(int(value.p), int(value.q))
+    near = {exact.limit_denominator(10**k) for k in range(15)} | {
+        Fraction(round(exact * 10**k), 10**k) for k in range(15)
+    }
+    candidates = {fmpq(*number.as_integer_ratio()) for number in near if number} | {
+        -s if value < 0 else s for s in SIMPLE
+    }
+    if value and abs(_height(value)) < 600:
+        candidates |= {rounded(float(exact), 1), 1 / rounded(float(1 / exact), 1), 1 / rounded(float(1 / exact), 2)}
+    found = sorted(
+        (c for c in candidates if _height(c) < _height(value) + 1 and c != value), key=lambda c: (_height(c), c)
+    )
+    return [*found[:30], *([fmpq(0)] if may_vanish and value else [])]

@@ -1,0 +1,251 @@
+"""From SymPy to ratios and formulas, keeping track of where an expression is defined.
+
+An application such as sqrt(u), |u| or exp(u) becomes a generator. `signs.facts` says what is known about it.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, reduce
+
+import sympy as sp
+
+from symharvest.algebra.exact.evaluation import (
+    RELATION_SIGNS,
+    TRANSCENDENTAL,
+    as_branches,
+)
+from symharvest.algebra.exact.ratio import Ratio, ordered, ring_of
+from symharvest.algebra.signs.formula import (
+    FALSE,
+    TRUE,
+    UNDEFINED,
+    AllOf,
+    Atom,
+    Formula,
+    Junction,
+    Signs,
+    all_of,
+    any_of,
+    has_sign,
+    nonnegative,
+    nonzero,
+    positive,
+    product_has_sign,
+    where,
+    zero,
+)
+from symharvest.errors import InputError
+
+LARGEST_ROOT = 12  # x^(1/13) and beyond are bounded like a symbolic power
+
+
+class Converter:
+    """Converts expressions, with `values` put in for symbols. `defined` collects what they need to have a value."""
+
+    def __init__(self, values: Mapping[sp.Expr, Ratio] | None = None) -> None:
+        self.values = values or {}
+        self.needs: list[Formula] = []
+        self._seen: dict[sp.Expr, Ratio] = {}
+        self._ring = ring_of(frozenset())
+
+    @property
+    def defined(self) -> Formula:
+        return all_of(self.needs)
+
+    def __call__(self, expression: sp.Expr) -> Ratio:
+        symbols = {symbol for symbol in expression.free_symbols if symbol not in self.values}
+        self._ring = ring_of(frozenset(self._ring.generators) | symbols)
+        return self._convert(expression)
+
+    def _convert(self, node: sp.Expr) -> Ratio:
+        if node not in self._seen:
+            self._seen[node] = self.values[node] if node in self.values else self._new(node)
+        return self._seen[node]
+
+    def _new(self, node: sp.Expr) -> Ratio:
+        if node.is_Rational:
+            return Ratio.number(node)
+        if node.is_Symbol or node in (sp.pi, sp.E) or isinstance(node, sp.CRootOf):
+            return Ratio.generator(node, self._ring)
+        if node.is_Add:
+            return reduce(Ratio.__add__, map(self._convert, node.args))
+        if node.is_Mul:
+            return reduce(Ratio.__mul__, map(self._convert, node.args))
+        if node.is_Pow and node.exp.is_Integer:
+            return self._power(self._convert(node.base), int(node.exp))
+        if node.is_Pow or isinstance(node, TRANSCENDENTAL):
+            return self._application(node)
+        if (branches := as_branches(node)) is not None:
+            return self._switch(branches)
+        if node.is_number and not node.is_Function:  # nan, an infinity, or the imaginary unit
+            self.needs.append(FALSE)
+            return Ratio.number(0)
+        raise InputError(f"'{node.func.__name__}' is not supported. Use arithmetic and the elementary functions.")
+
+    def _power(self, base: Ratio, exponent: int) -> Ratio:
+        if exponent < 0:
+            self.needs.append(nonzero(base))
+        return base if base.is_zero and exponent else base**exponent
+
+    def _application(self, node: sp.Expr) -> Ratio:
+        arguments = [self._convert(argument) for argument in node.args]
+        needed = domain_of(node, arguments)
+        self.needs.append(needed)
+        if needed is FALSE or (node.is_Pow and arguments[0].is_zero):
+            return Ratio.number(0)
+        if any(part in self.values for part in sp.preorder_traversal(node)):
+            inner = Converter()
+            rebuilt = inner(node.func(*(argument.factored() for argument in arguments)))
+            self.needs += inner.needs
+            return rebuilt
+        if node.is_Pow and node.exp.is_Rational and node.exp.q <= LARGEST_ROOT:
+            root = sp.Pow(node.base, sp.Rational(1, node.exp.q), evaluate=False)
+            return self._power(Ratio.generator(root), node.exp.p)
+        if isinstance(node, sp.exp):  # exp(2u), exp(u) and exp(-u) share one generator
+            multiple, rest = node.args[0].as_content_primitive()
+            if rest.could_extract_minus_sign():
+                multiple, rest = -multiple, -rest
+            if multiple.is_Integer and abs(multiple) <= 8:
+                return Ratio.generator(sp.exp(-rest)) ** -int(multiple)
+        return Ratio.generator(node)
+
+    def _switch(self, branches: list[tuple[sp.Expr, sp.Basic]]) -> Ratio:
+        """A generator that stands for the switch. A branch needs to be defined only where it applies."""
+        rebuilt, remaining = [], TRUE
+        for branch, condition in branches:
+            test, inner = to_formula(condition, self.values), Converter(self.values)
+            value = inner(branch)
+            self.needs.append(~remaining | (test.surely() & inner.defined) | (~test).surely())
+            rebuilt.append((value.factored(), to_condition(test.surely())))
+            remaining &= (~test).surely()
+        self.needs.append(~remaining)
+        switch = sp.Piecewise(*rebuilt, (0, True))
+        return Ratio.generator(switch) if isinstance(switch, sp.Piecewise) else Converter()(switch)
+
+
+def domain_of(node: sp.Expr, arguments: list[Ratio]) -> Formula:
+    first = arguments[0]
+    if node.is_Pow:
+        exponent = arguments[1]
+        if exponent.is_constant and exponent.constant.q == 1:
+            return nonzero(first) if exponent.constant < 0 else TRUE
+        return positive(first) | (zero(first) & positive(exponent))
+    if isinstance(node, sp.tan | sp.sec | sp.cot | sp.csc):
+        divisor = sp.cos if isinstance(node, sp.tan | sp.sec) else sp.sin
+        return nonzero(to_ratio(divisor(first.factored())))
+    domains: dict[type, Callable[[], Formula]] = {
+        sp.log: lambda: positive(first),
+        sp.asin: lambda: nonnegative(1 - first**2),
+        sp.acos: lambda: nonnegative(1 - first**2),
+        sp.atanh: lambda: positive(1 - first**2),
+        sp.acosh: lambda: nonnegative(first - 1),
+        sp.coth: lambda: nonzero(first),
+        sp.csch: lambda: nonzero(first),
+    }
+    return domains[node.func]() if node.func in domains else TRUE
+
+
+def to_ratio(expression: sp.Expr, values: Mapping[sp.Expr, Ratio] | None = None) -> Ratio:
+    """For an expression whose domain is accounted for elsewhere."""
+    return Converter(values)(sp.S(expression))
+
+
+def to_formula(
+    condition: sp.Basic,
+    values: Mapping[sp.Expr, Ratio] | None = None,
+    predicate: Callable[[sp.Basic], Formula] | None = None,
+) -> Formula:
+    """A SymPy condition as a formula that is UNDEFINED where a relation has no value.
+
+    `predicate` translates leaves that are not relations.
+    """
+    if condition in (sp.true, sp.false):
+        return TRUE if condition else FALSE
+    if condition.is_Relational:
+        convert = Converter(values)
+        relation = has_sign(convert(condition.lhs) - convert(condition.rhs), RELATION_SIGNS[condition.rel_op])
+        return where(convert.defined, relation, UNDEFINED)
+    if isinstance(condition, sp.And | sp.Or | sp.Not):
+        parts = [to_formula(part, values, predicate) for part in condition.args]
+        return (
+            ~parts[0] if isinstance(condition, sp.Not) else (all_of if isinstance(condition, sp.And) else any_of)(parts)
+        )
+    if isinstance(condition, sp.Implies | sp.Equivalent | sp.Xor | sp.ITE):
+        return to_formula(condition.to_nnf(simplify=False), values, predicate)
+    if predicate is None:
+        raise InputError(f"'{condition}' is not a condition. Write a relation such as x < 1.")
+    return predicate(condition)
+
+
+def to_condition(formula: Formula) -> sp.Basic:
+    """A two-valued formula as a SymPy condition of the form p > 0. `deciding.readable` gives one for people."""
+    return condition_tree(formula, lambda atom: relation(sp.Mul(*(f.expanded() for f in atom.factors)), atom.signs, 0))
+
+
+def condition_tree(formula: Formula, leaf: Callable[[Atom], sp.Basic]) -> sp.Basic:
+    if isinstance(formula, Junction):
+        return (sp.And if isinstance(formula, AllOf) else sp.Or)(*(condition_tree(p, leaf) for p in formula.parts))
+    return leaf(formula) if isinstance(formula, Atom) else sp.true if formula is TRUE else sp.false
+
+
+def relation(left: sp.Expr, signs: Signs, right: sp.Expr | int) -> sp.Basic:
+    """Unevaluated, since a state that is declared positive may still be zero."""
+    operator = next(name for name, allowed in RELATION_SIGNS.items() if allowed == signs)
+    return sp.Rel(left, right, operator, evaluate=False)
+
+
+def derivative(ratio: Ratio, symbol: sp.Symbol) -> Ratio:
+    """The derivative, through applications by the chain rule."""
+    total = ratio.partial(symbol)
+    for generator in ratio.degrees:
+        if not generator.is_Symbol and symbol in generator.free_symbols:
+            total += ratio.partial(generator) * _slope(generator, symbol)
+    return total
+
+
+@cache
+def _slope(generator: sp.Expr, symbol: sp.Symbol) -> Ratio:
+    return to_ratio(generator.diff(symbol))
+
+
+def applications_in(ratios: Iterable[Ratio]) -> tuple[sp.Expr, ...]:
+    """The generators that are not symbols, with those nested inside them."""
+    found: set[sp.Expr] = set()
+    while outer := {g for ratio in ratios for g in ratio.degrees if not g.is_Symbol} - found:
+        found |= outer
+        ratios = [to_ratio(part) for g in outer if not isinstance(g, sp.CRootOf | sp.Piecewise) for part in g.args]
+    return ordered(found)
+
+
+def differentiable(value: Ratio, variables: tuple[sp.Symbol, ...]) -> Formula:
+    """Where a ratio is defined, is away from its switches, and has finite derivatives."""
+    convert, kinks = Converter(), []
+    for generator in value.degrees:
+        convert(generator)
+        for node in sp.preorder_traversal(generator):
+            kinks += [p for _, test in as_branches(node) or () for p in to_formula(test).polynomials]
+    divisors = [part.denominator for part in (value, *(derivative(value, v) for v in variables))]
+    return convert.defined & all_of(map(nonzero, [*divisors, *(p for p in kinks if p.symbols & {*variables})]))
+
+
+def restrict(ratio: Ratio, values: Mapping[sp.Expr, Ratio]) -> Ratio:
+    """Substitute for symbols, inside applications too. Raises ZeroDivisionError where the result is undefined."""
+    convert = Converter(values)
+    nested = (g for g in ratio.degrees if not g.is_Symbol and g not in values and g.free_symbols & values.keys())
+    images = {generator: convert(generator) for generator in nested}
+    if convert.defined is FALSE:
+        raise ZeroDivisionError("undefined after substitution")
+    return ratio.substitute(values).substitute(images)
+
+
+def restrict_formula(formula: Formula, values: Mapping[sp.Expr, Ratio]) -> Formula:
+    """`restrict` for each polynomial of a formula. An atom that becomes undefined is false."""
+
+    def change(leaf: Formula) -> Formula:
+        if not isinstance(leaf, Atom):
+            return leaf
+        try:
+            return product_has_sign([restrict(factor, values) for factor in leaf.factors], leaf.signs)
+        except ZeroDivisionError:
+            return FALSE
+
+    return formula.map(change)

@@ -1,0 +1,245 @@
+"""Quantifier-free formulas about signs, in Kleene's three-valued logic.
+
+`positive(value)` and its kin take a Ratio, and give a formula in its generators, or a number, and give a constant.
+So one piece of code states a criterion for free parameters and tests it at a point.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+import sympy as sp
+
+from symharvest.algebra.exact.evaluation import Point, Undefined, evaluate, sign
+from symharvest.algebra.exact.ratio import Ratio, ordered
+
+Signs = frozenset[int]
+ANY_SIGN, POSITIVE, NEGATIVE, ZERO = frozenset({-1, 0, 1}), frozenset({1}), frozenset({-1}), frozenset({0})
+NONZERO = ANY_SIGN - ZERO
+
+
+class Formula:
+    """Always in negation normal form. Compare with `is TRUE` and `is FALSE`."""
+
+    def __and__(self, other: Formula) -> Formula:
+        return all_of([self, other])
+
+    def __or__(self, other: Formula) -> Formula:
+        return any_of([self, other])
+
+    def __invert__(self) -> Formula:
+        if isinstance(self, Atom):
+            return Atom(self.factors, ANY_SIGN - self.signs)
+        if isinstance(self, Junction):
+            return (any_of if isinstance(self, AllOf) else all_of)(~part for part in self.parts)
+        return FALSE if self is TRUE else TRUE if self is FALSE else self
+
+    def __bool__(self) -> bool:
+        raise TypeError("a formula has three truth values: compare it with `is TRUE` or `is FALSE`")
+
+    def leaves(self) -> Iterator[Formula]:
+        if isinstance(self, Junction):
+            for part in self.parts:
+                yield from part.leaves()
+        else:
+            yield self
+
+    def map(self, change: Callable[[Formula], Formula]) -> Formula:
+        """With each leaf changed."""
+        if isinstance(self, Junction):
+            return (all_of if isinstance(self, AllOf) else any_of)(part.map(change) for part in self.parts)
+        return change(self)
+
+    @property
+    def conjuncts(self) -> tuple[Formula, ...]:
+        return self.parts if isinstance(self, AllOf) else () if self is TRUE else (self,)
+
+    @property
+    def polynomials(self) -> list[Ratio]:
+        return list(dict.fromkeys(f for leaf in self.leaves() if isinstance(leaf, Atom) for f in leaf.factors))
+
+    @property
+    def size(self) -> int:
+        """The number of terms in its polynomials."""
+        return sum(map(len, self.polynomials))
+
+    @property
+    def generators(self) -> tuple[sp.Expr, ...]:
+        return ordered({generator for polynomial in self.polynomials for generator in polynomial.degrees})
+
+    def substitute(self, values: Mapping[sp.Expr, Any]) -> Formula:
+        """Replace generators by ratios whose denominators are known not to vanish."""
+
+        def change(leaf: Formula) -> Formula:
+            if isinstance(leaf, Atom) and any(g in values for f in leaf.factors for g in f.degrees):
+                return product_has_sign([f.substitute(values) for f in leaf.factors], leaf.signs)
+            return leaf
+
+        return self.map(change)
+
+    def at(self, point: Point) -> Formula:
+        """TRUE, FALSE, or an open leaf where a value is missing or a ball cannot tell."""
+
+        def truth(leaf: Formula) -> Formula:
+            if not isinstance(leaf, Atom):
+                return leaf
+            try:
+                signs = [sign(evaluate(factor, point)) for factor in leaf.factors]
+            except Undefined:
+                return UNDEFINED
+            if 0 not in signs and None in signs:
+                return UNKNOWN
+            return TRUE if prod(s or 0 for s in signs) in leaf.signs else FALSE
+
+        return self.map(truth)
+
+    def surely(self) -> Formula:
+        """Where the formula is true, whatever its open leaves are."""
+        return self.map(lambda leaf: FALSE if isinstance(leaf, Open) else leaf)
+
+    def possibly(self) -> Formula:
+        """Where the formula is defined and may be true."""
+        return self.map(lambda leaf: TRUE if leaf is UNKNOWN else FALSE if leaf is UNDEFINED else leaf)
+
+    def strict(self) -> Formula:
+        """With ≤ as <, ≥ as >, and equations as false: a subset that is open."""
+        return self.map(lambda leaf: _with_signs(leaf, leaf.signs - ZERO) if isinstance(leaf, Atom) else leaf)
+
+    def closed(self) -> Formula:
+        """With < as ≤ and > as ≥: a superset that is closed."""
+        return self.map(lambda leaf: _with_signs(leaf, leaf.signs | ZERO) if isinstance(leaf, Atom) else leaf)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Constant(Formula):
+    name: str
+
+    def __reduce__(self) -> str:
+        return self.name
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+class Open(Constant):
+    """Neither true nor false."""
+
+
+TRUE: Formula = Constant("TRUE")
+FALSE: Formula = Constant("FALSE")
+UNDEFINED: Formula = Open("UNDEFINED")  # the statement has no meaning here, as after a division by zero
+UNKNOWN: Formula = Open("UNKNOWN")  # it is true or false, and we cannot tell which
+
+
+@dataclass(frozen=True)
+class Atom(Formula):
+    """The sign of a product of distinct irreducible polynomials is one of `signs`."""
+
+    factors: tuple[Ratio, ...]
+    signs: Signs
+
+
+@dataclass(frozen=True)
+class Junction(Formula):
+    parts: tuple[Formula, ...]
+
+
+class AllOf(Junction):
+    """A conjunction; build it with `all_of` or `&`."""
+
+
+class AnyOf(Junction):
+    """A disjunction; build it with `any_of` or `|`."""
+
+
+def _join(kind: type[Junction], parts: Iterable[Formula], neutral: Formula, absorbing: Formula) -> Formula:
+    kept: dict[Formula, None] = {}
+    for part in parts:
+        if part is absorbing:
+            return absorbing
+        if part is not neutral:
+            kept.update(dict.fromkeys(part.parts if isinstance(part, kind) else [part]))
+    return kind(tuple(kept)) if len(kept) > 1 else next(iter(kept), neutral)
+
+
+def all_of(parts: Iterable[Formula]) -> Formula:
+    return _join(AllOf, parts, TRUE, FALSE)
+
+
+def any_of(parts: Iterable[Formula]) -> Formula:
+    return _join(AnyOf, parts, FALSE, TRUE)
+
+
+def where(defined: Formula, formula: Formula, otherwise: Formula = UNDEFINED) -> Formula:
+    return (defined & formula) | (~defined & otherwise)
+
+
+def _with_signs(atom: Atom, signs: Signs) -> Formula:
+    return atom_of(atom.factors, signs)
+
+
+def atom_of(factors: Collection[Ratio], signs: Signs) -> Formula:
+    """The product of these irreducible polynomials has one of the signs."""
+    if not factors or not signs or signs == ANY_SIGN:
+        return TRUE if 1 in signs else FALSE
+    if signs in (ZERO, NONZERO):
+        return (any_of if signs == ZERO else all_of)(Atom((factor,), signs) for factor in factors)
+    return Atom(tuple(sorted(factors, key=lambda factor: factor.key)), signs)
+
+
+def product_has_sign(values: Iterable[Ratio], signs: Signs) -> Formula:
+    """The product of these ratios has one of the signs, wherever their denominators do not vanish."""
+    odd: dict[Ratio, None] = {}
+    above: dict[Ratio, None] = {}
+    for value in values:
+        if value.is_zero:
+            return TRUE if 0 in signs else FALSE
+        constant, factors = (value.numerator if signs in (ZERO, NONZERO) else value).factors()
+        if constant < 0:
+            signs = frozenset(-s for s in signs)
+        for factor, power in factors:
+            if power > 0:
+                above[factor] = None
+            if power % 2 and odd.pop(factor, True):
+                odd[factor] = None
+    if signs in (ZERO, NONZERO):
+        return atom_of(above, signs)
+    squared = [factor for factor in above if factor not in odd]
+    return (
+        atom_of(odd, signs) | atom_of(squared, ZERO) if 0 in signs else atom_of(odd, signs) & atom_of(squared, NONZERO)
+    )
+
+
+def has_sign(value: Any, signs: Iterable[int]) -> Formula:
+    allowed = frozenset(signs)
+    if isinstance(value, Ratio):
+        return product_has_sign([value], allowed)
+    found = sign(value)
+    return UNKNOWN if found is None else TRUE if found in allowed else FALSE
+
+
+def positive(value: Any) -> Formula:
+    return has_sign(value, POSITIVE)
+
+
+def negative(value: Any) -> Formula:
+    return has_sign(value, NEGATIVE)
+
+
+def zero(value: Any) -> Formula:
+    return has_sign(value, ZERO)
+
+
+def nonzero(value: Any) -> Formula:
+    return has_sign(value, NONZERO)
+
+
+def nonnegative(value: Any) -> Formula:
+    return has_sign(value, POSITIVE | ZERO)
+
+
+def nonpositive(value: Any) -> Formula:
+    return has_sign(value, NEGATIVE | ZERO)

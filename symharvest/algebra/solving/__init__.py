@@ -1,0 +1,1 @@
+"""Solving polynomial systems: z3, triangular decomposition and real root isolation."""

@@ -1,0 +1,1 @@
+"""What changes as parameters vary: bifurcations of equilibria, and branches of cycles."""

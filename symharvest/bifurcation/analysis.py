@@ -1,0 +1,95 @@
+"""The bifurcation analysis: exact where it can be, and by continuation where it cannot."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from symharvest.algebra.exact.evaluation import as_float
+from symharvest.bifurcation.bifurcation_results import Bifurcation, Bifurcations, Ranges
+from symharvest.bifurcation.exact.elimination import exact_points
+from symharvest.bifurcation.exact.surfaces import surfaces
+from symharvest.derivation.blocks import Step, step, stopped_early
+from symharvest.derivation.result import ByName
+from symharvest.errors import InputError
+from symharvest.model.arguments import parse_range
+from symharvest.model.assumptions import require_consistent
+from symharvest.model.model import Model, require_model
+from symharvest.runtime.budget import DEFAULT_BUDGET, checked_budget, stream_within
+
+
+def read_ranges(model: Model, vary: Sequence[Any]) -> Ranges:
+    """From parameters, triples (parameter, low, high), or text such as "b=1:2"."""
+    require_model(model)
+    ranges: Ranges = {}
+    for item in vary:
+        if isinstance(item, tuple | list):
+            name, ends = item[0] if item else "", item[1] if len(item) == 2 else item[1:]
+        else:
+            name, _, ends = str(item).partition("=")
+        parameter = model.parameter(name)
+        if parameter in ranges:
+            raise InputError(f"'{parameter}' is varied twice. Name two different parameters.")
+        ranges[parameter] = parse_range(ends) if ends else None
+    if len(ranges) not in (1, 2):
+        raise InputError("name one or two parameters to vary, as in b or b=1:2.")
+    return ranges
+
+
+def bifurcations(model: Model, *vary: Any, budget: float = DEFAULT_BUDGET) -> Bifurcations:
+    """The local bifurcations as one parameter varies, or those of codimension two as two do.
+
+    Each of `vary` is a parameter, a triple (parameter, low, high), or text such as "b=1:2". With numbers for all the
+    other parameters the result lists points, and otherwise surfaces. For points, elimination has half of
+    `budget`, in seconds, and numerical continuation the other half if elimination does not finish.
+    """
+    ranges = read_ranges(model, vary)
+    freed = model.without_values(*ranges)
+    require_consistent(freed)
+    is_symbolic = any(parameter not in ranges for parameter in freed.free_parameters)
+    share = checked_budget(budget) / (1 if is_symbolic else 2)
+    outcome = stream_within(share, _exactly, freed, ranges, is_symbolic)
+    points = [item for item in dict.fromkeys(outcome.items) if isinstance(item, Bifurcation)]
+    notes = [item for item in dict.fromkeys(outcome.items) if isinstance(item, Step)]
+    if outcome.stopped:
+        notes.append(
+            step("The exact analysis stopped early: {}. Kinds that it had not reached may be missing.", outcome.stopped)
+        )
+    if not is_symbolic:
+        if outcome.stopped or _TRANSCENDENTAL in notes:
+            continued = stream_within(share, _by_continuation, model, ranges)
+            points += [
+                p for p in continued.items if isinstance(p, Bifurcation) and not any(_same(p, q) for q in points)
+            ]
+            notes += [note for note in continued.items if isinstance(note, Step)]
+            notes += [stopped_early("Continuation", continued.stopped)] if continued.stopped else []
+        points.sort(key=_position)
+    return Bifurcations(freed, ByName(ranges), tuple(points), not notes, tuple(notes))
+
+
+_TRANSCENDENTAL = step(
+    "The model has a transcendental term, so the points come from numerical continuation.", basis="numerical"
+)
+
+
+def _exactly(model: Model, ranges: Ranges, is_symbolic: bool) -> Iterator[Bifurcation | Step]:
+    if is_symbolic:
+        yield from surfaces(model, ranges)
+    elif all(piece.is_algebraic for piece in model.pieces):
+        yield from exact_points(model, ranges)
+    else:
+        yield _TRANSCENDENTAL
+
+
+def _by_continuation(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
+    from symharvest.bifurcation.continuation.special_points import continued_points
+
+    return continued_points(model, ranges)
+
+
+def _position(point: Bifurcation) -> list[float]:
+    return [as_float(value) for value in (*point.parameters.values(), *point.state.values())]
+
+
+def _same(first: Bifurcation, second: Bifurcation) -> bool:
+    pairs = zip(_position(first), _position(second), strict=True)
+    return all(math.isclose(a, b, rel_tol=1e-8, abs_tol=1e-12) for a, b in pairs)

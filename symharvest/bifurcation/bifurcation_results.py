@@ -1,0 +1,100 @@
+"""The results of a bifurcation analysis."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy as sp
+
+from symharvest.derivation.blocks import Block, Equation, Step, equations, heading, listed, step, table, text
+from symharvest.derivation.result import ByName, Listing, Result
+from symharvest.local import labels
+from symharvest.model.model import Model
+
+Ranges = dict[sp.Symbol, tuple[sp.Expr, sp.Expr] | None]  # the varied parameters
+
+_NAMES = {"hopf": "Hopf", "bautin": "Bautin", "bogdanov-takens": "Bogdanov–Takens"}
+_HEADLINES = {"hopf": ("omega", "l1"), "bautin": ("omega", "l2"), "bogdanov-takens": ("a", "b"), "cusp": ("c",)}
+
+
+@dataclass(frozen=True, repr=False)
+class Bifurcation(Result):
+    """One bifurcation point, or with free parameters a surface of them.
+
+    On a surface, `parameters` and `state` give some names in terms of the others, which stay free within `exists`.
+    `conditions` says where on it the bifurcation is of each kind, such as "supercritical". At a point, `detail` does.
+    `v` and `w` are the right and left null vectors of a simple zero eigenvalue.
+    """
+
+    kind: str
+    parameters: ByName[sp.Symbol, sp.Expr]
+    state: ByName[sp.Symbol, sp.Expr]
+    coefficients: ByName[str, sp.Expr] = field(default_factory=ByName)
+    detail: str = ""
+    exists: sp.Basic = sp.true
+    conditions: ByName[str, sp.Basic] = field(default_factory=ByName)
+    v: tuple[sp.Expr, ...] = ()
+    w: tuple[sp.Expr, ...] = ()
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return _NAMES.get(self.kind, self.kind) + (f", {self.detail}" if self.detail else "")
+
+    def summary(self) -> Sequence[Block]:
+        return self._blocks(self.title[0].upper() + self.title[1:])
+
+    def _blocks(self, opening: str) -> list[Step]:
+        solved = {name: value for name, value in {**self.parameters, **self.state}.items() if name != value}
+        blocks = [step("{} at", opening, show=equations(solved))]
+        if self.exists is not sp.true:
+            blocks.append(step("where", show=[self.exists]))
+        return [*blocks, *self.steps]
+
+
+@dataclass(frozen=True, repr=False)
+class Bifurcations(Listing[Bifurcation]):
+    """The local bifurcations as some parameters vary. `complete` is true only with a proof that none is missing."""
+
+    model: Model
+    varied: ByName[sp.Symbol, tuple[sp.Expr, sp.Expr] | None]
+    points: tuple[Bifurcation, ...]
+    complete: bool
+    notes: tuple[Step, ...] = ()
+
+    listed_field = "points"
+
+    @property
+    def is_symbolic(self) -> bool:
+        return any(parameter not in self.varied for parameter in self.model.free_parameters)
+
+    def summary(self) -> Sequence[Block]:
+        if self.is_symbolic or not self.points:
+            return self.derivation()
+        rows = [
+            (p.title, *(p.parameters[name] for name in self.varied), sp.Tuple(*p.state.values()), _headline(p))
+            for p in self.points
+        ]
+        return [table(["kind", *self.varied, sp.Tuple(*self.model.variables), "coefficients"], rows), *self._closing()]
+
+    def derivation(self) -> Sequence[Block]:
+        blocks: list[Block] = []
+        for number, point in enumerate(self.points, 1):
+            blocks += [heading("Bifurcation {}: {}", number, point.title, level=2), *point._blocks("It occurs")]
+        return [*blocks, *self._closing()]
+
+    def _closing(self) -> list[Step]:
+        scope = listed(text("{} from {} to {}", name, *ends) if ends else name for name, ends in self.varied.items())
+        if not self.complete:
+            return [*self.notes, step("The list for {} is not proved to be complete.", scope)]
+        return [
+            *self.notes,
+            step("The list for {} is complete." if self.points else "There is no bifurcation for {}.", scope),
+        ]
+
+
+def _headline(point: Bifurcation) -> Any:
+    names = _HEADLINES.get(point.kind, ("w_f_mu", "mixed", "w_d2f_vv"))
+    return listed(
+        (Equation(labels.COEFFICIENTS[n], point.coefficients[n]) for n in names if n in point.coefficients), ", "
+    )

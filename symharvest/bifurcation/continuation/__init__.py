@@ -1,0 +1,1 @@
+"""Bifurcation points by numerical continuation of equilibria."""

@@ -1,0 +1,241 @@
+"""Branches of limit cycles as one parameter varies."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symharvest.algebra.exact.evaluation import as_float
+from symharvest.bifurcation.analysis import bifurcations, read_ranges
+from symharvest.bifurcation.bifurcation_results import Bifurcation
+from symharvest.derivation.blocks import Block, Equation, Step, Text, heading, listed, step, stopped_early, text
+from symharvest.derivation.result import Listing
+from symharvest.errors import InputError
+from symharvest.model.model import Model
+from symharvest.numeric.cycle_results import Cycle, as_cycle, cycle_table, is_same
+from symharvest.numeric.cycles import Search, quietly
+from symharvest.numeric.fields import require_values
+from symharvest.numeric.integration.system import System
+from symharvest.numeric.orbits import shown
+from symharvest.numeric.periodic.floquet import multipliers
+from symharvest.numeric.periodic.following import Continuation, Station
+from symharvest.numeric.periodic.meshes import transferred
+from symharvest.runtime import progress
+from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
+
+_ENDINGS = {
+    "range end": "It ends at an end of the range.",
+    "hopf": "It ends at a Hopf point.",
+    "period doubling": "It ends at a period doubling of a cycle with half its period.",
+    "equilibrium": "It shrinks to an equilibrium.",
+    "unbounded period": "Its period grows without bound, as when a cycle meets an equilibrium.",
+    "unbounded size": "Its size grows without bound.",
+    "boundary": "It reaches the boundary of the domain.",
+    "center": "The closed orbits all lie at one value of the parameter, as around a center. They are not limit cycles.",
+    "switching line": "It could not be followed further, probably since the way it meets a switching line changes.",
+    "no convergence": "It could not be followed further.",
+    "step limit": "It was stopped at the limit on the number of steps.",
+    "budget": "It was stopped when the budget ran out.",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CycleBranch(Listing[Cycle]):
+    """Cycles in their order along a branch. The `folds` and `period_doublings` are among them.
+
+    `start` is the Hopf point at which the branch is born, or None when it enters at an end of the range. `ending` is
+    "range end", "hopf" (then `end` is that point), "equilibrium", "period doubling", "unbounded period",
+    "unbounded size", "boundary", "center", "switching line", "no convergence", "step limit" or "budget".
+    """
+
+    cycles: tuple[Cycle, ...]
+    start: Bifurcation | None
+    ending: str
+    end: Bifurcation | None = None
+    folds: tuple[Cycle, ...] = ()
+    period_doublings: tuple[Cycle, ...] = ()
+
+    listed_field = "cycles"
+
+    def summary(self) -> Sequence[Block]:
+        origin = text("the Hopf point {}", _place(self.start)) if self.start else text("{}", _place(self[0]))
+        blocks: list[Block] = [step("The branch starts at {}.", origin, basis="numerical")]
+        for name, points in (("Fold of cycles", self.folds), ("Period doubling", self.period_doublings)):
+            blocks += [step("{} at {}, with period {}.", name, _place(c), shown(c.period)) for c in points]
+        ordinary = [cycle for cycle in self.cycles if cycle not in self.folds + self.period_doublings]
+        if ordinary:
+            chosen = np.unique(np.linspace(0, len(ordinary) - 1, 8).round().astype(int))
+            blocks.append(cycle_table([ordinary[i] for i in chosen]))
+        closing = step("It ends at the Hopf point {}.", _place(self.end)) if self.end else step(_ENDINGS[self.ending])
+        return [*blocks, closing]
+
+
+def _place(point: Cycle | Bifurcation) -> Text:
+    return listed(Equation(p, shown(v) if isinstance(v, float) else v) for p, v in point.parameters.items())
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CycleBranches(Listing[CycleBranch]):
+    """The branches that were found while `parameter` lies in `range`. There may be others."""
+
+    model: Model
+    parameter: sp.Symbol
+    range: tuple[float, float]
+    branches: tuple[CycleBranch, ...]
+    notes: tuple[Step, ...] = ()
+
+    listed_field = "branches"
+
+    def summary(self) -> Sequence[Block]:
+        blocks: list[Block] = []
+        for number, branch in enumerate(self.branches, 1):
+            blocks += [heading("Branch {}", number, level=2), *branch.summary()]
+        scope = text("{} from {} to {}", self.parameter, *map(shown, self.range))
+        closing = "The search for {} is numerical, so there may be other cycles."
+        if not self.branches:
+            closing = "No cycle was found for {}. The search is numerical, so this does not prove that there is none."
+        return [*blocks, *self.notes, step(closing, scope, basis="numerical")]
+
+
+def cycle_branches(
+    model: Model, vary: Any, *, budget: float = DEFAULT_BUDGET, search_ends: bool = True
+) -> CycleBranches:
+    """The branches of cycles from each Hopf point in a range, and from the cycles found at the range's ends.
+
+    `vary` is a triple (parameter, low, high), or text such as "b=1:2". For a bare parameter, a range around the Hopf
+    points is chosen. Finding the Hopf points has `budget` seconds, and so has following the branches.
+    """
+    ((parameter, ends),) = read_ranges(model, [vary]).items()
+    require_values(model, but=[parameter])
+    local = bifurcations(model, vary, budget=budget)
+    hopfs = [point for point in local if point.kind == "hopf" and "omega" in point.coefficients]
+    ends = ends or _default_range(model, parameter, hopfs)
+    outcome = stream_within(budget, _events, local.model, parameter, ends, hopfs, search_ends)
+    branches = [_assembled([*events], hopfs) for _, events in groupby(outcome.items, key=lambda event: event[0])]
+    notes = [] if local.complete else [step("The list of Hopf points is not proved to be complete.")]
+    if outcome.stopped:
+        notes.append(stopped_early("The continuation", outcome.stopped, "A larger budget may find more."))
+    kept = [branch for branch in branches if branch.cycles or (branch.start and branch.ending != "range end")]
+    return CycleBranches(local.model, parameter, (as_float(ends[0]), as_float(ends[1])), tuple(kept), tuple(notes))
+
+
+def _default_range(model: Model, parameter: sp.Symbol, hopfs: list[Bifurcation]) -> tuple[sp.Expr, sp.Expr]:
+    values = [as_float(point.parameters[parameter]) for point in hopfs]
+    values += [as_float(model.values[parameter])] if parameter in model.values else []
+    if not values:
+        raise InputError(f"no Hopf point suggests a range for '{parameter}'. Give one, as in {parameter}=1:2.")
+    margin = max(map(abs, values)) or 1.0
+    is_positive = model.domain == "positive" and parameter not in model.real and min(values) > 0
+    low, high = min(values) / 4 if is_positive else min(values) - margin, max(values) + margin
+    return sp.Rational(f"{low:.2g}"), sp.Rational(f"{high:.2g}")
+
+
+Event = tuple[int, str, Any]  # the number of the branch, what happened on it, and the cycle, Hopf point or reason
+
+
+def _assembled(events: list[Event], hopfs: list[Bifurcation]) -> CycleBranch:
+    def all_of(*kinds: str) -> tuple[Any, ...]:
+        return tuple(content for _, kind, content in events if kind in kinds)
+
+    start, end = (next((hopfs[i] for i in all_of(kind)), None) for kind in ("start", "end"))
+    if (ending := next(iter(all_of("ending")), "budget")) == "center":
+        return CycleBranch((), start, ending)
+    return CycleBranch(all_of("cycle", "fold", "doubling"), start, ending, end, all_of("fold"), all_of("doubling"))
+
+
+def _events(
+    model: Model, parameter: sp.Symbol, ends: tuple[sp.Expr, sp.Expr], hopfs: list[Bifurcation], search_ends: bool
+) -> Iterator[Event]:
+    return quietly(_Survey(model, parameter, ends, hopfs).events(search_ends))
+
+
+class _Survey:
+    """Follows each branch once, from whichever of its ends comes first."""
+
+    def __init__(self, model: Model, parameter: sp.Symbol, ends: tuple[Any, Any], hopfs: list[Bifurcation]) -> None:
+        self.model, self.parameter, self.ends = model, parameter, ends
+        self.low, self.high = map(as_float, ends)
+        self.hopfs = {
+            i: (
+                np.array([*map(as_float, p.state.values())]),
+                as_float(p.parameters[parameter]),
+                as_float(p.coefficients["omega"]),
+            )
+            for i, p in enumerate(hopfs)
+        }
+        self.last_cycles: list[Cycle] = []
+        self.count = 0
+
+    def events(self, search_ends: bool) -> Iterator[Event]:
+        while self.hopfs:
+            state, value, omega = self.hopfs.pop(index := min(self.hopfs))
+            branch = Continuation(self.low, self.high)
+            start = branch.from_hopf(System(self.model, state, self.parameter), state, value, omega)
+            yield from self._branch(branch, start, ("start", index))
+        for end, inward in zip(self.ends, (1, -1), strict=True) if search_ends else ():
+            yield from self._from_end(end, inward)
+
+    def _from_end(self, end: sp.Expr, inward: int) -> Iterator[Event]:
+        try:
+            fixed = self.model.with_values({self.parameter: end})
+            fixed.pieces  # noqa: B018  (the model may be undefined at an end, such as 0)
+        except InputError:
+            return
+        for loop, cycle in Search(fixed).everywhere():
+            if not any(is_same(last, loop, 1e-4) for last in self.last_cycles):
+                system = System(self.model, cycle.points.max(axis=1), self.parameter)
+                branch, moved = Continuation(self.low, self.high), transferred(loop, system, as_float(end))
+                if start := moved and branch.from_loop(moved, inward):
+                    yield from self._branch(branch, start, ("cycle", as_cycle(start.loop)))
+
+    def _branch(self, branch: Continuation, previous: Station, opening: tuple[str, Any]) -> Iterator[Event]:
+        self.count += 1
+        progress.report(f"Following branch {self.count} of cycles")
+        yield self.count, *opening
+        before = opening[1] if opening[0] == "cycle" else None
+        for station in branch.follow(previous):
+            cycle = as_cycle(station.loop)
+            if before:
+                yield from ((self.count, *event) for event in _special(branch, previous, station, before, cycle))
+            yield self.count, "cycle", cycle
+            previous, before = station, cycle
+        ending = branch.ending
+        if before and ending == "range end":
+            self.last_cycles.append(before)
+        if before and ending == "equilibrium" and (index := self._hopf_inside(before)) is not None:
+            del self.hopfs[index]
+            ending = "hopf"
+            yield self.count, "end", index
+        yield self.count, "ending", ending
+
+    def _hopf_inside(self, cycle: Cycle) -> int | None:
+        low, high = np.array([*cycle.extent.values()]).T
+        distances = {
+            i: abs(value - cycle.parameters[self.parameter]) / (self.high - self.low)
+            for i, (state, value, _) in self.hopfs.items()
+            if (np.abs(2 * state - low - high) <= 4 * (high - low).max()).all()
+        }
+        return min((i for i in distances if distances[i] < 0.02), key=distances.__getitem__, default=None)
+
+
+def _special(branch: Continuation, first: Station, last: Station, *cycles: Cycle) -> Iterator[tuple[str, Cycle]]:
+    """A fold or a period doubling between two stations. A multiplier must confirm it, since on a nearly vertical
+    branch the direction of the parameter is rounding noise."""
+
+    def at_minus_one(values: Any) -> float:
+        return float(np.prod((np.array(values) + 1) / (np.abs(values) + 1)).real)
+
+    if not last.length:  # no step joins them
+        return
+    slopes = first.tangent.parameter, last.tangent.parameter
+    unstable = [sum(abs(multiplier) > 1 for multiplier in cycle.multipliers) for cycle in cycles]
+    if slopes[0] * slopes[1] < 0 and unstable[0] != unstable[1]:
+        if found := branch.locate(first, last, lambda station: station.tangent.parameter):
+            yield "fold", as_cycle(found.loop)
+    elif at_minus_one(cycles[0].multipliers) * at_minus_one(cycles[1].multipliers) < 0:
+        found = branch.locate(first, last, lambda station: at_minus_one(multipliers(station.loop)))
+        if found and np.abs(multipliers(found.loop) + 1).min() < 1e-3:
+            yield "doubling", as_cycle(found.loop)

@@ -1,0 +1,1 @@
+"""Bifurcation points and surfaces by elimination."""

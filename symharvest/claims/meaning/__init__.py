@@ -1,0 +1,1 @@
+"""What a claim says, as formulas about signs."""

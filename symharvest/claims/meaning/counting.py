@@ -1,0 +1,117 @@
+"""The number of equilibria as a function of free parameters, with no quantifier.
+
+A real polynomial is a product of real factors of degree one and two. Their coefficients become further unknowns, with
+`definitions` that can always be met, and the sign conditions at a quadratic's roots need no square root.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import combinations, count, groupby
+
+import sympy as sp
+
+from symharvest.algebra.deciding.decision import is_impossible
+from symharvest.algebra.exact.ratio import Ratio, horner
+from symharvest.algebra.signs.formula import (
+    FALSE,
+    TRUE,
+    UNKNOWN,
+    Formula,
+    all_of,
+    any_of,
+    nonnegative,
+    nonzero,
+    positive,
+    zero,
+)
+from symharvest.algebra.signs.inspection import Known, simplify
+from symharvest.algebra.signs.radicals import without_root
+from symharvest.algebra.solving.triangular import Component, decompose
+from symharvest.local.finding.continua import solved_chain
+from symharvest.local.finding.faces import faces
+from symharvest.model.model import Model
+from symharvest.model.pieces import Piece
+
+HIGHEST_DEGREE = 5
+
+
+class Census:
+    """`members` holds one formula for each possible equilibrium, true where it is one of those counted.
+
+    `unknown` is where there may be more than these.
+    """
+
+    def __init__(self, model: Model, context: Formula, counted: Callable[[Piece], Formula], name: str) -> None:
+        self.members: list[Formula] = []
+        self.definitions: Formula = TRUE
+        self.unknown: Formula = FALSE
+        self._fresh = (Ratio.generator(sp.Symbol(f"{name} {i}")) for i in count())
+        self._variables, self._known = {*model.variables}, Known(simplify(context))
+        for piece in model.pieces:
+            if any(g.free_symbols & self._variables for g in piece.applications):
+                possible = (
+                    face.formula for face in faces(piece, context & piece.defined & piece.region & counted(piece))
+                )
+                self.unknown |= FALSE if all(map(is_impossible, possible)) else TRUE
+                continue
+            for component in decompose(
+                piece.field, piece.variables, context & piece.defined & piece.region & counted(piece)
+            ):
+                if not is_impossible(component.formula):
+                    self._add(component)
+
+    def satisfying(self, holds_for: Callable[[int], Formula]) -> Formula:
+        """Where the number of equilibria has a property."""
+        most = len(self.members)
+        if most > 8:
+            return UNKNOWN
+        cases = []
+        for truth, run in groupby(range(most + 1), holds_for):
+            numbers = list(run)
+            above = ~self._at_least(numbers[-1] + 1)
+            cases.append(truth & self._at_least(numbers[0]) & above)
+        return (~self.unknown & any_of(cases)) | (self.unknown & UNKNOWN)
+
+    def _at_least(self, number: int) -> Formula:
+        return any_of(map(all_of, combinations(self.members, number)))
+
+    def _add(self, component: Component) -> None:
+        solved, left = solved_chain(component)
+        if component.free or len(left) > 1 or any(p.degree(u) > HIGHEST_DEGREE for u, p in left):
+            in_parameters = (part for part in component.condition.conjuncts if not self._variables & {*part.generators})
+            self.unknown |= simplify(all_of(in_parameters), self._known)
+            return
+        condition = component.condition.substitute(solved)
+        roots = self._roots(*left[0], condition) if left else [condition]
+        self.members += [member for root in roots if (member := simplify(root, self._known)) is not FALSE]
+
+    def _roots(self, unknown: sp.Expr, polynomial: Ratio, condition: Formula) -> Iterator[Formula]:
+        """The condition at each distinct real root."""
+        x, coefficients = Ratio.generator(unknown), polynomial.coefficients(unknown)
+        lead = coefficients[-1]
+        condition &= nonzero(lead)
+        while len(coefficients) > 3:
+            factor = [next(self._fresh) for _ in range(2 - (len(coefficients) - 1) % 2)] + [Ratio.number(1)]
+            coefficients, remainder = _divided(coefficients, factor)
+            self.definitions &= zero(lead) | all_of(map(zero, remainder))
+            yield from self._low_roots(unknown, factor, condition)
+            condition &= nonzero(horner(factor, x))
+        yield from self._low_roots(unknown, coefficients, condition)
+
+    def _low_roots(self, unknown: sp.Expr, coefficients: list[Ratio], condition: Formula) -> Iterator[Formula]:
+        if len(coefficients) == 2:
+            yield condition.substitute({unknown: -coefficients[0] / coefficients[1]}) & nonzero(coefficients[1])
+            return
+        c, b, a = coefficients
+        root, radicand = next(self._fresh), b * b - 4 * a * c
+        for side, real in ((1, nonnegative(radicand)), (-1, positive(radicand))):
+            at_root = condition.substitute({unknown: (side * root - b) / (2 * a)})
+            yield nonzero(a) & real & without_root(at_root, next(iter(root.degrees)), radicand)
+
+
+def _divided(dividend: list[Ratio], monic: list[Ratio]) -> tuple[list[Ratio], list[Ratio]]:
+    rest, quotient = list(dividend), []
+    while len(rest) >= len(monic):
+        quotient.append(rest.pop())
+        for i, coefficient in enumerate(monic[:-1], len(rest) - len(monic) + 1):
+            rest[i] -= quotient[-1] * coefficient
+    return quotient[::-1], rest

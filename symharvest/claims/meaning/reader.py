@@ -1,0 +1,209 @@
+"""What a claim's conditions mean, as formulas. One reading serves free parameters and single points alike."""
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import islice
+
+import sympy as sp
+
+from symharvest.algebra.exact.evaluation import RELATION_SIGNS, Undefined
+from symharvest.algebra.exact.matrices import Scalar
+from symharvest.algebra.signs.formula import (
+    FALSE,
+    TRUE,
+    UNDEFINED,
+    UNKNOWN,
+    Formula,
+    all_of,
+    any_of,
+    has_sign,
+    negative,
+    nonzero,
+    positive,
+    where,
+)
+from symharvest.claims.words import GLOBAL_WORDS, LINEAR_TYPES, Predicate, Quantity, words_in
+from symharvest.local.normal_forms.jets import Jet
+from symharvest.local.normal_forms.lyapunov import HopfPoint
+from symharvest.local.normal_forms.manifolds import center_manifold_terms, null_vectors
+from symharvest.local.normal_forms.sotomayor import Sotomayor
+from symharvest.local.normal_forms.spectrum import Spectrum
+from symharvest.local.normal_forms.takens import double_zeros, regularity
+from symharvest.model.relations import Approx, Guarded
+
+HOPF_QUANTITIES = ("l1", "l2", "sigma")
+_WITHOUT_DERIVATIVES = (*GLOBAL_WORDS, "count", "rate_of")
+_LINEAR = (*LINEAR_TYPES, "trace", "det", "jacobian", "divergence")
+
+Values = dict[sp.Expr, Scalar]
+
+
+def needs_derivatives(*conditions: sp.Basic) -> bool:
+    return any(used.word not in _WITHOUT_DERIVATIVES for used in words_in(*conditions))
+
+
+def needs_normal_form(*conditions: sp.Basic) -> bool:
+    """Whether they look beyond the Jacobian."""
+    return any(
+        used.word not in (*_WITHOUT_DERIVATIVES, *_LINEAR) and (used.word != "hopf" or used.arguments)
+        for used in words_in(*conditions)
+    )
+
+
+def _is_lyapunov_sign(relation: sp.Basic) -> bool:
+    """All conventions of the first coefficient have one sign, which needs neither a root nor π."""
+    return isinstance(relation.lhs, Quantity) and relation.lhs.word in ("l1", "sigma") and relation.rhs == 0
+
+
+class Reader:
+    """A subclass says how to evaluate expressions, count equilibria and treat the global words."""
+
+    def __init__(self, jet: Jet, smooth: Formula) -> None:
+        self.jet = jet
+        self.smooth = smooth  # elsewhere, on a switching line, there are no derivatives
+        self.is_finite: Formula = TRUE  # elsewhere their formulas fail, though they may exist, as for xⁿ at 0
+
+    def compare(self, left: sp.Expr, right: sp.Expr, signs: set[int], values: Values) -> Formula:
+        """With these values for the quantities."""
+        raise NotImplementedError
+
+    def over_frequency(self, value: Scalar, square: Scalar, *, times_pi: bool = False) -> Scalar:
+        raise NotImplementedError
+
+    def field_quantity(self, quantity: Quantity) -> tuple[Formula, Scalar]:
+        """A divergence or a rate of change, and where it is defined."""
+        raise NotImplementedError
+
+    def counted(self, count: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
+        raise NotImplementedError
+
+    def global_word(self, predicate: Predicate) -> Formula:
+        raise NotImplementedError
+
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return Spectrum.of(self.jet)
+
+    @cached_property
+    def hopf_point(self) -> HopfPoint:
+        return HopfPoint(self.jet)
+
+    def read(self, condition: sp.Basic) -> Formula:
+        if condition in (sp.true, sp.false):
+            return TRUE if condition else FALSE
+        if isinstance(condition, sp.And | sp.Or):
+            return (all_of if isinstance(condition, sp.And) else any_of)(map(self.read, condition.args))
+        if isinstance(condition, sp.Not):
+            return ~self.read(condition.args[0])
+        if isinstance(condition, Approx):
+            return self.read(condition.as_bounds())
+        if isinstance(condition, Guarded):
+            defined = all_of(self.relation(term, term, {0}, words_in(term), {}) for term in condition.args[1:])
+            return where(defined.surely(), self.read(condition.args[0]), defined)
+        if isinstance(condition, Predicate):
+            return (
+                self.global_word(condition)
+                if condition.word in GLOBAL_WORDS
+                else self.where_smooth(lambda: self._predicate(condition))
+            )
+        if condition.is_Relational and _is_lyapunov_sign(condition):
+            signs = RELATION_SIGNS[condition.rel_op]
+            return self.where_smooth(lambda: self._at_hopf(lambda point: has_sign(point.first, signs)))
+        if condition.is_Relational:
+            return self.relation(
+                condition.lhs, condition.rhs, RELATION_SIGNS[condition.rel_op], words_in(condition), {}
+            )
+        return self.read(condition.to_nnf(simplify=False))
+
+    def where_smooth(self, meaning: Callable[[], Formula]) -> Formula:
+        try:
+            return UNDEFINED if self.smooth is FALSE else where(self.smooth, where(self.is_finite, meaning(), UNKNOWN))
+        except (Undefined, ZeroDivisionError):
+            return UNKNOWN
+
+    def relation(
+        self, left: sp.Expr, right: sp.Expr, signs: set[int], pending: list[Quantity], values: Values
+    ) -> Formula:
+        if not pending:
+            return self.compare(left, right, signs, values)
+        quantity, *others = pending
+
+        def holds_for(value: Scalar) -> Formula:
+            return self.relation(left, right, signs, others, {**values, quantity: value})
+
+        if quantity.word == "count":
+            return self.counted(quantity, holds_for)
+        if quantity.word == "rate_of":
+            return self._field_relation(quantity, holds_for)
+        return self.where_smooth(lambda: self._quantity(quantity, holds_for))
+
+    def _field_relation(self, quantity: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
+        try:
+            defined, value = self.field_quantity(quantity)
+        except (Undefined, ZeroDivisionError):
+            return UNDEFINED
+        return where(defined, holds_for(value))
+
+    def _quantity(self, quantity: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
+        name, jet = quantity.word, self.jet
+        if name in ("trace", "det"):
+            return holds_for(getattr(self.spectrum, name))
+        if name == "jacobian":
+            row, column = map(jet.variables.index, quantity.arguments)
+            return holds_for(jet.jacobian[row][column])
+        if name == "divergence":
+            return self._field_relation(quantity, holds_for)
+        if name == "center_flow":
+            order = int(quantity.arguments[0])
+            cases = (
+                null.valid & holds_for(next(islice(center_manifold_terms(jet, null), order - 2, None))[0])
+                for null in null_vectors(jet)
+            )
+            simple = self.spectrum.has_zeros(1)
+            return UNDEFINED if simple is FALSE else where(simple, any_of(cases))
+        return self._at_hopf(lambda point: holds_for(self._lyapunov(name, point)))
+
+    def _at_hopf(self, meaning: Callable[[HopfPoint], Formula]) -> Formula:
+        if (at_hopf := self.spectrum.hopf) is FALSE:
+            return UNDEFINED
+        return where(at_hopf, where(self.hopf_point.valid, meaning(self.hopf_point), UNKNOWN))
+
+    def _lyapunov(self, name: str, point: HopfPoint) -> Scalar:
+        if name == "sigma":
+            return self.over_frequency(point.first * point.perko_factor, point.square, times_pi=True)
+        return self.over_frequency(
+            point.first if name == "l1" else next(islice(point.real_parts(), 1, None)), point.square
+        )
+
+    def _predicate(self, predicate: Predicate) -> Formula:
+        name, parameters = predicate.word, predicate.arguments
+        if name in LINEAR_TYPES:
+            return getattr(self.spectrum, name)
+        if (needed := self.prerequisite(predicate)) is FALSE or (name == "hopf" and not parameters):
+            return needed
+        if needed is UNKNOWN:  # a ball cannot show that something vanishes
+            return UNKNOWN
+        if name == "hopf":
+            return needed & nonzero(self.hopf_point.crossing_speed(parameters[0]))
+        if name in ("supercritical", "subcritical"):
+            first = self.hopf_point.first
+            return needed & where(
+                self.hopf_point.valid, negative(first) if name == "supercritical" else positive(first), UNKNOWN
+            )
+        if name == "bogdanov_takens":
+            generic = any_of(block.valid & nonzero(block.a) & nonzero(block.b) for block in double_zeros(self.jet))
+            return needed & generic & nonzero(regularity(self.jet, parameters))
+        nulls = null_vectors(self.jet)
+        if not parameters:
+            return needed & any_of(null.valid & nonzero(null.quadratic(self.jet)) for null in nulls)
+        return needed & any_of(
+            null.valid & Sotomayor(self.jet, null, parameters[0]).condition(name.replace("_", "-")) for null in nulls
+        )
+
+    def prerequisite(self, used: Predicate | Quantity) -> Formula:
+        """What the eigenvalues must do for a predicate to hold, or for a quantity to be defined."""
+        if used.word in ("hopf", "supercritical", "subcritical", *HOPF_QUANTITIES):
+            return self.spectrum.hopf
+        if used.word in ("saddle_node", "transcritical", "pitchfork", "center_flow", "bogdanov_takens"):
+            return self.spectrum.has_zeros(1 + (used.word == "bogdanov_takens"))
+        return TRUE

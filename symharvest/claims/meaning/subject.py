@@ -1,0 +1,71 @@
+"""A claim with its model, values and pieces."""
+
+from functools import cached_property
+
+from symharvest.algebra.deciding.decision import is_impossible
+from symharvest.algebra.signs.conversion import Converter, to_formula
+from symharvest.algebra.signs.formula import NONZERO, Atom, Formula, all_of
+from symharvest.claims.claim import Claim
+from symharvest.claims.meaning.counting import Census
+from symharvest.claims.meaning.reader import needs_derivatives
+from symharvest.claims.words import Predicate, words_in
+from symharvest.local.normal_forms.spectrum import Spectrum
+from symharvest.model.assumptions import allowed_parameters, fixed_values, jumps, selected_states, state_domain
+from symharvest.model.pieces import Piece
+from symharvest.model.relations import plain_condition
+
+
+class Subject:
+    """A claim with what all its cases share."""
+
+    def __init__(self, claim: Claim) -> None:
+        self.claim = claim
+        self.words = words_in(*claim.hypotheses, claim.conclusion)
+        self.model = claim.model.replace(values=claim.set) if claim.set or claim.model.values else claim.model
+        self.values = fixed_values(self.model)
+        # A bifurcation parameter is differentiated by before it takes its value.
+        arguments = (a for used in self.words if isinstance(used, Predicate) for a in used.arguments)
+        varied = tuple(a for a in dict.fromkeys(arguments) if a in claim.model.parameters)
+        self.late_values = {parameter: self.values[parameter] for parameter in varied if parameter in self.values}
+        unfolded = self.model.without_values(*self.late_values) if self.late_values else self.model
+        self.pieces = [piece.varying(varied) for piece in unfolded.pieces]
+        convert = Converter(self.values)
+        self.point = dict(zip(self.model.variables, map(convert, claim.point or ()), strict=False))
+        self.point_is_defined = convert.defined
+        self.point_divisors = all_of(p for p in convert.defined.conjuncts if isinstance(p, Atom) and p.signs == NONZERO)
+        self.allowed = allowed_parameters(self.model)
+        self._censuses: dict[str, Census] = {}
+
+    @property
+    def uses_field(self) -> bool:
+        """If not, the pieces of the model make no difference."""
+        return (
+            bool(self.claim.at) or any(used.word == "rate_of" for used in self.words) or needs_derivatives(*self.words)
+        )
+
+    @property
+    def point_may_divide_by_zero(self) -> bool:
+        return not is_impossible(self.parameter_context & ~self.point_divisors)
+
+    @cached_property
+    def is_continuous(self) -> bool:
+        return is_impossible(self.parameter_context & state_domain(self.model) & jumps(self.model))
+
+    @cached_property
+    def parameter_context(self) -> Formula:
+        """The hypotheses that speak of parameters alone."""
+        plain = [c for c in self.claim.hypotheses if not words_in(c) and not c.has(*self.model.variables)]
+        return self.allowed & all_of(to_formula(plain_condition(c), self.values).surely() for c in plain)
+
+    def census(self, name: str) -> Census:
+        """Of "interior", "boundary", "all", or "attracting" boundary equilibria."""
+
+        def counted(piece: Piece) -> Formula:
+            if name != "attracting":
+                return selected_states(self.model, name)
+            stable = Spectrum.of_matrix(piece.jacobian).stable
+            return selected_states(self.model, "boundary") & piece.interior & piece.smooth & stable
+
+        if name not in self._censuses:
+            self._censuses[name] = Census(self.model, self.parameter_context, counted, name)
+        return self._censuses[name]

@@ -1,0 +1,47 @@
+"""What the searches for both kinds of verdict share: the cases, and checked points of their formulas."""
+
+from collections.abc import Iterator
+
+from symharvest.algebra.deciding.decision import QUICK, Decision, decide
+from symharvest.algebra.signs.formula import Formula
+from symharvest.claims.claim import Claim
+from symharvest.claims.meaning.cases import Case, cases_of
+from symharvest.claims.meaning.subject import Subject
+from symharvest.claims.prover.checked_points import readers_at, readers_near
+from symharvest.claims.verdict import Verdict
+from symharvest.claims.witness.point_reader import PointReader
+from symharvest.claims.words import is_global
+from symharvest.derivation.blocks import Text, step
+from symharvest.derivation.result import ByName
+
+GLOBAL_SAMPLES = 24  # each takes a search for a certificate, and some orbits
+
+
+class Search:
+    def __init__(self, claim: Claim) -> None:
+        self.claim, self.subject = claim, Subject(claim)
+        self.is_global = is_global(*self.subject.words)
+        self.cases = [case for case in cases_of(self.subject) if not self.is_empty(case.given.possibly(), QUICK)]
+        self.open = list(self.cases)
+
+    def decide(self, formula: Formula, rounds: int, *, simple: bool = False) -> Decision:
+        return decide(formula, rounds, self.subject.model.variables, simple=simple)
+
+    def is_empty(self, formula: Formula, rounds: int) -> bool:
+        """True only with a proof."""
+        return self.decide(formula, rounds).satisfiable is False
+
+    def readers(self, case: Case, formula: Formula, rounds: int) -> Iterator[PointReader]:
+        """At simple solutions of the formula at which the hypotheses pass their second check."""
+        found = self.decide(formula, rounds, simple=True)
+        if found.satisfiable is not False:
+            yield from readers_near(case, formula, thorough=self.is_global)
+        if found.satisfiable:
+            yield from readers_at(case, found.point, thorough=self.is_global)
+
+    def witnessed(self, verdict: str, explanation: Text, reader: PointReader) -> Verdict:
+        evidence = list(dict.fromkeys(reader.evidence))
+        checked = step("The witness was checked again by substitution into the original equations.")
+        steps = (*evidence * (len(evidence) > 1), checked)  # a single step is already in the explanation
+        basis = "numerical" if reader.is_numerical else "exact"
+        return Verdict(self.claim, verdict, explanation, basis, ByName(reader.witness()), steps=steps)

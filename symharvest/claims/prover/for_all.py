@@ -1,0 +1,221 @@
+"""The search for a verdict on a "for all" claim, with growing effort.
+
+A proof needs every case closed by an exact argument, and a checked point at which the hypotheses hold. A witness is
+accepted only from `claims.witness`, which substitutes it into the original equations.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from symharvest.algebra.deciding.decision import NORMAL, THOROUGH
+from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, Formula
+from symharvest.claims.claim import Claim
+from symharvest.claims.meaning.cases import Case
+from symharvest.claims.meaning.reader import needs_derivatives
+from symharvest.claims.prover import proof_steps
+from symharvest.claims.prover.case_search import GLOBAL_SAMPLES, Search
+from symharvest.claims.prover.checked_points import random_readers, readers_at, sources
+from symharvest.claims.prover.enumeration import every_point
+from symharvest.claims.prover.global_claims import certify_case, hopf_claims, limitation, suspects
+from symharvest.claims.prover.there_is import ExampleSearch
+from symharvest.claims.verdict import Verdict
+from symharvest.claims.witness.point_reader import PointReader
+from symharvest.claims.words import l1
+from symharvest.derivation.blocks import Equation, Step, Text, equations, listed, text
+
+SAMPLES, FEWEST_SAMPLES = 200, 10
+
+
+class Prover(Search):
+    def __init__(self, claim: Claim) -> None:
+        super().__init__(claim)
+        self.blocked: list[Case] = []  # neither provable nor refutable through their formulas
+        self.steps: list[Step] = []
+        self.counterexample: PointReader | None = None
+
+    def verdicts(self) -> Iterator[Verdict]:
+        """Each improves on the last."""
+        for case in self.cases:
+            self.steps += certify_case(case)
+        for rounds in (NORMAL, THOROUGH):
+            for case in list(self.open):
+                if (refuted := self._work_on(case, rounds)) is not None:
+                    yield refuted
+                    return
+            if not self.open and not self.blocked:
+                yield self._nonvacuous(THOROUGH)
+                return
+            for verdict in self._without_proof() if rounds == NORMAL else ():
+                yield verdict
+                if verdict.verdict == "refuted":
+                    return
+
+    def proves(self) -> bool:
+        """With little effort, and no search for a witness."""
+        for case in self.cases:
+            certify_case(case)
+            if not self.is_empty(_doubt(case), NORMAL):
+                return False
+        return self._nonvacuous(NORMAL).verdict == "proved"
+
+    def _close(self, case: Case, steps: list[Step]) -> None:
+        self.open.remove(case)
+        self.steps += steps
+
+    def _work_on(self, case: Case, rounds: int) -> Verdict | None:
+        """Close the case, block it, leave it open, or refute the claim."""
+        points = every_point(case, thorough=self.is_global) if rounds == NORMAL and not case.certified else None
+        if points is not None:
+            if reader := _failing(points):
+                return self._refuted(reader)
+            if all(reader.conclusion() is TRUE and not reader.is_numerical for reader in points):
+                self._close(case, proof_steps.enumeration_steps(points))
+                return None
+        doubt = self.decide(_doubt(case), rounds)
+        if doubt.satisfiable is False:
+            self._close(case, proof_steps.case_steps(case, doubt.method))
+            return None
+        failure = FALSE if case.is_border and needs_derivatives(self.claim.conclusion) else (~case.conclusion).surely()
+        strict, weak = case.formula(failure.strict()), case.formula(failure)
+        if reader := _failing(self.readers(case, strict, rounds)):
+            return self._refuted(reader)
+        fails_strictly = self.decide(strict, rounds, simple=True).satisfiable
+        if weak != strict and (reader := _failing(self.readers(case, weak, rounds))):
+            return self._refuted(reader, on_boundary=fails_strictly is False)
+        if doubt.satisfiable and fails_strictly is not None:
+            self.open.remove(case)
+            self.blocked.append(case)
+        return None
+
+    def _refuted(self, reader: PointReader, *, on_boundary: bool = False) -> Verdict:
+        """A witness that fails strictly in another case is better than one on a boundary."""
+        for case in [case for case in self.open if on_boundary and not case.is_border]:
+            strict = case.formula((~case.conclusion).possibly().strict())
+            if better := _failing(self.readers(case, strict, NORMAL)):
+                return self._refuted(better)
+            on_boundary &= self.decide(strict, NORMAL, simple=True).satisfiable is False
+        self.counterexample = reader
+        remark = " It fails only on a boundary, where an equality holds." if on_boundary else ""
+        return self.witnessed("refuted", text("{}{}", proof_steps.failure(reader), remark), reader)
+
+    def _example(self, rounds: int) -> Iterator[PointReader]:
+        """Checked points at which the hypotheses hold."""
+        for case in self.cases:
+            if (found := self.decide(case.given.possibly(), rounds)).satisfiable:
+                yield from readers_at(case, found.point, thorough=self.is_global)
+        for case in self.cases:
+            yield from self.readers(case, case.given.possibly(), rounds)
+        yield from random_readers(sources(self.cases), GLOBAL_SAMPLES, thorough=self.is_global)
+
+    def _nonvacuous(self, rounds: int) -> Verdict:
+        """Once no case has a counterexample."""
+        if all(self.is_empty(case.given.possibly(), rounds) for case in self.cases):
+            subject = (
+                "No equilibrium meets the hypotheses."
+                if isinstance(self.claim.at, str)
+                else "The hypotheses can never hold."
+            )
+            return Verdict(self.claim, "vacuous", text(subject))
+        example = next(self._example(rounds), None)
+        if example is None:
+            reason = "There is no counterexample, but no point was found at which the hypotheses hold."
+            return Verdict(self.claim, "undecided", text(reason))
+        example.further = None
+        if example.conclusion() is FALSE:
+            raise AssertionError(f"a proof contradicts substitution at {example.witness()}")
+        method = proof_steps.method(self.steps, any(case.certified for case in self.cases))
+        scope = ", wherever the point's denominators are not zero" if self.subject.point_may_divide_by_zero else ""
+        return Verdict(
+            self.claim, "proved", text("It follows by {}{}.", method, scope), steps=tuple(dict.fromkeys(self.steps))
+        )
+
+    def _without_proof(self) -> Iterator[Verdict]:
+        """Look for a counterexample where the formulas could not, and otherwise say how far the claim got."""
+        left = [case for case in self.open + self.blocked if not case.is_border]
+        reader = _failing(
+            r for case in left for s in suspects(case) for r in self.readers(case, case.formula(s), NORMAL)
+        )
+        if (reader is None or reader.is_numerical) and (refuted := self._by_hopf_point()) is not None:
+            yield refuted
+        elif reader is not None:
+            yield self._refuted(reader)
+        elif not self.open and (gap := self._gap()):
+            yield Verdict(self.claim, "undecided", gap)
+        else:
+            yield from self._by_samples(left)
+
+    def _by_samples(self, cases: list[Case]) -> Iterator[Verdict]:
+        passed = unclear = 0
+        yield self._sampled(passed, unclear)
+        for reader in random_readers(
+            sources(cases), GLOBAL_SAMPLES if self.is_global else SAMPLES, thorough=self.is_global
+        ):
+            if reader.conclusion() is FALSE:
+                yield self._refuted(reader)
+                return
+            passed, unclear = (passed + 1, unclear) if reader.supports() else (passed, unclear + 1)
+            if self.is_global or passed % FEWEST_SAMPLES == 0:
+                yield self._sampled(passed, unclear)
+        yield self._sampled(passed, unclear)
+
+    def _sampled(self, passed: int, unclear: int) -> Verdict:
+        """Samples support a claim only if there are enough of them, and few were inconclusive."""
+        tried = text(
+            "Inspection, elimination and the solver gave neither a proof nor a counterexample.{}",
+            limitation(self.claim),
+        )
+        if passed < (FEWEST_SAMPLES if self.subject.model.free_parameters else 1) or 4 * unclear > passed:
+            explanation = text("{} Of the samples, {} agreed and {} were inconclusive.", tried, passed, unclear)
+            return Verdict(self.claim, "undecided", explanation, samples=passed)
+        others = f", with {unclear} more inconclusive" if unclear else ""
+        explanation = text(
+            "{} sample{} met the hypotheses and none failed{}. {}", passed, "s" * (passed > 1), others, tried
+        )
+        return Verdict(self.claim, "supported", explanation, "numerical" if self.is_global else "exact", samples=passed)
+
+    def _gap(self) -> Text | None:
+        """When all that stands in the way of a proof is a set on which the conclusion has no meaning."""
+        for case in (case for case in self.blocked if not case.is_border):
+            if UNKNOWN in case.conclusion.leaves() or not self.is_empty(
+                case.formula((~case.conclusion).surely()), NORMAL
+            ):
+                return None
+        case = min(self.blocked, key=lambda case: case.is_border)
+        self.counterexample = next(self.readers(case, _doubt(case), NORMAL), None)
+        place = (
+            text(", as at {}", listed(equations(self.counterexample.witness()), ", ")) if self.counterexample else ""
+        )
+        if case.is_border:
+            return text(
+                "It holds off the switching line. On the line{}, there is no Jacobian. Exclude the line in `given`.",
+                place,
+            )
+        return text(
+            "It never fails, but the hypotheses allow places where it is undefined{}. Exclude them in `given`.", place
+        )
+
+    def _by_hopf_point(self) -> Verdict | None:
+        for claim in islice(hopf_claims(self.claim), 3):
+            search = ExampleSearch(claim)
+            if reader := search.example(NORMAL):
+                parameter = next(used.arguments[0] for used in search.subject.words if used.word == "hopf")
+                reason = text(
+                    "The witness is a Hopf point with {}, which {} crosses transversally. "
+                    "So small limit cycles exist for nearby values of {} that still meet the hypotheses.",
+                    Equation(l1, reader.value_of(l1)),
+                    parameter,
+                    parameter,
+                )
+                return self.witnessed("refuted", reason, reader)
+            if not search.open:
+                break
+        return None
+
+
+def _failing(readers: Iterable[PointReader]) -> PointReader | None:
+    return next((reader for reader in readers if reader.conclusion() is FALSE), None)
+
+
+def _doubt(case: Case) -> Formula:
+    """Where the hypotheses may hold and the conclusion is not sure to."""
+    return case.formula(~case.conclusion.surely())

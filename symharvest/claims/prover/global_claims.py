@@ -1,0 +1,146 @@
+"""The global words in a conclusion: certificates for all parameters, and where to look for counterexamples."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
+import sympy as sp
+
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.conversion import restrict, restrict_formula
+from symharvest.algebra.signs.formula import TRUE, AnyOf, Formula, all_of, any_of, nonzero, zero
+from symharvest.algebra.signs.inspection import simplify
+from symharvest.claims.claim import Claim
+from symharvest.claims.meaning.cases import Case
+from symharvest.claims.prover.certifying import certify
+from symharvest.claims.words import GLOBAL_WORDS, Predicate, hopf, subcritical, supercritical, words_in
+from symharvest.derivation.blocks import Step, Text, text
+from symharvest.dynamics.checker.outflow import outflow
+from symharvest.dynamics.checker.setting import Setting, copies, is_empty
+from symharvest.local.normal_forms.spectrum import Spectrum
+from symharvest.model.assumptions import selected_states
+from symharvest.model.relations import conjuncts, plain_condition
+
+
+def global_parts(claim: Claim) -> Iterator[tuple[sp.Basic, Predicate, bool]]:
+    """Each conjunct of the conclusion that is a global word or its negation, with the word and which it is."""
+    for part in conjuncts(claim.conclusion):
+        predicate = part.args[0] if isinstance(part, sp.Not) else part
+        if isinstance(predicate, Predicate) and predicate.word in GLOBAL_WORDS:
+            yield part, predicate, predicate is part
+
+
+def _settings(case: Case) -> list[Setting]:
+    """The case's own state gets marked symbols, so that the plain ones can range over the domain."""
+    reader, subject = case.reader, case.reader.subject
+    variables, marks = subject.model.variables, copies(subject.model, "*" if subject.claim.at else "***")
+    solved = (
+        zero(Ratio.generator(p) - value) for p, value in reader.solved.items() if p not in (*variables, *subject.values)
+    )
+    assumed = simplify(restrict_formula((case.given & case.is_equilibrium).possibly() & all_of(solved), marks))
+    state = {v: restrict(reader.solved.get(v, Ratio.generator(v)), marks) for v in variables}
+    choice = next((part.parts for part in assumed.conjuncts if isinstance(part, AnyOf) and len(part.parts) <= 3), ())
+    whole = Setting(subject.model, assumed, state if subject.claim.at else None)
+    return [whole, *(replace(whole, assumed=simplify(assumed & option)) for option in choice)]
+
+
+def certify_case(case: Case) -> list[Step]:
+    """Mark the global conjuncts that have a certificate, and return the steps of their proofs."""
+    steps: list[Step] = []
+    for part, predicate, holds in global_parts(case.reader.subject.claim):
+        whole, *alternatives = _settings(case)
+        proofs = [certify(predicate, whole, holds=holds)]
+        if not proofs[0] and alternatives:  # each side of an "or" may need its own certificate
+            proofs = [
+                certify(predicate, setting, holds=holds) for setting in alternatives if not is_empty(setting.assumed)
+            ]
+        if all(proofs):
+            case.certified.add(part)
+            steps += [item for proof in proofs if proof for item in proof.steps]
+    return steps
+
+
+def suspects(case: Case) -> Iterator[Formula]:
+    """Conditions under which a global word is likely to fail. Their solutions are then examined one at a time."""
+    reader, model = case.reader, case.reader.subject.model
+    setting, marks = Setting(model, reader.subject.allowed), copies(model, "**")
+
+    def another(selector: str, kind: str = "") -> Iterator[Formula]:
+        for piece, formula in setting.equilibria(
+            selected_states(model, selector) if model.domain == "positive" else TRUE
+        ):
+            spectrum = Spectrum.of_matrix(piece.jacobian)
+            test = {"": TRUE, "sink": spectrum.stable, "source": spectrum.mirrored().stable}[kind]
+            yield reader.put(restrict_formula(formula & piece.interior & test, marks))
+
+    for part, predicate, holds in global_parts(reader.subject.claim):
+        if part in case.certified or not holds:
+            continue
+        if predicate.word == "invariant":
+            yield reader.put(restrict_formula(outflow(setting, predicate.arguments[0]), marks))
+        elif predicate.word == "no_cycles" and not predicate.arguments:
+            yield from another("interior", "source")
+        elif predicate.word == "globally_stable":
+            differs = any_of(nonzero(mark - reader.solved.get(v, Ratio.generator(v))) for v, mark in marks.items())
+            yield from (formula & differs for formula in chain(another("interior"), another("boundary", "sink")))
+        elif predicate.word == "permanent":
+            yield from another("boundary", "sink")
+
+
+def hopf_claims(claim: Claim) -> Iterator[Claim]:
+    """Claims that there is a generic Hopf point near which the hypotheses of a `no_cycles` claim still hold.
+
+    Small cycles then exist for parameters that meet the hypotheses. A Hopf point itself has none.
+    """
+    region = next((p.arguments for _, p, holds in global_parts(claim) if holds and p.word == "no_cycles"), None)
+    conditions = [*claim.hypotheses, *claim.model.assume]
+    if region is None or claim.at or words_in(*conditions) or sp.Tuple(*conditions).has(*claim.model.variables):
+        return
+    inside = [_strictly(condition) for condition in region]
+    for parameter in claim.model.without_values().free_parameters:
+        if parameter not in claim.set:
+            given = [_strictly(c) if c.has(parameter) else c for c in conditions]
+            if parameter.is_nonnegative or parameter.is_nonpositive:
+                given.append(sp.Ne(parameter, 0, evaluate=False))
+            then = [hopf(parameter), supercritical | subcritical]
+            yield claim.replace(
+                at="interior" if claim.model.domain == "positive" else "all",
+                given=[*given, *inside],
+                then=then,
+                exists=True,
+            )
+
+
+def _strictly(condition: sp.Basic) -> sp.Basic:
+    """An open subset of where the condition holds."""
+    condition = plain_condition(condition)
+    if isinstance(condition, sp.And | sp.Or):
+        return condition.func(*map(_strictly, condition.args))
+    nodes = [node for side in condition.args for node in sp.preorder_traversal(side)]
+    if (
+        not condition.is_Relational
+        or condition.rel_op == "=="
+        or any(
+            isinstance(node, sp.Function | sp.Min | sp.Max) and not isinstance(node, sp.exp | sp.log) for node in nodes
+        )
+    ):
+        return sp.false
+    inside_roots = (sp.Gt(node.base, 0, evaluate=False) for node in nodes if node.is_Pow and not node.exp.is_Integer)
+    return sp.And(
+        sp.Rel(*condition.args, condition.rel_op.replace("<=", "<").replace(">=", ">"), evaluate=False), *inside_roots
+    )
+
+
+def limitation(claim: Claim) -> Text:
+    """Why the search for a certificate had little to work with."""
+    used = {predicate.word for _, predicate, _ in global_parts(claim)}
+    size = len(claim.model.variables)
+    if size > 2 and used & {"no_cycles", "permanent", "globally_stable"}:
+        return text(
+            " Dulac's criterion and the Poincaré–Bendixson theorem hold only in the plane, "
+            "and this model has {} variables.",
+            size,
+        )
+    if "no_cycles" in used and not claim.at and sp.Tuple(*claim.hypotheses).has(*claim.model.variables):
+        return text(" The word no_cycles speaks of the whole interior; for a part of it, write no_cycles(REGION).")
+    return text(" No certificate was found.") if used else ()

@@ -1,0 +1,202 @@
+"""Blocks laid out for a page: formulas as LaTeX in lines that fit, followed by the names that they use.
+
+Every typeset format starts from here, so that they agree on names and line breaks.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+from symharvest.derivation.blocks import Block, Code, Equation, Figure, Heading, Step, Table, Text, listed
+from symharvest.derivation.plain import for_reading, term_count
+from symharvest.derivation.typesetting import line_breaks
+from symharvest.derivation.typesetting.names import Names, Omitted
+from symharvest.derivation.typesetting.printer import Printer, is_approximate
+
+NARROW = 32.0  # em: the line of LaTeX's article class, at any of its sizes
+WIDE = 42.0  # em: 11 pt type between margins of an inch
+_WIDEST_LEFT_SIDE = 6.0  # em, of equations that are aligned at their signs
+
+
+@dataclass(frozen=True)
+class Inline:
+    formula: str
+
+
+Line: TypeAlias = tuple[str | Code | Inline, ...]
+
+
+@dataclass(frozen=True)
+class Display:
+    rows: tuple[tuple[str, str], ...]  # what stands left and right of the point of alignment
+    subject: str  # in plain words, for a reader who sees the display folded
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    content: tuple[Line | Display, ...]
+
+
+@dataclass(frozen=True)
+class Title:
+    line: Line
+    level: int
+
+
+@dataclass(frozen=True)
+class Grid:
+    headers: tuple[Line, ...]
+    rows: tuple[tuple[Line, ...], ...]
+
+
+@dataclass(frozen=True)
+class Picture:
+    figure: Figure
+    stem: str
+    caption: Line
+
+
+Element: TypeAlias = Paragraph | Title | Grid | Picture
+
+
+def lay_out(blocks: Iterable[Block], room: float) -> list[Element]:
+    """For lines of `room` em."""
+    blocks = list(blocks)
+    page = _Page(Names(symbol for block in blocks for symbol in _symbols(block)), room)
+    stems = iter(figure_stems(blocks))
+    elements: list[Element] = []
+    for block, following in zip(blocks, [*blocks[1:], None], strict=False):
+        if isinstance(block, Step):
+            elements.append(page.step(block, "," if _continues_sentence(following) else "."))
+        elif isinstance(block, Heading):
+            page.names.start_section()
+            elements.append(Title(page.line(block.text), min(3, max(1, block.level))))
+        elif isinstance(block, Table):
+            elements += [page.grid(block)] if block.headers else []
+        else:
+            elements.append(Picture(block, next(stems), page.line(block.caption)))
+        if notes := page.definitions("Here", "."):
+            elements.append(Paragraph(notes))
+    return elements
+
+
+def figure_stems(blocks: Iterable[Block]) -> list[str]:
+    """A safe and distinct file name for each figure."""
+    stems: list[str] = []
+    for figure in (block for block in blocks if isinstance(block, Figure)):
+        stem = wanted = re.sub("[^a-z0-9]+", "-", figure.name.lower())[:60].strip("-") or "figure"
+        copies = count(2)
+        while stem in stems:
+            stem = f"{wanted}-{next(copies)}"
+        stems.append(stem)
+    return stems
+
+
+def _symbols(item: Any) -> Iterator[sp.Symbol]:
+    if isinstance(item, sp.Basic | sp.MatrixBase):
+        yield from item.atoms(sp.Symbol)
+    elif isinstance(item, tuple | Block | Equation):
+        for part in item if isinstance(item, tuple) else vars(item).values():
+            yield from _symbols(part)
+
+
+def _continues_sentence(block: Block | None) -> bool:
+    opening = block.sentence[0] if isinstance(block, Step) and block.sentence else None
+    return isinstance(opening, str) and opening[:1].islower()
+
+
+def _readable(item: Any) -> sp.Basic:
+    return for_reading(item.as_immutable() if isinstance(item, sp.MatrixBase) else sp.sympify(item, strict=True))
+
+
+class _Page:
+    def __init__(self, names: Names, room: float) -> None:
+        self.names, self.room = names, room
+        unbroken = room - _WIDEST_LEFT_SIDE - 3.5  # leaves space for a relation, a sign and a comma
+        self._inline, self._display = (Printer(names, unbroken, inline) for inline in (True, False))
+
+    def line(self, text: Text) -> Line:
+        parts: list[Any] = []
+        for part in text:
+            if not isinstance(part, Equation | sp.Basic | sp.MatrixBase | Code):
+                parts.append((parts.pop() if parts and isinstance(parts[-1], str) else "") + str(part))
+            elif isinstance(part, Code):
+                parts.append(part)
+            else:
+                written = line_breaks.RELATION.join(filter(None, self._sides(part, self._inline)))
+                if written.startswith(r"\approx") and parts and isinstance(parts[-1], str):
+                    parts[-1] = parts[-1].removesuffix("= ")
+                before = parts.pop().formula + r"\, " if parts and isinstance(parts[-1], Inline) else ""
+                parts.append(Inline(before + written))
+        return tuple(parts)
+
+    @staticmethod
+    def _sides(item: Equation | sp.Basic, printer: Printer) -> tuple[str, str]:
+        """The left side, if there is one, and the rest with its sign."""
+        if not isinstance(item, Equation):
+            shown = _readable(item)
+            rounded = is_approximate(shown) and not item.has(sp.Float)
+            return "", r"\approx " * rounded + printer.formula(shown)
+        right = _readable(item.right)
+        sign = r"\approx" if is_approximate(right) else "="
+        return printer.formula(_readable(item.left)), f" {sign} {printer.formula(right)}"
+
+    def grid(self, table: Table) -> Grid:
+        size = max(map(len, (table.headers, *table.rows)))
+        headers, *rows = (
+            tuple(map(self.line, (*row, *[()] * (size - len(row))))) for row in (table.headers, *table.rows)
+        )
+        return Grid(headers, tuple(rows))
+
+    def step(self, step: Step, stop: str) -> Paragraph:
+        sentence = self.line(step.sentence)
+        if not step.displays:
+            return Paragraph((sentence, *self.definitions("Here", ".")))
+        sides = [self._sides(item, self._display) for item in step.displays]
+        notes = self.definitions("where", stop)
+        terms = sum(term_count(_readable(item.right if isinstance(item, Equation) else item)) for item in step.displays)
+        subject = f"{'A formula' if len(sides) == 1 else f'{len(sides)} formulas'} of {terms} terms"
+        display = Display(self._rows(sides, "," if notes else stop), subject)
+        return Paragraph((sentence, display, *notes) if sentence else (display, *notes))
+
+    def definitions(self, opening: str, stop: str) -> tuple[Line | Display, ...]:
+        """What the names that were just introduced stand for."""
+        meanings = self.names.definitions()
+        shown = [(name, _defined_as(meaning)) for name, meaning in meanings.items() if isinstance(meaning, str)]
+        omitted = [_described(name, meaning) for name, meaning in meanings.items() if isinstance(meaning, Omitted)]
+        content: list[Line | Display] = []
+        if shown:
+            subject = "The abbreviation" if len(shown) == 1 else f"The {len(shown)} abbreviations"
+            content += [(opening,), Display(self._rows(shown, "," if omitted else stop), subject)]
+        if omitted:
+            clauses = [part for clause in omitted for part in ("; ", *clause)][1:]
+            content.append((f"{'and' if shown else opening} ", *clauses, stop))
+        return tuple(content)
+
+    def _rows(self, sides: Sequence[tuple[str, str]], stop: str) -> tuple[tuple[str, str], ...]:
+        whole = [line_breaks.RELATION.join(filter(None, pair)) for pair in sides]
+        in_a_row = r", \qquad ".join(whole) + stop
+        if line_breaks.width(in_a_row) <= self.room * (1 if len(sides) == 1 else 0.8):
+            return (("", in_a_row),)
+        margin = max(line_breaks.width(left) for left, _ in sides)
+        if margin > _WIDEST_LEFT_SIDE or not all(left for left, _ in sides):
+            sides, margin = [("", written) for written in whole], 0.0
+        rows: list[tuple[str, str]] = []
+        for index, (left, right) in enumerate(sides, 1):
+            first, *rest = line_breaks.lines(right + (stop if index == len(sides) else ","), self.room - margin)
+            rows += [(left, first), *(("", line) for line in rest)]
+        return tuple(rows)
+
+
+def _defined_as(meaning: str) -> str:
+    is_condition = any(piece.mark == line_breaks.RELATION for piece in line_breaks.pieces(meaning))
+    return (r" \iff " if is_condition else " = ") + meaning
+
+
+def _described(name: str, omitted: Omitted) -> Line:
+    symbols = listed((Inline(symbol),) for symbol in omitted.symbols)
+    return Inline(name), f" is {omitted.description}{' in ' if symbols else ''}", *symbols

@@ -1,0 +1,75 @@
+"""The checker's rule for permanence by comparison, in any dimension."""
+
+import sympy as sp
+
+from symharvest.algebra.exact.monomials import by_monomial
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.conversion import Converter, differentiable, restrict
+from symharvest.algebra.signs.formula import (
+    FALSE,
+    TRUE,
+    Formula,
+    all_of,
+    any_of,
+    negative,
+    positive,
+    zero,
+)
+from symharvest.derivation.blocks import Rate, listed, step, text
+from symharvest.dynamics.checker.certificates import Floors
+from symharvest.dynamics.checker.flow_rules import Rule, lipschitz, region_formula, trapping, trapping_inequalities
+from symharvest.dynamics.checker.setting import Setting, is_empty
+from symharvest.model.assumptions import fixed_values, jumps
+from symharvest.model.pieces import Piece, along
+
+
+def floors(certificate: Floors, setting: Setting) -> Rule:
+    """Comparison, one state after another. A rate may have a pole on the axis of an earlier state, as in y(1 - y/x).
+
+    The part of the trapping region where x = 0, away from the earlier axes, is compact. If x' > 0 or dx'/dx > 0 all
+    over it, then x' >= cx near it for some c > 0, so x ends up above a floor.
+    """
+    model = setting.model
+    yield FALSE if model.domain == "positive" else TRUE
+    yield from lipschitz(setting, setting.inside)
+    yield from trapping(certificate.trapping, setting)
+    bounds = trapping_inequalities(certificate.trapping, setting)
+    yield ~region_formula(setting, sp.And(*(sp.Gt(bound.rhs, 0, evaluate=False) for bound in bounds))).surely()
+    trapped = all_of(region_formula(setting, bound).possibly() for bound in bounds)
+    known, left = setting.domain, list(range(len(model.variables)))
+    for variable, minorant in certificate.minorants:
+        yield from _logistic_floor(setting, variable, minorant)
+        known &= positive(Ratio.generator(variable))
+        left.remove(model.variables.index(variable))
+    yield known & jumps(model)
+
+    def stalls(i: int) -> Formula:
+        def fails(piece: Piece) -> Formula:
+            rate = piece.field[i]
+            lags = trapped & zero(rate) & ~positive(piece.jacobian[i][i])
+            return piece.closure & (~differentiable(rate, piece.variables) | negative(rate) | lags)
+
+        return known & zero(setting.states[i]) & any_of(map(fails, model.pieces))
+
+    while left:
+        index = next((i for i in left if is_empty(setting.assumed & stalls(i))), left[0])
+        yield stalls(index)
+        earlier = [v for i, v in enumerate(model.variables) if i not in left]
+        scope = text(", with {} away from zero", listed(earlier)) if earlier else ""
+        yield step("In that region{}, {} grows when it is rare.", scope, model.variables[index], basis="solver")
+        known &= positive(setting.states[index])
+        left.remove(index)
+    yield step("By comparison, each state ends up above a floor that does not depend on the start.", basis="theorem")
+
+
+def _logistic_floor(setting: Setting, variable: sp.Symbol, minorant: sp.Expr) -> Rule:
+    """This needs no limit on the axis, so it serves a ratio-dependent term such as xy/(x + y)."""
+    convert, state = Converter(fixed_values(setting.model)), Ratio.generator(variable)
+    growth = convert(minorant)
+    is_own = not setting.has_state(growth.denominator) and not any(
+        generator != variable for monomial in by_monomial(growth, setting.model.variables) for generator, _ in monomial
+    )
+    yield ~(convert.defined & positive(restrict(growth, {variable: Ratio.number(0)}))) if is_own else TRUE
+    for piece in setting.model.pieces:
+        yield setting.inside & piece.closure & negative(along(piece, state) - state * growth)
+    yield step("Everywhere, {}.", sp.Ge(Rate(variable), variable * minorant, evaluate=False), basis="solver")

@@ -1,0 +1,104 @@
+"""The checker's rule for Lyapunov functions of Volterra's type, in any dimension."""
+
+from itertools import compress
+
+import sympy as sp
+
+from symharvest.algebra.deciding import readable
+from symharvest.algebra.deciding.decision import is_impossible
+from symharvest.algebra.exact.matrices import dot
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.conversion import Converter, derivative, restrict_formula
+from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, any_of, negative, nonzero, positive, zero
+from symharvest.derivation.blocks import Equation, Label, listed, step
+from symharvest.dynamics.checker.certificates import Volterra
+from symharvest.dynamics.checker.flow_rules import Rule, lipschitz, positivity
+from symharvest.dynamics.checker.setting import Setting, is_empty
+from symharvest.model.assumptions import fixed_values
+
+V = Label("V", "V")
+
+
+def volterra(certificate: Volterra, setting: Setting) -> Rule:
+    """Lyapunov's theorem with LaSalle's principle. V is proper on the orthant, with the axes of absent species."""
+    model, convert = setting.model, Converter(fixed_values(setting.model))
+    assert setting.equilibrium is not None
+    weights, powers = [convert(w) for w in certificate.weights], certificate.powers or (1,) * len(model.variables)
+    centers = [setting.equilibrium[v] for v in model.variables]
+    if (
+        not len(weights) == len(powers) == len(centers)
+        or any(map(setting.has_state, weights))
+        or not {*powers} <= {1, 2}
+    ):
+        yield TRUE
+    used = [not weight.is_zero for weight in weights]
+    present = [model.domain == "positive" and not center.is_zero for center in centers]
+    yield ~(convert.defined & all_of(map(positive, [*compress(weights, used), *compress(centers, present)])))
+    within = setting.domain & all_of(
+        positive(x) for x, u, p in zip(setting.states, used, present, strict=True) if u and p
+    )
+    yield from lipschitz(setting, within)
+    if model.domain == "positive" and not all(present + used):
+        yield from positivity(setting, model.variables)
+    yield from (_not_a_follower(setting, index) for index, is_used in enumerate(used) if not is_used)
+    slopes = [
+        weight * ((x - c) / x**power if is_present else 1 if model.domain == "positive" else x - c)
+        for weight, x, c, power, is_present in zip(weights, setting.states, centers, powers, present, strict=True)
+    ]
+    still = FALSE
+    for piece in model.pieces:
+        change = dot(slopes, piece.field)
+        yield _easiest(setting, within & piece.closure & positive(change))
+        still |= within & piece.closure & zero(change)
+    yield from _only_the_equilibrium(setting, still, list(compress(range(len(used)), used)))
+    terms = map(_term, model.variables, map(readable.tidy, centers), powers, present, [model.domain] * len(used))
+    yield step(
+        "With the equilibrium at {}, consider the Lyapunov function",
+        sp.Tuple(*map(readable.tidy, centers)),
+        show=[Equation(V, sp.Add(*map(sp.Mul, certificate.weights, terms)))],
+    )
+    yield step("It never increases along an orbit, and is constant along none but the equilibrium.", basis="solver")
+    if followers := [v for v, is_used in zip(model.variables, used, strict=True) if not is_used]:
+        yield step(
+            "No other rate depends on {}, which decays linearly and so follows the other states.",
+            listed(followers, " or "),
+        )
+    yield step("By LaSalle's principle, the equilibrium is stable and attracts every orbit.", basis="theorem")
+
+
+def _term(state: sp.Symbol, center: sp.Expr, power: int, is_present: bool, domain: str) -> sp.Expr:
+    if not is_present:
+        return state if domain == "positive" else (state - center) ** 2 / 2
+    return (
+        state - center - center * sp.log(state / center) if power == 1 else sp.log(state / center) + center / state - 1
+    )
+
+
+def _not_a_follower(setting: Setting, index: int) -> Formula:
+    """A follower z has z' = u - kz with k > 0, where u holds no other follower, and no other rate holds z."""
+    variable, pieces = setting.model.variables[index], setting.model.pieces
+    is_felt = any(variable in rate.symbols for piece in pieces for i, rate in enumerate(piece.field) if i != index)
+    slopes = [derivative(piece.field[index], variable) for piece in pieces]
+    if is_felt or any(piece.condition.has(variable) for piece in pieces) or any(map(setting.has_state, slopes)):
+        return TRUE
+    return ~all_of(map(negative, slopes))
+
+
+def _easiest(setting: Setting, formula: Formula) -> Formula:
+    """Measured from the equilibrium, a sum of squares is one by inspection."""
+    shifted = restrict_formula(formula, {v: Ratio.generator(v) + c for v, c in (setting.equilibrium or {}).items()})
+    return shifted if is_impossible(setting.assumed & shifted) else formula
+
+
+def _only_the_equilibrium(setting: Setting, still: Formula, left: list[int]) -> Rule:
+    """On an orbit along which V is constant, a state that must equal x* has a rate of zero, which may pin another."""
+    assert setting.equilibrium is not None
+    offsets = [x - setting.equilibrium[v] for v, x in zip(setting.model.variables, setting.states, strict=True)]
+    while left:
+        moves = ((i, _easiest(setting, still & nonzero(offsets[i]))) for i in left)
+        index, moved = next(
+            ((i, formula) for i, formula in moves if is_empty(setting.assumed & formula)), (left[0], TRUE)
+        )
+        yield moved
+        still &= zero(offsets[index]) & any_of(p.closure & zero(p.field[index]) for p in setting.model.pieces)
+        left.remove(index)

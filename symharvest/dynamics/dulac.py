@@ -1,0 +1,177 @@
+"""Dulac's criterion for a user's function, or for the best one that a search finds."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from symharvest.algebra.deciding import readable
+from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, has_sign
+from symharvest.algebra.signs.inspection import simplify
+from symharvest.derivation.blocks import Block, Equation, Step, step, stopped_early, text
+from symharvest.derivation.result import ByName, Result
+from symharvest.dynamics.checker.certificates import Dulac
+from symharvest.dynamics.checker.divergence import divergence
+from symharvest.dynamics.checker.flow_rules import region_formula
+from symharvest.dynamics.checker.planar_rules import DIVERGENCE, B, is_simply_connected
+from symharvest.dynamics.checker.setting import Setting, is_empty
+from symharvest.dynamics.checker.verification import verify
+from symharvest.dynamics.search.dulac_search import DulacSearch
+from symharvest.dynamics.search.one_sign import keeps_sign
+from symharvest.dynamics.search.proofs import prove_no_cycles
+from symharvest.errors import InputError, about
+from symharvest.model.arguments import in_vocabulary
+from symharvest.model.assumptions import allowed_parameters, fixed_values, jumps, require_consistent
+from symharvest.model.model import Model
+from symharvest.model.relations import plain_condition
+from symharvest.model.text.grammar import parse_condition
+from symharvest.runtime import progress
+from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
+
+CANDIDATES = 5  # of the simplest, and of those that suit most samples
+COST_OF_A_TERM = 0.03  # in a condition, as a share of the parameters that it covers
+
+
+@dataclass(frozen=True, repr=False)
+class DulacCriterion(Result):
+    """`divergences` holds div(function · f) for the region of each smooth piece.
+
+    `negative` and `positive` are conditions under which it has that sign almost everywhere in the region; they are
+    also necessary if `sharp`. `no_cycles` is a condition under which the checker has proved that the region holds no
+    closed orbit.
+    """
+
+    model: Model
+    function: sp.Expr | None
+    region: sp.Basic
+    divergences: ByName[sp.Basic, sp.Expr]
+    negative: sp.Basic = sp.false
+    positive: sp.Basic = sp.false
+    sharp: bool = False
+    no_cycles: sp.Basic = sp.false
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def divergence(self) -> sp.Expr | None:
+        """As one expression, which is piecewise if the model is."""
+        return (
+            sp.Piecewise(*((value, place) for place, value in self.divergences.items())) if self.divergences else None
+        )
+
+    def summary(self) -> Sequence[Block]:
+        blocks = [] if self.function is None else [step("Take the Dulac function {}.", Equation(B, self.function))]
+        for place, value in self.divergences.items():
+            blocks.append(
+                step("{}", "Then" if place is sp.true else text("Where {},", place), show=[Equation(DIVERGENCE, value)])
+            )
+        for side, condition in (("negative", self.negative), ("positive", self.positive)):
+            if condition is sp.true:
+                blocks.append(step("It is {} almost everywhere in the region.", side))
+            elif condition is not sp.false:
+                blocks.append(
+                    step(
+                        "It is {} almost everywhere in the region {}",
+                        side,
+                        "exactly when" if self.sharp else "when",
+                        show=[condition],
+                    )
+                )
+        region = "the interior of the domain" if self.region is sp.true else text("the region {}", self.region)
+        if self.no_cycles is sp.false:
+            return [*blocks, *self.steps, step("This does not rule out closed orbits in {}.", region)]
+        when = "" if self.no_cycles is sp.true else "in that case "
+        return [*blocks, *self.steps, step("So {}there is no closed orbit in {}.", when, region, basis="theorem")]
+
+
+def dulac(model: Model, function: Any = None, *, region: Any = True, budget: float = DEFAULT_BUDGET) -> DulacCriterion:
+    """Dulac's criterion in the interior of the domain, or in a region of it. Without a function, search for one."""
+    require_consistent(model)
+    if len(model.variables) != 2:
+        raise InputError(
+            f"Dulac's criterion holds only in the plane, and this model has {len(model.variables)} variables: "
+            "it rests on Green's theorem for the inside of a closed curve. Use `cycles` for a numerical search."
+        )
+    with about("region"):
+        condition = plain_condition(model.expand(in_vocabulary(region, model.vocabulary, parse_condition)))
+        if isinstance(condition, sp.Expr):
+            raise InputError(f"'{region}' is not a condition. Write one such as x > 1.")
+    with about("function"):
+        chosen = None if function is None else model.own(function)
+    outcome = stream_within(budget, _improving, model, chosen, condition)
+    found = outcome.items[-1] if outcome.items else DulacCriterion(model, chosen, condition, ByName())
+    stop = [stopped_early("The work", outcome.stopped)] if outcome.stopped else []
+    return replace(found, steps=(*found.steps, *stop))
+
+
+def _improving(model: Model, function: sp.Expr | None, region: sp.Basic) -> Iterator[DulacCriterion]:
+    setting = Setting(model, allowed_parameters(model))
+    if function is not None:
+        yield _examined(setting, function, region)[0]
+        return
+    progress.report("Searching for a Dulac function")
+    search = DulacSearch(setting, region)
+    ranked = list(search.ranked())
+    candidates = [*sorted(ranked, key=lambda entry: -entry[0])[:CANDIDATES], *ranked[:CANDIDATES]]
+    best = -math.inf
+    for function in dict.fromkeys(search.certificate(exponents, sign).function for _, exponents, sign in candidates):
+        found, condition = _examined(setting, function, region)
+        if condition is TRUE:
+            yield found
+            return
+        share = sum(condition.at(point) is TRUE for point in search.samples) / len(search.samples)
+        merit = share - COST_OF_A_TERM * condition.size - (condition is FALSE) * 10
+        if merit > best:
+            best = merit
+            yield found
+    if proof := prove_no_cycles(setting, region):
+        yield DulacCriterion(model, None, region, ByName(), no_cycles=sp.true, steps=proof.steps)
+    elif not candidates:
+        reasons = _obstacles(setting, setting.inside & region_formula(setting, region).surely())
+        yield DulacCriterion(model, None, region, ByName(), steps=(step("No Dulac function was found."), *reasons))
+
+
+def _examined(setting: Setting, function: sp.Expr, region: sp.Basic) -> tuple[DulacCriterion, Formula]:
+    within = setting.inside & region_formula(setting, region).surely()
+    pieces = [piece for piece in setting.model.pieces if not is_empty(setting.assumed & within & piece.interior)]
+    found = [divergence(piece, function, fixed_values(setting.model)) for piece in pieces]
+    conditions, sharp, proved = {}, True, FALSE
+    for sign in (-1, 1):
+        parts = [keeps_sign(d.core, sign, setting, within & p.interior) for p, d in zip(pieces, found, strict=True)]
+        conditions[sign] = readable.reduced(all_of(part.formula for part in parts), setting.assumed)
+        sharp &= all(part.is_necessary for part in parts)
+        certificate = Dulac(function, sign, region)
+        if conditions[sign] is not TRUE and not all(part.is_necessary for part in parts):
+            is_constant = all(
+                is_empty(setting.assumed & within & p.interior & ~has_sign(d.core, {sign}))
+                for p, d in zip(pieces, found, strict=True)
+            )
+            conditions[sign] = TRUE if is_constant or verify(certificate, setting) else conditions[sign]
+        if conditions[sign] is not FALSE and verify(
+            certificate, replace(setting, assumed=setting.assumed & conditions[sign])
+        ):
+            proved |= conditions[sign]
+    steps = list(_obstacles(setting, within)) if proved is FALSE else []
+    if proved is FALSE and any(d.core.is_zero for d in found):
+        steps.append(step("The divergence is identically zero, which Dulac's criterion excludes."))
+    elif proved is FALSE and not all(
+        is_empty(setting.assumed & within & p.closure & ~d.valid) for p, d in zip(pieces, found, strict=True)
+    ):
+        steps.append(step("The function is not shown to be smooth throughout the region."))
+    elif all(condition is FALSE for condition in conditions.values()):
+        steps.append(step("It changes sign in the region." if sharp else "It was not shown to keep one sign."))
+    divergences = ByName({p.description: d.weight * readable.tidy(d.core) for p, d in zip(pieces, found, strict=True)})
+    negative, positive, no_cycles = map(readable.condition, (conditions[-1], conditions[1], simplify(proved)))
+    return DulacCriterion(
+        setting.model, function, region, divergences, negative, positive, sharp, no_cycles, tuple(steps)
+    ), proved
+
+
+def _obstacles(setting: Setting, within: Formula) -> Iterator[Step]:
+    if not is_simply_connected(setting, within):
+        yield step("The region is not shown to be simply connected, as the criterion needs. Use a convex one.")
+    if not is_empty(setting.assumed & within & jumps(setting.model)):
+        yield step("The field may jump across a switching line, so the criterion does not apply across it.")
+    if not all(is_empty(setting.assumed & within & piece.closure & ~piece.smooth) for piece in setting.model.pieces):
+        yield step("The field may have a pole in the region, so the criterion does not apply.")

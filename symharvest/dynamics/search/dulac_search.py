@@ -1,0 +1,168 @@
+"""Proposals for Dulac functions: products of powers of the states and of the field's own factors.
+
+For B = Π bᵢ^eᵢ, div(Bf)/B = div f + Σ eᵢ bᵢ'/bᵢ is linear in the exponents. Small whole exponents are tried first, then
+exponents that depend on the parameters. Floating-point samples only sort out the hopeless ones.
+"""
+
+import random
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain, combinations, islice, product
+
+import numpy as np
+import sympy as sp
+
+from symharvest.algebra.deciding import readable
+from symharvest.algebra.deciding.decision import is_impossible
+from symharvest.algebra.deciding.walk import sample_points
+from symharvest.algebra.exact.matrices import determinant, dot
+from symharvest.algebra.exact.monomials import by_monomial
+from symharvest.algebra.exact.numbers import Algebraic
+from symharvest.algebra.exact.ratio import Ratio, ordered
+from symharvest.algebra.sampling.floats import Array, float_values, holds_at
+from symharvest.algebra.sampling.sampler import SIMPLE
+from symharvest.algebra.signs.conversion import derivative, restrict
+from symharvest.algebra.signs.formula import nonpositive
+from symharvest.dynamics.checker.certificates import Dulac
+from symharvest.dynamics.checker.flow_rules import region_formula
+from symharvest.dynamics.checker.setting import Setting, is_empty
+from symharvest.model.pieces import along
+
+PARAMETER_SAMPLES, STATE_SAMPLES, MOST_BASES = 24, 150, 5
+Exponents = list[Ratio]
+ONE = Ratio.number(1)
+
+
+class DulacSearch:
+    def __init__(self, setting: Setting, region: sp.Basic = sp.true) -> None:
+        self.setting, self.region = setting, region
+        self.within = setting.inside & region_formula(setting, region).surely()
+        self.pieces = [p for p in setting.model.pieces if not is_empty(setting.assumed & self.within & p.interior)]
+        self.bases = list(islice(self._bases(), MOST_BASES))
+        self.terms = [
+            [p.jacobian[0][0] + p.jacobian[1][1], *(along(p, b) / b for b in self.bases)] for p in self.pieces
+        ]
+        symbols = ordered(self._symbols())
+        draw = random.Random(0)
+        self.samples = [
+            {**{s: Algebraic.of(draw.choice(SIMPLE) * draw.choice((-1, 1))) for s in symbols}, **point}
+            for point in sample_points(setting.assumed, PARAMETER_SAMPLES)
+        ]
+        self.values = self._sample_terms()
+
+    def _bases(self) -> Iterator[Ratio]:
+        """The states, then the denominators and factors of the rates, each made positive in the region."""
+        factors = [pair for piece in self.pieces for rate in piece.field for pair in rate.factors()[1]]
+        candidates = [*self.setting.states, *(factor for factor, _ in sorted(factors, key=lambda pair: pair[1] > 0))]
+        for factor in filter(self.setting.has_state, dict.fromkeys(candidates)):
+            for base in (factor, -factor):
+                if is_impossible(self.setting.assumed & self.within & nonpositive(base)):
+                    yield base
+                    break
+
+    def _sample_terms(self) -> Array:
+        """Indexed by term, parameter sample and state sample; zero where a state is outside the region."""
+        generator = np.random.default_rng(0)
+        self.point = {
+            s: np.array([[float(p[s])] for p in self.samples]) for p in self.samples[:1] for s in self._symbols()
+        }
+        shape = (len(self.samples), STATE_SAMPLES)
+        for variable in self.setting.model.variables:
+            signs = generator.choice((1,) if self.setting.model.domain == "positive" else (-1, 1), shape)
+            near = (
+                float_values(self.setting.equilibrium[variable], self.point)
+                if self.setting.equilibrium and self.samples
+                else 1
+            )
+            spread = np.where(
+                np.arange(STATE_SAMPLES) % 2,
+                near * np.exp(generator.normal(0, 0.7, shape)),
+                np.exp(generator.normal(0, 4, shape)),
+            )
+            self.point[variable] = signs * spread
+        values = np.zeros((len(self.bases) + 1, *shape))
+        for piece, terms in zip(self.pieces, self.terms, strict=True) if self.samples else ():
+            inside = holds_at(self.within & piece.interior, self.point)
+            for row, term in zip(values, terms, strict=True):
+                row += np.where(inside, np.nan_to_num(float_values(term, self.point), posinf=0, neginf=0), 0)
+        return values
+
+    def _symbols(self) -> set[sp.Symbol]:
+        ratios = [
+            *self.setting.assumed.polynomials,
+            *self.within.polynomials,
+            *(self.setting.equilibrium or {}).values(),
+        ]
+        return {*self.setting.model.parameters, *(s for ratio in ratios for s in ratio.symbols)} - {
+            *self.setting.model.variables
+        }
+
+    def shares(self, exponents: Exponents) -> dict[int, float]:
+        """For each sign, the share of the parameter samples at which the divergence seems to have it."""
+        weights = [1, *(float(e.constant) if e.is_constant else float_values(e, self.point) for e in exponents)]
+        with np.errstate(all="ignore"):
+            parts = [weight * row for weight, row in zip(weights, self.values, strict=True)]
+            value, noise = sum(parts), 1e-9 * sum(map(np.abs, parts))
+            return {
+                s: float(np.mean(np.all(s * value >= -noise, axis=1) & np.any(s * value >= noise, axis=1)))
+                for s in (-1, 1)
+            }
+
+    def certificate(self, exponents: Exponents, sign: int) -> Dulac:
+        powers = (readable.tidy(base) ** readable.tidy(e) for base, e in zip(self.bases, exponents, strict=True))
+        return Dulac(sp.Mul(*powers), sign, self.region)
+
+    def ranked(self) -> Iterator[tuple[float, Exponents, int]]:
+        """(Share of the samples that it suits, exponents, sign) for each useful candidate, simple ones first."""
+        for exponents in chain(self._whole(), self._fitted()) if self.samples else ():
+            yield from ((share, exponents, sign) for sign, share in self.shares(exponents).items() if share)
+
+    def promising(self) -> Iterator[Dulac]:
+        """The first few that suit every sample."""
+        return islice((self.certificate(exponents, sign) for share, exponents, sign in self.ranked() if share == 1), 5)
+
+    def _whole(self) -> list[Exponents]:
+        choices = [(-1, 0, -2, 1) if base in self.setting.states else (0, 1, -1, 2) for base in self.bases]
+        ranks = sorted(product(range(4), repeat=len(self.bases)), key=sum)
+        return [
+            [Ratio.number(own[rank]) for own, rank in zip(choices, combination, strict=True)] for combination in ranks
+        ]
+
+    def _fitted(self) -> Iterator[Exponents]:
+        """Solve for the exponents of one or two states, so that the divergence is flat at the equilibrium, as in Hsu's
+        function for the Rosenzweig-MacArthur model, or so that terms of its numerator cancel."""
+        adjustable = [i for i, base in enumerate(self.bases) if base in self.setting.states]
+        starts = [e for e in self._whole() if all(e[i] == -1 for i in adjustable)][:9]
+        for start, terms in product(starts, self.terms):
+            common = ONE
+            for term in terms:
+                common *= term.denominator / term.denominator.gcd(common)
+            for rows in self._conditions([term * common for term in terms]):
+                for size in (1, 2):
+                    for chosen, equations in product(combinations(adjustable, size), combinations(rows[:8], size)):
+                        if (exponents := _solved(start, chosen, equations)) is not None:
+                            yield exponents
+
+    def _conditions(self, terms: list[Ratio]) -> Iterator[list[list[Ratio]]]:
+        """Lists of rows r, each standing for the equation r[0] + Σ r[i] eᵢ = 0."""
+        variables, center = self.setting.model.variables, self.setting.equilibrium
+        if center:
+            with suppress(ZeroDivisionError):
+                yield [[restrict(derivative(term, v), center) for term in terms] for v in variables]
+        coefficients = [by_monomial(term, variables) for term in terms]
+        monomials = dict.fromkeys(monomial for own in coefficients for monomial in own)
+        yield [[own.get(monomial, ONE * 0) for own in coefficients] for monomial in monomials]
+
+
+def _solved(start: Exponents, chosen: tuple[int, ...], rows: tuple[list[Ratio], ...]) -> Exponents | None:
+    """Change the chosen exponents so that the rows vanish, by Cramer's rule."""
+    matrix = [[row[i + 1] for i in chosen] for row in rows]
+    scale, residuals = determinant(matrix), [dot(row, [ONE, *start]) for row in rows]
+    if scale.is_zero:
+        return None
+    exponents = list(start)
+    for k, i in enumerate(chosen):
+        exponents[i] -= (
+            determinant([[*row[:k], r, *row[k + 1 :]] for row, r in zip(matrix, residuals, strict=True)]) / scale
+        )
+    return exponents

@@ -1,0 +1,106 @@
+"""Global statements, proved by a search for a certificate that the checker then verifies. None means no proof."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+
+import sympy as sp
+
+from symharvest.algebra.deciding.decision import implies
+from symharvest.algebra.signs.conversion import restrict_formula
+from symharvest.algebra.signs.formula import all_of, any_of
+from symharvest.dynamics.checker import certificates as kinds
+from symharvest.dynamics.checker.flow_rules import lipschitz
+from symharvest.dynamics.checker.planar_rules import cells, crossed_axis, possible_centers
+from symharvest.dynamics.checker.setting import Setting, is_empty
+from symharvest.dynamics.checker.verification import Proof, verify
+from symharvest.dynamics.search.dulac_search import DulacSearch
+from symharvest.dynamics.search.lyapunov_search import propose_volterra
+from symharvest.dynamics.search.trapping_search import propose_minorants, propose_trapping
+
+
+def _first(certificates: Iterable[kinds.Certificate], setting: Setting) -> Proof | None:
+    return next(filter(None, (verify(certificate, setting) for certificate in certificates)), None)
+
+
+def _trappings(setting: Setting, *, prefer_box: bool = False) -> Iterator[kinds.Trapping]:
+    """The hypotheses about an equilibrium seldom help a bound and slow its search, so they come in only second."""
+    plain = replace(setting, assumed=all_of(part for part in setting.assumed.conjuncts if part.size == 1))
+    proposals = (
+        propose_trapping(own, prefer_box=prefer_box) for own in ([plain, setting] if plain != setting else [plain])
+    )
+    yield from islice(filter(None, proposals), 1)
+
+
+def prove_invariant(setting: Setting, region: sp.Basic) -> Proof | None:
+    return verify(kinds.Invariant(region), setting)
+
+
+def prove_bounded(setting: Setting) -> Proof | None:
+    return _first(_trappings(setting), setting)
+
+
+def prove_unbounded(setting: Setting) -> Proof | None:
+    variables = setting.model.variables
+    functions = dict.fromkeys([*variables, sp.Add(*variables)])
+    tries = (kinds.Escape(f, sp.Integer(level), sp.Rational(1, 10**6)) for f in functions for level in (1, 10**6))
+    return _first(tries, setting)
+
+
+def _permanences(setting: Setting) -> Iterator[kinds.Permanence | kinds.Floors]:
+    """Hutson's test is sharp where it applies: in the plane, with no pole on an axis."""
+    if len(setting.states) <= 2 and is_empty(setting.assumed & any_of(lipschitz(setting, setting.domain))):
+        return map(kinds.Permanence, _trappings(setting))
+    return (kinds.Floors(box, tuple(propose_minorants(setting))) for box in _trappings(setting, prefer_box=True))
+
+
+def prove_permanent(setting: Setting) -> Proof | None:
+    return _first(_permanences(setting), setting)
+
+
+def prove_cycle(setting: Setting) -> Proof | None:
+    return _first(map(kinds.Cycle, _permanences(setting)), setting)
+
+
+def find_dulac(setting: Setting, region: sp.Basic = sp.true) -> kinds.Dulac | None:
+    if len(setting.model.variables) != 2:
+        return None
+    return next((found for found in DulacSearch(setting, region).promising() if verify(found, setting)), None)
+
+
+def prove_no_cycles(setting: Setting, region: sp.Basic = sp.true) -> Proof | None:
+    if len(setting.model.variables) != 2:
+        return None
+    if certificate := _no_cycles(setting, region):
+        return verify(certificate, setting)
+    if setting.model.domain == "positive":
+        return None
+    axes = tuple(v for v in setting.model.variables if is_empty(setting.assumed & crossed_axis(setting, v)))
+    parts = [_no_cycles(setting, cell) for cell in cells(region, axes)] if axes else [None]
+    return verify(kinds.Cells(axes, tuple(filter(None, parts)), region), setting) if all(parts) else None
+
+
+def _no_cycles(setting: Setting, region: sp.Basic) -> kinds.Dulac | kinds.NoCycles | None:
+    if function := find_dulac(replace(setting, equilibrium=None), region):
+        return function
+    functions = []
+    for case in possible_centers(setting, region):
+        if (function := find_dulac(case, region)) is None:
+            return None
+        functions.append(function)
+    return kinds.NoCycles(tuple(functions), region)
+
+
+def prove_globally_stable(setting: Setting) -> Proof | None:
+    """Of the setting's equilibrium."""
+    assert setting.equilibrium is not None
+    is_interior = implies(setting.assumed, restrict_formula(setting.inside, setting.equilibrium))
+    size = len(setting.model.variables)
+    if size == 2 and is_interior:
+        if (permanent := prove_permanent(setting)) and (function := find_dulac(setting)):
+            assert isinstance(permanent.certificate, kinds.Permanence | kinds.Floors)
+            if proof := verify(kinds.InteriorAttractor(permanent.certificate, function), setting):
+                return proof
+    elif size <= 2 and (proof := _first(map(kinds.BoundaryAttractor, _trappings(setting)), setting)):
+        return proof
+    return _first(propose_volterra(setting), setting)

@@ -1,0 +1,201 @@
+"""The results of an equilibrium analysis."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import sympy as sp
+
+from symharvest.algebra.exact.matrices import Scalar
+from symharvest.derivation.blocks import (
+    Block,
+    Equation,
+    Label,
+    Step,
+    Text,
+    equations,
+    heading,
+    listed,
+    step,
+    table,
+    text,
+)
+from symharvest.derivation.plain import term_count
+from symharvest.derivation.result import ByName, Listing, Result
+from symharvest.local import labels
+from symharvest.local.normal_forms.spectrum import Spectrum
+from symharvest.model.model import Model
+
+LONGEST_CONDITION = 14  # terms
+ON_SWITCHING_LINE = step("It lies on a switching line, where the field has no Jacobian.")
+
+
+@dataclass(frozen=True, repr=False)
+class Equilibrium(Result):
+    """One equilibrium, or one family of them.
+
+    A state with no closed form stands for itself, and is a root of the polynomials in `defined_by`. `exists` is the
+    condition under which the point is an equilibrium in the domain. `type` is None when it depends on parameters;
+    `conditions` then says, given existence, when it is stable and when it has each type that it can have.
+    """
+
+    state: ByName[sp.Symbol, sp.Expr]
+    type: str | None = None
+    order: int | None = None
+    exists: sp.Basic = sp.true
+    defined_by: tuple[sp.Expr, ...] = ()
+    region: sp.Basic = sp.true
+    jacobian: sp.ImmutableMatrix | None = None
+    trace: sp.Expr | None = None
+    det: sp.Expr | None = None
+    discriminant: sp.Expr | None = None
+    characteristic: tuple[sp.Expr, ...] = ()  # c₁ … cₙ of λⁿ + c₁λⁿ⁻¹ + … + cₙ
+    routh_hurwitz: tuple[sp.Expr, ...] = ()  # all positive exactly when the point is stable
+    conditions: ByName[str, sp.Basic] = field(default_factory=ByName)
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def point(self) -> sp.Tuple:
+        return sp.Tuple(*self.state.values())
+
+    @property
+    def description(self) -> str:
+        return f"{self.type} of order {self.order}" if self.order else self.type or "depends on the parameters"
+
+    def _position(self) -> list[Step]:
+        is_short = term_count(self.point) <= LONGEST_CONDITION
+        blocks = [
+            step(
+                "The state is",
+                show=[Equation(sp.Tuple(*self.state), self.point)] if is_short else equations(self.state),
+            )
+        ]
+        if self.defined_by:
+            solved = [Equation(v, value) for v, value in self.state.items() if v != value]
+            blocks = [step("The state solves", show=[*(Equation(p, sp.S.Zero) for p in self.defined_by), *solved])]
+        if self.exists is not sp.true:
+            blocks.append(
+                step(
+                    "It exists, apart from the other points, when" if self.exists.has(sp.Ne) else "It exists when",
+                    show=[self.exists],
+                )
+            )
+        return blocks
+
+    def _briefly(self, name: str, condition: sp.Basic) -> sp.Basic | str | Text:
+        """A long condition is given by the signs of the quantities above it."""
+        if term_count(condition) <= LONGEST_CONDITION:
+            return "always" if condition is sp.true else condition
+        if len(self.state) == 2:
+            return labels.PLANAR_TYPES[name]
+        return "the conditions above on the eigenvalues and coefficients hold" if name == "stable" else condition
+
+    def _types(self) -> list[Block]:
+        if not self.conditions or self.type:
+            return [step("Its type is: {}.", self.description)] if self.type else []
+        rows = [(name, self._briefly(name, c)) for name, c in self.conditions.items() if c is not sp.false]
+        never = [name for name, c in self.conditions.items() if c is sp.false]
+        return [
+            table(["type", "condition"], rows),
+            *([step("These never occur: {}.", ", ".join(never))] if never else []),
+        ]
+
+    def summary(self) -> Sequence[Block]:
+        return [*self._position(), *self.steps, *self._types()]
+
+
+@dataclass(frozen=True, repr=False)
+class Equilibria(Listing[Equilibrium]):
+    """The equilibria in a model's domain. `complete` is true only with a proof that none is missing.
+
+    `virtual` holds solutions of one smooth piece that lie outside its region, and `poles` holds points where the
+    numerators vanish but the field is undefined. Neither are equilibria. `window` is set when only it was searched.
+    """
+
+    model: Model
+    equilibria: tuple[Equilibrium, ...]
+    complete: bool
+    virtual: tuple[Equilibrium, ...] = ()
+    poles: tuple[Equilibrium, ...] = ()
+    window: ByName[sp.Symbol, tuple[sp.Expr, sp.Expr]] | None = None
+    notes: tuple[Step, ...] = ()
+    steps: tuple[Step, ...] = ()  # what precedes the list in a derivation
+
+    listed_field = "equilibria"
+
+    def summary(self) -> Sequence[Block]:
+        return self._blocks(with_jacobians=False)
+
+    def derivation(self) -> Sequence[Block]:
+        return [*self.steps, *self._blocks(with_jacobians=True)]
+
+    def _blocks(self, with_jacobians: bool) -> list[Block]:
+        is_symbolic = bool(self.model.free_parameters)
+        blocks: list[Block] = []
+        if self.equilibria and not is_symbolic:
+            blocks.append(self._table())
+        for number, equilibrium in enumerate(self.equilibria, 1):
+            name = Label(f"E{number}", f"E_{{{number}}}")
+            inside = text(", where {}", equilibrium.region) if equilibrium.region is not sp.true else ""
+            if is_symbolic:
+                blocks.append(heading("Equilibrium {}{}", name, inside, level=2))
+                steps = [s for s in equilibrium.summary() if with_jacobians or not _shows_matrix(s)]
+                blocks += steps
+            else:
+                blocks += [
+                    Step(text("{}: {}", name, s.sentence), s.displays, s.basis)
+                    for s in equilibrium.steps
+                    if with_jacobians or not _shows_matrix(s)
+                ]
+        for kind, points in (("Virtual, outside its piece", self.virtual), ("A pole of the field", self.poles)):
+            blocks += [step("{}, so no equilibrium: {}{}.", kind, _place(p), _piece(p)) for p in points]
+        count = len(self.equilibria)
+        closing = "The list is complete." if count else "There is no equilibrium in the domain."
+        return [*blocks, *self.notes, step(closing if self.complete else "The list is not proved to be complete.")]
+
+    def _table(self) -> Block:
+        rows = [
+            (f"E{n}", _place(e), e.description, *("" if q is None else q for q in (e.trace, e.det)))
+            for n, e in enumerate(self.equilibria, 1)
+        ]
+        return table(["", sp.Tuple(*self.model.variables), "type", labels.TRACE, labels.DET], rows)
+
+
+def _shows_matrix(block: Block) -> bool:
+    return isinstance(block, Step) and any(getattr(item, "left", None) == labels.JACOBIAN for item in block.displays)
+
+
+def _place(equilibrium: Equilibrium) -> Text:
+    if not equilibrium.defined_by:
+        return (equilibrium.point,)
+    solved = [Equation(v, value) for v, value in equilibrium.state.items() if v != value]
+    return listed([*solved, *(Equation(p, sp.S.Zero) for p in equilibrium.defined_by)])
+
+
+def _piece(equilibrium: Equilibrium) -> Text:
+    return () if equilibrium.region is sp.true else text(", for {}", equilibrium.region)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One message of an analysis that may be stopped at any time. A "gap" says what may be missing."""
+
+    kind: Literal["equilibrium", "virtual", "pole", "window", "gap", "remark", "step"]
+    content: Any
+
+
+def invariants(spectrum: Spectrum, express: Callable[[Scalar], sp.Expr]) -> dict[str, Any]:
+    """The fields of an Equilibrium that come from its characteristic polynomial."""
+    trace, det = express(spectrum.trace), express(spectrum.det)
+    if spectrum.size == 2:
+        found = {
+            "discriminant": express(spectrum.discriminant),
+            "characteristic": (-trace, det),
+            "routh_hurwitz": (-trace, det),
+        }
+    else:
+        found = {
+            "characteristic": tuple(map(express, spectrum.c[1:])),
+            "routh_hurwitz": tuple(map(express, spectrum.routh_hurwitz)),
+        }
+    return {"trace": trace, "det": det, **found}

@@ -1,0 +1,1 @@
+"""Finding every equilibrium, at numbers and in free parameters."""

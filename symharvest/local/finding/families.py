@@ -1,0 +1,149 @@
+"""The equilibria of a model with free parameters: closed forms up to degree two, defining polynomials above."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import sympy as sp
+
+from symharvest.algebra.deciding import readable
+from symharvest.algebra.deciding.decision import implies, is_impossible
+from symharvest.algebra.exact.ratio import Ratio, to_rational
+from symharvest.algebra.signs.conversion import restrict, restrict_formula, to_ratio
+from symharvest.algebra.signs.formula import TRUE, Formula, all_of, negative, nonnegative, nonzero, positive, zero
+from symharvest.algebra.signs.inspection import Known
+from symharvest.algebra.solving.triangular import Component, decompose
+from symharvest.derivation.result import ByName
+from symharvest.local.equilibrium_results import Equilibrium, Finding
+from symharvest.local.finding.continua import continuum, solved_chain
+from symharvest.local.finding.existence_and_type import Family, describe_family
+from symharvest.local.finding.faces import Face, faces, split
+from symharvest.model.assumptions import allowed_parameters, state_domain
+from symharvest.model.model import Model
+from symharvest.model.pieces import Piece
+
+
+def equilibrium_families(model: Model) -> Iterator[Finding]:
+    allowed, domain = allowed_parameters(model), state_domain(model)
+    for piece in model.pieces:
+        context = allowed & domain & piece.defined
+        if any(g.free_symbols & {*piece.variables} for g in piece.applications):
+            families = [
+                f for face in faces(piece, context & piece.region) for f in _implicit(face, piece.variables, {})
+            ]
+        else:
+            families = []
+            for component in decompose(piece.field, piece.variables, context):
+                inside = replace(component, condition=component.condition & piece.region)
+                if is_impossible(inside.formula):
+                    continue
+                if component.free:
+                    yield from continuum(model, piece, inside)
+                else:
+                    families += _closed_forms(inside)
+            yield from _poles(piece, allowed & domain & piece.region)
+        for family in sorted(families, key=Family.size):
+            if (found := describe_family(piece, family, allowed, domain)) is not None:
+                yield Finding("equilibrium", found)
+
+
+def _poles(piece: Piece, context: Formula) -> Iterator[Finding]:
+    """Those that have a closed form and occur for all parameters."""
+    for component in decompose(piece.field, piece.variables, context & ~piece.defined):
+        solved, left = solved_chain(component)
+        if (
+            not left
+            and not component.free
+            and implies(context.substitute(solved), component.condition.substitute(solved))
+        ) and not is_impossible(component.formula):
+            state = ByName({v: readable.tidy(solved[v]) for v in piece.variables})
+            yield Finding("pole", Equilibrium(state, "pole", region=piece.description))
+
+
+def _closed_forms(component: Component) -> Iterator[Family]:
+    solved, left = solved_chain(component)
+    if len(left) != 1 or left[0][1].degree(left[0][0]) != 2:
+        yield Family(solved, component.condition, tuple(left))
+        return
+    unknown, polynomial = left[0]
+    c, b, a = polynomial.coefficients(unknown)
+    outside, radicand = _square_part(b * b - 4 * a * c)
+    root = None if radicand == 1 else (sp.Pow(readable.grouped(radicand), sp.S.Half, evaluate=False), radicand)
+    offset = outside * (Ratio.generator(root[0]) if root else 1)
+    # A double root belongs to the first branch, unless the radicand is negative there.
+    for numerator, real, own_root in (
+        (offset - b, nonnegative(radicand), root),
+        (-offset - b, positive(radicand * outside * outside), root),
+        (-b, zero(outside) & negative(radicand), None),
+    ):
+        branch = Family({unknown: numerator / (2 * a)}, component.condition & real, root=own_root)
+        with suppress(ZeroDivisionError):  # a leading coefficient vanishes on this branch, so it is empty
+            yield replace(branch, solved={v: branch.value(formula) for v, formula in solved.items()} | branch.solved)
+
+
+def _square_part(polynomial: Ratio) -> tuple[Ratio, Ratio]:
+    """(s, D) with polynomial = s²D."""
+    constant, factors = polynomial.factors()
+    whole = sp.sqrt(abs(to_rational(constant))).as_coeff_Mul()[0] if constant else 1
+    outside, radicand = Ratio.number(whole), Ratio.number(constant) / whole**2
+    for factor, power in factors:
+        outside, radicand = outside * factor ** (power // 2), radicand * factor ** (power % 2)
+    return (outside, radicand) if constant else (radicand, outside)
+
+
+def _implicit(face: Face, variables: tuple[sp.Symbol, ...], solved: dict[sp.Expr, Ratio]) -> Iterator[Family]:
+    """With a state under a root or an exponential: solve for what can be, and keep the other equations."""
+    if is_impossible(restrict_formula(face.formula, solved)):
+        return
+    value, needed = _solved_state(face.equations, variables, Known(face.condition))
+    if not value:
+        condition = restrict_formula(face.condition, {v: known for v, known in solved.items() if known.is_constant})
+        yield Family(solved, condition, tuple((None, equation) for equation in face.equations))
+        return
+    with suppress(ZeroDivisionError):  # the face lies where the field is undefined
+        solved = {v: restrict(earlier, value) for v, earlier in solved.items()} | value
+        for smaller in split([restrict(equation, value) for equation in face.equations], face.condition & needed):
+            yield from _implicit(smaller, variables, solved)
+
+
+def _solved_state(
+    equations: list[Ratio], variables: tuple[sp.Symbol, ...], known: Known
+) -> tuple[dict[sp.Expr, Ratio], Formula]:
+    """A state that one equation holds linearly, or under one invertible function; and when that solution exists."""
+    for equation in sorted(equations, key=len):
+        for generator in sorted(
+            (g for g, degree in equation.degrees.items() if degree == 1), key=lambda g: not g.is_Symbol
+        ):
+            states = generator.free_symbols & {*variables}
+            others = [g for g in equation.degrees if g != generator]
+            if len(states) != 1 or any(g.has(*(states if generator.is_Symbol else variables)) for g in others):
+                continue
+            rest, coefficient = equation.coefficients(generator)
+            if (known.is_nonzero(coefficient) or known.is_nonzero(rest)) and (
+                found := _inverted(generator, -rest / coefficient, min(states), known)
+            ):
+                return found[0], found[1] & nonzero(coefficient)
+    return {}, TRUE
+
+
+def _inverted(
+    generator: sp.Expr, value: Ratio, state: sp.Symbol, known: Known
+) -> tuple[dict[sp.Expr, Ratio], Formula] | None:
+    """Solve generator = value, for the state itself or for exp, log or a power of a fraction that is linear in it."""
+    if generator.is_Symbol:
+        return {state: value}, TRUE
+    argument, shown = to_ratio(generator.args[0]), readable.tidy(value)
+    if isinstance(generator, sp.exp):
+        inverse, needed = sp.log(shown), positive(value)
+    elif isinstance(generator, sp.log):
+        inverse, needed = sp.exp(shown), TRUE
+    elif generator.is_Pow and not generator.exp.has(state) and known.of(to_ratio(generator.exp)) == {1}:
+        inverse, needed = shown ** (1 / generator.exp), nonnegative(value)
+    else:
+        return None
+    equation = (argument - to_ratio(inverse)).numerator
+    if equation.degree(state) != 1 or any(g.has(state) for g in equation.degrees if g != state):
+        return None
+    rest, slope = equation.coefficients(state)
+    known = known.and_also(all_of(positive(Ratio.generator(g)) for g in slope.degrees if isinstance(g, sp.exp)))
+    return ({generator: value, state: -rest / slope}, needed) if known.is_nonzero(slope) else None

@@ -1,0 +1,86 @@
+"""The equilibria of a model whose parameters are all numbers."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from symharvest.algebra.deciding.decision import NORMAL, is_impossible
+from symharvest.algebra.exact.evaluation import Number, Point, Undefined, as_expression, evaluate
+from symharvest.algebra.signs.formula import FALSE, TRUE
+from symharvest.derivation.blocks import Equation, step
+from symharvest.derivation.result import ByName
+from symharvest.local import labels
+from symharvest.local.equilibrium_results import ON_SWITCHING_LINE, Equilibrium, Finding, invariants
+from symharvest.local.finding.continua import continuum, lies_on
+from symharvest.local.finding.locating import solve_piece
+from symharvest.local.normal_forms.classification import classify
+from symharvest.local.normal_forms.jets import Jet
+from symharvest.local.normal_forms.spectrum import Spectrum
+from symharvest.model.assumptions import state_domain
+from symharvest.model.model import Model
+from symharvest.model.pieces import Piece
+
+
+def isolated_equilibria(model: Model) -> Iterator[Finding]:
+    domain = state_domain(model)
+    for piece in model.pieces:
+        solutions = solve_piece(model, piece, domain)
+        context = domain & piece.defined & piece.region
+        lines = [c for c in solutions.continua if not is_impossible(c.formula & context, NORMAL)]
+        for component in lines:
+            yield from continuum(model, piece, replace(component, condition=component.condition & context))
+        if solutions.unresolved:
+            yield Finding(
+                "gap",
+                step(
+                    "In {} of the window, a pole or a degenerate equilibrium could not be ruled out.",
+                    "one box" if solutions.unresolved == 1 else f"{solutions.unresolved} boxes",
+                ),
+            )
+        for point in solutions.points:
+            bare = Equilibrium(ByName({v: as_expression(point[v]) for v in piece.variables}), region=piece.description)
+            if piece.region.at(point) is FALSE:
+                if piece.defined.at(point) is TRUE and piece.closure.at(point) is FALSE:
+                    yield Finding("virtual", replace(bare, type="virtual"))
+            elif piece.defined.at(point) is FALSE:
+                yield Finding("pole", replace(bare, type="pole"))
+            elif any(lies_on(component, point) for component in lines):
+                yield Finding("equilibrium", replace(bare, type="non-isolated"))
+            else:
+                if domain.at(point) is not TRUE:
+                    yield Finding("gap", step("Whether {} lies in the domain could not be told.", bare.point))
+                yield Finding("equilibrium", _described(piece, point, bare))
+
+
+def _jet(piece: Piece, point: Point) -> Jet:
+    """A ratio keeps x·x^(p - 1) as a product, which has no value at 0. SymPy joins the powers."""
+    usual = Jet.at(piece.field, piece.variables, point)
+
+    def differentiate(by: tuple[sp.Symbol, ...]) -> Sequence[Number]:
+        try:
+            return usual.derivative(*by)
+        except Undefined:
+            return [evaluate(rate.diff(*by), point) for rate in piece.rates]
+
+    return Jet(piece.variables, differentiate)
+
+
+def _described(piece: Piece, point: Point, bare: Equilibrium) -> Equilibrium:
+    if piece.interior.at(point) is not TRUE:
+        return replace(bare, type="border", steps=(ON_SWITCHING_LINE,))
+    jet = _jet(piece, point)
+    try:
+        spectrum = Spectrum.of(jet)
+        kind = classify(piece, point, jet)
+    except Undefined:
+        return replace(bare, type="degenerate", steps=(step("The field is not smooth enough here to be classified."),))
+    jacobian = sp.ImmutableMatrix([[as_expression(entry) for entry in row] for row in jet.jacobian])
+    return replace(
+        bare,
+        type=kind.type,
+        order=kind.order,
+        jacobian=jacobian,
+        **invariants(spectrum, as_expression),
+        steps=(step("The Jacobian is", show=[Equation(labels.JACOBIAN, jacobian)]), *kind.steps),
+    )

@@ -1,0 +1,1 @@
+"""From typed text to SymPy. Text is parsed, and never run."""

@@ -1,0 +1,1 @@
+"""Equilibria at many parameter values at once."""

@@ -1,0 +1,1 @@
+"""Integration of a piecewise smooth field."""

@@ -1,0 +1,213 @@
+"""A model as the integrator and the collocation see it: smooth regimes, and the surfaces between them.
+
+A population whose rate is a multiple of itself is followed by its logarithm. It then stays positive, and a cycle that
+passes within 1e-50 of an axis is no harder than any other. Arrays of points have the variable as their last index.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symharvest.algebra.exact.evaluation import as_float
+from symharvest.model.model import Model
+from symharvest.model.pieces import Piece
+from symharvest.numeric.compiling import Compiled, compiled, expm1, jacobian, stacked
+
+LEAST_LOGARITHM = -300.0  # below it a population has no effect, and its square would underflow
+_NUDGE = 1e-11
+
+
+class Regime:
+    """One smooth field in the system's coordinates. It applies until one of its switches changes sign."""
+
+    def __init__(self, system: System, rates: Sequence[sp.Expr], switches: Sequence[sp.Expr], slides_on: Any = None):
+        self.system, self.rates, self.switches, self.slides_on = system, list(rates), list(switches), slides_on
+
+    @cached_property
+    def _rates(self) -> Compiled:
+        held = [sp.S.Zero if absent else rate for rate, absent in zip(self.rates, self.system.absent, strict=True)]
+        return compiled(held, self.system.symbols, "math")
+
+    @cached_property
+    def _levels(self) -> Compiled:
+        return compiled(self.switches, self.system.symbols, "math")
+
+    @cached_property
+    def _linearised(self) -> Compiled:
+        slopes = [slope for rate in self.rates for slope in self.system.gradient(rate)]
+        return compiled([*self.rates, *slopes], self.system.symbols)
+
+    @cached_property
+    def _gradients(self) -> list[Compiled]:
+        return [compiled(self.system.gradient(switch), self.system.symbols, "math") for switch in self.switches]
+
+    def rate(self, point: np.ndarray, parameter: float) -> Sequence[float]:
+        return self.system.call(self._rates, point, parameter, len(self.rates))
+
+    def levels(self, point: np.ndarray, parameter: float) -> Sequence[float]:
+        return self.system.call(self._levels, point, parameter, len(self.switches))
+
+    def gradient(self, switch: int, point: np.ndarray, parameter: float) -> np.ndarray:
+        """By the coordinates, and last by the parameter."""
+        return np.array(self.system.call(self._gradients[switch], point, parameter, len(point) + 1))
+
+    def linearised(self, points: np.ndarray, parameter: float) -> tuple[np.ndarray, np.ndarray]:
+        """The rates (..., n), and their derivatives (..., n, n + 1) by the coordinates and the parameter."""
+        n, shape = points.shape[-1], points.shape[:-1]
+        states = self.system.unbounded_states(points.reshape(-1, n)).T
+        values = stacked(self._linearised(*states, np.float64(parameter)), states.shape[1:]).T
+        return values[:, :n].reshape(*shape, n), values[:, n:].reshape(*shape, n, n + 1)
+
+
+class System:
+    """A model in which at most `parameter` is free, on the face of the domain that holds the state `near`.
+
+    With `pull`, the parameter is instead the strength of an added attraction towards `near`.
+    """
+
+    def __init__(self, model: Model, near: np.ndarray, parameter: sp.Symbol | None = None, pull: bool = False) -> None:
+        self.model, self.variables, self.parameter = model, model.variables, parameter
+        self.symbols = [*self.variables, parameter or sp.Dummy()]
+        invariant = np.array([model.domain == "positive" and keeps_zero(model.pieces, v) for v in self.variables])
+        self.logged, self.absent = invariant & (near > 0), invariant & (near == 0)
+        self._is_logged = self.logged.tolist()
+        self.scale = np.where(self.logged, 1.0, state_scale(model, near))
+        self.pieces = [self._regime(piece, near if pull else None) for piece in model.pieces]
+        self._conditions = [piece.condition for piece in model.pieces]
+        self._sliding: dict[tuple[Regime, Regime, sp.Expr], Regime] = {}
+
+    def _regime(self, piece: Piece, centre: np.ndarray | None) -> Regime:
+        rates = []
+        for i, (variable, rate) in enumerate(zip(self.variables, piece.rates, strict=True)):
+            rates.append(per_capita(rate, variable) if self.logged[i] else rate)
+            if centre is not None:
+                offset = sp.log(variable / centre[i]) if self.logged[i] else variable - centre[i]
+                rates[-1] -= self.symbols[-1] * offset
+        relations = sorted(piece.condition.atoms(sp.core.relational.Relational), key=sp.default_sort_key)
+        levels = [r.lhs - r.rhs for r in relations if r.free_symbols & {*self.variables}]
+        return Regime(self, rates, [*dict.fromkeys(-h if h.could_extract_minus_sign() else h for h in levels)])
+
+    def gradient(self, expression: sp.Expr) -> list[sp.Expr]:
+        slopes = zip(jacobian([expression], self.symbols), self.symbols, [*self._is_logged, False], strict=True)
+        return [slope * symbol if logged else slope for slope, symbol, logged in slopes]
+
+    def call(self, function: Compiled, point: np.ndarray, parameter: float, count: int) -> Sequence[float]:
+        """At a single point, with nan where there is no value."""
+        try:
+            pairs = zip(point.tolist(), self._is_logged, strict=True)
+            return function(*[math.exp(max(u, LEAST_LOGARITHM)) if logged else u for u, logged in pairs], parameter)
+        except (ArithmeticError, ValueError):
+            return [math.nan] * count
+
+    def coordinates(self, states: np.ndarray) -> np.ndarray:
+        return np.log(states, out=np.array(states, dtype=float), where=self.logged)
+
+    def unbounded_states(self, points: np.ndarray) -> np.ndarray:
+        """For evaluating the field: no population is quite zero, and an absent one may be perturbed."""
+        return np.exp(np.maximum(points, LEAST_LOGARITHM), out=points.copy(), where=self.logged)
+
+    def states(self, points: np.ndarray) -> np.ndarray:
+        return np.exp(points, out=np.where(self.absent, 0.0, points), where=self.logged)
+
+    @cached_property
+    def _holds(self) -> Compiled:
+        return compiled(self._conditions, self.symbols)
+
+    def piece_numbers(self, points: np.ndarray, parameter: float) -> np.ndarray:
+        states = self.unbounded_states(points.reshape(-1, points.shape[-1])).T
+        holds = stacked(self._holds(*states, np.float64(parameter)), states.shape[1:])
+        return holds.argmax(axis=0).reshape(points.shape[:-1])
+
+    def piece_at(self, point: np.ndarray, parameter: float) -> Regime:
+        return self.pieces[int(self.piece_numbers(point, parameter)) if len(self.pieces) > 1 else 0]
+
+    def onward(
+        self, regime: Regime, switch: sp.Expr, point: np.ndarray, parameter: float, direction: int
+    ) -> tuple[Regime, np.ndarray]:
+        """The regime that an orbit follows from a point on a surface, and the point moved a hair into it."""
+        if regime.slides_on:
+            regime = regime.slides_on[0 if switch in regime.slides_on[0].switches else 1]
+        index = regime.switches.index(switch)
+        normal = regime.gradient(index, point, parameter)[:-1]
+        size = np.where(self.logged, 1.0, np.maximum(np.abs(point), self.scale)) * ~self.absent
+        if not (length := np.linalg.norm(normal * size)) > 0:
+            return self.piece_at(point, parameter), point
+        across = normal * size**2 / length
+        point = point - across * regime.levels(point, parameter)[index] / length
+        sides = [point - _NUDGE * across, point + _NUDGE * across]
+        below, above = (self.piece_at(side, parameter) for side in sides)
+        speeds = [
+            [direction * normal @ piece.rate(at, parameter) for at in (point, side)]
+            for piece, side in zip((below, above), sides, strict=True)
+        ]
+        up_below, up_above = (beside if math.isnan(on) else on for on, beside in speeds)
+        if up_below == up_above == 0:
+            return self.piece_at(point, parameter), point
+        if up_below > 0 > up_above and below is not above:
+            return self._slide(below, above, switch), point
+        return (above, sides[1]) if up_below + up_above > 0 else (below, sides[0])
+
+    def _slide(self, below: Regime, above: Regime, switch: sp.Expr) -> Regime:
+        """Filippov's field: the mean of the two fields that is tangent to the surface, until one of them is."""
+        if (key := (below, above, switch)) not in self._sliding:
+            normal = self.gradient(switch)[:-1]
+            a, b = (sp.Add(*(n * f for n, f in zip(normal, side.rates, strict=True))) for side in (below, above))
+            rates = [(b * f - a * g) / (b - a) for f, g in zip(below.rates, above.rates, strict=True)]
+            others = [h for h in dict.fromkeys(below.switches + above.switches) if h != switch]
+            holder = (below, above) if switch in below.switches else (above, below)
+            self._sliding[key] = Regime(self, rates, [a, b, *others], (*holder, switch))
+        return self._sliding[key]
+
+
+def state_scale(model: Model, near: np.ndarray) -> np.ndarray:
+    """A typical size for each variable: from the window, or else from a state."""
+    sizes = np.where(np.abs(near) > 1e-9, np.abs(near), np.abs(near).max() if np.abs(near).max() > 1e-9 else 1.0)
+    if model.domain == "real":  # the origin is arbitrary, so a small coordinate says nothing
+        sizes = np.maximum(sizes, 1.0)
+    for i, variable in enumerate(model.variables):
+        if variable in model.window:
+            sizes[i] = as_float(model.window[variable][1] - model.window[variable][0]) / 2
+    return sizes
+
+
+def keeps_zero(pieces: Sequence[Piece], variable: sp.Symbol) -> bool:
+    """Whether the rate vanishes with the variable, at a finite slope, in each piece that may reach zero."""
+    zero, found = {variable: sp.S.Zero}, []
+    for piece in pieces:
+        rate = piece.rates[piece.variables.index(variable)]
+        if rate.xreplace(zero) == 0:
+            found.append(not jacobian([rate], [variable])[0].xreplace(zero).has(sp.zoo, sp.nan, sp.oo))
+        elif not _excludes(piece.condition, variable):
+            return False
+    return bool(found) and all(found)
+
+
+def _excludes(condition: sp.Basic, variable: sp.Symbol) -> bool:
+    """Whether the variable cannot be zero there, if the other symbols are positive."""
+    signed = {symbol: sp.Dummy(positive=True) for symbol in condition.free_symbols}
+    try:
+        return condition.xreplace({**signed, variable: sp.S.Zero}) is sp.false
+    except TypeError:  # a comparison with a pole
+        return False
+
+
+def per_capita(rate: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """The rate over the variable, in a form that keeps its accuracy as the variable gets small."""
+
+    def vanishes(node: sp.Basic) -> bool:
+        return bool(node.xreplace({variable: sp.S.Zero}) == 0)
+
+    def cancels(node: sp.Basic) -> bool:  # as Ivlev's 1 - exp(-k x) does
+        return bool(node.is_Add and node.has(sp.exp) and vanishes(node) and not all(map(vanishes, node.args)))
+
+    def steadied(node: sp.Expr) -> sp.Expr:
+        shifted = {term: 1 + expm1(term.exp) for term in node.atoms(sp.exp) if vanishes(term.exp)}
+        return sp.Add(*(t if vanishes(t) else sp.expand_mul(t.xreplace(shifted), deep=False) for t in node.args))
+
+    return sp.Add(*(term / variable for term in sp.Add.make_args(rate.replace(cancels, steadied))))

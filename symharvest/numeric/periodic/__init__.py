@@ -1,0 +1,1 @@
+"""Periodic orbits: guesses, collocation, multipliers, and following one in a parameter."""

@@ -1,0 +1,1 @@
+"""Running work safely: budgets in child processes, progress messages, pickles and atomic writes."""

@@ -1,0 +1,1 @@
+"""The arrays behind each figure. Nothing here draws."""

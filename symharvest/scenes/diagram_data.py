@@ -1,0 +1,119 @@
+"""All that a bifurcation diagram and a parameter plane show, as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy as sp
+
+from symharvest.algebra.exact.evaluation import as_float
+from symharvest.bifurcation.analysis import bifurcations, read_ranges
+from symharvest.bifurcation.bifurcation_results import Bifurcation
+from symharvest.bifurcation.cycle_branches import CycleBranch, cycle_branches
+from symharvest.derivation.blocks import Step, stopped_early
+from symharvest.model.model import Model
+from symharvest.numeric.fields import require_values
+from symharvest.numeric.grids.grid_chains import is_eliminable
+from symharvest.numeric.sweeps import sweep
+from symharvest.runtime.budget import Outcome, stream_within
+from symharvest.scenes.polylines import Branch, Curve, bifurcation_curves, equilibrium_branches
+from symharvest.scenes.portrait_data import values_on
+from symharvest.scenes.views import Ends, parameter_ranges
+
+_GRID, _NEWTON_GRID = 220, 80  # points along each side
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    parameter: sp.Symbol
+    ends: tuple[float, float]
+    branches: Sequence[Branch]
+    points: Sequence[Bifurcation]
+    cycles: Sequence[CycleBranch]
+    notes: Sequence[Step]
+
+
+class Census(NamedTuple):
+    """In the positive domain the first two count interior equilibria, and in the real domain all."""
+
+    equilibria: int
+    stable: int
+    stable_on_boundary: int
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """`regions` marks, for each census, the points of the grid that have it. The first parameter runs along rows."""
+
+    axes: dict[sp.Symbol, np.ndarray]
+    limits: list[tuple[float, float]]
+    curves: Sequence[Curve]
+    points: Sequence[Bifurcation]
+    regions: dict[Census, np.ndarray]
+    notes: Sequence[Step]
+
+
+def diagram(model: Model, vary: Any, with_cycles: bool, budget: float) -> Diagram:
+    ranges = _ranges(model, [vary], budget)
+    ((parameter, (low, high)),) = ranges.items()
+    points = bifurcations(model, *ranges.items(), budget=budget)
+    branches = stream_within(budget, equilibrium_branches, model, ranges)
+    notes, loops = [*points.notes, *_stopped(branches)], []
+    if with_cycles and len(model.variables) > 1:
+        found = cycle_branches(model, (parameter, low, high), budget=budget)
+        notes, loops = [*notes, *found.notes], [branch for branch in found if _is_worth_drawing(model, branch)]
+    return Diagram(parameter, (as_float(low), as_float(high)), branches.items, _placed(points), loops, notes)
+
+
+def _is_worth_drawing(model: Model, branch: CycleBranch) -> bool:
+    """A chaotic attractor holds endless unstable cycles, and a chance few of them would say nothing."""
+    return bool(len(branch)) and (len(model.variables) == 2 or bool(branch.start) or any(c.stable for c in branch))
+
+
+def plane(model: Model, vary: Sequence[Any], budget: float) -> Plane:
+    ranges = _ranges(model, vary, budget)
+    points = bifurcations(model, *ranges.items(), budget=budget / 3)  # continuation soon takes over from elimination
+    curves = stream_within(budget, bifurcation_curves, model, ranges)
+    count = _GRID if is_eliminable(model.without_values(*ranges)) else _NEWTON_GRID
+    # The grid keeps off the ends and off round values, where a model is often degenerate.
+    fractions = [np.linspace(offset, 1 - 1.3 * offset, count) for offset in (1.4142e-4, 1.7321e-4)]
+    axes = {
+        parameter: as_float(low) + part * as_float(high - low)
+        for (parameter, (low, high)), part in zip(ranges.items(), fractions, strict=True)
+    }
+    swept = sweep(model if count == _GRID else _widened(model), axes, budget=budget)
+    is_counted = (swept.states > 0).all(axis=-1) if model.domain == "positive" else ~np.isnan(swept.states[..., 0])
+    counts = np.stack([is_counted, is_counted & swept.is_stable, ~is_counted & swept.is_stable], axis=-1).sum(axis=-2)
+    is_known = ~swept.uncertain & _is_allowed(model, axes)
+    kinds, sizes = np.unique(counts[is_known], axis=0, return_counts=True)
+    regions = {Census(*kind.tolist()): ((counts == kind).all(axis=-1) & is_known).T for kind in kinds[sizes > 8]}
+    limits = [(as_float(low), as_float(high)) for low, high in ranges.values()]
+    return Plane(axes, limits, curves.items, _placed(points), regions, [*points.notes, *_stopped(curves), *swept.notes])
+
+
+def _widened(model: Model) -> Model:
+    """Continuation leaves the window, so the count must too, or a region would end where no curve is."""
+    floor = 0 if model.domain == "positive" else -sp.oo
+    return model.replace(window={v: (max(floor, 3 * a - 2 * b), 3 * b - 2 * a) for v, (a, b) in model.window.items()})
+
+
+def _ranges(model: Model, vary: Sequence[Any], budget: float) -> dict[sp.Symbol, Ends]:
+    ranges = read_ranges(model, vary)
+    require_values(model, but=list(ranges))
+    return parameter_ranges(model, ranges, budget / 5)
+
+
+def _is_allowed(model: Model, axes: dict[sp.Symbol, np.ndarray]) -> np.ndarray:
+    fixed = model.without_values(*axes).values
+    conditions = [condition.xreplace(fixed) for condition in model.assume]
+    relevant = sp.And(*(c for c in conditions if c.free_symbols and c.free_symbols <= axes.keys()))
+    return values_on(relevant, list(axes), np.array(np.meshgrid(*axes.values(), indexing="ij")))
+
+
+def _placed(points: Sequence[Bifurcation]) -> list[Bifurcation]:
+    return [p for p in points if all(value.is_number for value in (*p.parameters.values(), *p.state.values()))]
+
+
+def _stopped(outcome: Outcome[Any]) -> list[Step]:
+    return [stopped_early("Continuation", outcome.stopped)] if outcome.stopped else []
