@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -23,6 +24,7 @@ from symharvest.model.model import Model, require_model
 from symharvest.model.relations import conjuncts
 from symharvest.model.text.grammar import parse_expression
 
+ROLES = ("result", "step", "example")
 LONGEST_IN_LINE = 60  # characters
 
 
@@ -38,6 +40,11 @@ class Claim(Result):
     For citing a paper: `text` paraphrases the statement, `source` gives its place, and `note` says which reading is
     checked. `missing` says what the source leaves out, and makes the claim uncheckable. `correction` is what holds
     instead: a claim, or a mapping of the arguments that change.
+
+    For an audit: `role` is "result", "step" of a proof, or "example". `part_of` names the theorem that the claim
+    belongs to; by default, the `source` up to its first comma or bracket. `cause` names a mistake that several claims
+    share. `caveat` says why a refutation may be unfair, such as damaged text. `fatal` says that the correction
+    replaces the statement, and does not merely mend it. `own` marks a result that the source does not state.
     """
 
     model: Model
@@ -54,6 +61,12 @@ class Claim(Result):
     note: str
     missing: str
     correction: Claim | None
+    role: str = "result"
+    part_of: str = ""
+    cause: str = ""
+    caveat: str = ""
+    fatal: bool = False
+    own: bool = False
 
     def __init__(
         self,
@@ -72,10 +85,20 @@ class Claim(Result):
         note: str = "",
         missing: str = "",
         correction: Claim | Mapping[str, Any] | None = None,
+        role: str = "result",
+        part_of: str = "",
+        cause: str = "",
+        caveat: str = "",
+        fatal: bool = False,
+        own: bool = False,
     ) -> None:
         require_model(model)
         store = vars(self).update
         store(model=model, exists=bool(exists), id=id, text=text, source=source, note=note, missing=missing)
+        store(role=role, part_of=part_of, cause=cause, caveat=caveat, fatal=bool(fatal), own=bool(own))
+        with about("role"):
+            if role not in ROLES:
+                raise InputError(f'the role is {role!r}. Write "result", "step" or "example".')
         with about("set"):
             store(set=model.replace(values=set).values if set else ByName())
         free_symbols, named = read_definitions(model, list(several(free)), as_table(where, "where"))
@@ -104,6 +127,11 @@ class Claim(Result):
         """A copy with some of the constructor's arguments changed, and with no correction unless one is given."""
         kept = {name: getattr(self, name) for name in self.__dataclass_fields__ if name != "correction"}
         return Claim(**{**kept, **changes})
+
+    @property
+    def theorem(self) -> str:
+        """The name under which an audit lists the claim."""
+        return self.part_of or re.split(r"[,(;]", self.source)[0].strip() or self.id
 
     def expand(self, expression: sp.Basic) -> sp.Basic:
         """With all named subexpressions written out."""

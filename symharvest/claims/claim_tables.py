@@ -8,10 +8,10 @@ from symharvest.formats.toml_file import TomlFile, check_keys
 from symharvest.model.model import Model
 
 _KEYS = {
-    **dict.fromkeys(("id", "text", "source", "note", "missing"), str),
+    **dict.fromkeys(("id", "text", "source", "note", "missing", "role", "part_of", "cause", "caveat"), str),
     **dict.fromkeys(("at", "given", "then", "free"), (str, list)),
     **dict.fromkeys(("set", "where", "correction"), dict),
-    "exists": bool,
+    **dict.fromkeys(("exists", "fatal", "own"), bool),
 }
 
 
