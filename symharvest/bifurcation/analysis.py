@@ -12,7 +12,7 @@ from symharvest.derivation.blocks import Step, step, stopped_early
 from symharvest.derivation.result import ByName
 from symharvest.errors import InputError
 from symharvest.model.arguments import parse_range
-from symharvest.model.assumptions import require_consistent
+from symharvest.model.assumptions import require_consistent, require_continuous
 from symharvest.model.model import Model, require_model
 from symharvest.runtime.budget import DEFAULT_BUDGET, checked_budget, stream_within
 
@@ -27,6 +27,7 @@ def read_ranges(model: Model, vary: Sequence[Any]) -> Ranges:
         else:
             name, _, ends = str(item).partition("=")
         parameter = model.parameter(name)
+        require_continuous(parameter)
         if parameter in ranges:
             raise InputError(f"'{parameter}' is varied twice. Name two different parameters.")
         ranges[parameter] = parse_range(ends) if ends else None

@@ -135,10 +135,12 @@ def _sites(model: Model, at: Any, test: Callable[[Jet], Formula]) -> Iterator[_S
     for piece in model.pieces:
         if not model.free_parameters and piece.is_algebraic:
             for point in solve_piece(model, piece, piece.defined & piece.interior).points:
-                if selected.at(point) is TRUE and test(jet := Jet.at(piece.field, piece.variables, point)) is TRUE:
+                if (selected & piece.analytic()).at(point) is TRUE and test(
+                    jet := Jet.at(piece.field, piece.variables, point)
+                ) is TRUE:
                     yield _Site(jet, as_expression, ByName({v: as_expression(point[v]) for v in piece.variables}), TRUE)
             continue
-        for chart in surface_charts(piece, context & selected & piece.interior, test, most=1):
+        for chart in surface_charts(piece, context & selected & piece.interior & piece.analytic(), test, most=1):
             where = ByName({name: readable.tidy(value) for name, value in chart.solved.items()})
             yield _Site(Jet.on(piece.field, piece.variables, chart.solved), readable.tidy, where, chart.formula)
 

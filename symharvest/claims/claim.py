@@ -17,12 +17,12 @@ from symharvest.derivation import plain
 from symharvest.derivation.blocks import Block, Code, Equation, Step, Text, equations, listed, step, table, text
 from symharvest.derivation.result import ByName, Listing, Result
 from symharvest.errors import InputError, about
-from symharvest.model import limits
+from symharvest.model import definedness
 from symharvest.model.arguments import as_table, in_vocabulary, several
 from symharvest.model.assumptions import read_place
 from symharvest.model.model import Model, require_model
-from symharvest.model.relations import conjuncts
-from symharvest.model.text.grammar import parse_expression
+from symharvest.model.relations import Approx, conjuncts
+from symharvest.model.text.grammar import parse_guarded
 
 ROLES = ("result", "step", "example")
 LONGEST_IN_LINE = 60  # characters
@@ -104,13 +104,14 @@ class Claim(Result):
         free_symbols, named = read_definitions(model, list(several(free)), as_table(where, "where"))
         vocabulary = vocabulary_of(model, [*free_symbols, *named])
         with about("at"):
-            point = read_place(model, at, lambda entry: in_vocabulary(entry, vocabulary, parse_expression))
+            point = read_place(model, at, lambda entry: in_vocabulary(entry, vocabulary, parse_guarded))
         with about("given"):
             hypotheses = tuple(read_condition(model, condition, vocabulary) for condition in several(given))
         with about("then"):
             if (then is None or (isinstance(then, list) and not then)) and not missing and not isinstance(point, tuple):
                 raise InputError('the claim has no conclusion. Add `then`, as in then = "stable".')
-            conclusion = sp.And(*(read_condition(model, c, vocabulary) for c in several(() if then is None else then)))
+            parts = several(() if then is None else then)
+            conclusion = definedness.joined(sp.And, (read_condition(model, part, vocabulary) for part in parts))
         store(at=point, given=hypotheses, then=conclusion, free=free_symbols)
         store(
             where=_used(named, [*hypotheses, conclusion, *(point if isinstance(point, tuple) else ())]), correction=None
@@ -135,7 +136,7 @@ class Claim(Result):
 
     def expand(self, expression: sp.Basic) -> sp.Basic:
         """With all named subexpressions written out."""
-        return limits.substitute(expression, _written_out(self.model.definitions, self.where))
+        return definedness.substitute_in_condition(expression, _written_out(self.model.definitions, self.where))
 
     @cached_property
     def hypotheses(self) -> tuple[sp.Basic, ...]:
@@ -158,6 +159,12 @@ class Claim(Result):
         outside_regions = conditions.xreplace({used: bounded for used in words if used.word in GLOBAL_WORDS})
         is_pointwise = any(used.word not in (*GLOBAL_WORDS, "count") for used in words)
         return bool(self.at or is_pointwise or outside_regions.has(*self.model.variables))
+
+    @cached_property
+    def starts(self) -> sp.Basic:
+        """The inequalities of `given` on the states. A global word is refuted only by an orbit that starts in them."""
+        parts = (part for part in self.hypotheses if part.has(*self.model.variables) and not words_in(part))
+        return sp.true if self.exists else sp.And(*(p for p in parts if not (self.at and p.has(sp.Eq, Approx))))
 
     def _check_words(self) -> None:
         with about("at"):
@@ -226,7 +233,7 @@ class Claim(Result):
 def _written_out(*tables: ByName[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
     full: dict[sp.Symbol, sp.Expr] = {}
     for symbol, definition in chain.from_iterable(own.items() for own in tables):
-        full[symbol] = limits.substitute(definition, full)
+        full[symbol] = definedness.substitute(definition, full)
     return full
 
 

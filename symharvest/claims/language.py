@@ -14,9 +14,9 @@ from symharvest.derivation.result import ByName
 from symharvest.errors import InputError, about
 from symharvest.model import limits
 from symharvest.model.arguments import in_order, in_vocabulary
-from symharvest.model.assumptions import SELECTORS
+from symharvest.model.assumptions import SELECTORS, require_continuous
 from symharvest.model.model import Model
-from symharvest.model.text.grammar import RESERVED, Vocabulary, parse_condition, parse_expression
+from symharvest.model.text.grammar import RESERVED, Vocabulary, parse_condition, parse_guarded
 from symharvest.model.text.spelling import canonical_name
 
 _USES = {**PREDICATES, **QUANTITIES}
@@ -60,7 +60,7 @@ def _definitions(
         keys = [new_symbol(key) for key in where]
         vocabulary = vocabulary_of(model, [*symbols, *keys])
         named = {
-            key: _resolved(model, in_vocabulary(given, vocabulary, parse_expression), vocabulary)
+            key: _resolved(model, in_vocabulary(given, vocabulary, parse_guarded), vocabulary)
             for key, given in zip(keys, where.values(), strict=True)
         }
         if not all(isinstance(definition, sp.Expr) for definition in named.values()):
@@ -108,7 +108,10 @@ def _resolved(model: Model, expression: sp.Basic, vocabulary: Vocabulary) -> sp.
 
 def _argument(model: Model, kind: str, given: sp.Basic, vocabulary: Vocabulary) -> sp.Basic:
     if kind in ("parameter", "variable"):
-        return (model.parameter if kind == "parameter" else model.variable)(str(given))
+        symbol = (model.parameter if kind == "parameter" else model.variable)(str(given))
+        if kind == "parameter":
+            require_continuous(symbol)
+        return symbol
     if kind == "selector":
         if str(given) not in SELECTORS:
             raise InputError(f"count({given}) counts nothing. Write count(interior), count(boundary) or count(all).")
@@ -118,7 +121,7 @@ def _argument(model: Model, kind: str, given: sp.Basic, vocabulary: Vocabulary) 
             raise InputError(f"the order is '{given}'. Give a whole number from 2 to {HIGHEST_FLOW_ORDER}.")
         return given
     read = (
-        (parse_condition if kind == "region" else parse_expression)(given.name, vocabulary)
+        (parse_condition if kind == "region" else parse_guarded)(given.name, vocabulary)
         if isinstance(given, Str)
         else given
     )

@@ -64,7 +64,7 @@ class Verdict(Result):
         if self.witness is None:
             return None
         model, witness = self.claim.model, self.witness
-        typed = "; ".join(f"{v}' = {plain.model_language(rate)}" for v, rate in model.equations.items())
+        typed = "; ".join(f"{v}' = {plain.model_language(rate)}" for v, rate in model.guarded.items())
         used = model.parameters if self.origin else model.without_values().free_parameters
         values = ",".join(f"{p}={_typed(witness[p])}" for p in used)
         is_real = (model.domain == "real" and not self.origin) or (

@@ -142,6 +142,11 @@ def is_global(*conditions: sp.Basic) -> bool:
     return any(used.word in GLOBAL_WORDS for used in words_in(*conditions))
 
 
+def domain_for(name: str, domain: str) -> str:
+    """Permanence is about species that do not die out, so it speaks of positive states in any domain."""
+    return "positive" if name == "permanent" else domain
+
+
 def approx(value: sp.Expr, digits: str) -> sp.Basic:
     """The condition `value ~= digits`: the value rounds to this decimal, which is given as text such as "0.160"."""
     if not re.fullmatch(r"[+-]?(\d{1,99}\.?\d{0,99}|\.\d{1,99})([eE][+-]?\d{1,3})?", str(digits)):

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symharvest.algebra.deciding import readable
+from symharvest.algebra.signs.conversion import applications_in
 from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, has_sign
 from symharvest.algebra.signs.inspection import simplify
 from symharvest.derivation.blocks import Block, Equation, Step, step, stopped_early, text
@@ -15,9 +16,9 @@ from symharvest.derivation.result import ByName, Result
 from symharvest.dynamics.checker.certificates import Dulac
 from symharvest.dynamics.checker.divergence import divergence
 from symharvest.dynamics.checker.flow_rules import region_formula
-from symharvest.dynamics.checker.planar_rules import DIVERGENCE, B, is_simply_connected
+from symharvest.dynamics.checker.planar_rules import DIVERGENCE, B, divergence_sign, is_simply_connected
 from symharvest.dynamics.checker.setting import Setting, is_empty
-from symharvest.dynamics.checker.verification import verify
+from symharvest.dynamics.checker.verification import follows, verify
 from symharvest.dynamics.search.dulac_search import DulacSearch
 from symharvest.dynamics.search.one_sign import keeps_sign
 from symharvest.dynamics.search.proofs import prove_no_cycles
@@ -94,7 +95,7 @@ def dulac(model: Model, function: Any = None, *, region: Any = True, budget: flo
             "it rests on Green's theorem for the inside of a closed curve. Use `cycles` for a numerical search."
         )
     with about("region"):
-        condition = plain_condition(model.expand(in_vocabulary(region, model.vocabulary, parse_condition)))
+        condition = plain_condition(model.expand_condition(in_vocabulary(region, model.vocabulary, parse_condition)))
         if isinstance(condition, sp.Expr):
             raise InputError(f"'{region}' is not a condition. Write one such as x > 1.")
     with about("function"):
@@ -142,6 +143,11 @@ def _examined(setting: Setting, function: sp.Expr, region: sp.Basic) -> tuple[Du
         conditions[sign] = readable.reduced(all_of(part.formula for part in parts), setting.assumed)
         sharp &= all(part.is_necessary for part in parts)
         certificate = Dulac(function, sign, region)
+        # Coefficients tell when a polynomial vanishes identically, but not when a sum of roots does.
+        if conditions[sign] is not FALSE and applications_in([d.core for d in found]):
+            narrower = replace(setting, assumed=setting.assumed & conditions[sign])
+            if not follows(divergence_sign(certificate, narrower), narrower):
+                conditions[sign], sharp = FALSE, False
         if conditions[sign] is not TRUE and not all(part.is_necessary for part in parts):
             is_constant = all(
                 is_empty(setting.assumed & within & p.interior & ~has_sign(d.core, {sign}))

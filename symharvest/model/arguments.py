@@ -17,17 +17,18 @@ from sympy.logic.boolalg import Boolean
 
 from symharvest.algebra.deciding.decision import is_impossible
 from symharvest.algebra.exact.evaluation import TRANSCENDENTAL, as_branches
+from symharvest.algebra.exact.guard import Guard
 from symharvest.algebra.exact.ratio import ordered
 from symharvest.algebra.signs.conversion import to_formula
 from symharvest.derivation.blocks import Label
 from symharvest.errors import InputError, InputWarning, about
-from symharvest.model import limits
+from symharvest.model import definedness, limits
 from symharvest.model.relations import plain_condition
 from symharvest.model.text.grammar import (
     RESERVED,
     Vocabulary,
     exact_decimals,
-    parse_expression,
+    parse_guarded,
     parse_number,
 )
 from symharvest.model.text.spelling import GREEK, canonical_name, suggestion
@@ -79,7 +80,7 @@ def _is_supported(node: sp.Basic) -> bool:
         return bool(node.is_commutative) and isinstance(node, sp.Symbol)
     if isinstance(node, sp.Expr):
         is_number = node.is_Number or node in (sp.pi, sp.E, sp.I, sp.zoo) or isinstance(node, sp.CRootOf)
-        is_arithmetic = type(node) in (sp.Add, sp.Mul, sp.Pow)
+        is_arithmetic = type(node) in (sp.Add, sp.Mul, sp.Pow, Guard)
         return is_number or is_arithmetic or isinstance(node, TRANSCENDENTAL) or as_branches(node) is not None
     return isinstance(node, Boolean | sp.Tuple) and not isinstance(node, sp.Contains)
 
@@ -89,7 +90,7 @@ def _in_plain_form(formula: sp.Expr) -> sp.Expr:
     formula = limits.real_valued(formula).replace(
         lambda node: isinstance(node, sp.Heaviside | sp.sign | sp.Piecewise), _exhaustive
     )
-    return limits.substitute(formula, {}, afresh=True)
+    return definedness.substitute(formula, {}, afresh=True)
 
 
 def _exhaustive(switch: sp.Expr) -> sp.Expr:
@@ -176,7 +177,7 @@ def _read(title: str, table: Mapping[Any, Any], vocabulary: Vocabulary) -> dict[
     formulas = {}
     for key, given in table.items():
         with about(title, key), limits.building():
-            formula = in_vocabulary(given, vocabulary, parse_expression)
+            formula = in_vocabulary(given, vocabulary, parse_guarded)
             if not isinstance(formula, sp.Expr):
                 raise InputError(f"'{given}' is not an expression. Give one such as x*(1 - x).")
             formulas[vocabulary.names[_name_of(key)]] = formula if isinstance(given, str) else _in_plain_form(formula)

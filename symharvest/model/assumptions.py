@@ -36,7 +36,7 @@ def fixed_values(model: Model) -> dict[sp.Expr, Ratio]:
     return {parameter: to_ratio(value) for parameter, value in model.values.items()}
 
 
-def _declared_signs(symbol: sp.Symbol) -> frozenset[int]:
+def declared_signs(symbol: sp.Symbol) -> frozenset[int]:
     """SymPy has already simplified with these, so they must hold."""
     excluded = {-1: symbol.is_negative, 0: symbol.is_zero, 1: symbol.is_positive}
     return frozenset(sign for sign, possible in excluded.items() if possible is not False)
@@ -47,13 +47,13 @@ def allowed_parameters(model: Model, unsigned: Collection[sp.Symbol] = ()) -> Fo
     signs = []
     for parameter in model.parameters:
         if parameter not in model.values:
-            declared = _declared_signs(parameter)
+            declared = declared_signs(parameter)
             by_default = (
                 model.domain == "positive" and parameter not in (*model.real, *unsigned) and declared == ANY_SIGN
             )
             signs.append(has_sign(Ratio.generator(parameter), POSITIVE if by_default else declared))
     values = fixed_values(model)
-    return all_of(signs) & all_of(to_formula(plain_condition(c), values).surely() for c in model.assume)
+    return all_of(signs) & all_of(to_formula(plain_condition(c), values).possibly() for c in model.assume)
 
 
 def state_domain(model: Model) -> Formula:
@@ -99,6 +99,24 @@ def jumps(model: Model) -> Formula:
         first.closure & second.closure & any_of(nonzero(a - b) for a, b in zip(first.field, second.field, strict=True))
         for first, second in combinations(model.pieces, 2)
     )
+
+
+def irregular(model: Model) -> Formula:
+    """Where the field is not locally Lipschitz: a pole, a root at zero, a jump or a gap."""
+    return any_of(piece.closure & ~piece.smooth for piece in model.pieces) | jumps(model) | gaps(model)
+
+
+def unmodelled(model: Model) -> Formula:
+    """Where the field may have a value that its pieces do not give, as xⁿ has at x < 0."""
+    return any_of(piece.unmodelled for piece in model.pieces)
+
+
+def require_continuous(parameter: sp.Symbol) -> None:
+    if parameter.is_rational is not None:
+        raise InputError(
+            f"'{parameter}' is declared {'an integer' if parameter.is_integer else 'with gaps in its values'}, "
+            "so it cannot vary continuously. Create the symbol without that assumption, or vary another."
+        )
 
 
 def _is_contradictory(model: Model) -> bool:

@@ -5,6 +5,7 @@ SymPy evaluates as it builds, so every reader builds through these functions.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import chain
 
 import sympy as sp
@@ -30,6 +31,25 @@ _MANY_PIECES = f"the model has more than the limit of {MOST_PIECES} smooth piece
 _NO_VALUE = (
     "a value is undefined: there is a division by zero, or a root or logarithm of a negative number. Correct it."
 )
+
+
+_operations: ContextVar[list[sp.Expr] | None] = ContextVar("operations", default=None)
+
+
+@contextmanager
+def recording() -> Iterator[list[sp.Expr]]:
+    """Gather the powers, functions and switches that are built inside, each before SymPy evaluates it."""
+    operations: list[sp.Expr] = []
+    token = _operations.set(operations)
+    try:
+        yield operations
+    finally:
+        _operations.reset(token)
+
+
+def record(*terms: sp.Expr) -> None:
+    if (operations := _operations.get()) is not None:
+        operations += terms
 
 
 @contextmanager
@@ -68,6 +88,7 @@ def total(*terms: sp.Expr) -> sp.Expr:
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    record(sp.Pow(base, exponent, evaluate=False))
     if base is sp.E or isinstance(base, sp.exp):
         return apply(sp.exp, base.as_base_exp()[1] * exponent)
     if base.is_Mul and not exponent.is_Integer and (rates := [f for f in base.args if isinstance(f, sp.exp)]):
@@ -115,6 +136,7 @@ def apply(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
     largest = MOST_DIGITS * 2.3 if grows else 10**MOST_DIGITS
     if arguments[0].is_number and _exceeds(arguments[0], largest):
         raise InputError(_LONG_NUMBER)
+    record(function(*arguments, evaluate=False))
     if function is sp.exp:
         return real_valued(_exponential(arguments[0]))
     if function is sp.Abs:
@@ -179,6 +201,7 @@ def switch(*cases: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
     if len(cases) > MOST_PIECES:
         raise InputError(_MANY_PIECES)
     result = sp.Piecewise(*((value, _without_switches(condition)) for value, condition in cases))
+    record(result)
     is_flat = not isinstance(result, sp.Piecewise) or not isinstance(result.args[-1].expr, sp.Piecewise)
     return result if is_flat or result.args[-1].cond is not sp.true else switch(*(pair.args for pair in result.args))
 
@@ -266,7 +289,7 @@ def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic], *, afr
                 seen[node] = node
             else:
                 sizes.around(parts)
-                seen[node] = _built_like(node, parts)
+                seen[node] = built_like(node, parts)
         return seen[node]
 
     def live_cases(node: sp.Piecewise) -> list[sp.Basic]:
@@ -287,7 +310,7 @@ def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic], *, afr
     return result
 
 
-def _built_like(node: sp.Basic, parts: Sequence[sp.Basic]) -> sp.Basic:
+def built_like(node: sp.Basic, parts: Sequence[sp.Basic]) -> sp.Basic:
     if node.is_Pow:
         return power(*parts)
     if node.is_Add or node.is_Mul:

@@ -12,12 +12,13 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symharvest.algebra.exact.evaluation import Undefined, evaluate, is_true
+from symharvest.algebra.exact.guard import Guard
 from symharvest.algebra.exact.ratio import ordered
 from symharvest.derivation.blocks import Block, Equation, Rate, Step, equations, listed, step, text
 from symharvest.derivation.plain import model_language
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError, about
-from symharvest.model import limits
+from symharvest.model import definedness, limits
 from symharvest.model.arguments import as_table, find_symbol, in_vocabulary, parse_range, read_formulas, several
 from symharvest.model.pieces import Piece, split_into_pieces
 from symharvest.model.relations import plain_condition
@@ -84,12 +85,9 @@ class Model(Result):
         written, named = read_formulas(equations, definitions, as_table(values, "values"))
         store = vars(self).update
         store(name=str(name), domain=domain, written=ByName(written), definitions=ByName(named))
-        expanded = {}
-        for variable, formula in written.items():
-            with about("equations", variable):
-                expanded[variable] = limits.real_valued(self.expand(formula))
-        used = {symbol for formula in [*expanded.values(), *named.values()] for symbol in formula.free_symbols}
-        store(equations=ByName(expanded), parameters=ordered(used - {*written, *named}))
+        used = {symbol for formula in [*self.guarded.values(), *named.values()] for symbol in formula.free_symbols}
+        store(equations=ByName({v: definedness.unguarded(rate) for v, rate in self.guarded.items()}))
+        store(parameters=ordered(used - {*written, *named}))
         with about("real"):
             store(real=ordered({self.parameter(p) for p in several(real)}))
         with about("assume"):
@@ -107,7 +105,7 @@ class Model(Result):
     @property
     def free_parameters(self) -> tuple[sp.Symbol, ...]:
         """The parameters that the equations need and that have no value."""
-        used = {symbol for formula in self.equations.values() for symbol in formula.free_symbols}
+        used = {symbol for formula in self.guarded.values() for symbol in formula.free_symbols}
         return tuple(p for p in self.parameters if p in used and p not in self.values)
 
     def parameter(self, name: Name) -> sp.Symbol:
@@ -137,20 +135,33 @@ class Model(Result):
 
     def expand(self, expression: sp.Basic) -> sp.Basic:
         """With the definitions written out."""
-        return limits.substitute(expression, self._written_out)
+        return definedness.unguarded(limits.substitute(expression, self._written_out))
+
+    def expand_condition(self, condition: sp.Basic) -> sp.Basic:
+        """With the definitions written out, and undefined wherever one of them is."""
+        return definedness.substitute_in_condition(condition, self._written_out)
+
+    @cached_property
+    def guarded(self) -> ByName[sp.Symbol, sp.Expr]:
+        """`equations`, with a guard for each pole or root that cancels in them."""
+        rates = {}
+        for variable, formula in self.written.items():
+            with about("equations", variable):
+                rates[variable] = limits.real_valued(definedness.substitute(formula, self._written_out))
+        return ByName(rates)
 
     @cached_property
     def _written_out(self) -> dict[sp.Symbol, sp.Expr]:
         full: dict[sp.Symbol, sp.Expr] = {}
         for symbol, formula in self.definitions.items():
             with about("definitions", symbol):
-                full[symbol] = limits.substitute(formula, full)
+                full[symbol] = definedness.substitute(formula, full)
         return full
 
     @cached_property
     def pieces(self) -> tuple[Piece, ...]:
         """The smooth pieces, with the values put in. A smooth model has one."""
-        return split_into_pieces(self.equations, self.values)
+        return split_into_pieces(self.guarded, self.values)
 
     @property
     def vocabulary(self) -> Vocabulary:
@@ -168,7 +179,7 @@ class Model(Result):
         return self.expand(in_vocabulary(expression, self.vocabulary, parse_expression))
 
     def _assumption(self, given: Any) -> sp.Basic:
-        condition = self.expand(in_vocabulary(given, self.vocabulary, parse_condition))
+        condition = self.expand_condition(in_vocabulary(given, self.vocabulary, parse_condition))
         if isinstance(condition, sp.Expr) or not isinstance(condition, Boolean):
             raise InputError(f"'{given}' is not a condition. Write a relation such as T1 < T2.")
         if condition.free_symbols & {*self.variables}:
@@ -205,7 +216,7 @@ class Model(Result):
             )
 
     def _identity(self) -> tuple[Any, ...]:
-        return tuple(self.equations.items()), self.domain, self.real, frozenset(self.assume), self.values
+        return tuple(self.guarded.items()), self.domain, self.real, frozenset(self.assume), self.values
 
     def __eq__(self, other: object) -> bool:
         """Models are equal when they have the same equations, assumptions and values."""
@@ -216,10 +227,14 @@ class Model(Result):
 
     def summary(self) -> Sequence[Block]:
         opening = step("The model ({}) is", self.name) if self.name else step("The model is")
-        rates = tuple(Equation(Rate(variable), formula) for variable, formula in self.written.items())
+        rates = tuple(Equation(Rate(v), definedness.unguarded(formula)) for v, formula in self.written.items())
         blocks = [Step(opening.sentence, rates)]
         if self.definitions:
-            blocks.append(step("where", show=equations(self.definitions)))
+            blocks.append(
+                step("where", show=[Equation(s, definedness.unguarded(f)) for s, f in self.definitions.items()])
+            )
+        if lost := {guard.args[0] for rate in self.guarded.values() for guard in rate.atoms(Guard)}:
+            blocks.append(step("As written, it needs a value of {}, which cancels.", listed(sp.ordered(lost))))
         signed = [p for p in self.parameters if p not in self.real and p not in self.values]
         if self.domain == "real":
             blocks.append(step("States and parameters may take any sign."))

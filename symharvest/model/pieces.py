@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,14 +11,22 @@ import sympy as sp
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import is_impossible
 from symharvest.algebra.exact.evaluation import as_branches
+from symharvest.algebra.exact.guard import Guard
 from symharvest.algebra.exact.matrices import total
 from symharvest.algebra.exact.monomials import by_monomial
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.conversion import Converter, applications_in, derivative, differentiable, to_formula
+from symharvest.algebra.signs.conversion import (
+    Converter,
+    applications_in,
+    derivative,
+    differentiable,
+    off_branch_points,
+    to_formula,
+)
 from symharvest.algebra.signs.facts import is_algebraic
 from symharvest.algebra.signs.formula import FALSE, Atom, Formula, all_of, any_of, zero
 from symharvest.errors import InputError, about
-from symharvest.model import limits
+from symharvest.model import definedness, limits
 
 
 @dataclass(frozen=True)
@@ -29,29 +37,44 @@ class Piece:
     rates: tuple[sp.Expr, ...]
     condition: sp.Basic  # the region, as SymPy
     varied: tuple[sp.Symbol, ...] = ()  # parameters in which a switch is a switching line too
+    needs: tuple[sp.Expr, ...] = ()  # terms that have cancelled from the rates, and must have a value all the same
 
     def varying(self, parameters: tuple[sp.Symbol, ...]) -> Piece:
         return replace(self, varied=parameters) if self.condition.has(*parameters) else self
 
     @cached_property
-    def _converted(self) -> tuple[tuple[Ratio, ...], Formula]:
+    def _converted(self) -> tuple[tuple[Ratio, ...], Converter, tuple[Ratio, ...]]:
         convert = Converter()
         convert(sp.Add(*{symbol for rate in self.rates for symbol in rate.free_symbols}))  # one ring for all
-        return tuple(map(convert, self.rates)), convert.defined
+        return tuple(map(convert, self.rates)), convert, tuple(map(convert, self.needs))
 
     @property
     def field(self) -> tuple[Ratio, ...]:
         return self._converted[0]
 
-    @property
+    @cached_property
     def defined(self) -> Formula:
         """Where the rates have a value: away from poles, and from negative numbers under roots."""
-        return self._converted[1]
+        return self._converted[1].defined
+
+    @cached_property
+    def unmodelled(self) -> Formula:
+        """Where the field may have a value that `field` does not give. See `Converter.unmodelled`."""
+        convert = Converter()
+        for relation in self.condition.atoms(sp.Rel):
+            convert(relation.lhs - relation.rhs)
+        return convert.unmodelled | (self._converted[1].unmodelled & to_formula(self.condition).possibly())
 
     @cached_property
     def smooth(self) -> Formula:
         """Where the rates are defined and their first derivatives are finite."""
-        return self.defined & all_of(differentiable(rate, self.variables) for rate in self.field)
+        parts = (*self.field, *self._converted[2])
+        return self.defined & all_of(differentiable(part, self.variables) for part in parts)
+
+    def analytic(self, parameters: Collection[sp.Symbol] = ()) -> Formula:
+        """Where the rates are analytic in the states and these parameters, as every normal form assumes."""
+        parts = (*self.field, *self._converted[2])
+        return self.smooth & off_branch_points(applications_in(parts), {*self.variables, *parameters})
 
     @cached_property
     def jacobian(self) -> list[list[Ratio]]:
@@ -92,7 +115,7 @@ class Piece:
     @cached_property
     def applications(self) -> tuple[sp.Expr, ...]:
         """The roots and transcendental terms in the rates and the region. Empty when rational."""
-        return applications_in([*self.field, *self.region.polynomials])
+        return applications_in([*self.field, *self.region.polynomials, *self.defined.polynomials])
 
     @property
     def is_algebraic(self) -> bool:
@@ -104,10 +127,12 @@ def split_into_pieces(equations: Mapping[sp.Symbol, sp.Expr], values: Mapping[sp
     rates = []
     for variable, rate in equations.items():
         with about("equations", variable):
-            rates.append(limits.real_valued(limits.substitute(rate, values)))
+            rates.append(limits.real_valued(definedness.substitute(rate, values)))
     found = []
     for piece_rates, conditions in _split(sp.Tuple(*rates), sp.Tuple()):
-        found.append(Piece(tuple(equations), tuple(piece_rates), sp.And(*conditions)))
+        plain, lost = zip(*map(definedness.split, piece_rates), strict=True)
+        needs = tuple(dict.fromkeys(term for terms in lost for term in terms))
+        found.append(Piece(tuple(equations), plain, sp.And(*conditions), needs=needs))
         if len(found) > limits.MOST_PIECES:
             raise InputError(
                 f"the model has more than the limit of {limits.MOST_PIECES} smooth pieces. Use fewer switches."
@@ -126,12 +151,14 @@ def _split(rates: sp.Tuple, conditions: sp.Tuple) -> Iterator[tuple[sp.Tuple, sp
     for branch, condition in as_branches(switch) or []:
         narrower = sp.Tuple(*limits.substitute(conditions, {switch: branch}), *passed, condition)
         if not _is_empty(narrower):
-            yield from _split(limits.substitute(rates, {switch: branch}), narrower)
+            lost = map(Guard, definedness.lost_in_condition(conditions, {switch: branch}))
+            chosen = [definedness.substitute(rate, {switch: branch}) for rate in rates]
+            yield from _split(sp.Tuple(sp.Add(chosen[0], *lost), *chosen[1:]), narrower)
         passed.append(limits.opposite(condition))
 
 
 def _is_empty(conditions: sp.Tuple) -> bool:
-    formula = all_of(to_formula(condition).surely() for condition in conditions)
+    formula = all_of(to_formula(condition).possibly() for condition in conditions)
     return formula is FALSE or (len(formula.conjuncts) > 1 and is_impossible(formula))
 
 

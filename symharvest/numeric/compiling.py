@@ -15,6 +15,7 @@ import numpy as np
 import sympy as sp
 
 from symharvest.algebra.exact.evaluation import TRANSCENDENTAL, as_branches
+from symharvest.algebra.exact.guard import Guard
 from symharvest.errors import InputError
 
 Backend = Literal["numpy", "mpmath", "math"]  # "math" is for single floats, and raises where NumPy gives nan
@@ -59,7 +60,7 @@ def _derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """The chain rule without SymPy's assumption queries, which are slow and take abs(x) for a complex modulus."""
     if expression == symbol:
         return sp.S.One
-    if symbol not in expression.free_symbols:
+    if symbol not in expression.free_symbols or isinstance(expression, Guard):
         return sp.S.Zero
     if (branches := as_branches(expression)) is not None:
         return sp.Piecewise(*((_derivative(value, symbol), when) for value, when in branches), evaluate=False)
@@ -122,6 +123,8 @@ class _Writer:
             branches = [[compiled([part], self.symbols, self.backend) for part in pair.args] for pair in node.args]
             choose = _select if self.backend == "numpy" else _first
             return self._assigned(f"{self._constant(partial(choose, branches))}({self.arguments})")
+        if isinstance(node, Guard):  # not a number where its term is none
+            return self._assigned(f"0 * {self.name(node.args[0])}")
         if node.is_Add:
             return self._joined(" + ", node.args)
         if node.is_Mul:

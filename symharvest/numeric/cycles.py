@@ -58,6 +58,13 @@ def cycles_around(model: Model, state: Any) -> Iterator[Cycle]:
             yield cycle
 
 
+def cycles_from(model: Model, state: np.ndarray) -> Iterator[Cycle]:
+    """The cycle that the orbit through a state tends to, forward or backward in time, if there is one."""
+    system, search = System(model, state), Search(model)
+    for direction in (1, -1):
+        yield from (cycle for _, cycle in quietly(search.follow(system, system.coordinates(state), direction)))
+
+
 def quietly(items: Iterator[Any]) -> Iterator[Any]:
     """Overflow is routine in a search. NumPy is silenced inside it, and not in the caller between items."""
     while True:
@@ -98,7 +105,7 @@ class Search:
             yield from self.around(state)
         for state in self._scattered(states):
             system = System(self.model, state)
-            yield from self._follow(system, system.coordinates(state), 1)
+            yield from self.follow(system, system.coordinates(state), 1)
 
     def around(self, state: np.ndarray, is_quick: bool = False) -> Iterator[tuple[Loop, Cycle]]:
         system = System(self.model, state)
@@ -123,7 +130,7 @@ class Search:
             offset *= 1e-2 / np.abs(offset / system.scale).max()
             if value.real > 0 or (self.is_planar and (is_saddle or value.imag)):
                 for sign in (1,) if value.imag else (1, -1):
-                    yield from self._follow(system, centre + sign * offset, 1 if value.real > 0 else -1)
+                    yield from self.follow(system, centre + sign * offset, 1 if value.real > 0 else -1)
             if value.imag and not self.is_planar:
                 yield from self._unfolded(system, state, value)
 
@@ -141,7 +148,7 @@ class Search:
         starts = np.random.default_rng(0).uniform(low, high, (4 if self.is_planar else 8, len(high)))
         yield from np.abs(starts) if model.domain == "positive" else starts
 
-    def _follow(self, system: System, start: np.ndarray, direction: int) -> Iterator[tuple[Loop, Cycle]]:
+    def follow(self, system: System, start: np.ndarray, direction: int) -> Iterator[tuple[Loop, Cycle]]:
         path = Trajectory(system, start, direction, tolerance=1e-8)
         for attempt, guess in enumerate(laps(path, 4000 if self.is_planar else 20_000)):
             attractors = [cycle for cycle in self.found if cycle.stable == (direction > 0)]

@@ -104,9 +104,7 @@ class Field(_Function):
     def __init__(self, model: Model, backend: str, values: Mapping[Any, Any]) -> None:
         self.model, self.backend = model, backend
         self.variables = model.variables
-        self.parameters = ordered(
-            {s for rate in model.equations.values() for s in rate.free_symbols} - {*self.variables}
-        )
+        self.parameters = ordered({s for rate in model.guarded.values() for s in rate.free_symbols} - {*self.variables})
         self.values = {**model.values, **{model.parameter(name): value for name, value in values.items()}}
         self._numbers  # noqa: B018  (bad values are refused at once)
 
@@ -123,7 +121,7 @@ class Field(_Function):
 
     @cached_property
     def _rates(self) -> Compiled:
-        return compiled([*self.model.equations.values()], [*self.variables, *self.parameters], self.backend)
+        return compiled([*self.model.guarded.values()], [*self.variables, *self.parameters], self.backend)
 
     @cached_property
     def _slopes(self) -> Compiled:

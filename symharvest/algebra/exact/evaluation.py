@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import arb, ctx, fmpq
 
+from symharvest.algebra.exact.guard import Guard
 from symharvest.algebra.exact.numbers import Algebraic, ball_float, from_indexed_root
 from symharvest.algebra.exact.ratio import Ratio, to_fmpq, to_rational
 
@@ -139,6 +140,9 @@ def _node(node: sp.Expr, point: Point, value: Callable[[sp.Expr], Number]) -> Nu
         return point[node]
     if node.is_Rational or node.is_Float:
         return Algebraic.of(to_fmpq(sp.Rational(node)))
+    if isinstance(node, Guard):
+        value(node.args[0])
+        return Algebraic.of(0)
     if node.is_Add:
         return reduce(lambda a, b: a + b, map(value, node.args))
     if node.is_Mul:

@@ -3,7 +3,7 @@
 An application such as sqrt(u), |u| or exp(u) becomes a generator. `signs.facts` says what is known about it.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache, reduce
 
 import sympy as sp
@@ -13,11 +13,12 @@ from symharvest.algebra.exact.evaluation import (
     TRANSCENDENTAL,
     as_branches,
 )
+from symharvest.algebra.exact.guard import Guard
 from symharvest.algebra.exact.ratio import Ratio, ordered, ring_of
 from symharvest.algebra.signs.formula import (
     FALSE,
     TRUE,
-    UNDEFINED,
+    UNKNOWN,
     AllOf,
     Atom,
     Formula,
@@ -26,6 +27,7 @@ from symharvest.algebra.signs.formula import (
     all_of,
     any_of,
     has_sign,
+    negative,
     nonnegative,
     nonzero,
     positive,
@@ -39,17 +41,25 @@ LARGEST_ROOT = 12  # x^(1/13) and beyond are bounded like a symbolic power
 
 
 class Converter:
-    """Converts expressions, with `values` put in for symbols. `defined` collects what they need to have a value."""
+    """Converts expressions, with `values` put in for symbols. `defined` collects what they need to have a value.
+
+    uⁿ also has a value at u < 0 for whole n, and at u = n = 0. No formula about signs says that n is whole, so those
+    places are not in `defined` but in `unmodelled`: nothing may be concluded about them.
+    """
 
     def __init__(self, values: Mapping[sp.Expr, Ratio] | None = None) -> None:
         self.values = values or {}
         self.needs: list[Formula] = []
+        self.unmodelled: Formula = FALSE
         self._seen: dict[sp.Expr, Ratio] = {}
         self._ring = ring_of(frozenset())
 
     @property
     def defined(self) -> Formula:
         return all_of(self.needs)
+
+    def where_defined(self, formula: Formula) -> Formula:
+        return where(self.defined, formula, where(self.unmodelled, UNKNOWN))
 
     def __call__(self, expression: sp.Expr) -> Ratio:
         symbols = {symbol for symbol in expression.free_symbols if symbol not in self.values}
@@ -66,6 +76,8 @@ class Converter:
             return Ratio.number(node)
         if node.is_Symbol or node in (sp.pi, sp.E) or isinstance(node, sp.CRootOf):
             return Ratio.generator(node, self._ring)
+        if isinstance(node, Guard):
+            return self._convert(node.args[0]) * 0
         if node.is_Add:
             return reduce(Ratio.__add__, map(self._convert, node.args))
         if node.is_Mul:
@@ -90,12 +102,17 @@ class Converter:
         arguments = [self._convert(argument) for argument in node.args]
         needed = domain_of(node, arguments)
         self.needs.append(needed)
+        if node.is_Pow and not arguments[1].is_constant and not node.exp.is_number:
+            self.unmodelled |= _unmodelled(*arguments)
+        if node.is_Pow and arguments[1].is_zero:
+            return Ratio.number(1)
         if needed is FALSE or (node.is_Pow and arguments[0].is_zero):
             return Ratio.number(0)
         if any(part in self.values for part in sp.preorder_traversal(node)):
             inner = Converter()
             rebuilt = inner(node.func(*(argument.factored() for argument in arguments)))
             self.needs += inner.needs
+            self.unmodelled |= inner.unmodelled
             return rebuilt
         if node.is_Pow and node.exp.is_Rational and node.exp.q <= LARGEST_ROOT:
             root = sp.Pow(node.base, sp.Rational(1, node.exp.q), evaluate=False)
@@ -115,11 +132,21 @@ class Converter:
             test, inner = to_formula(condition, self.values), Converter(self.values)
             value = inner(branch)
             self.needs.append(~remaining | (test.surely() & inner.defined) | (~test).surely())
+            self.unmodelled |= remaining & ((test.possibly() & inner.unmodelled) | _is_unknown(test))
             rebuilt.append((value.factored(), to_condition(test.surely())))
             remaining &= (~test).surely()
         self.needs.append(~remaining)
         switch = sp.Piecewise(*rebuilt, (0, True))
         return Ratio.generator(switch) if isinstance(switch, sp.Piecewise) else Converter()(switch)
+
+
+def _unmodelled(base: Ratio, exponent: Ratio) -> Formula:
+    is_fraction = any_of(positive(exponent - k) & positive(k + 1 - exponent) for k in range(-1, 4))
+    return (negative(base) & ~is_fraction) | (zero(base) & zero(exponent))
+
+
+def _is_unknown(formula: Formula) -> Formula:
+    return formula.possibly() & ~formula.surely() if UNKNOWN in formula.leaves() else FALSE
 
 
 def domain_of(node: sp.Expr, arguments: list[Ratio]) -> Formula:
@@ -163,7 +190,7 @@ def to_formula(
     if condition.is_Relational:
         convert = Converter(values)
         relation = has_sign(convert(condition.lhs) - convert(condition.rhs), RELATION_SIGNS[condition.rel_op])
-        return where(convert.defined, relation, UNDEFINED)
+        return convert.where_defined(relation)
     if isinstance(condition, sp.And | sp.Or | sp.Not):
         parts = [to_formula(part, values, predicate) for part in condition.args]
         return (
@@ -225,6 +252,17 @@ def differentiable(value: Ratio, variables: tuple[sp.Symbol, ...]) -> Formula:
             kinks += [p for _, test in as_branches(node) or () for p in to_formula(test).polynomials]
     divisors = [part.denominator for part in (value, *(derivative(value, v) for v in variables))]
     return convert.defined & all_of(map(nonzero, [*divisors, *(p for p in kinks if p.symbols & {*variables})]))
+
+
+def off_branch_points(applications: Iterable[sp.Expr], moving: Collection[sp.Symbol]) -> Formula:
+    """Where each application that is defined is also analytic in these symbols."""
+    edges = []
+    for application in applications:
+        inner = to_ratio(application.args[0]) if application.is_Pow or application.is_Function else None
+        if inner is not None and inner.symbols & {*moving}:
+            is_arc = isinstance(application, sp.asin | sp.acos | sp.acosh)
+            edges += [inner] if application.is_Pow else [1 - inner**2] if is_arc else []
+    return all_of(map(nonzero, edges))
 
 
 def restrict(ratio: Ratio, values: Mapping[sp.Expr, Ratio]) -> Ratio:

@@ -89,11 +89,11 @@ def exact_points(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
     """For an algebraic model in which only the varied parameters are free. A step says what the list cannot hold."""
     context, parameters = scope(model, ranges), list(ranges)
     pieces = [piece.varying(tuple(ranges)) for piece in model.pieces]
-    yield from rough_equilibria(pieces, context)
+    yield from rough_equilibria(pieces, context, parameters)
     for name, system in SYSTEMS[len(ranges)].items():
         progress.report(f"Locating equilibria with {name}")
         for piece in pieces:
-            for found in _solutions(piece, parameters, context & piece.interior & piece.smooth, system):
+            for found in _solutions(piece, parameters, context & piece.interior & piece.analytic(parameters), system):
                 if found is None:
                     yield step("There is a continuum of equilibria with {}, which cannot be listed as points.", name)
                 elif (point := describe_point(piece, found, parameters)).kind != "hopf" or len(parameters) == 1:
@@ -107,11 +107,12 @@ def exact_points(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
             )
 
 
-def rough_equilibria(pieces: list[Piece], context: Formula) -> Iterator[Step]:
+def rough_equilibria(pieces: list[Piece], context: Formula, varied: list[sp.Symbol]) -> Iterator[Step]:
     """A note, if some equilibria may lie where no test for a bifurcation applies."""
-    places = (face for p in pieces if p.applications for face in faces(p, context & p.region & p.defined & ~p.smooth))
-    if not all(is_impossible(face.formula) for face in places):
-        yield step("The field may not be differentiable at some equilibria. Their bifurcations are not listed.")
+    rough = ((p, context & p.region & p.defined & ~p.analytic(varied)) for p in pieces if p.applications or p.needs)
+    places = [*(face.formula for pair in rough for face in faces(*pair)), *(context & p.unmodelled for p in pieces)]
+    if not all(map(is_impossible, places)):
+        yield step("The field may not be smooth at some equilibria. Their bifurcations are not listed.")
 
 
 def switching_lines(pieces: list[Piece]) -> Iterator[tuple[Piece, Formula]]:

@@ -113,11 +113,11 @@ _TESTS: dict[int, dict[str, Test]] = {
 def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
     context, varied = scope(model, ranges), list(ranges)
     pieces = [piece.varying(tuple(ranges)) for piece in model.pieces]
-    yield from rough_equilibria(pieces, context)
+    yield from rough_equilibria(pieces, context, varied)
     for name, test in _TESTS[len(varied)].items():
         progress.report(f"Deriving the surfaces: {name}")
         for piece in pieces:
-            for chart in surface_charts(piece, context & piece.interior & piece.smooth, test, varied):
+            for chart in surface_charts(piece, context & piece.interior & piece.analytic(varied), test, varied):
                 if (occurs := _occurs(chart, piece, context, test)) is False:
                     continue
                 if occurs is None:

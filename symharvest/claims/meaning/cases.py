@@ -7,15 +7,25 @@ from functools import cached_property, partial
 import sympy as sp
 
 from symharvest.algebra.signs.charts import charts, under_applications
-from symharvest.algebra.signs.conversion import restrict, restrict_formula, to_ratio
-from symharvest.algebra.signs.formula import FALSE, TRUE, UNDEFINED, Formula, all_of, any_of, negative, where, zero
+from symharvest.algebra.signs.conversion import restrict, restrict_formula
+from symharvest.algebra.signs.formula import (
+    FALSE,
+    TRUE,
+    UNDEFINED,
+    UNKNOWN,
+    Formula,
+    all_of,
+    any_of,
+    where,
+    zero,
+)
 from symharvest.algebra.signs.inspection import simplify
 from symharvest.claims.meaning.formula_reader import FormulaReader
 from symharvest.claims.meaning.reader import needs_derivatives, needs_normal_form
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import GLOBAL_WORDS, Predicate, words_in
 from symharvest.local.finding.faces import split
-from symharvest.model.assumptions import selected_states, state_domain
+from symharvest.model.assumptions import selected_states, state_domain, unmodelled
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import conjuncts
 
@@ -40,7 +50,7 @@ class Case:
     @property
     def conclusion(self) -> Formula:
         if self.has_no_point:
-            return UNDEFINED
+            return self.is_equilibrium
         parts = [part for part in conjuncts(self.reader.subject.claim.conclusion) if part not in self.certified]
         return self.is_equilibrium & all_of(map(self._read, parts))
 
@@ -64,7 +74,7 @@ def cases_of(subject: Subject) -> list[Case]:
             found += _specialised(Case(reader, place, is_equilibrium))
         if is_smooth and piece.switches:
             found += _border_cases(subject, piece)
-    return [*found, *_without_a_point(subject), *_with_a_negative_base(subject)]
+    return [*found, *_without_a_point(subject), *_unmodelled(subject)]
 
 
 def _places(subject: Subject, piece: Piece, region: Formula) -> Iterator[tuple[FormulaReader, Formula, Formula]]:
@@ -97,13 +107,21 @@ def _without_a_point(subject: Subject) -> Iterator[Case]:
             yield Case(readers[0], place, UNDEFINED, has_no_point=True)
 
 
-def _with_a_negative_base(subject: Subject) -> Iterator[Case]:
-    """xⁿ has a value at x < 0 for whole n alone, so equilibria there are neither covered nor ruled out."""
-    for piece in subject.pieces if isinstance(subject.claim.at, str) else ():
-        bases = (to_ratio(g.base) for g in piece.applications if g.is_Pow and not g.exp.is_number)
-        selected = subject.allowed & selected_states(subject.model, str(subject.claim.at)) & piece.region
-        if (place := simplify(selected & any_of(map(negative, bases)))) is not FALSE:
-            yield Case(FormulaReader(subject, piece, {}), place, UNDEFINED, has_no_point=True)
+def _unmodelled(subject: Subject) -> Iterator[Case]:
+    """Where the formulas do not give the field, as for xⁿ at x < 0, the claim is neither covered nor ruled out."""
+    claim, model = subject.claim, subject.model
+    if not subject.uses_field:
+        return
+    place = unmodelled(model)
+    if claim.point:
+        place = restrict_formula(place, subject.point) | subject.point_is_unmodelled
+    else:
+        place &= selected_states(model, claim.at) if isinstance(claim.at, str) else state_domain(model)
+    if place is not FALSE:
+        reader = FormulaReader(subject, subject.pieces[0], subject.point)
+        case = Case(reader, subject.allowed & place, UNKNOWN, has_no_point=True)
+        case.given = case.place & all_of(reader.read(part) for part in claim.hypotheses if not words_in(part))
+        yield case
 
 
 def _vanishes(reader: FormulaReader, piece: Piece) -> Formula:

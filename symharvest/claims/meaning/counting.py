@@ -46,7 +46,10 @@ class Census:
         self.unknown: Formula = FALSE
         self._fresh = (Ratio.generator(sp.Symbol(f"{name} {i}")) for i in count())
         self._variables, self._known = {*model.variables}, Known(simplify(context))
+        self.continua: list[Formula] = []  # in the states and parameters
         for piece in model.pieces:
+            if not is_impossible(context & counted(piece) & piece.unmodelled):
+                self.unknown = TRUE
             if any(g.free_symbols & self._variables for g in piece.applications):
                 possible = (
                     face.formula for face in faces(piece, context & piece.defined & piece.region & counted(piece))
@@ -76,6 +79,7 @@ class Census:
 
     def _add(self, component: Component) -> None:
         solved, left = solved_chain(component)
+        self.continua += [component.formula] if component.free else []
         if component.free or len(left) > 1 or any(p.degree(u) > HIGHEST_DEGREE for u, p in left):
             in_parameters = (part for part in component.condition.conjuncts if not self._variables & {*part.generators})
             self.unknown |= simplify(all_of(in_parameters), self._known)

@@ -47,10 +47,13 @@ class FormulaReader(Reader):
     def put(self, formula: Formula) -> Formula:
         return restrict_formula(formula, self.solved)
 
+    def is_analytic(self, parameters: tuple[sp.Symbol, ...]) -> Formula:
+        return self.put(self.piece.analytic(parameters)) if self.piece.applications or self.piece.needs else TRUE
+
     def compare(self, left: sp.Expr, right: sp.Expr, signs: set[int], values: Values) -> Formula:
         convert = Converter({**self.values, **values})
         relation = has_sign(convert(left) - convert(right), signs)
-        return where(convert.defined, simplify(relation, Known(all_of(map(positive, self._positive)))))
+        return convert.where_defined(simplify(relation, Known(all_of(map(positive, self._positive)))))
 
     def over_frequency(self, value: Scalar, square: Scalar, *, times_pi: bool = False) -> Scalar:
         omega = (
@@ -61,6 +64,11 @@ class FormulaReader(Reader):
         scale = Ratio.generator(sp.pi) if times_pi else Ratio.number(1)
         self._positive += [omega, scale]
         return value * scale / omega
+
+    def without_value(self, quantity: Quantity) -> Formula:
+        convert = Converter(self.values)
+        convert(quantity.arguments[0])
+        return where(convert.unmodelled, UNKNOWN)
 
     def field_quantity(self, quantity: Quantity) -> tuple[Formula, Scalar]:
         function = quantity.arguments[0]
@@ -91,7 +99,7 @@ class FormulaReader(Reader):
                 ~self.put(self.piece.interior) | ~self.where_smooth(lambda: self.spectrum.unstable).surely()
             )
         if predicate.word == "permanent" and self.subject.model.domain == "positive":
-            # The index argument behind this needs a continuous field.
-            coexists = self._number("interior", lambda n: TRUE if n else FALSE) if self.subject.is_continuous else TRUE
+            # The index argument behind this needs a Lipschitz field with no pole.
+            coexists = self._number("interior", lambda n: TRUE if n else FALSE) if self.subject.is_regular else TRUE
             return UNKNOWN & coexists & self._number("attracting", lambda number: FALSE if number else TRUE)
         return UNKNOWN

@@ -63,6 +63,10 @@ class Reader:
         self.smooth = smooth  # elsewhere, on a switching line, there are no derivatives
         self.is_finite: Formula = TRUE  # elsewhere their formulas fail, though they may exist, as for xⁿ at 0
 
+    def is_analytic(self, parameters: tuple[sp.Symbol, ...]) -> Formula:
+        """Where a normal form in these parameters means what it says."""
+        raise NotImplementedError
+
     def compare(self, left: sp.Expr, right: sp.Expr, signs: set[int], values: Values) -> Formula:
         """With these values for the quantities."""
         raise NotImplementedError
@@ -73,6 +77,10 @@ class Reader:
     def field_quantity(self, quantity: Quantity) -> tuple[Formula, Scalar]:
         """A divergence or a rate of change, and where it is defined."""
         raise NotImplementedError
+
+    def without_value(self, quantity: Quantity) -> Formula:
+        """What a relation means where `field_quantity` gives no value."""
+        return UNDEFINED
 
     def counted(self, count: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
         raise NotImplementedError
@@ -104,11 +112,13 @@ class Reader:
             return (
                 self.global_word(condition)
                 if condition.word in GLOBAL_WORDS
-                else self.where_smooth(lambda: self._predicate(condition))
+                else self._where_expandable(condition, lambda: self._predicate(condition))
             )
         if condition.is_Relational and _is_lyapunov_sign(condition):
             signs = RELATION_SIGNS[condition.rel_op]
-            return self.where_smooth(lambda: self._at_hopf(lambda point: has_sign(point.first, signs)))
+            return self._where_expandable(
+                condition.lhs, lambda: self._at_hopf(lambda point: has_sign(point.first, signs))
+            )
         if condition.is_Relational:
             return self.relation(
                 condition.lhs, condition.rhs, RELATION_SIGNS[condition.rel_op], words_in(condition), {}
@@ -120,6 +130,18 @@ class Reader:
             return UNDEFINED if self.smooth is FALSE else where(self.smooth, where(self.is_finite, meaning(), UNKNOWN))
         except (Undefined, ZeroDivisionError):
             return UNKNOWN
+
+    def _where_expandable(self, used: Predicate | Quantity, meaning: Callable[[], Formula]) -> Formula:
+        """A word that looks beyond the Jacobian needs all derivatives, on every side and in its parameters too."""
+        if not needs_normal_form(used):
+            return self.where_smooth(meaning)
+        analytic = self.is_analytic(used.arguments if isinstance(used, Predicate) else ())
+        if analytic is TRUE:
+            return self.where_smooth(meaning)
+        # Whatever the higher derivatives are, the word fails or is undefined with the wrong eigenvalues.
+        failing = FALSE if isinstance(used, Predicate) else UNDEFINED
+        rough = self.where_smooth(lambda: where(self.prerequisite(used), UNKNOWN, failing))
+        return rough if analytic is FALSE else where(analytic, self.where_smooth(meaning), rough)
 
     def relation(
         self, left: sp.Expr, right: sp.Expr, signs: set[int], pending: list[Quantity], values: Values
@@ -135,14 +157,14 @@ class Reader:
             return self.counted(quantity, holds_for)
         if quantity.word == "rate_of":
             return self._field_relation(quantity, holds_for)
-        return self.where_smooth(lambda: self._quantity(quantity, holds_for))
+        return self._where_expandable(quantity, lambda: self._quantity(quantity, holds_for))
 
     def _field_relation(self, quantity: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
         try:
             defined, value = self.field_quantity(quantity)
         except (Undefined, ZeroDivisionError):
             return UNDEFINED
-        return where(defined, holds_for(value))
+        return where(defined, holds_for(value), self.without_value(quantity))
 
     def _quantity(self, quantity: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
         name, jet = quantity.word, self.jet

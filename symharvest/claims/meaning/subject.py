@@ -3,14 +3,24 @@
 from functools import cached_property
 
 from symharvest.algebra.deciding.decision import is_impossible
+from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import Converter, to_formula
-from symharvest.algebra.signs.formula import NONZERO, Atom, Formula, all_of
+from symharvest.algebra.signs.formula import NONZERO, Atom, Formula, all_of, has_sign
 from symharvest.claims.claim import Claim
 from symharvest.claims.meaning.counting import Census
 from symharvest.claims.meaning.reader import needs_derivatives
 from symharvest.claims.words import Predicate, words_in
 from symharvest.local.normal_forms.spectrum import Spectrum
-from symharvest.model.assumptions import allowed_parameters, fixed_values, jumps, selected_states, state_domain
+from symharvest.model.assumptions import (
+    allowed_parameters,
+    declared_signs,
+    domain_interior,
+    fixed_values,
+    irregular,
+    jumps,
+    selected_states,
+    state_domain,
+)
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import plain_condition
 
@@ -33,7 +43,9 @@ class Subject:
         self.point = dict(zip(self.model.variables, map(convert, claim.point or ()), strict=False))
         self.point_is_defined = convert.defined
         self.point_divisors = all_of(p for p in convert.defined.conjuncts if isinstance(p, Atom) and p.signs == NONZERO)
-        self.allowed = allowed_parameters(self.model)
+        self.point_is_unmodelled = convert.unmodelled
+        declared = (has_sign(Ratio.generator(name), declared_signs(name)) for name in claim.free)
+        self.allowed = allowed_parameters(self.model) & all_of(declared)
         self._censuses: dict[str, Census] = {}
 
     @property
@@ -52,10 +64,15 @@ class Subject:
         return is_impossible(self.parameter_context & state_domain(self.model) & jumps(self.model))
 
     @cached_property
+    def is_regular(self) -> bool:
+        """Whether the field is Lipschitz throughout the interior."""
+        return is_impossible(self.parameter_context & domain_interior(self.model) & irregular(self.model))
+
+    @cached_property
     def parameter_context(self) -> Formula:
         """The hypotheses that speak of parameters alone."""
         plain = [c for c in self.claim.hypotheses if not words_in(c) and not c.has(*self.model.variables)]
-        return self.allowed & all_of(to_formula(plain_condition(c), self.values).surely() for c in plain)
+        return self.allowed & all_of(to_formula(plain_condition(c), self.values).possibly() for c in plain)
 
     def census(self, name: str) -> Census:
         """Of "interior", "boundary", "all", or "attracting" boundary equilibria."""

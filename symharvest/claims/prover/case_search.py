@@ -1,19 +1,24 @@
 """What the searches for both kinds of verdict share: the cases, and checked points of their formulas."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 
-from symharvest.algebra.deciding.decision import QUICK, Decision, decide
-from symharvest.algebra.signs.formula import Formula
+from symharvest.algebra.deciding.decision import NORMAL, QUICK, Decision, decide
+from symharvest.algebra.signs.formula import TRUE, Formula
 from symharvest.claims.claim import Claim
 from symharvest.claims.meaning.cases import Case, cases_of
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.prover.checked_points import readers_at, readers_near
+from symharvest.claims.prover.thin_sets import thin_sets, whole_exponents
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import is_global
 from symharvest.derivation.blocks import Text, step
 from symharvest.derivation.result import ByName
+from symharvest.errors import InputError
 
+MOST_THIN_SETS = 16
 GLOBAL_SAMPLES = 24  # each takes a search for a certificate, and some orbits
 
 
@@ -38,6 +43,21 @@ class Search:
             yield from readers_near(case, formula, thorough=self.is_global)
         if found.satisfiable:
             yield from readers_at(case, found.point, thorough=self.is_global)
+
+    def special_readers(self, cases: list[Case]) -> Iterator[PointReader]:
+        """Where random samples never fall: on thin sets, and at whole exponents."""
+        for case in cases:
+            for place in islice(thin_sets(case), MOST_THIN_SETS):
+                if (found := self.decide(case.formula(place), QUICK, simple=True)).satisfiable:
+                    yield from readers_at(case, found.point, thorough=self.is_global)
+        for values in whole_exponents(self.subject) if cases else ():
+            with suppress(InputError):  # the model has no value at this exponent
+                fixed = Search(self.claim.replace(set={**self.claim.set, **values}))
+                for case in fixed.cases:
+                    wanted = (case.conclusion if self.claim.exists else ~case.conclusion).possibly()
+                    for found_at in fixed.readers(case, case.formula(wanted), NORMAL):
+                        reader = PointReader(self.subject, found_at.point, found_at.further)
+                        yield from [reader] if reader.hypotheses() is TRUE else ()
 
     def witnessed(self, verdict: str, explanation: Text, reader: PointReader) -> Verdict:
         evidence = list(dict.fromkeys(reader.evidence))

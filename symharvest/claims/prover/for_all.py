@@ -134,7 +134,7 @@ class Prover(Search):
         left = [case for case in self.open + self.blocked if not case.is_border]
         reader = _failing(
             r for case in left for s in suspects(case) for r in self.readers(case, case.formula(s), NORMAL)
-        )
+        ) or _failing(self.special_readers(left))
         if (reader is None or reader.is_numerical) and (refuted := self._by_hopf_point()) is not None:
             yield refuted
         elif reader is not None:

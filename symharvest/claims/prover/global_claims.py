@@ -98,7 +98,7 @@ def hopf_claims(claim: Claim) -> Iterator[Claim]:
         return
     inside = [_strictly(condition) for condition in region]
     for parameter in claim.model.without_values().free_parameters:
-        if parameter not in claim.set:
+        if parameter not in claim.set and parameter.is_rational is None:
             given = [_strictly(c) if c.has(parameter) else c for c in conditions]
             if parameter.is_nonnegative or parameter.is_nonpositive:
                 given.append(sp.Ne(parameter, 0, evaluate=False))
@@ -141,6 +141,8 @@ def limitation(claim: Claim) -> Text:
             "and this model has {} variables.",
             size,
         )
-    if "no_cycles" in used and not claim.at and sp.Tuple(*claim.hypotheses).has(*claim.model.variables):
+    if "no_cycles" in used and not claim.at and claim.starts is not sp.true:
         return text(" The word no_cycles speaks of the whole interior; for a part of it, write no_cycles(REGION).")
+    if claim.starts is not sp.true and used & {"bounded", "permanent", "globally_stable"}:
+        return text(" No certificate was found. Only an orbit that starts where {} counts against it.", claim.starts)
     return text(" No certificate was found.") if used else ()

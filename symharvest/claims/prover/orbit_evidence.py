@@ -1,129 +1,170 @@
-"""Computed orbits, as numerical evidence about a global claim."""
+"""Computed orbits, as numerical evidence about a global claim.
 
-from collections.abc import Sequence
+An orbit refutes only by reaching something that is confirmed on its own: a stable equilibrium, a hyperbolic cycle, or
+a region of proved escape. However it looks otherwise, it may be a slow transient. It supports a word only if it was
+followed until it had settled.
+"""
+
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from symharvest.algebra.exact.evaluation import as_float
+from symharvest.algebra.deciding.walk import sample_points
+from symharvest.algebra.exact.evaluation import Point
 from symharvest.algebra.exact.numbers import Algebraic
 from symharvest.algebra.sampling.floats import holds_at
 from symharvest.algebra.sampling.sampler import rounded
-from symharvest.algebra.signs.conversion import to_formula
-from symharvest.algebra.signs.formula import FALSE, UNKNOWN
+from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, Formula, any_of
 from symharvest.claims.witness.instance import Instance
-from symharvest.claims.witness.obstructions import Finding, centers, shown
+from symharvest.claims.witness.obstructions import Finding, centers, region_of, rival_attractors, shown, spectrum_at
 from symharvest.claims.words import Predicate
-from symharvest.derivation.blocks import Step, step
+from symharvest.derivation.blocks import step
+from symharvest.dynamics.checker.setting import Setting
+from symharvest.dynamics.search.proofs import prove_unbounded
 from symharvest.errors import InputError
-from symharvest.local.equilibria import find_equilibria
 from symharvest.model.assumptions import domain_interior
 from symharvest.model.model import Model
 
 MARGIN = 1e-4  # a multiplier nearer to 1 could be a slow spiral's
+STARTS, DURATION = 3, 5000
 
 
-def by_orbits(instance: Instance, predicate: Predicate) -> Finding:
+def by_orbits(instance: Instance, predicate: Predicate, starts: Formula) -> Finding:
+    """For orbits from the interior that start where `starts` holds."""
     name, model = predicate.word, instance.model
-    if name in ("no_cycles", "globally_stable") and (cycle := cycle_evidence(model, *predicate.arguments)):
-        return Finding(FALSE, (cycle,), is_numerical=True)
-    if name in ("no_cycles", "invariant"):
-        return Finding(UNKNOWN, is_plausible=name == "no_cycles")
+    if name == "invariant":
+        return Finding(UNKNOWN)
+    region = domain_interior(model) & (region_of(predicate) & (starts if name == "no_cycles" else TRUE)).strict()
+    if name in ("no_cycles", "globally_stable") and (found := _cycle(_around(instance), model, region, starts)):
+        return found
     center = [float(instance.point[variable]) for variable in model.variables]
-    orbits = sample_orbits(model, center)
-    scale = max((abs(float(value)) for _, point in instance.equilibria("all") for value in point.values()), default=1)
+    orbits = _sample_orbits(model, center, region & starts)
+    if name == "no_cycles":
+        return _about_cycles(model, orbits, region, starts)
+    rivals = [] if name == "bounded" else list(rival_attractors(instance, name))
     for orbit in orbits:
-        start = {
-            v: Algebraic.of(rounded(value, 4)) for v, value in zip(model.variables, orbit.points[:, 0], strict=True)
-        }
-        if orbit.ending == "blow-up" and abs(orbit.points).max() > 1000 * scale:
-            return Finding(
-                FALSE,
-                (step("The computed orbit from {} grows without bound.", shown(start), basis="numerical"),),
-                start,
-                True,
-            )
-        if name != "bounded" and (end := resting_place(model, orbit)) is not None:
-            is_elsewhere = abs(end - center).max() > 0.05 * max(*map(abs, center), *map(abs, end))
-            if not end.all() if name == "permanent" else is_elsewhere:
-                place = ", ".join(f"{value:.6g}" for value in end)
-                return Finding(
-                    FALSE,
-                    (step("The computed orbit from {} converges to ({}).", shown(start), place, basis="numerical"),),
-                    start,
-                    True,
-                )
+        if found := _escape(model, orbit, starts) or _arrival(model, orbit, rivals):
+            return found
     is_conservative = name == "permanent" and len(center) == 2 and next(centers(instance), None) is not None
-    return Finding(UNKNOWN, is_plausible=seems_to_hold(name, orbits, center) and not is_conservative)
+    agrees = bool(orbits) and all(_behaves(name, orbit, center) for orbit in orbits)
+    return Finding(UNKNOWN, is_plausible=agrees and not is_conservative)
 
 
-def cycle_evidence(model: Model, region: sp.Basic = sp.true) -> Step | None:
-    """A converged hyperbolic cycle that lies inside the region."""
+def _holds(formula: Formula, model: Model, points: Any) -> Any:
+    return np.broadcast_to(holds_at(formula, dict(zip(model.variables, points, strict=True))), np.shape(points)[1:])
+
+
+def _exact(model: Model, state: Any) -> Point:
+    return {v: Algebraic.of(rounded(value, 4)) for v, value in zip(model.variables, state, strict=True)}
+
+
+def _around(instance: Instance) -> Iterator[Any]:
+    """The cycles around each equilibrium, wherever it lies: a region may be a ring."""
     from symharvest.numeric.cycles import cycles_around
 
-    within = domain_interior(model) & to_formula(region).surely().strict()
-    for finding in find_equilibria(model):
-        if finding.kind != "equilibrium" or finding.content.type == "non-isolated":
-            continue
-        state = [as_float(value) for value in finding.content.state.values()]
-        is_planar_saddle = len(state) == 2 and finding.content.type == "saddle"
-        if is_planar_saddle or not holds_at(within, dict(zip(model.variables, state, strict=True))):
-            continue
-        for cycle in cycles_around(model, state):
-            is_hyperbolic = all(abs(abs(multiplier) - 1) > MARGIN for multiplier in cycle.multipliers)
-            if is_hyperbolic and np.all(holds_at(within, dict(zip(model.variables, cycle.points, strict=True)))):
-                return step(
-                    "The computation converged to {} limit cycle of period {}.",
-                    "a stable" if cycle.stable else "an unstable",
-                    f"{cycle.period:.6g}",
-                    basis="numerical",
-                )
+    model = instance.model
+    for piece, point in instance.equilibria("interior" if model.domain == "positive" else "all"):
+        spectrum = spectrum_at(piece, point)
+        if not (spectrum and len(point) == 2 and spectrum.saddle is TRUE):
+            yield from cycles_around(model, [float(value) for value in point.values()])
+
+
+def _cycle(cycles: Iterator[Any], model: Model, region: Formula, starts: Formula) -> Finding | None:
+    within = region & any_of(piece.region & piece.defined for piece in model.pieces)
+    for cycle in cycles:
+        is_hyperbolic = all(abs(abs(multiplier) - 1) > MARGIN for multiplier in cycle.multipliers)
+        if is_hyperbolic and _holds(within, model, cycle.points).all() and _holds(starts, model, cycle.points).any():
+            kind, period = "a stable" if cycle.stable else "an unstable", f"{cycle.period:.6g}"
+            said = step("The computation converged to {} limit cycle of period {}.", kind, period, basis="numerical")
+            return Finding(FALSE, (said,), is_numerical=True)
     return None
 
 
-def sample_orbits(model: Model, center: Sequence[float]) -> list[Any]:
-    """From a few starts around a point, for a limited number of steps."""
+def _about_cycles(model: Model, orbits: list[Any], region: Formula, starts: Formula) -> Finding:
+    """An orbit that keeps turning inside the region may be on a cycle, so it never counts as agreeing."""
+    from symharvest.numeric.cycles import cycles_from
+
+    found = _cycle(chain.from_iterable(cycles_from(model, o.points[:, 0]) for o in orbits), model, region, starts)
+    doubtful = (o for o in orbits if _keeps_turning(o.points) and _holds(region, model, _halves(o.points)[1]).all())
+    return found or Finding(UNKNOWN, is_plausible=bool(orbits) and next(doubtful, None) is None)
+
+
+def _halves(points: Any) -> list[Any]:
+    return np.array_split(points, 2, axis=1)
+
+
+def _keeps_turning(points: Any) -> bool:
+    late = _halves(points)[1]
+    if late.shape[1] < 8:
+        return False
+    turns = (np.diff(np.sign(np.diff(late)), axis=1) != 0).sum(axis=1)
+    before, after = (np.ptp(part, axis=1) for part in _halves(late))
+    return bool(((turns >= 4) & (after > 0.9 * before) & (after > 1e-4 * np.abs(late).max(axis=1))).any())
+
+
+def _sample_orbits(model: Model, center: list[float], within: Formula) -> list[Any]:
+    """From a few starts in a set, for a limited number of steps, and for long on the scale of the slowest rate."""
+    from symharvest.numeric.fields import lambdify
     from symharvest.numeric.orbits import orbit
 
     scale = np.where(np.abs(center) > 0, np.abs(center), 1.0)
     pattern = np.resize([5.0, 0.2], len(scale))
-    starts = [scale * pattern**2, scale / pattern**2, scale * (-3 if model.domain == "real" else 3)]
+    usual = [scale * pattern**2, scale / pattern**2, scale * (-3 if model.domain == "real" else 3)]
+
+    def drawn() -> Iterator[Any]:
+        for point in sample_points(within, 2 * STARTS):
+            yield np.array([float(point.get(variable, 1)) for variable in model.variables])
+
     found = []
-    for start in starts:
-        with suppress(InputError):  # the field is undefined at this start
-            found.append(orbit(model, start, 5000, tolerance=1e-7, most_steps=2000))
-    return found
+    for start in islice((s for s in chain(usual, drawn()) if _holds(within, model, s)), STARTS):
+        with suppress(InputError), np.errstate(all="ignore"):  # the field is undefined at this start
+            rates = np.abs(lambdify(model)(0, start) / start)
+            slowest = np.clip(rates[rates > 0].min(initial=1), 1e-12, 1)
+            found.append(orbit(model, start, float(DURATION / slowest), tolerance=1e-7, most_steps=2000))
+    return [o for o in found if len(o.times) > 4]
 
 
-def resting_place(model: Model, orbit: Any) -> Any | None:
-    """The state at which the orbit has settled: each species is at rest, or nearly gone and still dying out."""
-    from symharvest.numeric.fields import lambdify
+def _arrival(model: Model, orbit: Any, attractors: list[Point]) -> Finding | None:
+    for attractor in attractors:
+        place = np.array([float(value) for value in attractor.values()])
+        if np.abs(orbit.points[:, -1] - place).max() < 1e-6 * np.abs(orbit.points[:, 0] - place).max():
+            start = _exact(model, orbit.points[:, 0])
+            sentence = "The computed orbit from {} converges to the stable equilibrium {}."
+            return Finding(FALSE, (step(sentence, shown(start), shown(attractor), basis="numerical"),), start, True)
+    return None
 
-    sizes = np.abs(orbit.points)
-    alive = np.flatnonzero(sizes.min(axis=0) > 1e-100)  # beyond that, growth rates per head lose their digits
-    if orbit.ending not in ("time", "step limit", "undefined") or not len(alive):
+
+def _escape(model: Model, orbit: Any, starts: Formula) -> Finding | None:
+    """A state far out on a growing orbit suggests a region, and the checker decides whether orbits escape from it."""
+    sizes = np.abs(orbit.points).max(axis=0)
+    if not sizes[-1] > 100 * sizes[0]:
         return None
-    last = orbit.points[:, alive[-1]]
-    is_tiny = (sizes[:, alive[-1]] < 1e-12 * sizes.max(axis=1)) & (model.domain == "positive")
-    with np.errstate(all="ignore"):
-        change = lambdify(model)(0, last) / np.abs(last) * orbit.times[alive[-1]]  # relative, over as long again
-    return np.where(is_tiny, 0.0, last) if np.where(is_tiny, change < -1, np.abs(change) < 1e-3).all() else None
+    for index in dict.fromkeys(
+        np.argmax(sizes > size * sizes[0]) for size in (100, min(1e6, sizes[-1] / sizes[0] / 2))
+    ):
+        if proof := prove_unbounded(Setting(model, TRUE), orbit.points[:, index]):
+            far, start = proof.certificate.start, _exact(model, orbit.points[:, 0])  # type: ignore[union-attr]
+            if starts is TRUE:
+                return Finding(FALSE, proof.steps, _exact(model, map(float, far)))
+            sentence = "The computed orbit from {} reaches {}, from where it is proved to grow without bound."
+            arrival = step(sentence, shown(start), sp.Tuple(*far), basis="numerical")
+            return Finding(FALSE, (*proof.steps, arrival), start, True)
+    return None
 
 
-def seems_to_hold(word: str, orbits: list[Any], center: Sequence[float]) -> bool:
-    """Whether every orbit behaves as "bounded", "permanent" or "globally_stable" demands."""
-
-    def behaves(points: Any) -> bool:
-        early, late = np.array_split(points, 2, axis=1)
-        if word == "globally_stable":
-            distance = np.abs(points.T - center).max(axis=1)
-            return bool(distance[-1] < 0.01 * distance[0])
-        is_bounded = late.size == 0 or np.abs(late).max() <= 1.5 * np.abs(early).max()
-        return bool(
-            is_bounded and (word == "bounded" or (late.size and np.all(late.min(axis=1) > 0.5 * early.min(axis=1))))
-        )
-
-    allowed = ("time", "step limit", *(["left the domain"] if word == "bounded" else []))
-    return bool(orbits) and all(orbit.ending in allowed and behaves(orbit.points) for orbit in orbits)
+def _behaves(word: str, orbit: Any, center: list[float]) -> bool:
+    """Whether an orbit does as "bounded", "permanent" or "globally_stable" demands."""
+    if orbit.ending not in ("time", "step limit"):
+        return word == "bounded" and orbit.ending == "left the domain"
+    if word == "globally_stable":
+        distance = np.abs(orbit.points.T - center).max(axis=1)
+        return bool(distance[-1] < 0.01 * distance[0])
+    early, late = (
+        orbit.points[:, side] for side in (orbit.times <= orbit.times[-1] / 2, orbit.times > orbit.times[-1] / 2)
+    )
+    is_bounded = (np.abs(late).max(axis=1) <= 1.05 * np.abs(early).max(axis=1)).all()
+    return bool(is_bounded and (word == "bounded" or (late.min(axis=1) > 0.9 * early.min(axis=1)).all()))

@@ -22,7 +22,8 @@ class ExampleSearch(Search):
         """Each improves on the last."""
         yield Verdict(self.claim, "undecided", text("Neither an example nor a proof that there is none was found."))
         for rounds in (NORMAL, THOROUGH):
-            if reader := self.example(rounds):
+            special = (r for r in self.special_readers(self.open if rounds == NORMAL else []) if r.conclusion() is TRUE)
+            if reader := self.example(rounds) or next(special, None):
                 yield self._found(reader)
                 return
             if not self.open:

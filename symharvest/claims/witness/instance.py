@@ -12,6 +12,7 @@ from symharvest.algebra.exact.evaluation import Point, as_expression
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.formula import TRUE
 from symharvest.claims.meaning.subject import Subject
+from symharvest.claims.words import domain_for
 from symharvest.errors import InputError
 from symharvest.local.finding.locating import Solutions, solve_piece
 from symharvest.model.assumptions import selected_states, state_domain
@@ -20,8 +21,12 @@ from symharvest.model.pieces import Piece
 
 
 class Instance:
-    def __init__(self, subject: Subject, point: Point) -> None:
-        self.subject, self.point = subject, point
+    def __init__(self, subject: Subject, point: Point, domain: str | None = None) -> None:
+        self.subject, self.point, self.domain = subject, point, domain or subject.model.domain
+
+    def for_word(self, word: str) -> "Instance":
+        domain = domain_for(word, self.domain)
+        return self if domain == self.domain else Instance(self.subject, self.point, domain)
 
     @cached_property
     def numbers(self) -> dict[sp.Symbol, sp.Expr]:
@@ -38,7 +43,8 @@ class Instance:
 
     @cached_property
     def model(self) -> Model:
-        return self.subject.model.replace(assume=(), values={p: self.numbers[p] for p in self.subject.model.parameters})
+        values = {p: self.numbers[p] for p in self.subject.model.parameters}
+        return self.subject.model.replace(assume=(), values=values, domain=self.domain)
 
     @cached_property
     def _solutions(self) -> list[tuple[Piece, Solutions]]:

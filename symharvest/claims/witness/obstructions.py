@@ -3,25 +3,29 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from math import inf
 
 import sympy as sp
 
 from symharvest.algebra.deciding.decision import decide, is_impossible
 from symharvest.algebra.exact.evaluation import Point, Undefined, as_expression, sign
 from symharvest.algebra.exact.numbers import Algebraic
-from symharvest.algebra.signs.conversion import to_formula
-from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, Formula
+from symharvest.algebra.signs.conversion import to_formula, to_ratio
+from symharvest.algebra.signs.formula import FALSE, TRUE, UNDEFINED, UNKNOWN, Formula, all_of
+from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.claims.witness.instance import Instance
 from symharvest.claims.words import Predicate
 from symharvest.derivation.blocks import Step, step
 from symharvest.dynamics.checker.outflow import outflow
 from symharvest.dynamics.checker.setting import Setting
+from symharvest.errors import InputError
 from symharvest.local.normal_forms.classification import classify
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.local.normal_forms.spectrum import Spectrum
-from symharvest.model import limits
-from symharvest.model.assumptions import domain_interior, jumps, state_domain
+from symharvest.model.assumptions import domain_interior, irregular, state_domain
+from symharvest.model.definedness import substitute_in_condition
 from symharvest.model.pieces import Piece
+from symharvest.model.relations import plain_condition
 
 
 @dataclass(frozen=True)
@@ -33,22 +37,40 @@ class Finding:
     is_plausible: bool = False  # the truth is unknown, but computed orbits agree with the word
 
 
-Examiner = Callable[[Instance, Predicate], Finding]
+Examiner = Callable[[Instance, Predicate, Formula], Finding]
 
 
 def examine(instance: Instance, predicate: Predicate, further: Examiner | None) -> Finding:
     """By the equilibria and the walls. If those settle nothing, the caller may have a `further` way."""
+    instance = instance.for_word(predicate.word)
     if not instance.is_exact:
         return Finding(UNKNOWN)
-    predicate = limits.substitute(predicate, instance.numbers)
-    if (found := next(_obstructions(instance, predicate), None)) is not None:
+    starts = _starts(instance, predicate)
+    try:
+        predicate = substitute_in_condition(predicate, instance.numbers)
+    except InputError:  # its region divides by zero
+        return Finding(UNDEFINED)
+    if (found := next(_obstructions(instance, predicate, starts), None)) is not None:
         return found
-    return further(instance, predicate) if further else Finding(UNKNOWN)
+    return further(instance, predicate, starts) if further else Finding(UNKNOWN)
 
 
-def _spectrum(piece: Piece, point: Point) -> Spectrum | None:
+def _starts(instance: Instance, predicate: Predicate) -> Formula:
+    """Where an orbit that refutes the word must start. With `at`, a word that has a region of its own keeps to that."""
+    claim = instance.subject.claim
+    is_asserted = predicate in claim.conclusion.atoms(Predicate) and not claim.conclusion.has(~predicate)
+    if not is_asserted or (claim.at and predicate.word in ("no_cycles", "invariant")):
+        return TRUE
+    values = {name: to_ratio(number) for name, number in instance.numbers.items()}
+    starts = to_formula(plain_condition(claim.starts), values).surely()
+    return simplify(starts, Known(domain_interior(instance.model)))
+
+
+def spectrum_at(piece: Piece, point: Point) -> Spectrum | None:
+    """None unless the field is differentiable all around the point."""
     with suppress(Undefined):
-        return Spectrum.of(Jet.at(piece.field, piece.variables, point)) if piece.interior.at(point) is TRUE else None
+        if (piece.interior & piece.smooth).at(point) is TRUE:
+            return Spectrum.of(Jet.at(piece.field, piece.variables, point))
     return None
 
 
@@ -56,62 +78,91 @@ def shown(point: Point) -> sp.Tuple:
     return sp.Tuple(*map(as_expression, point.values()))
 
 
-def _obstructions(instance: Instance, predicate: Predicate) -> Iterator[Finding]:
+def rival_attractors(instance: Instance, word: str) -> Iterator[Point]:
+    """The stable equilibria that would keep an orbit from doing what the word says."""
+    for piece, point in instance.equilibria("all"):
+        is_rival = _is_another(instance, point) if word == "globally_stable" else not _is_inside(instance, point)
+        if is_rival and (spectrum := spectrum_at(piece, point)) and spectrum.stable is TRUE:
+            yield point
+
+
+def _is_another(instance: Instance, point: Point) -> bool:
+    return any(sign(point[v] - instance.point[v]) in (-1, 1) for v in instance.model.variables)
+
+
+def _is_inside(instance: Instance, point: Point) -> bool:
+    return domain_interior(instance.model).at(point) is not FALSE
+
+
+def _obstructions(instance: Instance, predicate: Predicate, starts: Formula) -> Iterator[Finding]:
     name, model = predicate.word, instance.model
     if name == "invariant":
-        yield from _outflow(instance, predicate.arguments[0], "The field points out of the region at {}.")
+        yield from _outflow(instance, predicate.arguments[0], starts, "The field points out of the region at {}.")
     if name in ("no_cycles", "globally_stable") and len(model.variables) == 2:
-        yield from centers(instance, *predicate.arguments)
+        yield from centers(instance, starts & region_of(predicate))
     if name not in ("permanent", "globally_stable"):
         return
-    own = {v: instance.point[v] for v in model.variables} if name == "globally_stable" else {}
-
-    def is_another(point: Point) -> bool:
-        return not own or any(sign(point[v] - own[v]) in (-1, 1) for v in own)
-
-    for piece in model.pieces if own else ():
-        if (spectrum := _spectrum(piece, own)) and spectrum.unstable is TRUE:
-            yield Finding(FALSE, (step("The equilibrium is not even locally stable."),))
-    if own and state_domain(model).at(own) is FALSE:
-        yield Finding(FALSE, (step("The equilibrium lies outside the domain."),))
-    for piece, point in instance.equilibria("all"):
-        spectrum = _spectrum(piece, point)
-        is_inside = domain_interior(model).at(point) is TRUE
-        if is_another(point) and (own or not is_inside) and spectrum and spectrum.stable is TRUE:
-            yield Finding(
-                FALSE, (step("The equilibrium {} is stable, and attracts the orbits near it.", shown(point)),), point
-            )
-    for _, point in instance.equilibria("all") if own else ():
-        if is_another(point) and domain_interior(model).at(point) is TRUE:
-            yield Finding(FALSE, (step("There is another equilibrium in the interior, at {}.", shown(point)),))
-    if model.domain == "positive":
-        if not own and instance.count_range("interior") == (0, 0) and _is_continuous(instance):
-            yield Finding(
-                FALSE, (step("There is no interior equilibrium, and a permanent system has one.", basis="theorem"),)
-            )
-        yield from _outflow(
-            instance, sp.And(*(sp.Gt(v, 0, evaluate=False) for v in model.variables)), "Orbits leave the domain at {}."
+    if name == "globally_stable":
+        yield from _local_failures(instance)
+    for point in rival_attractors(instance, name):
+        if starts.closed().at(point) is TRUE:
+            yield _because("The equilibrium {} is stable, and attracts the orbits near it.", point)
+    if name == "globally_stable":
+        yield from _other_equilibria(instance, starts)
+    if name == "permanent" and starts is TRUE and instance.count_range("interior") == (0, 0) and _is_regular(instance):
+        yield Finding(
+            FALSE, (step("There is no interior equilibrium, and a permanent system has one.", basis="theorem"),)
         )
+    if model.domain == "positive":
+        orthant = sp.And(*(sp.Gt(v, 0, evaluate=False) for v in model.variables))
+        yield from _outflow(instance, orthant, starts, "A state becomes negative along the orbit through {}.")
 
 
-def centers(instance: Instance, region: sp.Basic = sp.true) -> Iterator[Finding]:
-    within = domain_interior(instance.model) & to_formula(region).surely().strict()
+def region_of(predicate: Predicate) -> Formula:
+    return all_of(to_formula(plain_condition(region)).surely() for region in predicate.arguments)
+
+
+def _because(sentence: str, point: Point) -> Finding:
+    return Finding(FALSE, (step(sentence, shown(point)),), point)
+
+
+def _local_failures(instance: Instance) -> Iterator[Finding]:
+    own = {v: instance.point[v] for v in instance.model.variables}
+    for piece in instance.model.pieces:
+        if (spectrum := spectrum_at(piece, own)) and spectrum.unstable is TRUE:
+            yield Finding(FALSE, (step("The equilibrium is not even locally stable."),))
+    if state_domain(instance.model).at(own) is FALSE:
+        yield Finding(FALSE, (step("The equilibrium lies outside the domain."),))
+
+
+def _other_equilibria(instance: Instance, starts: Formula) -> Iterator[Finding]:
+    within = starts & domain_interior(instance.model)
+    for _, point in instance.equilibria("all"):
+        if _is_another(instance, point) and within.at(point) is TRUE:
+            yield Finding(FALSE, (step("There is another equilibrium in the interior, at {}.", shown(point)),))
+    selector = "interior" if instance.model.domain == "positive" else "all"
+    if starts is TRUE and instance.count_range(selector)[0] == inf:
+        yield Finding(FALSE, (step("The interior holds a continuum of equilibria."),))
+
+
+def centers(instance: Instance, region: Formula = TRUE) -> Iterator[Finding]:
+    within = domain_interior(instance.model) & region.strict()
     for piece, point in instance.equilibria("all"):
-        spectrum = _spectrum(piece, point)
+        spectrum = spectrum_at(piece, point)
         if spectrum and spectrum.hopf is TRUE and within.at(point) is TRUE:
             kind = classify(piece, point, Jet.at(piece.field, piece.variables, point))
             if kind.type == "center":
                 yield Finding(FALSE, (*kind.steps, step("Closed orbits surround the center {}.", shown(point))), point)
 
 
-def _is_continuous(instance: Instance) -> bool:
-    return is_impossible(domain_interior(instance.model) & jumps(instance.model))
+def _is_regular(instance: Instance) -> bool:
+    """Brouwer's theorem gives the equilibrium only for a flow on the whole interior: a cycle may surround a pole."""
+    return is_impossible(domain_interior(instance.model) & irregular(instance.model))
 
 
-def _outflow(instance: Instance, region: sp.Basic, sentence: str) -> Iterator[Finding]:
-    variables = instance.model.variables
-    leaving = outflow(Setting(instance.model, TRUE), region)
+def _outflow(instance: Instance, region: sp.Basic, starts: Formula, sentence: str) -> Iterator[Finding]:
+    leaving = outflow(Setting(instance.model, TRUE), region) & starts.strict()
     found = decide(leaving, simple=True)
-    point = {variable: found.point.get(variable, Algebraic.of(1)) for variable in variables}
+    point = {variable: found.point.get(variable, Algebraic.of(1)) for variable in instance.model.variables}
     if found.satisfiable and leaving.at(point) is TRUE:  # with the true functions in place of their bounds
-        yield Finding(FALSE, (step(sentence, shown(point)),), point)
+        yield _because(sentence, point)

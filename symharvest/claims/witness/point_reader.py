@@ -30,6 +30,12 @@ def _derivative(rate: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> sp.Expr:
     return _derivative(rate, symbols[:-1]).diff(symbols[-1]) if symbols else rate
 
 
+def _is_as_declared(name: sp.Symbol, value: Scalar) -> bool:
+    """A symbol may be declared an integer, odd or irrational, which no formula of the search says."""
+    facts = (fact for fact in ("integer", "even", "odd", "prime", "rational") if fact in name.assumptions0)
+    return all(getattr(as_expression(value), f"is_{fact}") == name.assumptions0[fact] for fact in facts)
+
+
 class PointReader(Reader):
     """`point` gives every parameter, free symbol and state. `further` works at the global words left open."""
 
@@ -46,6 +52,11 @@ class PointReader(Reader):
             subject.model.variables, lambda by: [evaluate(_derivative(rate, by), self.point) for rate in self.rates]
         )
         super().__init__(jet, self.piece.interior.at(point) if self.piece else FALSE)
+        if self.piece and self.piece.needs and self.is_equilibrium() is UNDEFINED:
+            self.piece, self.smooth = None, FALSE
+
+    def is_analytic(self, parameters: tuple[sp.Symbol, ...]) -> Formula:
+        return TRUE if self.piece and self.piece.analytic(parameters).at(self.point) is TRUE else FALSE
 
     @cached_property
     def instance(self) -> Instance:
@@ -57,7 +68,7 @@ class PointReader(Reader):
 
     def is_equilibrium(self) -> Formula:
         try:
-            return all_of(zero(evaluate(rate, self.point)) for rate in self.subject.model.equations.values())
+            return all_of(zero(evaluate(rate, self.point)) for rate in self.subject.model.guarded.values())
         except Undefined:
             return UNDEFINED
 
@@ -71,9 +82,10 @@ class PointReader(Reader):
         )
         if isinstance(claim.at, str) and not enclosed:
             selected &= self.is_equilibrium()
-        if any(name.is_integer and not as_expression(value).is_Integer for name, value in self.point.items()):
+        if not all(_is_as_declared(name, self.point[name]) for name in (*model.parameters, *claim.free)):
             return FALSE
-        return all_of(chain([self.subject.allowed.at(self.point), selected], map(self.read, claim.hypotheses)))
+        conditions = map(self.read, (*model.assume, *claim.hypotheses))
+        return all_of(chain([self.subject.allowed.at(self.point), selected], conditions))
 
     def conclusion(self) -> Formula:
         claim = self.subject.claim
@@ -99,7 +111,8 @@ class PointReader(Reader):
             (function * rate).diff(v) if quantity.word == "divergence" else function.diff(v) * rate for rate, v in pairs
         )
         evaluate(function, self.point)
-        return TRUE if self.piece else FALSE, evaluate(sp.Add(*terms), self.point)
+        is_defined = self.piece is not None and self.is_equilibrium() is not UNDEFINED
+        return TRUE if is_defined else FALSE, evaluate(sp.Add(*terms), self.point)
 
     def _range(self, count: Quantity) -> tuple[float, float]:
         return self.instance.count_range(str(count.arguments[0]))

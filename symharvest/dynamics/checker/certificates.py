@@ -109,11 +109,13 @@ class Volterra:
 
 @dataclass(frozen=True)
 class Escape:
-    """The function grows at least at this positive speed wherever it is at least `level`."""
+    """In an invariant region, the least of the functions grows at this speed wherever it is at least `level`."""
 
-    function: sp.Expr
+    functions: tuple[sp.Expr, ...]
     level: sp.Expr
     speed: sp.Expr
+    start: tuple[sp.Expr, ...]
+    region: sp.Basic = sp.true
 
 
 Certificate = (

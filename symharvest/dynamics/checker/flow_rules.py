@@ -3,6 +3,7 @@
 Yielding TRUE rejects the certificate. All statements are about orbits for as long as they are inside the domain.
 """
 
+import itertools
 from collections.abc import Iterator, Sequence
 
 import sympy as sp
@@ -11,7 +12,7 @@ from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.matrices import dot
 from symharvest.algebra.exact.monomials import by_monomial
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.conversion import Converter, derivative, differentiable, to_formula
+from symharvest.algebra.signs.conversion import Converter, derivative, differentiable, restrict_formula, to_formula
 from symharvest.algebra.signs.formula import (
     FALSE,
     NONZERO,
@@ -32,8 +33,9 @@ from symharvest.algebra.solving.triangular import product
 from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, step, text
 from symharvest.dynamics.checker.certificates import Escape, Invariant, Trapping
 from symharvest.dynamics.checker.setting import Setting, is_empty
-from symharvest.model.assumptions import fixed_values, gaps, jumps
+from symharvest.model.assumptions import fixed_values, gaps, jumps, unmodelled
 from symharvest.model.pieces import along
+from symharvest.model.relations import plain_condition
 
 Rule = Iterator[Formula | Step]
 W = Label("W", "W")
@@ -46,43 +48,48 @@ def lipschitz(setting: Setting, within: Formula) -> Iterator[Formula]:
     yield within & (jumps(setting.model) | gaps(setting.model))
 
 
-def positivity(setting: Setting, wanted: Sequence[sp.Symbol]) -> Rule:
-    """If x' >= 0 at x = 0 and x' is Lipschitz, then x' >= -Lx, so x stays positive.
+def _reaches_zero(setting: Setting, variable: sp.Symbol, known: Formula) -> Formula:
+    """If x' >= 0 at x = 0 and x' is Lipschitz, then x' >= -Lx, so x stays positive. Here that argument fails."""
+    index = setting.model.variables.index(variable)
+    rates = [(piece, piece.field[index]) for piece in setting.model.pieces]
+    bad = (piece.closure & (~differentiable(rate, piece.variables) | negative(rate)) for piece, rate in rates)
+    return known & zero(Ratio.generator(variable)) & (any_of(bad) | jumps(setting.model) | unmodelled(setting.model))
 
-    A state that is already known to stay positive may have a pole on its own axis.
-    """
-    known, left = setting.domain, list(wanted)
-    yield known & jumps(setting.model)
-    yield setting.inside & gaps(setting.model)
 
-    def escapes(variable: sp.Symbol) -> Formula:
-        index = setting.model.variables.index(variable)
-        rates = [(piece, piece.field[index]) for piece in setting.model.pieces]
-        bad = (piece.closure & (~differentiable(rate, piece.variables) | negative(rate)) for piece, rate in rates)
-        return known & zero(Ratio.generator(variable)) & any_of(bad)
-
-    while left:
-        variable = next((v for v in left if is_empty(setting.assumed & escapes(v))), left[0])
-        yield escapes(variable)
+def kept_positive(setting: Setting) -> list[sp.Symbol]:
+    """The states that are proved never to reach zero. Each may have a pole on the axis of an earlier one."""
+    known, left, kept = setting.domain, list(setting.model.variables) * (setting.model.domain == "positive"), []
+    while variable := next((v for v in left if is_empty(setting.assumed & _reaches_zero(setting, v, known))), None):
         known &= positive(Ratio.generator(variable))
+        kept.append(variable)
         left.remove(variable)
-    if wanted:
-        yield step(
-            "No rate is negative where its own state is zero, so {} stay{} positive.",
-            listed(wanted),
-            "s" * (len(wanted) == 1),
-        )
+    return kept
+
+
+def _reachable(setting: Setting, kept: Sequence[sp.Symbol]) -> Formula:
+    """Where an orbit from the interior can get to while it is in the domain."""
+    return setting.domain & all_of(positive(Ratio.generator(variable)) for variable in kept)
+
+
+def positivity(setting: Setting, wanted: Sequence[sp.Symbol]) -> Rule:
+    yield setting.inside & gaps(setting.model)
+    yield FALSE if {*wanted} <= {*kept_positive(setting)} else TRUE
+    yield step(
+        "No rate is negative where its own state is zero, so {} stay{} positive.",
+        listed(wanted),
+        "s" * (len(wanted) == 1),
+    )
 
 
 def region_formula(setting: Setting, region: sp.Basic) -> Formula:
     """Still three-valued."""
-    return to_formula(region, fixed_values(setting.model))
+    return to_formula(plain_condition(region), fixed_values(setting.model))
 
 
-def walls(setting: Setting, region: sp.Basic) -> list[Ratio] | None:
+def walls(setting: Setting, region: sp.Basic, known: Formula) -> list[Ratio] | None:
     """Polynomials p such that the region is where each is positive or non-negative, if it has that form."""
     found = []
-    for part in simplify(region_formula(setting, region).surely(), Known(simplify(setting.assumed))).conjuncts:
+    for part in simplify(region_formula(setting, region).surely(), Known(simplify(setting.assumed & known))).conjuncts:
         if not any(map(setting.has_state, part.polynomials)) and part is not FALSE:
             continue
         if not isinstance(part, Atom) or part.signs in (ZERO, NONZERO):
@@ -97,29 +104,33 @@ def is_linear(setting: Setting, polynomial: Ratio) -> bool:
 
 
 def invariant(certificate: Invariant, setting: Setting) -> Rule:
-    """Nagumo's theorem, for walls that are all linear or whose gradients are independent where they meet."""
-    region, every = region_formula(setting, certificate.region), walls(setting, certificate.region)
-    if every is None:
+    """Nagumo's theorem. An orbit from the interior may reach an axis, so all of this is asked there too.
+
+    The region is where some functions are all positive or non-negative, and is defined wherever an orbit can be. On
+    its closure the field is Lipschitz. The walls are all linear, or their gradients and those of the axes are
+    independent where they meet. On each wall the field points inward or along it.
+    """
+    kept = kept_positive(setting)
+    region, reach = region_formula(setting, certificate.region), _reachable(setting, kept)
+    others = walls(setting, certificate.region, all_of(positive(Ratio.generator(v)) for v in kept))
+    if others is None:
         yield TRUE
         return
-    yield setting.inside & ~(region | ~region).surely()
-    axes = [
-        v
-        for v, state in zip(setting.model.variables, setting.states, strict=True)
-        if state in every and setting.model.domain == "positive"
-    ]
-    yield from positivity(setting, axes) if axes else ()
-    others = [wall for wall in every if not any(wall == Ratio.generator(v) for v in axes)]
-    within = setting.inside & all_of(map(nonnegative, others))
+    yield reach & ~(region | ~region).surely()
+    if others != walls(setting, certificate.region, TRUE):
+        yield from positivity(setting, [v for v in setting.model.variables if v in kept and certificate.region.has(v)])
+    within = reach & all_of(map(nonnegative, others))
     yield from lipschitz(setting, within) if others else ()
     gradients = [[derivative(wall, v) for v in setting.model.variables] for wall in others]
     if all(is_linear(setting, wall) for wall in others):
         yield any_of(zero(wall) & all_of(map(zero, gradient)) for wall, gradient in zip(others, gradients, strict=True))
     else:
         yield within & ~all_of(differentiable(wall, setting.model.variables) for wall in others)
-        multipliers = [Ratio.generator(sp.Symbol(f"multiplier {i}")) for i in range(len(others))]
-        active = all_of(zero(m * wall) for m, wall in zip(multipliers, others, strict=True))
-        dependent = all_of(zero(dot(multipliers, column)) for column in zip(*gradients, strict=True))
+        is_open = setting.model.domain == "positive"
+        faces = [*others, *(Ratio.generator(v) for v in setting.model.variables if is_open and v not in kept)]
+        multipliers = [Ratio.generator(sp.Symbol(f"multiplier {i}")) for i in range(len(faces))]
+        active = all_of(zero(m * face) for m, face in zip(multipliers, faces, strict=True))
+        dependent = all_of(zero(dot(multipliers, [derivative(f, v) for f in faces])) for v in setting.model.variables)
         yield within & active & dependent & any_of(map(nonzero, multipliers))
     for wall in others:
         for piece in setting.model.pieces:
@@ -133,8 +144,14 @@ def invariant(certificate: Invariant, setting: Setting) -> Rule:
 
 
 def trapping(certificate: Trapping, setting: Setting) -> Rule:
-    """W' + cW <= A with c > 0 keeps W below max(W(0), A/c), and gives lim sup W <= A/c."""
+    """W' + cW <= A with c > 0 keeps W below max(W(0), A/c), and gives lim sup W <= A/c.
+
+    W is a sum of states, or of their squares in the real domain, with positive weights. The sums cover every state.
+    The field has a value throughout the interior. The inequality holds there, and so by continuity on the axes,
+    except in a piece that holds only on an axis: there it is asked for apart, if an orbit can get there.
+    """
     model = setting.model
+    reach = _reachable(setting, kept_positive(setting)) if len(model.pieces) > 1 else setting.inside
     covered: set[sp.Expr] = set()
     degree = 1 if model.domain == "positive" else 2
     for bound in certificate.bounds:
@@ -154,12 +171,12 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
             yield TRUE
         capped = all_of(map(positive, caps.values()))
         yield capped & ~(convert.defined & all_of(map(positive, [decay, *weights.values()])))
-        below = (
-            setting.inside & capped & all_of(nonnegative(cap - Ratio.generator(v) ** degree) for v, cap in caps.items())
-        )
+        below = capped & all_of(nonnegative(cap - Ratio.generator(v) ** degree) for v, cap in caps.items())
         for piece in model.pieces:
             yield setting.inside & piece.closure & ~piece.defined
-            yield below & piece.closure & positive(along(piece, function) + decay * function - ceiling)
+            exceeds = below & positive(along(piece, function) + decay * function - ceiling)
+            yield setting.inside & piece.closure & exceeds
+            yield reach & ~setting.inside & piece.region & piece.defined & exceeds if reach != setting.inside else FALSE
         covered |= {monomial[0][0] for monomial in weights}
         limits = [sp.Le(v**degree, cap, evaluate=False) for v, cap in bound.caps]
         inequality = sp.Le(Rate(W), bound.ceiling - bound.decay * W, evaluate=False)
@@ -170,7 +187,7 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
             show=[inequality],
             basis="solver",
         )
-    yield setting.inside & gaps(model)
+    yield (setting.inside & gaps(model)) | (setting.domain & unmodelled(model))
     yield FALSE if covered == {*model.variables} else TRUE
     yield step(
         "So every orbit is bounded, and approaches the region",
@@ -192,19 +209,35 @@ def trapping_inequalities(certificate: Trapping, setting: Setting) -> list[sp.Ba
 
 
 def escape(certificate: Escape, setting: Setting) -> Rule:
-    convert = Converter(fixed_values(setting.model))
-    function, level, speed = map(convert, (certificate.function, certificate.level, certificate.speed))
-    weights = by_monomial(function, setting.model.variables)
-    is_sum = all(m and m[0][0] in setting.model.variables for m in weights) and is_linear(setting, function)
-    yield FALSE if weights and is_sum and not any(map(setting.has_state, (level, speed))) else TRUE
-    yield ~(convert.defined & all_of(map(positive, [speed, *weights.values()])))
-    yield from lipschitz(setting, setting.inside)
-    yield from positivity(setting, setting.model.variables) if setting.model.domain == "positive" else ()
-    for piece in setting.model.pieces:
-        yield setting.inside & piece.closure & nonnegative(function - level) & negative(along(piece, function) - speed)
+    """The least of some linear functions grows at a fixed rate once it is at a level, in an invariant region.
+
+    The field is Lipschitz, the orbit stays in the domain, and its start is in the interior, the region and above
+    the level. Then the orbit is unbounded, whether or not it lasts for all time.
+    """
+    model, convert = setting.model, Converter(fixed_values(setting.model))
+    functions, level, speed = (
+        list(map(convert, certificate.functions)),
+        *map(convert, (certificate.level, certificate.speed)),
+    )
+    start = dict(zip(model.variables, map(convert, certificate.start), strict=True))
+    is_fixed = not any(map(setting.has_state, (level, speed, *start.values(), *(f.denominator for f in functions))))
+    yield FALSE if functions and is_fixed and all(is_linear(setting, f) for f in functions) else TRUE
+    region = region_formula(setting, certificate.region)
+    above = setting.inside & all_of(nonnegative(f - level) for f in functions)
+    yield ~(convert.defined & positive(speed) & restrict_formula(above & region.surely(), start))
+    within = above & region.possibly()
+    yield from lipschitz(setting, within)
+    for function, piece in itertools.product(functions, model.pieces):
+        is_least = all_of(nonnegative(other - function) for other in functions)
+        yield within & piece.closure & is_least & negative(along(piece, function) - speed)
+    yield from positivity(setting, model.variables) if model.domain == "positive" else ()
+    if certificate.region is not sp.true:
+        yield step("Consider the region {}.", certificate.region)
+        yield from invariant(Invariant(certificate.region), setting)
     yield step(
-        "Once {} is at least {}, it grows at a rate of at least {}, without bound.",
-        certificate.function,
+        "Once {} is at least {}, as it is at {}, it grows at a rate of at least {}, without bound.",
+        sp.Min(*certificate.functions),
         certificate.level,
+        sp.Tuple(*certificate.start),
         certificate.speed,
     )

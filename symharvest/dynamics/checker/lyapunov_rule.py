@@ -20,7 +20,11 @@ V = Label("V", "V")
 
 
 def volterra(certificate: Volterra, setting: Setting) -> Rule:
-    """Lyapunov's theorem with LaSalle's principle. V is proper on the orthant, with the axes of absent species."""
+    """Lyapunov's theorem with LaSalle's principle. V is proper on the orthant, with the axes of absent species.
+
+    The weights are positive, the field is Lipschitz wherever V is finite, V' <= 0 there, and V is constant along no
+    other orbit. A state with no weight decays linearly and acts on no other.
+    """
     model, convert = setting.model, Converter(fixed_values(setting.model))
     assert setting.equilibrium is not None
     weights, powers = [convert(w) for w in certificate.weights], certificate.powers or (1,) * len(model.variables)

@@ -15,7 +15,8 @@ from symharvest.model.pieces import along
 def outflow(setting: Setting, region: sp.Basic) -> Formula:
     """Points on one wall of the region, and on no other, at which the field crosses it strictly outward."""
     own = region_formula(setting, region).surely()
-    walls = [p for p in (own & setting.inside).polynomials if setting.has_state(p)]
+    widest = region_formula(setting, region).possibly()
+    walls = [p for p in (own & widest & setting.inside).polynomials if setting.has_state(p)]
 
     def beside(formula: Formula, wall: Ratio, side: int) -> Formula:
         """Its truth next to the wall, on the side where that has this sign."""
@@ -32,7 +33,7 @@ def outflow(setting: Setting, region: sp.Basic) -> Formula:
         & differentiable(wall, setting.model.variables)
         & all_of(nonzero(other) for other in walls if other != wall)
         & beside(own & setting.inside, wall, side)
-        & ~beside(own, wall, -side)
+        & ~beside(widest, wall, -side)
         & any_of(p.interior & p.smooth & negative(along(p, wall) * side) for p in setting.model.pieces)
         for wall, side in product(walls, (1, -1))
     )

@@ -58,15 +58,26 @@ def is_simply_connected(setting: Setting, region: Formula) -> bool:
 
 def _planar_region(setting: Setting, region: sp.Basic) -> tuple[Formula, Formula]:
     """The region inside the domain, and a set that is empty when the planar theorems apply to it."""
-    within = setting.inside & region_formula(setting, region).surely()
+    within = setting.inside & region_formula(setting, region).possibly()
     return within, FALSE if len(setting.model.variables) == 2 and is_simply_connected(setting, within) else TRUE
 
 
 def dulac(certificate: Dulac, setting: Setting) -> Rule:
-    """By Green's theorem, div(Bf) integrates to zero inside a closed orbit or a loop of orbits."""
+    """By Green's theorem, div(Bf) integrates to zero inside a closed orbit or a loop of orbits.
+
+    The model is planar, each component of the region is convex, the field is Lipschitz and B is smooth in it, and
+    the divergence has one sign there, except on a set of measure zero.
+    """
     within, unfit = _planar_region(setting, certificate.region)
-    yield unfit if certificate.sign in (-1, 1) else TRUE
+    yield unfit
     yield from lipschitz(setting, within)
+    yield from divergence_sign(certificate, setting)
+    yield step("By Dulac's criterion, the region holds no closed orbit.", basis="theorem")
+
+
+def divergence_sign(certificate: Dulac, setting: Setting) -> Rule:
+    within = _planar_region(setting, certificate.region)[0]
+    yield FALSE if certificate.sign in (-1, 1) else TRUE
     yield step("Take the Dulac function {}.", Equation(B, certificate.function))
     for piece in setting.model.pieces:
         # A switch with a root in it, such as sqrt(x²) - x, can vanish on an open set.
@@ -84,12 +95,11 @@ def dulac(certificate: Dulac, setting: Setting) -> Rule:
         yield step("{}", place, show=[Equation(DIVERGENCE, found.weight * readable.tidy(found.core))])
     side = "positive" if certificate.sign > 0 else "negative"
     yield step("The divergence is {} almost everywhere in the region.", side, basis="solver")
-    yield step("By Dulac's criterion, the region holds no closed orbit.", basis="theorem")
 
 
 def possible_centers(setting: Setting, region: sp.Basic) -> list[Setting]:
     """Settings that cover the parameters with an equilibrium in the region that a closed orbit could surround."""
-    within = setting.inside & region_formula(setting, region).surely()
+    within = setting.inside & region_formula(setting, region).possibly()
     found = [
         formula & ~(piece.interior & negative(Spectrum.of_matrix(piece.jacobian).det))
         for piece, formula in setting.equilibria(within)
@@ -98,7 +108,10 @@ def possible_centers(setting: Setting, region: sp.Basic) -> list[Setting]:
 
 
 def no_cycles(certificate: NoCycles, setting: Setting) -> Rule:
-    """The indices of the equilibria inside a closed orbit add up to 1, and a saddle has index -1."""
+    """The indices of the equilibria inside a closed orbit add up to 1, and a saddle has index -1.
+
+    The model is planar, each component of the region is convex, and the field is Lipschitz in it: no pole lies inside.
+    """
     within, unfit = _planar_region(setting, certificate.region)
     yield unfit
     yield from lipschitz(setting, within)
@@ -129,9 +142,12 @@ def cells(region: sp.Basic, axes: tuple[sp.Symbol, ...]) -> list[sp.Basic]:
 
 
 def cell_by_cell(certificate: Cells, setting: Setting) -> Rule:
-    """An orbit that meets an invariant line stays on it, and a line holds no closed orbit."""
+    """An orbit that meets an invariant line stays on it, and a line holds no closed orbit.
+
+    The field is Lipschitz in the region, each state named has a zero rate where it is zero, and every cell is covered.
+    """
     yield FALSE if [part.region for part in certificate.parts] == cells(certificate.region, certificate.axes) else TRUE
-    yield from lipschitz(setting, setting.inside & region_formula(setting, certificate.region).surely())
+    yield from lipschitz(setting, setting.inside & region_formula(setting, certificate.region).possibly())
     yield from (crossed_axis(setting, variable) for variable in certificate.axes)
     yield step("No orbit crosses a line on which {} is zero.", listed(certificate.axes, " or "), basis="solver")
     for part in certificate.parts:
@@ -197,6 +213,8 @@ def permanence(certificate: Permanence, setting: Setting) -> Rule:
     """Hutson's theorem, with a product of powers of the states as the average Lyapunov function.
 
     In the plane every orbit on an axis tends to an equilibrium, and one invading species at each gives the powers.
+    The field is Lipschitz on the closed domain, orbits end up in a bounded set, and each axis is invariant or is
+    crossed inward.
     """
     absent = yield from _axes(setting)
     yield _uninvaded(setting, absent)
@@ -220,6 +238,10 @@ def _kept_inside(certificate: Permanence | Floors, setting: Setting) -> Rule:
 
 
 def cycle(certificate: Cycle, setting: Setting) -> Rule:
+    """Poincaré and Bendixson: in the plane, a compact limit set with no equilibrium in it is a closed orbit.
+
+    Orbits end up in a compact part of the interior, where the field is Lipschitz and every equilibrium is a source.
+    """
     yield FALSE if len(setting.model.variables) == 2 else TRUE
     for piece, formula in setting.equilibria(setting.inside):
         yield formula & ~(piece.interior & Spectrum.of_matrix(piece.jacobian).mirrored().stable)
@@ -229,7 +251,10 @@ def cycle(certificate: Cycle, setting: Setting) -> Rule:
 
 
 def interior_attractor(certificate: InteriorAttractor, setting: Setting) -> Rule:
-    """With det > 0 the equilibrium attracts, repels or is a center, and only the first is left."""
+    """With det > 0 the equilibrium attracts, repels or is a center, and only the first is left.
+
+    It is the only one in the interior, orbits end up in a compact part of that, and Dulac's criterion holds there.
+    """
     assert setting.equilibrium is not None
     yield ~restrict_formula(setting.inside, setting.equilibrium)
     for piece, formula in setting.equilibria(setting.inside):

@@ -38,13 +38,19 @@ class Proof:
 
 def verify(certificate: kinds.Certificate, setting: Setting) -> Proof | None:
     """A proof for all the parameters of the setting, or None."""
+    steps = follows(_RULES[type(certificate)](certificate, setting), setting)
+    return None if steps is None else Proof(certificate, (*steps, _CHECKED))
+
+
+def follows(rule: flow_rules.Rule, setting: Setting) -> list[Step] | None:
+    """The steps of a rule, if each of its sets is proved to be empty."""
     steps: list[Step] = []
     try:
-        for item in _RULES[type(certificate)](certificate, setting):
+        for item in rule:
             if isinstance(item, Step):
                 steps.append(item)
             elif not is_empty(setting.assumed & item):
                 return None
     except ZeroDivisionError:
         return None
-    return Proof(certificate, (*steps, _CHECKED))
+    return steps

@@ -49,7 +49,8 @@ def keeps_sign(value: Ratio, sign: int, setting: Setting, within: Formula) -> Si
     intervals, is_box = _box(setting, within)
     images = [_cleared(inner, dict(zip(intervals, choice, strict=True))) for choice in product(*intervals.values())]
     cases = [[_nonnegative(image * side, setting) for image in images] for side in (1, -1)]
-    alive = any_of(map(nonzero, by_monomial(inner, setting.model.variables).values()))
+    alive = any_of(map(nonzero, by_monomial(value.numerator, setting.model.variables).values()))
+    alive &= any_of(map(nonzero, by_monomial(value.denominator, setting.model.variables).values()))
     formula = any_of(
         has_sign(outer, {s}) & all_of(c.formula for c in case) for s, case in zip((1, -1), cases, strict=True)
     )

@@ -1,6 +1,6 @@
 """Global statements, proved by a search for a certificate that the checker then verifies. None means no proof."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -15,6 +15,7 @@ from symharvest.dynamics.checker.planar_rules import cells, crossed_axis, possib
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import Proof, verify
 from symharvest.dynamics.search.dulac_search import DulacSearch
+from symharvest.dynamics.search.escape_search import propose_escapes
 from symharvest.dynamics.search.lyapunov_search import propose_volterra
 from symharvest.dynamics.search.trapping_search import propose_minorants, propose_trapping
 
@@ -40,11 +41,9 @@ def prove_bounded(setting: Setting) -> Proof | None:
     return _first(_trappings(setting), setting)
 
 
-def prove_unbounded(setting: Setting) -> Proof | None:
-    variables = setting.model.variables
-    functions = dict.fromkeys([*variables, sp.Add(*variables)])
-    tries = (kinds.Escape(f, sp.Integer(level), sp.Rational(1, 10**6)) for f in functions for level in (1, 10**6))
-    return _first(tries, setting)
+def prove_unbounded(setting: Setting, far: Sequence[float] | None = None) -> Proof | None:
+    """`far` is a state that a growing orbit has reached."""
+    return _first(propose_escapes(setting.model, far), setting)
 
 
 def _permanences(setting: Setting) -> Iterator[kinds.Permanence | kinds.Floors]:

@@ -10,7 +10,7 @@ from sympy.logic.boolalg import BooleanFunction
 
 from symharvest.errors import InputError
 from symharvest.formats.foreign import as_condition, as_number, refusal
-from symharvest.model import limits
+from symharvest.model import definedness, limits
 from symharvest.model.text.grammar import FUNCTIONS, parse_number
 
 _MOST_CALLS = 5000
@@ -42,7 +42,19 @@ class Mathematics:
 
     def value(self, node: Any, local: Mapping[str, sp.Basic] | None = None) -> sp.Expr:
         with limits.building():
-            return limits.checked_size(as_number(self._build(node, local or {})))
+            return limits.checked_size(definedness.read(lambda: as_number(self._build(node, local or {}))))
+
+    def _guarded(self, node: Any, local: Mapping[str, sp.Basic]) -> sp.Basic:
+        """A value keeps what cancels in it, so that this is required only where the value is used."""
+        with limits.recording() as operations:
+            built = self._build(node, local)
+        if not isinstance(built, sp.Expr):
+            limits.record(*definedness.lost_in(operations, built))
+        return (
+            definedness.with_guards(built, definedness.lost_in(operations, built))
+            if isinstance(built, sp.Expr)
+            else built
+        )
 
     def _build(self, node: Any, local: Mapping[str, sp.Basic]) -> sp.Basic:
         if node is None:
@@ -59,7 +71,8 @@ class Mathematics:
             return _number(node)
         if kind == libsbml.AST_NAME:
             return local[name] if name in local else self.resolve(name)
-        parts = [self._build(node.getChild(i), local) for i in range(node.getNumChildren())]
+        build = self._guarded if name == "piecewise" else self._build
+        parts = [build(node.getChild(i), local) for i in range(node.getNumChildren())]
         return self._called(name, tuple(parts)) if kind == libsbml.AST_FUNCTION else _applied(name, parts)
 
     def _called(self, name: str, arguments: tuple[sp.Basic, ...]) -> sp.Basic:
@@ -78,10 +91,10 @@ class Mathematics:
             local = {function.getArgument(i).getName(): argument for i, argument in enumerate(arguments)}
             self._active.append(name)
             try:
-                self._calls[name, arguments] = limits.checked_size(self._build(function.getBody(), local))
+                self._calls[name, arguments] = limits.checked_size(self._guarded(function.getBody(), local))
             finally:
                 self._active.pop()
-        return self._calls[name, arguments]
+        return definedness.reused(self._calls[name, arguments])
 
 
 def _number(node: Any) -> sp.Expr:

@@ -15,7 +15,7 @@ from symharvest.algebra.exact.ratio import ordered
 from symharvest.errors import InputError, about
 from symharvest.formats.foreign import plain_names, refusal, unused_name
 from symharvest.formats.sbml.sbml_math import Mathematics
-from symharvest.model import limits
+from symharvest.model import definedness, limits
 from symharvest.model.model import Model
 from symharvest.model.text.grammar import parse_number
 from symharvest.model.text.spelling import read_text, suggestion
@@ -257,7 +257,9 @@ class _Reader:
             known = {
                 s: self._start(name) for name in self.elements if (s := self.symbols[name]) in formula.free_symbols
             }
-        value = limits.substitute(formula, {s: v for s, v in (known | self.local_values).items() if v is not None})
+        value = limits.substitute(
+            definedness.unguarded(formula), {s: v for s, v in (known | self.local_values).items() if v is not None}
+        )
         return value if value.is_number else None
 
     def _given(self, element: Any) -> sp.Expr | None:

@@ -16,7 +16,7 @@ from symharvest.algebra.exact.evaluation import as_branches
 from symharvest.errors import InputWarning
 from symharvest.formats.foreign import as_condition, as_number, refusal
 from symharvest.formats.xpp.xpp_lines import key_of
-from symharvest.model import limits
+from symharvest.model import definedness, limits
 from symharvest.model.text.grammar import FUNCTIONS
 from symharvest.model.text.syntax import TERMINALS, Source
 
@@ -71,13 +71,16 @@ class Formula(Source):
     def value(self, arguments: Mapping[str, sp.Expr]) -> sp.Expr:
         self.arguments = arguments
         with limits.building():
-            return limits.checked_size(self._value(self.tree))
+            return limits.checked_size(self._guarded(self.tree))
 
     def _build(self, tree: Tree) -> sp.Basic:
         return getattr(self, f"_{tree.data}")(*tree.children)
 
     def _value(self, tree: Tree) -> sp.Expr:
         return as_number(self._build(tree))
+
+    def _guarded(self, tree: Tree) -> sp.Expr:
+        return definedness.read(lambda: self._value(tree))
 
     def _group(self, inner: Tree) -> sp.Basic:
         return self._build(inner)
@@ -111,8 +114,10 @@ class Formula(Source):
         return _ONE_ARGUMENT[key](*values) if key in _ONE_ARGUMENT else limits.apply(FUNCTIONS[key], *values)
 
     def _choice(self, test: Tree, first: Tree, second: Tree) -> sp.Expr:
-        condition = as_condition(self._build(test))
-        return limits.switch((self._value(first), condition), (self._value(second), sp.true))
+        with limits.recording() as operations:
+            condition = as_condition(self._build(test))
+        limits.record(*definedness.lost_in(operations, condition))
+        return limits.switch((self._guarded(first), condition), (self._guarded(second), sp.true))
 
     def _chain(self, first: Tree, *rest: Any) -> sp.Basic:
         if len(rest) > 2 * limits.DEEPEST_CALLS:

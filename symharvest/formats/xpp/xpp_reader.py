@@ -14,7 +14,7 @@ from symharvest.formats.foreign import plain_names, refusal
 from symharvest.formats.toml_file import check_keys
 from symharvest.formats.xpp.xpp_formulas import SUPPLIED, Formula
 from symharvest.formats.xpp.xpp_lines import NOTE, Declaration, Statements, key_of
-from symharvest.model import limits
+from symharvest.model import definedness, limits
 from symharvest.model.arguments import is_plain_name
 from symharvest.model.assumptions import require_consistent
 from symharvest.model.model import Model
@@ -120,10 +120,11 @@ class _Reader:
             )
             raise InputError(f"'{name}' takes {count or 'no'} argument{'s' * (count != 1)}. {fix}")
         if not arguments:
+            limits.record(*[self.symbols[key]] * (declaration.kind == "fixed"))
             return self.symbols[key]
         if (key, arguments) not in self.calls:
             self.calls[key, arguments] = self._called(key, arguments)
-        return self.calls[key, arguments]
+        return definedness.reused(self.calls[key, arguments])
 
     def _called(self, key: str, arguments: tuple[sp.Expr, ...]) -> sp.Expr:
         if key in self.active:

@@ -13,6 +13,7 @@ from symharvest.algebra.signs.conversion import restrict, restrict_formula, to_r
 from symharvest.algebra.signs.formula import TRUE, Formula, all_of, negative, nonnegative, nonzero, positive, zero
 from symharvest.algebra.signs.inspection import Known
 from symharvest.algebra.solving.triangular import Component, decompose
+from symharvest.derivation.blocks import step
 from symharvest.derivation.result import ByName
 from symharvest.local.equilibrium_results import Equilibrium, Finding
 from symharvest.local.finding.continua import continuum, solved_chain
@@ -27,6 +28,10 @@ def equilibrium_families(model: Model) -> Iterator[Finding]:
     allowed, domain = allowed_parameters(model), state_domain(model)
     for piece in model.pieces:
         context = allowed & domain & piece.defined
+        if not is_impossible(allowed & domain & piece.unmodelled):
+            yield Finding(
+                "gap", step("A power with a free exponent is taken only at a positive base, or as 0 at zero.")
+            )
         if any(g.free_symbols & {*piece.variables} for g in piece.applications):
             families = [
                 f for face in faces(piece, context & piece.region) for f in _implicit(face, piece.variables, {})

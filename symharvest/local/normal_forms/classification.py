@@ -35,6 +35,8 @@ def classify(piece: Piece, point: Point, jet: Jet) -> Classification:
     for attracting, side in ((spectrum.stable, "stable"), (spectrum.mirrored().stable, "unstable")):
         if attracting is TRUE:  # a ball cannot tell a double eigenvalue from a pair that is nearly one
             return Classification(f"{side} node")
+    if piece.analytic().at(point) is not TRUE:
+        return Classification("degenerate", steps=(step("The field is not smooth enough here to be classified."),))
     if spectrum.has_zeros(1) is TRUE:
         return _semi_hyperbolic(jet, spectrum.without_zeros(1))
     if spectrum.hopf is TRUE:

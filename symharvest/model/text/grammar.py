@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate
 from typing import Any
 
@@ -18,7 +18,7 @@ from sympy.logic.boolalg import Boolean
 
 from symharvest.algebra.exact.evaluation import TRANSCENDENTAL
 from symharvest.errors import InputError, InputWarning
-from symharvest.model import limits
+from symharvest.model import definedness, limits
 from symharvest.model.relations import Approx, Guarded, plain_condition
 from symharvest.model.text.spelling import GREEK, canonical_name, suggestion
 from symharvest.model.text.syntax import TERMINALS, Source, start_of
@@ -48,7 +48,6 @@ FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     **{"sqrt": sp.sqrt, "abs": sp.Abs, "min": sp.Min, "max": sp.Max},
 }
 RESERVED = {*FUNCTIONS, "if", "and", "or", "not", "pi"}
-_PARTIAL = (sp.log, sp.asin, sp.acos, sp.acosh, sp.atanh)
 _SHORT_NAME = re.compile(rf"([^\W\d_]|{'|'.join(GREEK.values())})(_?\d+|_\w+)?")
 
 
@@ -69,6 +68,11 @@ def parse_expression(text: str, vocabulary: Vocabulary | None = None) -> sp.Expr
     builder = _Builder(text, vocabulary or Vocabulary())
     with limits.building():
         return limits.checked_size(builder.value(builder.tree()))
+
+
+def parse_guarded(text: str, vocabulary: Vocabulary) -> sp.Expr:
+    """With a guard for each pole or root that cancels."""
+    return definedness.read(lambda: parse_expression(text, vocabulary))
 
 
 def parse_condition(text: str, vocabulary: Vocabulary | None = None) -> sp.Basic:
@@ -117,7 +121,6 @@ class _Builder(Source):
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
         super().__init__(text)
         self.vocabulary = vocabulary
-        self.divisors: list[sp.Expr] = []  # the terms so far that can be undefined
         if vocabulary.is_open and "t" not in vocabulary.names:
             self.text = re.sub(r"(?<![^\W\d])([^\W\d]\w*)\( ?t ?(\)|[-+])", self._at_time, self.text)
 
@@ -200,6 +203,8 @@ class _Builder(Source):
 
     def _name(self, token: Token) -> sp.Basic:
         name, words = canonical_name(token), self.vocabulary
+        if name in words.definitions:
+            limits.record(words.names[name])
         if name in words.names:
             return words.names[name]
         if name in ("true", "false") and not words.is_open:
@@ -220,8 +225,6 @@ class _Builder(Source):
             values = [self.value(argument) for argument in arguments]
             if name == "sqrt":
                 return self._raised(values[0], sp.S.Half)
-            if FUNCTIONS[name] in _PARTIAL:
-                self.divisors.append(FUNCTIONS[name](values[0], evaluate=False))
             return self._limited(limits.apply, FUNCTIONS[name], *values)
         if name in RESERVED:
             count = {"if": "a condition and two values", "min": "two or more arguments"}.get(
@@ -232,8 +235,10 @@ class _Builder(Source):
         return self._limited(self.vocabulary.words[name], *read)
 
     def _if(self, test: Tree, first: Tree, second: Tree) -> sp.Expr:
-        outer = list(self.divisors)  # a branch divides only where it applies
         condition = self.condition(test)
+        for guarded in condition.atoms(Guarded):  # what cancels in the test is required of the whole switch
+            limits.record(*guarded.args[1:])
+        condition = condition.replace(Guarded, lambda inner, *_: inner)
         if condition.has(Approx):
             raise self.error("'~=' cannot choose a branch. Use < or >.", start_of(test))
         signed = [
@@ -244,9 +249,8 @@ class _Builder(Source):
                 f"SymPy would decide this from the sign of '{signed[0]}'. Create that symbol without one.",
                 start_of(test),
             )
-        cases = (self.value(first), plain_condition(condition)), (self.value(second), sp.true)
-        self.divisors = outer
-        return self._limited(limits.switch, *cases)
+        branches = (definedness.read(partial(self.value, tree)) for tree in (first, second))
+        return self._limited(limits.switch, *zip(branches, (plain_condition(condition), sp.true), strict=True))
 
     def _limited(self, function: Callable[..., sp.Basic], *arguments: Any) -> sp.Basic:
         try:
@@ -256,8 +260,6 @@ class _Builder(Source):
             raise self.error(str(error)) from None
 
     def _raised(self, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
-        if not (exponent.is_Integer and exponent >= 0) and not base.is_number:
-            self.divisors.append(sp.Pow(base, exponent, evaluate=False))
         return self._limited(limits.power, base, exponent)
 
     def _power(self, base: Tree, exponent: Tree) -> sp.Expr:
@@ -306,16 +308,13 @@ class _Builder(Source):
             warnings.warn(message, InputWarning, stacklevel=2)
 
     def _comparison(self, *items: Any) -> sp.Basic:
-        outer, self.divisors = self.divisors, []
-        sides = [self.value(item) for item in items[::2]]
+        with limits.recording() as operations:
+            sides = [self.value(item) for item in items[::2]]
         links = [
             self._relation(items[2 * i + 1], *sides[i : i + 2], items[2 * i], items[2 * i + 2])
             for i in range(len(sides) - 1)
         ]
-        # SymPy cancels u/u and sqrt(u)^2, and with them the fact that they can be undefined.
-        lost = [d for d in dict.fromkeys(self.divisors) if not any(_still_guards(side, d) for side in sides)]
-        self.divisors = outer
-        return Guarded(sp.And(*links), *lost) if lost and not self.vocabulary.is_open else sp.And(*links)
+        return definedness.guarded_condition(sp.And(*links), definedness.lost_in(operations, *sides))
 
     def _relation(self, operator: Token, left: sp.Expr, right: sp.Expr, *trees: Tree) -> sp.Basic:
         if operator != "~=":
@@ -330,30 +329,7 @@ class _Builder(Source):
         return sp.Not(self.condition(operand), evaluate=False)
 
     def _both(self, *parts: Tree) -> sp.Basic:
-        return self._joined(sp.And, parts)
+        return definedness.joined(sp.And, map(self.condition, parts))
 
     def _either(self, *parts: Tree) -> sp.Basic:
-        return self._joined(sp.Or, parts)
-
-    def _joined(self, junction: Callable[..., sp.Basic], trees: tuple[Tree, ...]) -> sp.Basic:
-        parts = [self.condition(tree) for tree in trees]
-        joined = junction(*parts)
-        if joined not in (sp.true, sp.false) or self.vocabulary.is_open:
-            return joined
-        # SymPy takes "u < 0 or u >= 0" for true, even where u is undefined.
-        partial = [side for part in parts for r in part.atoms(sp.Rel) for side in r.args if _may_be_undefined(side)]
-        return Guarded(joined, *sp.ordered(set(partial))) if partial else joined
-
-
-def _may_be_undefined(side: sp.Expr) -> bool:
-    return not all(node.is_Atom or node.is_Add or node.is_Mul for node in sp.preorder_traversal(side))
-
-
-def _still_guards(side: sp.Expr, needed: sp.Expr) -> bool:
-    """Whether the side is undefined wherever `needed` is."""
-    if needed.is_Pow and needed.exp.is_Integer:
-        bases = {node.base for node in side.atoms(sp.Pow) if node.exp.is_negative}
-        return all(
-            f.is_number or f.as_base_exp()[0] in bases for f in sp.Mul.make_args(needed.base)
-        ) and not needed.base.has(sp.Pow)
-    return bool(side.has(needed))
+        return definedness.joined(sp.Or, map(self.condition, parts))

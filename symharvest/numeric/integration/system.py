@@ -15,6 +15,7 @@ import numpy as np
 import sympy as sp
 
 from symharvest.algebra.exact.evaluation import as_float
+from symharvest.algebra.exact.guard import Guard
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 from symharvest.numeric.compiling import Compiled, compiled, expm1, jacobian, stacked
@@ -86,6 +87,7 @@ class System:
         rates = []
         for i, (variable, rate) in enumerate(zip(self.variables, piece.rates, strict=True)):
             rates.append(per_capita(rate, variable) if self.logged[i] else rate)
+            rates[-1] += sp.Add(*map(Guard, piece.needs))
             if centre is not None:
                 offset = sp.log(variable / centre[i]) if self.logged[i] else variable - centre[i]
                 rates[-1] -= self.symbols[-1] * offset
