@@ -1,5 +1,7 @@
 """Section 3.2, up to Theorem 3.2: the equilibria on the prey axis, and the center manifold at d₁ = 0."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -14,6 +16,7 @@ from symharvest.claims.words import (
     stable,
     trace,
 )
+from symharvest.papers.mohdeb import labels
 from symharvest.papers.mohdeb.model import a, beta, c, d, model, r, x, y
 from symharvest.papers.mohdeb.notation import (
     NOTATION,
@@ -41,46 +44,14 @@ constant_term = -c * a**3 * s**2 / alpha1**2 - beta * a * s**3 / alpha1
 root = sp.Symbol("w")
 solves_quadratic = Eq(alpha1 * root**2 + linear_term * root + constant_term, 0)
 
+WRONG_SIGNS = "three wrong signs in the equation for u"
+
+result = partial(Claim, part_of=labels.SADDLE_NODE)
+step = partial(result, role="step")
+strong = partial(Claim, part_of=labels.STRONG_MANIFOLD)
+
 CLAIMS = (
-    Claim(
-        model,
-        id="section-3.2-prey-only-saddle",
-        source="Section 3.2 (both versions)",
-        text="If d₁ < 0, the prey-only equilibrium is a saddle.",
-        at=prey_only,
-        given=d1 < 0,
-        then=saddle,
-        where=NOTATION,
-    ),
-    Claim(
-        model,
-        id="section-3.2-prey-only-node",
-        source="Section 3.2 (both versions)",
-        text="If d₁ > 0, the prey-only equilibrium is a stable node.",
-        at=prey_only,
-        given=d1 > 0,
-        then=[stable, node],
-        where=NOTATION,
-    ),
-    Claim(
-        model,
-        id="section-3.2-prey-only-degenerate",
-        source="Section 3.2 (both versions)",
-        text="If d₁ = 0, the prey-only equilibrium has a zero eigenvalue.",
-        at=prey_only,
-        given=Eq(d1, 0),
-        then=Eq(det, 0),
-        where=NOTATION,
-    ),
-    Claim(
-        model,
-        id="theorem-3.2-origin",
-        source="Theorem 3.2 and its proof (both versions)",
-        text="The origin is a saddle, with eigenvalues r and -d.",
-        at=origin,
-        then=[saddle, Eq(trace, r - d), Eq(det, -r * d)],
-    ),
-    Claim(
+    result(
         model,
         id="theorem-3.2-saddle-node",
         source="Theorem 3.2 (both versions)",
@@ -90,7 +61,45 @@ CLAIMS = (
         then=saddle_node,
         where=NOTATION,
     ),
-    Claim(
+    result(
+        model,
+        id="section-3.2-prey-only-saddle",
+        source="Section 3.2 (both versions)",
+        text="If d₁ < 0, the prey-only equilibrium is a saddle.",
+        at=prey_only,
+        given=d1 < 0,
+        then=saddle,
+        where=NOTATION,
+    ),
+    result(
+        model,
+        id="section-3.2-prey-only-node",
+        source="Section 3.2 (both versions)",
+        text="If d₁ > 0, the prey-only equilibrium is a stable node.",
+        at=prey_only,
+        given=d1 > 0,
+        then=[stable, node],
+        where=NOTATION,
+    ),
+    step(
+        model,
+        id="section-3.2-prey-only-degenerate",
+        source="Section 3.2 (both versions)",
+        text="If d₁ = 0, the prey-only equilibrium has a zero eigenvalue.",
+        at=prey_only,
+        given=Eq(d1, 0),
+        then=Eq(det, 0),
+        where=NOTATION,
+    ),
+    result(
+        model,
+        id="theorem-3.2-origin",
+        source="Theorem 3.2 and its proof (both versions)",
+        text="The origin is a saddle, with eigenvalues r and -d.",
+        at=origin,
+        then=[saddle, Eq(trace, r - d), Eq(det, -r * d)],
+    ),
+    strong(
         model,
         id="theorem-3.2-strong-direction",
         source="Theorem 3.2 (both versions)",
@@ -101,7 +110,7 @@ CLAIMS = (
         where=NOTATION,
         note="That is, (1, 0) is an eigenvector for the non-zero eigenvalue.",
     ),
-    Claim(
+    strong(
         model,
         id="theorem-3.2-strong-manifold-repels",
         source="Theorem 3.2 (both versions)",
@@ -111,9 +120,13 @@ CLAIMS = (
         then=trace > 0,
         where=NOTATION,
         note="The non-zero eigenvalue equals the trace. The proof reverses time and does not undo it.",
-        correction={"then": [Eq(trace, -r), trace < 0], "text": "The strong manifold attracts, with eigenvalue -r."},
+        correction={
+            "then": [Eq(trace, -r), trace < 0],
+            "text": "If d₁ = 0, the strong manifold of (r/α₁, 0) does not repel: it attracts, with eigenvalue -r.",
+        },
+        fatal=True,
     ),
-    Claim(
+    result(
         model,
         id="theorem-3.2-center-direction",
         source="Theorem 3.2 (both versions)",
@@ -122,9 +135,10 @@ CLAIMS = (
         given=Eq(d1, 0),
         then=[Eq(a * jacobian(x, x), alpha1 * jacobian(x, y)), Eq(a * jacobian(y, x), alpha1 * jacobian(y, y))],
         where=NOTATION,
-        note="That is, the line's direction (a, -α₁) is a null vector.",
+        note="That is, the line's direction (a, -α₁) is a null vector. That the center manifolds coincide on one side "
+        "is a property of every saddle-node, and is not checked apart.",
     ),
-    Claim(
+    step(
         plane,
         id="theorem-3.2-proof-translation",
         source="Theorem 3.2, proof (both versions)",
@@ -136,7 +150,7 @@ CLAIMS = (
         ],
         where=SHIFTED,
     ),
-    Claim(
+    step(
         plane,
         id="theorem-3.2-proof-transvection",
         source="Theorem 3.2, proof, systems (7) and (8) (preprint), (8) and (9) (journal)",
@@ -147,7 +161,7 @@ CLAIMS = (
         note="Both versions print r for a, which speaks against damage in extraction.",
         correction={"where": DIAGONAL, "text": "The equation for v holds with u = X + aY/α₁."},
     ),
-    Claim(
+    step(
         plane,
         id="theorem-3.2-proof-u-equation",
         source="Theorem 3.2, proof, systems (7) and (8) (preprint), (8) and (9) (journal)",
@@ -166,8 +180,9 @@ CLAIMS = (
             ),
             "text": "The three terms that hold c or β have the opposite sign.",
         },
+        cause=WRONG_SIGNS,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.2-proof-discriminant",
         source="Theorem 3.2, proof, after equation (9) (preprint), (10) (journal)",
@@ -177,19 +192,19 @@ CLAIMS = (
         where=QUADRATIC,
         note="The quadratic is taken as printed, with s for the barred x.",
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.2-proof-discriminant-sign",
         source="Theorem 3.2, proof, after equation (9) (preprint), (10) (journal)",
-        text="That discriminant is positive near the origin.",
+        text="That discriminant is positive at s = 0.",
         free=[s],
         given=Eq(s, 0),
         then=Delta_s > 0,
         where=QUADRATIC,
-        note="Checked at s = 0, which suffices by continuity. The comparison of s with r² is read as saying that s is"
-        " small.",
+        note="The paper needs it near s = 0, which follows by continuity. Its comparison of s with r² is read as "
+        "saying that s is small.",
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.2-proof-roots",
         source="Theorem 3.2, proof, after equation (9) (preprint), (10) (journal)",
@@ -204,7 +219,7 @@ CLAIMS = (
             "text": "They solve it with ca²/α₁ in place of ca/α₁.",
         },
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.2-proof-branch",
         source="Theorem 3.2, proof, after equation (9) (preprint), (10) (journal)",
@@ -215,7 +230,7 @@ CLAIMS = (
         where=QUADRATIC,
         note="These are the numerators at s = 0, where the misprint in the solutions has no effect.",
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.2-proof-quadratic-term",
         source="Theorem 3.2, proof (both versions)",
@@ -225,7 +240,7 @@ CLAIMS = (
         then=Eq(-center_flow(2), p),
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.2-proof-cubic-term",
         source="Theorem 3.2, proof (both versions)",
@@ -237,8 +252,9 @@ CLAIMS = (
         note="The paper expands along the nullcline of u, which gives the same flow up to this order. The sign comes "
         "from its equation for u.",
         correction={"then": Eq(-center_flow(3), beta + p**2 / r), "text": "The cubic coefficient is β + c²a⁴/(rα₁²)."},
+        cause=WRONG_SIGNS,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.2-proof-normal-form",
         source="Theorem 3.2, proof (both versions)",

@@ -1,8 +1,11 @@
 """The proof of Theorem 3.3: the sign of the determinant's factor I(y) = 3βy² + 2ca²y/α₁ + d₁."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
+from symharvest.papers.mohdeb import labels
 from symharvest.papers.mohdeb.model import a, beta, d, model, r
 from symharvest.papers.mohdeb.notation import (
     NOTATION,
@@ -23,24 +26,27 @@ PRINTED_ROOTS = {
 }
 ROOTS = {**NOTATION, y_minus: (-p - sp.sqrt(Delta2)) / (3 * beta), y_plus: (-p + sp.sqrt(Delta2)) / (3 * beta)}
 WITH_TRUE_ROOTS = "Checked for the true roots of I, not for their misprinted formulas."
+SQUARED_TERM = "the square of ca²/α₁ in place of ca²/α₁ in the roots of I"
 
 
 def factor_at(height: sp.Expr) -> sp.Expr:
     return 3 * beta * height**2 + 2 * p * height + d1
 
 
+step = partial(Claim, role="step", part_of=labels.STABILITY)
+
 CLAIMS = (
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-delta-2",
         source="Theorem 3.3, proof (both versions)",
-        text="The reduced discriminant Δ₂ of I equals Δ + βd₁, and is positive.",
+        text="If Δ > 0, the reduced discriminant Δ₂ of I equals Δ + βd₁, and is positive.",
         given=Delta > 0,
         then=[Eq(Delta2, Delta + beta * d1), Delta2 > 0],
         where=NOTATION,
         note="The preprint also calls it Δ₃, and the journal Δ₁.",
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-roots",
         source="Theorem 3.3, proof (both versions)",
@@ -50,19 +56,20 @@ CLAIMS = (
         where=PRINTED_ROOTS,
         note="Both versions print it so, which speaks against damage in extraction.",
         correction={"where": ROOTS, "text": "The roots of I are (-ca²/α₁ ± √Δ₂)/(3β)."},
+        cause=SQUARED_TERM,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-order-positive-d1",
         source="Theorem 3.3, proof, case d₁ > 0 (preprint)",
-        text="If d₁ > 0, then y₂ lies between the roots of I, and y₁ below both.",
+        text="If d₁ and Δ are positive, then y₂ lies between the true roots of I, and y₁ below both.",
         given=[d1 > 0, Delta > 0],
         then=[y1 < y_minus, y_minus < y2, y2 < y_plus],
         where=ROOTS,
         note=WITH_TRUE_ROOTS
         + " The text compares y₂ with the upper root twice; its second inequality is that for the lower one.",
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-upper-comparison",
         source="Theorem 3.3, proof, case d₁ > 0 (preprint)",
@@ -75,8 +82,9 @@ CLAIMS = (
             "then": -p + sp.sqrt(Delta) < 2 * (-p + sp.sqrt(Delta2)) / 3,
             "text": "The bound holds with ca²/α₁ in place of its square.",
         },
+        cause=SQUARED_TERM,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-first-absurdity",
         source="Theorem 3.3, proof, case d₁ > 0 (preprint)",
@@ -85,26 +93,26 @@ CLAIMS = (
         then=p * sp.sqrt(Delta2) >= p**2 - 6 * beta * d1,
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-root-bound",
         source="Theorem 3.3, proof, both cases (preprint)",
-        text="2√Δ₂ exceeds ca²/α₁.",
+        text="If Δ > 0, then 2√Δ₂ exceeds ca²/α₁.",
         given=Delta > 0,
         then=-p / 3 + 2 * sp.sqrt(Delta2) / 3 > 0,
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-lower-comparison",
         source="Theorem 3.3, proof, both cases (preprint)",
-        text="√Δ is below neither (2√Δ₂ - ca²/α₁)/3 nor its negative.",
+        text="If Δ > 0, then √Δ is below neither (2√Δ₂ - ca²/α₁)/3 nor its negative.",
         given=Delta > 0,
         then=[sp.sqrt(Delta) >= (2 * sp.sqrt(Delta2) - p) / 3, sp.sqrt(Delta) >= (p - 2 * sp.sqrt(Delta2)) / 3],
         where=NOTATION,
         note="The proof supposes each of the two inequalities in turn, and rejects it.",
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-inequality-10",
         source="Theorem 3.3, proof, inequalities (10) and (12) (preprint)",
@@ -113,26 +121,26 @@ CLAIMS = (
         then=Delta < 0,
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-signs-positive-d1",
         source="Theorem 3.3, proof, case d₁ > 0 (preprint)",
-        text="If d₁ > 0, then I is negative at y₂ and positive at y₁.",
+        text="If d₁ and Δ are positive, then I is negative at y₂ and positive at y₁.",
         given=[d1 > 0, Delta > 0],
         then=[factor_at(y2) < 0, factor_at(y1) > 0],
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-order-negative-d1",
         source="Theorem 3.3, proof, case d₁ < 0 (both versions; y₁ in the preprint only)",
-        text="If d₁ < 0, then y₂ lies above both roots of I, and y₁ below both.",
+        text="If d₁ < 0, then y₂ lies above both true roots of I, and y₁ below both.",
         given=d1 < 0,
         then=[y1 < y_minus, y2 > y_plus],
         where=ROOTS,
         note=WITH_TRUE_ROOTS,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-inequality-11",
         source="Theorem 3.3, proof, inequality (11) (both versions)",
@@ -145,8 +153,9 @@ CLAIMS = (
             "then": 2 * p + 3 * (-p + sp.sqrt(Delta)) > 2 * sp.sqrt(Delta2),
             "text": "With ca²/α₁ for its square and 2√Δ₂ on the right, the reverse of (11) always holds.",
         },
+        cause=SQUARED_TERM,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-inequality-11-left-side",
         source="Theorem 3.3, proof, after inequality (11) (both versions)",
@@ -155,7 +164,7 @@ CLAIMS = (
         then=2 * p**2 + 3 * (-p + sp.sqrt(Delta)) > 0,
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-inequality-11-squared",
         source="Theorem 3.3, proof, after inequality (11) (both versions)",
@@ -164,7 +173,7 @@ CLAIMS = (
         then=Delta >= p * sp.sqrt(Delta2),
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-signs-negative-d1",
         source="Theorem 3.3, proof, case d₁ < 0 (both versions; y₁ in the preprint only)",
@@ -173,7 +182,7 @@ CLAIMS = (
         then=[factor_at(y1) > 0, factor_at(y2) > 0, r - a * y1 > 0, r - a * y2 > 0],
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-prey-positive-step",
         source="Theorem 3.3, proof, case d₁ < 0 (both versions)",

@@ -1,5 +1,7 @@
 """Sections 3.3 and 4: the numerical examples and their figures."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -14,9 +16,11 @@ from symharvest.claims.words import (
     transcritical,
     unstable,
 )
+from symharvest.papers.mohdeb import labels
 from symharvest.papers.mohdeb.model import alpha, beta, model, r, x, y
 from symharvest.papers.mohdeb.notation import (
     EXAMPLE,
+    MIRRORED,
     NOTATION,
     Delta,
     Eq,
@@ -26,6 +30,7 @@ from symharvest.papers.mohdeb.notation import (
     fold,
     lower,
     mirrored,
+    mirrored_lower,
     plane,
     prey_only,
     upper,
@@ -35,10 +40,18 @@ from symharvest.papers.mohdeb.notation import (
 
 threshold = sp.Rational(1, 4)
 printed_fold = sp.Rational("1.6318")
+exact_fold = (1 + 9 * sp.sqrt(51)) / 40
 ROUNDED = "α is the exact value that rounds to 1.6318, namely (1 + 9√51)/40."
+BASINS = (
+    "The paper divides the whole plane along the center manifold. The true boundary is the x-axis (see "
+    "example-4.2-dividing-curve), and x ≤ 0, which lies in neither basin, is left out."
+)
+REVERSED_BOUND = "the reversed comparison of β with its bound in Example 3.2"
+
+example = partial(Claim, role="example")
 
 CLAIMS = (
-    Claim(
+    example(
         model,
         id="example-3.1-threshold",
         source="Examples 3.1 (both versions) and 3.3 (preprint)",
@@ -46,8 +59,9 @@ CLAIMS = (
         set=EXAMPLE,
         then=[sp.Equivalent(d1 <= 0, alpha <= threshold), sp.Equivalent(d1 >= 0, alpha >= threshold)],
         where=NOTATION,
+        part_of=labels.PREY_HARVEST,
     ),
-    Claim(
+    example(
         model,
         id="example-3.1-collision",
         source="Example 3.1 and Figure 1 (both versions)",
@@ -55,8 +69,9 @@ CLAIMS = (
         set={**EXAMPLE, alpha: "0.25"},
         then=[Eq(x2, r / alpha1), Eq(y2, 0)],
         where=NOTATION,
+        part_of=labels.CONCLUSIONS,
     ),
-    Claim(
+    example(
         model,
         id="example-3.2-beta",
         source="Example 3.2 (preprint)",
@@ -67,8 +82,10 @@ CLAIMS = (
         where=NOTATION,
         note="The bound is undefined at α = 0.25, which is left out.",
         correction={"then": [d1 > 0, beta < beta_at_fold], "text": "In that range d₁ > 0, and β is below the bound."},
+        part_of=labels.EXISTENCE,
+        cause=REVERSED_BOUND,
     ),
-    Claim(
+    example(
         model,
         id="journal-example-3.2-beta",
         source="Example 3.2 (journal)",
@@ -79,53 +96,59 @@ CLAIMS = (
         where=NOTATION,
         note="The bound is undefined at α = 0.25, which is left out.",
         correction={
-            "then": sp.Equivalent(beta > beta_at_fold, alpha > (1 + 9 * sp.sqrt(51)) / 40),
+            "then": sp.Equivalent(beta > beta_at_fold, alpha > exact_fold),
             "text": "β is above the bound exactly for α above (1 + 9√51)/40, about 1.6318.",
         },
+        part_of=labels.EXISTENCE,
+        cause=REVERSED_BOUND,
     ),
-    Claim(
+    example(
         model,
         id="journal-example-3.2-signs",
         source="Example 3.2 (journal)",
-        text="For α above 0.25, y₂ is negative while x₂ stays positive.",
+        text="For α above 0.25 and up to the fold, y₂ is negative while x₂ stays positive.",
         set=EXAMPLE,
         given=[alpha > threshold, Delta >= 0],
         then=[y2 < 0, x2 > 0],
         where=NOTATION,
-        note="Checked where the point is real, which is up to the fold.",
+        note="Beyond the fold the point is not real.",
+        part_of=labels.PREY_HARVEST,
     ),
-    Claim(
+    example(
         model,
         id="example-3.2-fold-value",
         source="Example 3.2 and Figure 2 (preprint)",
-        text="(x₁, y₁) and (x₂, y₂) meet at α = 1.6318.",
+        text="(x₁, y₁) and (x₂, y₂) meet at α ≈ 1.6318.",
         set=EXAMPLE,
         given=Eq(Delta, 0),
         then=approx(alpha, "1.6318"),
         where=NOTATION,
         note="This example calls the value a forward bifurcation; Examples 3.3 and 4.4 call it a backward one.",
+        part_of=labels.CONCLUSIONS,
     ),
-    Claim(
+    example(
         plane,
         id="example-3.3-disappearance",
         source="Example 3.3 and Figure 3 (preprint)",
-        text="Beyond α = 1.6318, only the two equilibria on the x-axis remain.",
+        text="Beyond the fold at α ≈ 1.6318, only the two equilibria on the x-axis remain.",
         set=EXAMPLE,
-        given=alpha >= sp.Rational("1.63185"),
+        given=alpha > exact_fold,
         then=Eq(count("all"), 2),
-        note="The value is rounded, so the check starts half a unit of its last digit above it.",
+        note=ROUNDED,
+        part_of=labels.CONCLUSIONS,
     ),
-    Claim(
+    example(
         model,
         id="example-4.1-coexistence",
         source="Example 4.1 (both versions); Figure 4 (preprint), 3 (journal)",
-        text="At α = 0.1, d₁ = -0.1 and (x₂, y₂) is positive and globally stable.",
+        text="At α = 0.1, d₁ = -0.1 and (x₂, y₂) is positive, stable, and attracts the open quadrant.",
         set={**EXAMPLE, alpha: "0.1"},
         at=upper,
         then=[Eq(d1, sp.Rational("-0.1")), x > 0, y > 0, globally_stable],
         where=NOTATION,
+        part_of=labels.GLOBAL_STABILITY,
     ),
-    Claim(
+    example(
         model,
         id="example-4.1-prey-only",
         source="Example 4.1 (both versions); Figure 4 (preprint), 3 (journal)",
@@ -134,8 +157,9 @@ CLAIMS = (
         at=prey_only,
         then=unstable,
         where=NOTATION,
+        part_of=labels.GLOBAL_STABILITY,
     ),
-    Claim(
+    example(
         model,
         id="example-4.2-transcritical",
         source="Example 4.2 (both versions); Figure 5 (preprint), 4 (journal)",
@@ -144,37 +168,42 @@ CLAIMS = (
         at=prey_only,
         then=[Eq(d1, 0), saddle_node, transcritical(alpha)],
         where=NOTATION,
+        part_of=labels.CONCLUSIONS,
     ),
-    Claim(
+    example(
         model,
         id="example-4.2-no-coexistence",
         source="Example 4.2 (both versions)",
         text="At α = 0.25 there is no interior equilibrium.",
         set={**EXAMPLE, alpha: "0.25"},
         then=Eq(count("interior"), 0),
+        part_of=labels.EXISTENCE,
     ),
-    Claim(
+    example(
         model,
         id="example-4.2-upper-basin",
         source="Example 4.2 (both versions)",
-        text="At α = 0.25, the prey-only equilibrium attracts the region above the dividing curve.",
+        text="At α = 0.25, the prey-only equilibrium attracts the quadrant x > 0, y > 0.",
         set={**EXAMPLE, alpha: "0.25"},
         at=prey_only,
         then=globally_stable,
         where=NOTATION,
-        note="The dividing curve is taken to be the x-axis, and x to be positive.",
+        note=BASINS,
+        part_of=labels.SADDLE_NODE,
     ),
-    Claim(
+    example(
         mirrored,
         id="example-4.2-lower-basin",
         source="Example 4.2 (preprint)",
-        text="At α = 0.25, the point (x₁, y₁) attracts the region below the dividing curve.",
+        text="At α = 0.25, the point (x₁, y₁) attracts the quadrant x > 0, y < 0.",
         set={**EXAMPLE, alpha: "0.25"},
-        at="interior",
+        at=mirrored_lower,
         then=globally_stable,
-        note="The dividing curve is taken to be the x-axis, and x to be positive.",
+        part_of=labels.SADDLE_NODE,
+        where=NOTATION,
+        note=f"{BASINS} {MIRRORED}",
     ),
-    Claim(
+    example(
         model,
         id="example-4.2-dividing-curve",
         source="Example 4.2 (both versions)",
@@ -187,10 +216,11 @@ CLAIMS = (
         " is zero.",
         correction={
             "then": [Eq(jacobian(x, x), -r), Eq(jacobian(y, x), 0)],
-            "text": "The x-axis, which bounds the basin, is the strong stable manifold.",
+            "text": "The x-axis is the strong stable direction, with eigenvalue -r, not the center direction.",
         },
+        part_of=labels.SADDLE_NODE,
     ),
-    Claim(
+    example(
         model,
         id="example-4.3-prey-only",
         source="Example 4.3 (both versions); Figure 6 (preprint), 5 (journal)",
@@ -199,8 +229,9 @@ CLAIMS = (
         at=prey_only,
         then=[Eq(d1, sp.Rational("0.1")), Eq(count("interior"), 0), stable],
         where=NOTATION,
+        part_of=labels.STABILITY,
     ),
-    Claim(
+    example(
         model,
         id="example-4.3-upper",
         source="Example 4.3 (preprint)",
@@ -209,8 +240,9 @@ CLAIMS = (
         at=upper,
         then=[y < 0, unstable],
         where=NOTATION,
+        part_of=labels.STABILITY,
     ),
-    Claim(
+    example(
         model,
         id="example-4.3-lower",
         source="Example 4.3 and Figure 6 (preprint)",
@@ -219,8 +251,9 @@ CLAIMS = (
         at=lower,
         then=stable,
         where=NOTATION,
+        part_of=labels.STABILITY,
     ),
-    Claim(
+    example(
         model,
         id="figure-6-unstable-point",
         source="Figure 6, caption (preprint)",
@@ -231,8 +264,10 @@ CLAIMS = (
         where=NOTATION,
         note="The caption lists this point as both stable and unstable.",
         correction={"at": upper, "then": saddle, "text": "The unstable one is (x₂, y₂), a saddle."},
+        part_of=labels.STABILITY,
+        caveat=labels.DAMAGED,
     ),
-    Claim(
+    example(
         model,
         id="example-4.4-prey-only",
         source="Example 4.4 (preprint)",
@@ -241,20 +276,22 @@ CLAIMS = (
         at=prey_only,
         then=[approx(d1, "0.150868"), Eq(count("interior"), 0), stable],
         where=NOTATION,
+        part_of=labels.STABILITY,
     ),
-    Claim(
+    example(
         model,
         id="example-4.4-fold",
         source="Example 4.4 and Figure 7 (preprint)",
-        text="At α = 1.6318, the two equilibria below the axis meet in a saddle-node bifurcation.",
+        text="At α ≈ 1.6318, the two equilibria below the axis meet in a saddle-node bifurcation.",
         set=EXAMPLE,
         at=fold,
         given=[Eq(Delta, 0), approx(alpha, "1.6318")],
         then=saddle_node(alpha),
         where=NOTATION,
         note=ROUNDED,
+        part_of=labels.CONCLUSIONS,
     ),
-    Claim(
+    example(
         model,
         id="example-4.5-d1",
         source="Example 4.5 (preprint)",
@@ -264,8 +301,9 @@ CLAIMS = (
         where=NOTATION,
         note="0.045 is the value of car/α₁, which d₁ subtracts from d.",
         correction={"then": Eq(d1, sp.Rational("0.155")), "text": "At α = 1.8, d₁ = 0.155."},
+        part_of=labels.EXISTENCE,
     ),
-    Claim(
+    example(
         plane,
         id="example-4.5-two-equilibria",
         source="Example 4.5 (preprint)",
@@ -274,16 +312,19 @@ CLAIMS = (
         at=prey_only,
         then=[Eq(count("all"), 2), stable],
         where=NOTATION,
+        part_of=labels.EXISTENCE,
     ),
-    Claim(
+    example(
         model,
         id="figure-8-global",
         source="Figure 8, caption (preprint)",
-        text="At α = 1.8, the prey-only equilibrium is globally stable.",
+        text="At α = 1.8, the prey-only equilibrium is stable, and attracts the open quadrant.",
         set={**EXAMPLE, alpha: "1.8"},
         at=prey_only,
         then=globally_stable,
         where=NOTATION,
-        note="Checked in the open quadrant. Theorem 3.5 covers the quadrant below it.",
+        note="The caption names no region. Theorem 3.5 adds the quadrant x > 0, y < 0; no orbit with x ≤ 0 is "
+        "attracted.",
+        part_of=labels.GLOBAL_STABILITY,
     ),
 )

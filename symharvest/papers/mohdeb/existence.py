@@ -1,5 +1,7 @@
 """Sections 2 and 3.1: bounds on the solutions, and which equilibria exist."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -10,6 +12,7 @@ from symharvest.claims.words import (
     invariant,
     rate_of,
 )
+from symharvest.papers.mohdeb import labels
 from symharvest.papers.mohdeb.model import a, beta, c, d, model, r, x, y
 from symharvest.papers.mohdeb.notation import (
     NOTATION,
@@ -34,22 +37,27 @@ from symharvest.papers.mohdeb.notation import (
 
 x0, gamma = sp.symbols("x0 gamma")
 
+bound = partial(Claim, part_of=labels.BOUNDS)
+result = partial(Claim, part_of=labels.EXISTENCE)
+step = partial(result, role="step")
+remark = partial(Claim, part_of=labels.COEXISTENCE)
+
 CLAIMS = (
-    Claim(
-        model,
-        id="section-2-positive",
-        source="Section 2 (both versions)",
-        text="Solutions that start positive stay positive.",
-        then=invariant((x > 0) & (y > 0)),
-    ),
-    Claim(
+    bound(
         model,
         id="section-2-bounded",
         source="Section 2 (both versions)",
         text="Solutions that start positive are bounded in forward time.",
         then=bounded,
     ),
-    Claim(
+    bound(
+        model,
+        id="section-2-positive",
+        source="Section 2 (both versions)",
+        text="Solutions that start positive stay positive.",
+        then=invariant((x > 0) & (y > 0)),
+    ),
+    bound(
         model,
         id="section-2-invariant-box",
         source="Section 2 (both versions)",
@@ -59,7 +67,7 @@ CLAIMS = (
         then=invariant((x > 0) & (x < x0) & (y > 0) & (y < sp.sqrt((c * a * x0 - d) / beta))),
         where=NOTATION,
     ),
-    Claim(
+    bound(
         model,
         id="journal-section-2-merged-harvest",
         source="Section 2 (journal)",
@@ -68,8 +76,9 @@ CLAIMS = (
         where={**NOTATION, gamma: 1 / alpha1},
         note="The journal leaves γ unspecified, and its display still has the term -αx². Checked with γ = 1/α₁ and "
         "without that term; the display itself is system (3) again, with γ = k/r.",
+        role="step",
     ),
-    Claim(
+    result(
         plane,
         id="theorem-3.1-four-equilibria",
         source="Theorem 3.1 (preprint)",
@@ -78,14 +87,14 @@ CLAIMS = (
         then=Eq(count("all"), 4),
         where=NOTATION,
     ),
-    Claim(
+    result(
         model,
         id="theorem-3.1-origin",
         source="Theorem 3.1 (both versions)",
         text="The origin is an equilibrium.",
         at=origin,
     ),
-    Claim(
+    result(
         model,
         id="theorem-3.1-prey-only",
         source="Theorem 3.1 (both versions)",
@@ -93,7 +102,7 @@ CLAIMS = (
         at=prey_only,
         where=NOTATION,
     ),
-    Claim(
+    result(
         model,
         id="theorem-3.1-lower",
         source="Theorem 3.1 (preprint); equation (7) (journal)",
@@ -103,7 +112,7 @@ CLAIMS = (
         where=NOTATION,
         note="Δ ≥ 0 covers every case in which the theorem lists this point.",
     ),
-    Claim(
+    result(
         model,
         id="theorem-3.1-upper",
         source="Theorem 3.1 (both versions)",
@@ -113,7 +122,7 @@ CLAIMS = (
         where=NOTATION,
         note="Δ ≥ 0 covers every case in which the theorem lists this point.",
     ),
-    Claim(
+    result(
         plane,
         id="theorem-3.1-fold",
         source="Theorem 3.1 (preprint); its proof (journal)",
@@ -123,7 +132,7 @@ CLAIMS = (
         then=Eq(count("all"), 3),
         where=NOTATION,
     ),
-    Claim(
+    result(
         plane,
         id="theorem-3.1-two-equilibria",
         source="Theorem 3.1 (preprint); its proof (journal)",
@@ -132,7 +141,7 @@ CLAIMS = (
         then=Eq(count("all"), 2),
         where=NOTATION,
     ),
-    Claim(
+    result(
         plane,
         id="theorem-3.1-threshold",
         source="Theorem 3.1 (preprint); its proof (journal)",
@@ -141,7 +150,7 @@ CLAIMS = (
         then=Eq(count("all"), 3),
         where=NOTATION,
     ),
-    Claim(
+    step(
         plane,
         id="theorem-3.1-proof-axes",
         source="Theorem 3.1, proof (both versions)",
@@ -151,7 +160,7 @@ CLAIMS = (
         then=[Eq(y, 0), Eq(x, 0) | Eq(x, r / alpha1)],
         where=NOTATION,
     ),
-    Claim(
+    step(
         plane,
         id="theorem-3.1-proof-nullclines",
         source="Theorem 3.1, proof, equations (5) and (6) (both versions)",
@@ -161,7 +170,7 @@ CLAIMS = (
         then=[on_prey_nullcline, Eq(c * a * x - d - beta * y**2, 0)],
         where=NOTATION,
     ),
-    Claim(
+    result(
         model,
         id="journal-theorem-3.1-negative-d1",
         source="Theorem 3.1 (journal)",
@@ -171,7 +180,7 @@ CLAIMS = (
         where=NOTATION,
         note="The journal calls an equilibrium positive when no coordinate is negative.",
     ),
-    Claim(
+    result(
         model,
         id="journal-theorem-3.1-positive-d1",
         source="Theorem 3.1 (journal)",
@@ -183,10 +192,11 @@ CLAIMS = (
         correction={
             "given": d1 >= 0,
             "then": Eq(count("all"), 2),
-            "text": "The closed quadrant holds two equilibria if d₁ ≥ 0, whatever β is.",
+            "text": "If d₁ ≥ 0, the closed quadrant holds two equilibria for every β, never the journal's three.",
         },
+        cause=labels.NEGATIVE_Y2,
     ),
-    Claim(
+    result(
         model,
         id="journal-theorem-3.1-two-equilibria",
         source="Theorem 3.1 (journal)",
@@ -196,7 +206,7 @@ CLAIMS = (
         where=NOTATION,
         note="The theorem also admits d₁ = 0, where its bound on β is undefined.",
     ),
-    Claim(
+    remark(
         model,
         id="remark-3.1-extinction",
         source="Remark 3.1 (both versions)",
@@ -207,7 +217,7 @@ CLAIMS = (
         where=NOTATION,
         note="The remark also admits d₁ = 0, where its bound on β is undefined.",
     ),
-    Claim(
+    remark(
         model,
         id="remark-3.1-coexistence",
         source="Remark 3.1 (both versions)",
@@ -220,36 +230,38 @@ CLAIMS = (
         correction={
             "given": (),
             "then": sp.Equivalent(d1 < 0, count("interior") >= 1),
-            "text": "A coexistence equilibrium exists exactly when d₁ < 0.",
+            "text": "A coexistence equilibrium exists exactly when d₁ < 0, whatever β is.",
         },
+        cause=labels.NEGATIVE_Y2,
+        fatal=True,
     ),
-    Claim(
+    step(
         model,
         id="section-3.2-sign-of-y2",
         source="Section 3.2, before Theorem 3.3 (both versions)",
-        text="y₂ is non-negative exactly when d₁ ≤ 0.",
+        text="Where y₂ is real, it is non-negative exactly when d₁ ≤ 0.",
         given=Delta >= 0,
         then=sp.Equivalent(y2 >= 0, d1 <= 0),
         where=NOTATION,
         note="The paper's word positive includes zero: y₂ = 0 at d₁ = 0.",
     ),
-    Claim(
+    step(
         model,
         id="section-3.2-sign-of-y1",
         source="Section 3.2, before Theorem 3.3 (preprint)",
-        text="y₁ is negative and x₁ is positive.",
+        text="Where they are real, y₁ is negative and x₁ is positive.",
         given=Delta >= 0,
         then=[y1 < 0, x1 > 0],
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="section-3.2-sign-of-x2",
         source="Section 3.2, before Theorem 3.3 (both versions)",
-        text="x₂ is positive.",
+        text="Where x₂ is real, it is positive.",
         given=Delta >= 0,
         then=x2 > 0,
         where=NOTATION,
-        note="Checked wherever x₂ is real.",
+        note="The journal says this of all parameters, which is read as all for which the point exists.",
     ),
 )

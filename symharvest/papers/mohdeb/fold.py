@@ -1,11 +1,14 @@
 """The end of the preprint's proof of Theorem 3.3: the Jacobian where (x₁, y₁) and (x₂, y₂) meet."""
 
+from functools import partial
+
 from symharvest.claims.claim import Claim
 from symharvest.claims.words import (
     det,
     jacobian,
     trace,
 )
+from symharvest.papers.mohdeb import labels
 from symharvest.papers.mohdeb.model import a, beta, c, d, model, r, x, y
 from symharvest.papers.mohdeb.notation import (
     NOTATION,
@@ -22,36 +25,36 @@ from symharvest.papers.mohdeb.notation import (
 
 SOURCE = "Theorem 3.3, proof, case Δ = 0 (preprint)"
 LOST_SQUARE = "The square of α₁ may have been lost in extraction. The conclusion, a zero determinant, stands."
+MISSING_SQUARE = "α₁ in place of α₁² in the determinant at the fold"
 
 # Minus the Jacobian's first entry, and a term whose denominator is printed with α₁ for α₁².
 damping = r + c * a**3 / (2 * alpha1 * beta)
 printed_term = c**2 * a**4 / (4 * alpha1 * beta)
 true_term = printed_term / alpha1
 
+step = partial(Claim, source=SOURCE, role="step", part_of=labels.STABILITY)
+
 CLAIMS = (
-    Claim(
+    step(
         model,
         id="theorem-3.3-fold-merge",
-        source=SOURCE,
         text="At the fold, y₁ and y₂ both equal -ca²/(2α₁β).",
         given=at_fold,
         then=[Eq(y1, y_at_fold), Eq(y2, y_at_fold)],
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-fold-diagonal",
-        source=SOURCE,
         text="The Jacobian at the fold has the displayed diagonal.",
         at=fold,
         given=at_fold,
         then=[Eq(jacobian(x, x), -damping), Eq(jacobian(y, y), c * a * x - d - 3 * beta * y_at_fold**2)],
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-fold-off-diagonal",
-        source=SOURCE,
         text="The Jacobian at the fold has the displayed entries off its diagonal.",
         at=fold,
         given=at_fold,
@@ -62,11 +65,11 @@ CLAIMS = (
             "then": [Eq(jacobian(y, x), c * a * y_at_fold), Eq(jacobian(x, y), -a * damping / alpha1)],
             "text": "The two entries hold once they are exchanged.",
         },
+        caveat=labels.DAMAGED,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-fold-determinant-expanded",
-        source=SOURCE,
         text="The determinant at the fold is the displayed sum of two products.",
         at=fold,
         given=at_fold,
@@ -77,11 +80,12 @@ CLAIMS = (
             "then": Eq(det, -damping * (-d + c * a * r / alpha1 - true_term) - p**2 * damping / (2 * beta)),
             "text": "The sum is right with 4α₁²β in place of 4α₁β.",
         },
+        cause=MISSING_SQUARE,
+        caveat=labels.DAMAGED,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-fold-determinant-factored",
-        source=SOURCE,
         text="The determinant at the fold has the factor d₁ - c²a⁴/(4α₁β), which vanishes.",
         at=fold,
         given=at_fold,
@@ -92,31 +96,30 @@ CLAIMS = (
             "then": [Eq(det, damping * (d1 - true_term)), Eq(d1, true_term)],
             "text": "The vanishing factor is d₁ - c²a⁴/(4α₁²β).",
         },
+        cause=MISSING_SQUARE,
+        caveat=labels.DAMAGED,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-fold-determinant",
-        source=SOURCE,
         text="The determinant at the fold is zero.",
         at=fold,
         given=at_fold,
         then=Eq(det, 0),
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-fold-trace-expanded",
-        source=SOURCE,
         text="The first displayed form of the trace at the fold holds.",
         at=fold,
         given=at_fold,
         then=Eq(trace, -damping + c * a * damping / alpha1 - d - 3 * true_term),
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-fold-trace-regrouped",
-        source=SOURCE,
         text="The second displayed form of the trace at the fold, with the term 4βd(d - ca/α₁), holds.",
         at=fold,
         given=at_fold,
@@ -127,11 +130,11 @@ CLAIMS = (
             "then": Eq(trace, -damping + (p**2 - 4 * beta * (d - c * a * r / alpha1)) / (4 * beta) - 2 * true_term),
             "text": "That term is 4β(d - car/α₁).",
         },
+        caveat=labels.DAMAGED,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-fold-trace",
-        source=SOURCE,
         text="The trace at the fold is -r - ca³/(2α₁β) - c²a⁴/(2α₁²β), which is negative.",
         at=fold,
         given=at_fold,

@@ -1,5 +1,7 @@
 """Theorems 3.4 to 3.7: closed orbits, global stability and permanence."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -13,15 +15,18 @@ from symharvest.claims.words import (
     rate_of,
     stable,
 )
+from symharvest.papers.mohdeb import labels
 from symharvest.papers.mohdeb.model import a, alpha, beta, c, d, k, model, r, x, y
 from symharvest.papers.mohdeb.notation import (
     EXAMPLE,
+    MIRRORED,
     NOTATION,
     Eq,
     alpha1,
     beta_at_fold,
     d1,
     mirrored,
+    mirrored_lower,
     p,
     plane,
     prey_only,
@@ -39,72 +44,72 @@ growth = c * a * x - d - beta * y**2
 # Between the arc NA and the corner (x_M, y_A) lies a sliver: to the left of the box if x_A < x_M, and below it if not.
 enclosed = (x <= xB) & (y <= yE) & (((y >= yA) & ((x >= xM) | (growth >= 0))) | ((x >= xM) & (growth <= 0)))
 WALK = "A is given by its height, and x_A < x_B says that it lies to the left of (x₂, y₂)."
+OUTWARD_WALK = "the assumption that the walk from A to N turns inwards"
+
+cycles = partial(Claim, part_of=labels.NO_CYCLES)
+attraction = partial(Claim, part_of=labels.GLOBAL_STABILITY)
+permanence = partial(Claim, part_of=labels.PERMANENCE)
 
 CLAIMS = (
-    Claim(
+    cycles(
         model,
         id="theorem-3.4",
         source="Theorem 3.4 (both versions)",
         text="The open quadrant holds no closed orbit.",
         then=no_cycles,
     ),
-    Claim(
+    cycles(
         model,
         id="theorem-3.4-proof-divergence",
         source="Theorem 3.4, proof (both versions)",
         text="With the Dulac function 1/(xy), the divergence is -r/(ky) - α/y - 2βy/x, which is negative.",
         given=[x > 0, y > 0],
         then=[Eq(divergence(1 / (x * y)), -r / (k * y) - alpha / y - 2 * beta * y / x), divergence(1 / (x * y)) < 0],
+        role="step",
     ),
-    Claim(
+    cycles(
         plane,
         id="remark-3.3-divergence",
         source="Remark 3.3 (preprint)",
         text="That divergence also has one sign where x > 0 and y < 0.",
         given=[x > 0, y < 0],
         then=divergence(1 / (x * y)) > 0,
+        role="step",
     ),
-    Claim(
+    cycles(
         mirrored,
         id="remark-3.3-lower-quadrant",
         source="Remark 3.3 (preprint)",
         text="The quadrant x > 0, y < 0 holds no closed orbit.",
         then=no_cycles,
+        note=MIRRORED,
     ),
-    Claim(
+    cycles(
         plane,
         id="remark-3.3-axis",
         source="Remark 3.3 (preprint)",
         text="The x-axis is invariant.",
         given=Eq(y, 0),
         then=Eq(rate_of(y), 0),
+        role="step",
     ),
-    Claim(
+    cycles(
         plane,
         id="remark-3.3-left-half-plane",
         source="Remark 3.3 (preprint)",
         text="No equilibrium has x < 0.",
         at="all",
         then=x >= 0,
+        role="step",
     ),
-    Claim(
+    cycles(
         plane,
         id="remark-3.3-whole-plane",
         source="Remark 3.3 (preprint)",
         text="The whole plane holds no closed orbit.",
         then=no_cycles,
     ),
-    Claim(
-        model,
-        id="theorem-3.5-coexistence-local",
-        source="Theorem 3.5, part 1 (both versions)",
-        text="If d₁ < 0, then (x₂, y₂) is positive and stable.",
-        at=upper,
-        given=d1 < 0,
-        then=[x > 0, y > 0, stable],
-        where=NOTATION,
-    ),
-    Claim(
+    attraction(
         model,
         id="theorem-3.5-coexistence",
         source="Theorem 3.5, part 1 (both versions)",
@@ -115,7 +120,17 @@ CLAIMS = (
         where=NOTATION,
         note="This is the journal's form. The preprint claims it only within the rectangle D.",
     ),
-    Claim(
+    attraction(
+        model,
+        id="theorem-3.5-coexistence-local",
+        source="Theorem 3.5, part 1 (both versions)",
+        text="If d₁ < 0, then (x₂, y₂) is positive and stable.",
+        at=upper,
+        given=d1 < 0,
+        then=[x > 0, y > 0, stable],
+        where=NOTATION,
+    ),
+    attraction(
         model,
         id="theorem-3.5-proof-unique",
         source="Theorem 3.5, proof (both versions)",
@@ -123,8 +138,9 @@ CLAIMS = (
         given=d1 < 0,
         then=Eq(count("interior"), 1),
         where=NOTATION,
+        role="step",
     ),
-    Claim(
+    attraction(
         model,
         id="theorem-3.5-prey-only",
         source="Theorem 3.5, part 2 (both versions)",
@@ -135,7 +151,7 @@ CLAIMS = (
         where=NOTATION,
         note="This is the journal's form. The preprint claims it only within the rectangle D.",
     ),
-    Claim(
+    attraction(
         model,
         id="theorem-3.5-prey-axis",
         source="Theorem 3.5, part 2 (both versions)",
@@ -145,28 +161,30 @@ CLAIMS = (
         where=NOTATION,
         note="The origin, which the proof sets aside, is left out.",
     ),
-    Claim(
+    attraction(
         mirrored,
         id="theorem-3.5-lower-quadrant",
         source="Theorem 3.5, part 2 (preprint)",
-        text="If d₁ > 0 and β is above c²a⁴/(4d₁α₁²), the prey-only equilibrium also attracts the quadrant y < 0.",
+        text="If d₁ > 0 and β is above c²a⁴/(4d₁α₁²), the prey-only equilibrium also attracts x > 0, y < 0.",
         at=prey_only,
         given=[d1 > 0, beta > beta_at_fold],
         then=globally_stable,
         where=NOTATION,
-        note="The theorem intersects this quadrant with D, which leaves nothing of it. The whole quadrant is checked.",
+        note=MIRRORED + " The theorem intersects this quadrant with D, which leaves nothing of it. The whole quadrant "
+        "is checked.",
     ),
-    Claim(
+    attraction(
         mirrored,
         id="theorem-3.6",
         source="Theorem 3.6 (preprint)",
-        text="If d₁ < 0, then (x₁, y₁) is stable and attracts the whole quadrant y < 0.",
-        at="interior",
+        text="If d₁ < 0, then (x₁, y₁) is stable and attracts the whole quadrant x > 0, y < 0.",
+        at=mirrored_lower,
         given=d1 < 0,
         then=[stable, globally_stable],
         where=NOTATION,
+        note=MIRRORED,
     ),
-    Claim(
+    permanence(
         model,
         id="theorem-3.7-sufficient",
         source=PERMANENCE,
@@ -175,7 +193,7 @@ CLAIMS = (
         then=permanent,
         where=NOTATION,
     ),
-    Claim(
+    permanence(
         model,
         id="theorem-3.7-necessary",
         source=PERMANENCE,
@@ -184,7 +202,7 @@ CLAIMS = (
         then=~permanent,
         where=NOTATION,
     ),
-    Claim(
+    permanence(
         model,
         id="theorem-3.7-necessary-for-persistence",
         source=PERMANENCE,
@@ -194,7 +212,7 @@ CLAIMS = (
         then=globally_stable,
         where=NOTATION,
     ),
-    Claim(
+    permanence(
         model,
         id="theorem-3.7-proof-corner",
         source=ITS_PROOF,
@@ -208,8 +226,10 @@ CLAIMS = (
             "then": sp.Equivalent(xM >= xA, beta * (yA + yE) >= p),
             "text": "N exists and is not left of A exactly when the heights of A and E add up to at least ca²/(α₁β).",
         },
+        role="step",
+        cause=OUTWARD_WALK,
     ),
-    Claim(
+    permanence(
         model,
         id="theorem-3.7-proof-choice",
         source=ITS_PROOF,
@@ -227,8 +247,10 @@ CLAIMS = (
             "then": xM < xA,
             "text": "With those values, M lies to the left of A however A is chosen.",
         },
+        role="step",
+        cause=OUTWARD_WALK,
     ),
-    Claim(
+    permanence(
         model,
         id="theorem-3.7-proof-region",
         source=ITS_PROOF,
@@ -243,5 +265,7 @@ CLAIMS = (
             "then": invariant((x >= xM) & (x <= xB) & (y >= yA) & (y <= yE)),
             "text": "If N does not lie to the left of A, no orbit leaves the rectangle with corners B, E and M.",
         },
+        role="step",
+        cause=OUTWARD_WALK,
     ),
 )

@@ -44,6 +44,8 @@ mirrored = Model(
     {x: model.equations[x].subs(y, -z), z: -model.equations[y].subs(y, -z)},
     name="Mohdeb, below the prey axis (z = -y)",
 )
+mirrored_lower = (x1, -y1)
+MIRRORED = "Checked for system (3) in the coordinates x and z = -y."
 
 # All examples share these values, and differ in α.
 EXAMPLE = {d: "0.2", r: "0.1", k: "0.5", c: "1.8", a: "0.5", beta: "0.1"}

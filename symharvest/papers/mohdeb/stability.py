@@ -1,5 +1,7 @@
 """Theorem 3.3: the types of the equilibria off the axes, and the Jacobian that its proof uses."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -13,6 +15,7 @@ from symharvest.claims.words import (
     trace,
     unstable,
 )
+from symharvest.papers.mohdeb import labels
 from symharvest.papers.mohdeb.model import a, beta, c, d, model, r, x, y
 from symharvest.papers.mohdeb.notation import (
     NOTATION,
@@ -36,52 +39,13 @@ BY_SADDLE_NODE = (
     "Unstable is meant in Lyapunov's sense, which holds at a saddle-node although no eigenvalue is positive."
 )
 
+MISPLACED_BRACKET = "a misplaced bracket in the trace at (x₁, y₁)"
+
+result = partial(Claim, part_of=labels.STABILITY)
+step = partial(result, role="step")
+
 CLAIMS = (
-    Claim(
-        model,
-        id="theorem-3.3-lower-stable",
-        source="Theorem 3.3 (preprint)",
-        text="Away from the fold, (x₁, y₁) is stable.",
-        at=lower,
-        given=Delta > 0,
-        then=stable,
-        where=NOTATION,
-        note="Δ > 0 says that the point exists and that β is not c²a⁴/(4d₁α₁²).",
-    ),
-    Claim(
-        model,
-        id="theorem-3.3-fold-unstable",
-        source="Theorem 3.3 and its proof (preprint)",
-        text="At β = c²a⁴/(4d₁α₁²), the point (x₁, y₁) is a saddle-node, and so unstable.",
-        at=fold,
-        given=at_fold,
-        then=saddle_node,
-        where=NOTATION,
-        note=BY_SADDLE_NODE,
-    ),
-    Claim(
-        model,
-        id="theorem-3.3-upper-unstable",
-        source="Theorem 3.3 (both versions)",
-        text="If d₁ ≥ 0, then (x₂, y₂) is unstable.",
-        at=upper,
-        given=[d1 >= 0, Delta >= 0],
-        then=unstable | saddle_node,
-        where=NOTATION,
-        note=BY_SADDLE_NODE,
-    ),
-    Claim(
-        model,
-        id="theorem-3.3-upper-not-saddle",
-        source="Theorem 3.3 (both versions)",
-        text="If d₁ < 0, then (x₂, y₂) is a linear center, a focus or a node.",
-        at=upper,
-        given=d1 < 0,
-        then=det > 0,
-        where=NOTATION,
-        note="These are the types with a positive determinant.",
-    ),
-    Claim(
+    result(
         model,
         id="theorem-3.3-coexistence",
         source="Theorem 3.3 (both versions)",
@@ -92,7 +56,51 @@ CLAIMS = (
         where=NOTATION,
         note="The condition ca ≤ α₁ is not needed; Theorem 3.5 drops it.",
     ),
-    Claim(
+    result(
+        model,
+        id="theorem-3.3-lower-stable",
+        source="Theorem 3.3 (preprint)",
+        text="Where it exists, and away from the fold, (x₁, y₁) is stable.",
+        at=lower,
+        given=Delta > 0,
+        then=stable,
+        where=NOTATION,
+        note="Δ > 0 says that the point exists and that β is not c²a⁴/(4d₁α₁²).",
+    ),
+    result(
+        model,
+        id="theorem-3.3-fold-unstable",
+        source="Theorem 3.3 and its proof (preprint)",
+        text="At β = c²a⁴/(4d₁α₁²), the point (x₁, y₁) is a saddle-node, and so unstable.",
+        at=fold,
+        given=at_fold,
+        then=saddle_node,
+        where=NOTATION,
+        note=BY_SADDLE_NODE,
+    ),
+    result(
+        model,
+        id="theorem-3.3-upper-unstable",
+        source="Theorem 3.3 (both versions)",
+        text="If d₁ ≥ 0, then (x₂, y₂) is unstable wherever it exists.",
+        at=upper,
+        given=[d1 >= 0, Delta >= 0],
+        then=unstable | saddle_node,
+        where=NOTATION,
+        note=BY_SADDLE_NODE,
+    ),
+    result(
+        model,
+        id="theorem-3.3-upper-not-saddle",
+        source="Theorem 3.3 (both versions)",
+        text="If d₁ < 0, then (x₂, y₂) is a linear center, a focus or a node.",
+        at=upper,
+        given=d1 < 0,
+        then=det > 0,
+        where=NOTATION,
+        note="These are the types with a positive determinant.",
+    ),
+    step(
         plane,
         id="theorem-3.3-proof-jacobian",
         source="Theorem 3.3, proof (both versions)",
@@ -106,14 +114,14 @@ CLAIMS = (
         ],
         where=NOTATION,
     ),
-    Claim(
+    step(
         plane,
         id="theorem-3.3-proof-discriminant",
         source="Theorem 3.3, proof (preprint)",
         text="In the Jacobian's entries, the discriminant Δ₁ is (A - D)² + 4BC.",
         then=Eq(trace**2 - 4 * det, (jacobian(x, x) - jacobian(y, y)) ** 2 + 4 * jacobian(x, y) * jacobian(y, x)),
     ),
-    Claim(
+    step(
         plane,
         id="theorem-3.3-proof-real-eigenvalues",
         source="Theorem 3.3, proof (preprint)",
@@ -122,16 +130,16 @@ CLAIMS = (
         given=y < 0,
         then=[jacobian(x, y) * jacobian(y, x) > 0, trace**2 > 4 * det],
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-both-negative",
         source="Theorem 3.3, proof (preprint)",
-        text="If d₁ > 0, both y₁ and y₂ are negative.",
+        text="If d₁ and Δ are positive, both y₁ and y₂ are negative.",
         given=[d1 > 0, Delta > 0],
         then=[y1 < 0, y2 < 0],
         where=NOTATION,
     ),
-    Claim(
+    step(
         plane,
         id="theorem-3.3-proof-first-determinant",
         source="Theorem 3.3, proof, case d₁ > 0 (preprint)",
@@ -146,8 +154,9 @@ CLAIMS = (
             "then": Eq(det, (r - a * y) * (2 * p * y + d1 + 3 * beta * y**2)),
             "text": "The determinant is (r - ay)(2ca²y/α₁ + d₁ + 3βy²), whatever the sign of d₁.",
         },
+        caveat=labels.DAMAGED,
     ),
-    Claim(
+    step(
         plane,
         id="theorem-3.3-proof-second-determinant",
         source="Theorem 3.3, proof, case d₁ < 0 (both versions)",
@@ -162,27 +171,27 @@ CLAIMS = (
             "text": "The formula holds without the factor y in the first term of the bracket.",
         },
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-upper-saddle",
         source="Theorem 3.3, proof, case d₁ > 0 (preprint)",
-        text="If d₁ > 0, then (x₂, y₂) is a saddle.",
+        text="If d₁ and Δ are positive, then (x₂, y₂) is a saddle.",
         at=upper,
         given=[d1 > 0, Delta > 0],
         then=saddle,
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-lower-node",
         source="Theorem 3.3, proof, both cases (preprint)",
-        text="Away from the fold, (x₁, y₁) is a node with negative trace.",
+        text="If Δ > 0, then (x₁, y₁) is a node with negative trace.",
         at=lower,
         given=Delta > 0,
         then=[node, trace < 0],
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-lower-trace",
         source="Theorem 3.3, proof, case d₁ > 0 (preprint)",
@@ -191,13 +200,15 @@ CLAIMS = (
         given=[d1 > 0, Delta > 0],
         then=Eq(trace, -d1 - r + a * (1 - c * a / alpha1 - 3 * beta * y1) * y1),
         where=NOTATION,
-        note="A bracket is misplaced, perhaps only in the extracted text; the next inequality has the same grouping.",
+        note="A bracket is misplaced. The next inequality has the same grouping, which speaks against damage in "
+        "extraction.",
         correction={
             "then": Eq(trace, -d1 - r + (a * (1 - c * a / alpha1) - 3 * beta * y1) * y1),
             "text": "The trace is -d₁ - r + (a(1 - ca/α₁) - 3βy₁)y₁.",
         },
+        cause=MISPLACED_BRACKET,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-lower-trace-factor",
         source="Theorem 3.3, proof, case d₁ > 0 (preprint)",
@@ -210,8 +221,9 @@ CLAIMS = (
             "then": a * (1 - c * a / alpha1) - 3 * beta * y1 > 0,
             "text": "The factor a(1 - ca/α₁) - 3βy₁ of the corrected trace is positive.",
         },
+        cause=MISPLACED_BRACKET,
     ),
-    Claim(
+    step(
         plane,
         id="theorem-3.3-proof-trace",
         source="Theorem 3.3, proof, case d₁ < 0 (both versions)",
@@ -220,7 +232,7 @@ CLAIMS = (
         then=Eq(trace, (r - a * y) * (c * a / alpha1 - 1) - d - 3 * beta * y**2),
         where=NOTATION,
     ),
-    Claim(
+    step(
         model,
         id="theorem-3.3-proof-threshold",
         source="Theorem 3.3, proof, case d₁ = 0 (both versions)",

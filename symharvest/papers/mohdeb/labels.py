@@ -1,0 +1,17 @@
+"""The results under which the audit lists the claims, and the labels that several modules share."""
+
+BOUNDS = "Positivity and bounds"
+EXISTENCE = "Theorem 3.1"
+COEXISTENCE = "Remark 3.1"
+SADDLE_NODE = "Theorem 3.2, saddle-node"
+STRONG_MANIFOLD = "Theorem 3.2, strong manifold"
+STABILITY = "Theorem 3.3"
+NO_CYCLES = "Theorem 3.4"
+GLOBAL_STABILITY = "Theorems 3.5 and 3.6"
+PERMANENCE = "Theorem 3.7 (journal: 3.6)"
+PREY_HARVEST = "Remark 3.4"
+PREDATOR_HARVEST = "Effect of β (journal)"
+CONCLUSIONS = "Conclusions"
+
+NEGATIVE_Y2 = "(x₂, y₂) is counted as positive where d₁ > 0 makes y₂ negative"
+DAMAGED = "the text may be damaged"
