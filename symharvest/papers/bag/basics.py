@@ -1,5 +1,7 @@
 """Sections 2 to 4.1: positivity, boundedness, the equilibria and the Jacobian."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -9,12 +11,15 @@ from symharvest.papers.bag.model import a, d, d2, k, m, model, r, x, y
 from symharvest.papers.bag.notation import (
     E0,
     E1,
+    FRONT_MATTER,
     G1,
     G2,
+    LOCAL_STABILITY,
     M11,
     M12,
     M21,
     M22,
+    MAP_CRITERIA,
     E1_exists,
     equal,
     jacobian_is,
@@ -28,25 +33,29 @@ bounds = {
     H2: r * x + H1 * x + H1 * y / m,
     K: k * (r + H1) ** 2 / (4 * r) + H1**2 / (4 * m * d2),
 }
-logistic_prey = r * x * (1 - x / k) - a * x * y
+volterra = Model({x: r * x * (1 - x / k) - a * x * y, y: m * a * x * y - d * y}, name="Volterra")
 AREA = (
     "Read in the usual sense for a flow: areas shrink where the divergence is "
-    "negative. The determinant plays that part for maps."
+    "negative. The determinant plays that part for maps. The contrast with "
+    "conservative systems rules out the other sense of dissipative, that orbits are ultimately bounded."
 )
+
+equilibria = partial(Claim, part_of="Equilibria")
+linearization = partial(Claim, part_of=LOCAL_STABILITY, role="step")
+dissipativity = partial(Claim, part_of="Dissipativity", cause=MAP_CRITERIA, fatal=True)
 
 claims = [
     Claim(
-        Model({x: logistic_prey, y: m * a * y - d * y}, name="Volterra, as printed"),
+        volterra,
         id="equation-2-volterra",
         source="Equations (1) and (2)",
-        text="In Volterra's model the predators decline when there is no prey.",
+        text="In Volterra's model, read with the growth term maxy, predators without prey decay exponentially.",
         given=[equal(x, 0), y > 0],
-        then=rate_of(y) < 0,
-        note="Equation (2) has may where maxy is meant; the factor x may have been lost in the extracted text.",
-        correction={
-            "model": Model({x: logistic_prey, y: m * a * x * y - d * y}, name="Volterra"),
-            "text": "With the growth term maxy they do decline.",
-        },
+        then=[equal(rate_of(y), -d * y), rate_of(y) < 0],
+        note="The extracted equation (2) has may. It is read as maxy, which the assumptions before it and the loss "
+        "term axy of equation (1) call for.",
+        role="step",
+        part_of=FRONT_MATTER,
     ),
     Claim(
         model,
@@ -63,13 +72,19 @@ claims = [
         text="The two integrands are the growth rates per capita.",
         then=[equal(rate_of(x), x * G1), equal(rate_of(y), y * G2)],
         where=notation,
+        role="step",
     ),
     Claim(
         model,
         id="theorem-2-bounded",
         source="Theorem 2",
         text="Positive solutions are uniformly bounded.",
-        then=bounded,
+        given=H1 > 0,
+        then=[bounded, rate_of(x + y / m) + H1 * W <= K],
+        where=bounds,
+        free=[H1],
+        note="Read as one eventual bound for all solutions. The inequality gives lim sup W ≤ K/H₁, and K does not "
+        "depend on the solution.",
     ),
     Claim(
         model,
@@ -80,6 +95,7 @@ claims = [
         then=rate_of(x + y / m) + H1 * W <= H2,
         where=bounds,
         free=[H1],
+        role="step",
     ),
     Claim(
         model,
@@ -95,23 +111,26 @@ claims = [
             "then": rate_of(x + y / m) + H1 * W <= K,
             "text": "Keeping the quadratic terms gives a true constant K with W' + H₁W ≤ K.",
         },
+        role="step",
     ),
     Claim(
         model,
         id="theorem-2-limit",
         source="Theorem 2, proof",
-        text="W stays between 0 and H₂/H₁.",
+        text="At each state, 0 ≤ W ≤ H₂/H₁, where H₂ is taken at that same state.",
         given=H1 > 0,
         then=[W >= 0, W <= H2 / H1],
         where=bounds,
         free=[H1],
-        note="The paper says this of the limit. It holds at every state, but bounds nothing: H₂/H₁ = W + rx/H₁.",
+        note="The paper says this of the limit of W, whose existence is not checked. The inequality bounds nothing, "
+        "since H₂/H₁ = W + rx/H₁.",
+        role="step",
     ),
     Claim(
         model,
         id="theorem-2-region",
         source="Theorem 2, proof",
-        text="Solutions end up where W ≤ H₂.",
+        text="Whatever H₁ > 0 is, solutions end up where W ≤ H₂.",
         at="interior",
         given=H1 > 0,
         then=W <= H2,
@@ -125,9 +144,20 @@ claims = [
             "then": rate_of(x + y / m) < 0,
             "text": "W falls wherever it exceeds the constant K/H₁, so solutions approach the region W ≤ K/H₁.",
         },
+        role="step",
+        caveat="the text may be damaged",
     ),
-    Claim(model, id="equilibrium-e0", source="Section 4, item (1)", text="The origin is an equilibrium.", at=E0),
-    Claim(
+    equilibria(
+        model,
+        id="equilibria-on-the-axes",
+        source="Section 4",
+        text="The axes hold no equilibria but the origin E₀ and, when r > q₁E, E₁ = (x₁, 0).",
+        at="boundary",
+        then=[equal(y, 0), equal(x, 0) | (equal(x, x1) & E1_exists)],
+        where=notation,
+    ),
+    equilibria(model, id="equilibrium-e0", source="Section 4, item (1)", text="The origin is an equilibrium.", at=E0),
+    equilibria(
         model,
         id="equilibrium-e1",
         source="Section 4, item (2)",
@@ -137,16 +167,7 @@ claims = [
         then=x1 > 0,
         where=notation,
     ),
-    Claim(
-        model,
-        id="equilibria-on-the-axes",
-        source="Section 4",
-        text="E₀ and E₁ are the only equilibria on the axes, and E₁ needs r > q₁E.",
-        at="boundary",
-        then=[equal(y, 0), equal(x, 0) | (equal(x, x1) & E1_exists)],
-        where=notation,
-    ),
-    Claim(
+    equilibria(
         model,
         id="equilibrium-interior",
         source="Section 4, item (3)",
@@ -156,7 +177,7 @@ claims = [
         exists=True,
         where=notation,
     ),
-    Claim(
+    linearization(
         model,
         id="jacobian",
         source="Sections 4.1 and 4.1.3",
@@ -164,7 +185,7 @@ claims = [
         then=jacobian_is((M11, M12), (M21, M22)),
         where=notation,
     ),
-    Claim(
+    linearization(
         model,
         id="trace",
         source="Sections 4.1 and 4.1.3",
@@ -172,7 +193,7 @@ claims = [
         then=equal(trace, M11 + M22),
         where=notation,
     ),
-    Claim(
+    linearization(
         model,
         id="determinant",
         source="Sections 4.1 and 4.1.3",
@@ -180,7 +201,7 @@ claims = [
         then=equal(det, M11 * M22 - M12 * M21),
         where=notation,
     ),
-    Claim(
+    dissipativity(
         model,
         id="dissipative",
         source="Section 4.1",
@@ -189,9 +210,12 @@ claims = [
         then=divergence(1) < 0,
         where=notation,
         note=AREA,
-        correction={"given": M11 + M22 < 0, "text": "Areas shrink where the trace is negative."},
+        correction={
+            "given": M11 + M22 < 0,
+            "text": "The trace decides, in place of |det J|: areas shrink where it is negative.",
+        },
     ),
-    Claim(
+    dissipativity(
         model,
         id="conservative",
         source="Section 4.1",
@@ -202,7 +226,7 @@ claims = [
         note=AREA,
         correction={"given": equal(M11 + M22, 0), "text": "Areas are preserved where the trace is zero."},
     ),
-    Claim(
+    dissipativity(
         model,
         id="undissipated",
         source="Section 4.1",

@@ -1,5 +1,7 @@
 """Section 5.1 and the abstract: transcritical and saddle-node bifurcations."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -15,6 +17,7 @@ from symharvest.papers.bag.model import E, d1, k, model, q1, r, x, y
 from symharvest.papers.bag.notation import (
     E0,
     E1,
+    FRONT_MATTER,
     Q1,
     Q2,
     E1_exists,
@@ -28,9 +31,14 @@ from symharvest.papers.bag.notation import (
 )
 
 ZERO_EIGENVALUE = "The theorem omits the zero eigenvalue that its proof assumes, so it is added."
+WRONG_EIGENVALUE = "null vectors for the wrong eigenvalue of E₁"
+
+at_origin = partial(Claim, part_of="Theorem 5(1)")
+without_predators = partial(Claim, part_of="Theorem 5(2)")
+abstract = partial(Claim, part_of=FRONT_MATTER)
 
 claims = [
-    Claim(
+    at_origin(
         model,
         id="theorem-5.1-transcritical",
         source="Theorem 5(1)",
@@ -39,7 +47,7 @@ claims = [
         given=equal(r, q1 * E),
         then=transcritical(r),
     ),
-    Claim(
+    at_origin(
         model,
         id="theorem-5.1-null-vectors",
         source="Theorem 5(1), equations (22) and (23)",
@@ -47,23 +55,26 @@ claims = [
         at=E0,
         given=equal(r, q1 * E),
         then=[equal(jacobian(x, x), 0), equal(jacobian(y, x), 0), equal(jacobian(x, y), 0), trace < 0],
+        role="step",
     ),
-    Claim(
+    at_origin(
         model,
         id="theorem-5.1-parameter-derivative",
         source="Theorem 5(1), proof",
         text="The derivative of the field in r is (x − x²/k, 0).",
         then=[equal(f_r, x - x**2 / k), equal(g.diff(r), 0)],
+        role="step",
     ),
-    Claim(
+    at_origin(
         model,
         id="theorem-5.1-parameter-terms",
         source="Theorem 5(1), proof",
         text="At E₀, W·F_r = 0 and W·DF_r V = 1.",
         at=E0,
         then=[equal(f_r, 0), equal(f_r.diff(x), 1)],
+        role="step",
     ),
-    Claim(
+    at_origin(
         model,
         id="theorem-5.1-quadratic-term",
         source="Theorem 5(1), proof",
@@ -71,8 +82,27 @@ claims = [
         at=E0,
         given=equal(r, q1 * E),
         then=equal(2 * center_flow(2), -2 * r / k - 2 * d1),
+        role="step",
     ),
-    Claim(
+    without_predators(
+        model,
+        id="theorem-5.2-saddle-node",
+        source="Theorem 5(2)",
+        text="Where E₁ has a zero eigenvalue and x₁ ≠ k, it undergoes a saddle-node bifurcation.",
+        at=E1,
+        given=[E1_exists, sp.Ne(x1, k), equal(det, 0)],
+        then=saddle_node(r),
+        where=notation,
+        note=ZERO_EIGENVALUE,
+        correction={
+            "given": [E1_exists, equal(det, 0)],
+            "then": [transcritical(r), ~saddle_node(r)],
+            "text": "Where E₁ has a zero eigenvalue, the bifurcation in r is transcritical, never a saddle-node.",
+        },
+        cause=WRONG_EIGENVALUE,
+        fatal=True,
+    ),
+    without_predators(
         model,
         id="theorem-5.2-transcritical",
         source="Theorem 5(2)",
@@ -86,24 +116,10 @@ claims = [
             "given": [E1_exists, equal(Q2, 0)],
             "text": "E₁ undergoes a transcritical bifurcation in r where Q₂ = 0.",
         },
+        cause=WRONG_EIGENVALUE,
+        fatal=True,
     ),
-    Claim(
-        model,
-        id="theorem-5.2-saddle-node",
-        source="Theorem 5(2)",
-        text="E₁ undergoes a saddle-node bifurcation when x₁ ≠ k.",
-        at=E1,
-        given=[E1_exists, sp.Ne(x1, k), equal(det, 0)],
-        then=saddle_node(r),
-        where=notation,
-        note=ZERO_EIGENVALUE,
-        correction={
-            "given": [E1_exists, equal(det, 0)],
-            "then": transcritical(r),
-            "text": "Wherever E₁ has a zero eigenvalue, the bifurcation in r is transcritical.",
-        },
-    ),
-    Claim(
+    without_predators(
         model,
         id="theorem-5.2-null-vectors",
         source="Theorem 5(2), equations (24) to (26)",
@@ -125,8 +141,10 @@ claims = [
             ],
             "text": "The zero eigenvalue is Q₂, with V = (Q₁, −λ₁) and W = (0, 1).",
         },
+        role="step",
+        cause=WRONG_EIGENVALUE,
     ),
-    Claim(
+    without_predators(
         model,
         id="theorem-5.2-sotomayor",
         source="Theorem 5(2), equation (27)",
@@ -141,18 +159,19 @@ claims = [
         ],
         where=notation,
         note="Only the arithmetic is checked; V and W are not null vectors.",
+        role="step",
     ),
-    Claim(
+    abstract(
         model,
         id="abstract-saddle-node-in-r",
         source="Abstract",
-        text="The model has a saddle-node bifurcation.",
-        at="all",
+        text="The model has a saddle-node bifurcation in r, at an interior equilibrium.",
+        at="interior",
         then=saddle_node(r),
         exists=True,
-        note="It lies in the interior, not at E₁ where Theorem 5 puts it.",
+        note="The abstract names no equilibrium. Theorem 5 puts the bifurcation at E₁, where there is none.",
     ),
-    Claim(
+    abstract(
         model,
         id="abstract-transcritical-in-r",
         source="Abstract",

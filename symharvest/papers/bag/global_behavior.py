@@ -15,7 +15,26 @@ psi = p1 * G1 + p2 * G2
 psi_at_E0 = p1 * (r - q1 * E) + p2 * (-d - q2 * E)
 psi_at_E1 = p1 * (r - r * x1 / k - d1 * x1 - q1 * E) + p2 * lambda2
 
+ONE_POINT = "Dulac's condition, tested at the equilibrium alone"
+
 claims = [
+    Claim(
+        model,
+        id="theorem-3-local-stability",
+        source="Theorem 3",
+        text="An interior equilibrium that satisfies (9) is at least locally stable.",
+        at="interior",
+        given=condition_9,
+        then=stable,
+        note="Global asymptotic stability includes this weaker statement.",
+        correction={
+            "given": [],
+            "then": sp.Equivalent(condition_9, trace < 0),
+            "text": "Condition (9) says no more than that the trace is negative at the interior equilibrium.",
+        },
+        cause=ONE_POINT,
+        fatal=True,
+    ),
     Claim(
         model,
         id="theorem-3-global-stability",
@@ -27,17 +46,8 @@ claims = [
         where=notation,
         note="Dulac's criterion needs one sign on the whole quadrant, and the proof asks for it at one point.",
         correction={"given": x1 <= a, "text": "An interior equilibrium is globally asymptotically stable when x₁ ≤ a."},
-    ),
-    Claim(
-        model,
-        id="theorem-3-local-stability",
-        source="Theorem 3",
-        text="An interior equilibrium that satisfies (9) is at least locally stable.",
-        at="interior",
-        given=condition_9,
-        then=stable,
-        note="Global asymptotic stability includes this weaker statement.",
-        correction={"then": trace < 0, "text": "Condition (9) gives only a negative trace; the point can be a saddle."},
+        cause=ONE_POINT,
+        fatal=True,
     ),
     Claim(
         model,
@@ -46,6 +56,7 @@ claims = [
         text="The field times 1/(xy) has divergence −r/(ky) + c₂/(a + x)² − d₁/y − d₂/x.",
         given=[x > 0, y > 0],
         then=equal(divergence(1 / (x * y)), -r / (y * k) + c2 / (a + x) ** 2 - d1 / y - d2 / x),
+        role="step",
     ),
     Claim(
         model,
@@ -65,19 +76,20 @@ claims = [
             "at": None,
             "given": [E1_exists, lambda2 > 0],
             "free": [],
-            "text": "The system is permanent when E₁ exists and the predator can invade it.",
+            "text": "Without condition (c), the system is permanent when E₁ exists and the predator can invade it.",
         },
     ),
     Claim(
         model,
         id="theorem-4-boundary-conditions",
         source="Theorem 4(a) and (b)",
-        text="The system is permanent when ψ is positive at E₀ and at E₁.",
+        text="Conditions (a) and (b) alone, that ψ is positive at E₀ and at E₁, make the system permanent.",
         given=[*weights, psi_at_E0 > 0, psi_at_E1 > 0],
         then=permanent,
         where=notation,
         free=[p1, p2],
         note="The theorem without its condition (c), which the method of average Lyapunov functions does not need.",
+        own=True,
     ),
     Claim(
         model,
@@ -89,6 +101,7 @@ claims = [
         where=notation,
         free=[p1, p2],
         note="Equation (11) writes x₁ and y₂ for x and y.",
+        role="step",
     ),
     Claim(
         model,
@@ -99,6 +112,7 @@ claims = [
         then=equal(psi, psi_at_E0),
         where=notation,
         free=[p1, p2],
+        role="step",
     ),
     Claim(
         model,
@@ -110,6 +124,7 @@ claims = [
         then=equal(psi, psi_at_E1),
         where=notation,
         free=[p1, p2],
+        role="step",
     ),
     Claim(
         model,
@@ -121,5 +136,6 @@ claims = [
         where=notation,
         free=[p1, p2],
         note="E₂ is read as the interior equilibrium. That the value is zero is not stated in the paper.",
+        role="step",
     ),
 ]

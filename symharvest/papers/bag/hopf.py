@@ -1,5 +1,7 @@
 """Section 5.2: the Hopf bifurcation and its direction."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -12,6 +14,7 @@ from symharvest.claims.words import (
 )
 from symharvest.papers.bag.model import a, c1, c2, d1, d2, k, m, model, r, x, y
 from symharvest.papers.bag.notation import (
+    FRONT_MATTER,
     M11,
     M12,
     M21,
@@ -57,8 +60,12 @@ coefficients = {
 true_value = -U * (3 * y / (a + x) + m) / 8 + (P * Z + m * P * (m * U * y + d2) - 2 * m * U * y * Z) / (8 * w)
 frequency = [hopf, w > 0, equal(w**2, det)]
 
+LOST_TERMS = "terms lost in reducing the Hopf coefficient A"
+existence = partial(Claim, part_of="Hopf bifurcation")
+direction = partial(Claim, part_of="Stability of the Hopf cycle")
+
 claims = [
-    Claim(
+    existence(
         model,
         id="hopf-eigenvalues",
         source="Section 5.2(a) and (b)",
@@ -67,27 +74,29 @@ claims = [
         given=[equal(M11 + M22, 0), M11 * M22 - M12 * M21 > 0],
         then=hopf,
         where=notation,
+        role="step",
     ),
-    Claim(
+    existence(
         model,
         id="hopf-conditions",
         source="Section 5.2, first list",
-        text="With trace zero, determinant positive and a trace that changes with r, a Hopf bifurcation occurs.",
+        text="A Hopf bifurcation occurs where tr = 0, det > 0 and d(tr)/dr ≠ 0 along the equilibrium branch.",
         at="interior",
         given=[equal(trace, 0), det > 0, sp.Ne(S, 0)],
         then=hopf(r),
         where=derivatives,
         note="The derivative of the trace is read as that along the branch of equilibria, which is S/det.",
     ),
-    Claim(
+    existence(
         model,
         id="hopf-partial-derivative",
         source="Section 5.2(c)",
         text="With the state held fixed, the derivative of the trace in r vanishes exactly at x = k/2.",
         then=sp.Equivalent(equal(tr.diff(r), 0), equal(x, k / 2)),
         note="This is the step from the first list of conditions to the second, which the paper does not write out.",
+        role="step",
     ),
-    Claim(
+    existence(
         model,
         id="hopf-transversality",
         source="Section 5.2(c)",
@@ -96,13 +105,31 @@ claims = [
         given=[hopf, sp.Ne(x, k / 2)],
         then=hopf(r),
         where=derivatives,
-        note="The paper differentiates the trace with the state held fixed, but the equilibrium moves with r.",
+        note="The paper differentiates the trace with the state held fixed, but the equilibrium moves with r. "
+        "Along the branch, the derivative is S/det.",
         correction={
             "given": [hopf, sp.Ne(S, 0)],
-            "text": "They cross transversally when the derivative of the trace along the branch, S/det, is not zero.",
+            "text": "The eigenvalues cross if d(tr)/dr ≠ 0 along the equilibrium branch, in place of x* ≠ k/2.",
         },
     ),
-    Claim(
+    direction(
+        model,
+        id="hopf-subcritical",
+        source="Section 5.2",
+        text="The Hopf bifurcation is always subcritical.",
+        at="interior",
+        given=hopf,
+        then=subcritical,
+        correction={
+            "given": hopf(r),
+            "then": supercritical,
+            "exists": True,
+            "text": "The Hopf bifurcation in r can be supercritical, with a stable cycle.",
+        },
+        cause=LOST_TERMS,
+        fatal=True,
+    ),
+    direction(
         model,
         id="hopf-coefficient-value",
         source="Section 5.2",
@@ -119,8 +146,10 @@ claims = [
             "then": equal(A, true_value),
             "text": "The formula gives a longer expression, with terms of both signs.",
         },
+        role="step",
+        cause=LOST_TERMS,
     ),
-    Claim(
+    direction(
         model,
         id="hopf-coefficient-positive",
         source="Section 5.2",
@@ -129,8 +158,9 @@ claims = [
         then=A0 > 0,
         where=coefficients,
         free=[w],
+        role="step",
     ),
-    Claim(
+    direction(
         model,
         id="hopf-general-coefficient-positive",
         source="Section 5.2",
@@ -142,8 +172,10 @@ claims = [
         free=[w],
         note="The paper infers this from A₀, to which the formula does not reduce.",
         correction={"exists": True, "then": A < 0, "text": "A can be negative at a Hopf point."},
+        role="step",
+        cause=LOST_TERMS,
     ),
-    Claim(
+    direction(
         model,
         id="hopf-criterion",
         source="Section 5.2",
@@ -155,7 +187,7 @@ claims = [
         free=[w],
         note=(
             "The formula holds only after the Jacobian is brought to a rotation. "
-            "The paper applies it to the original rates."
+            "The paper applies it to the original rates, whose derivatives appear in A₀."
         ),
         correction={
             "given": hopf,
@@ -164,16 +196,7 @@ claims = [
             "where": derivatives,
             "text": "The sign of L decides, an expression in the same derivatives that allows for any Jacobian.",
         },
-    ),
-    Claim(
-        model,
-        id="hopf-subcritical",
-        source="Section 5.2",
-        text="The Hopf bifurcation is always subcritical.",
-        at="interior",
-        given=hopf,
-        then=subcritical,
-        correction={"given": hopf(r), "then": supercritical, "exists": True, "text": "It can be supercritical."},
+        fatal=True,
     ),
     Claim(
         model,
@@ -183,5 +206,6 @@ claims = [
         at="interior",
         then=[hopf(r), subcritical],
         exists=True,
+        part_of=FRONT_MATTER,
     ),
 ]

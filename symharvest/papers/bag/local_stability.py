@@ -1,5 +1,7 @@
 """Sections 4.1.1 to 4.1.3: the type of each equilibrium, which the paper decides by the criteria for maps."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -8,6 +10,8 @@ from symharvest.papers.bag.model import E, a, c1, c2, d, d1, d2, k, m, model, q1
 from symharvest.papers.bag.notation import (
     E0,
     E1,
+    LOCAL_STABILITY,
+    MAP_CRITERIA,
     Q1,
     E1_exists,
     equal,
@@ -32,8 +36,11 @@ interior = {
 }
 closed_forms = [equal(trace, -T0), equal(det, x * y * D0)]
 
+linearization = partial(Claim, part_of=LOCAL_STABILITY, role="step")
+criterion = partial(Claim, part_of=LOCAL_STABILITY, note=MAPS, cause=MAP_CRITERIA, fatal=True)
+
 claims = [
-    Claim(
+    linearization(
         model,
         id="e0-jacobian",
         source="Section 4.1.1 and equation (21)",
@@ -41,7 +48,7 @@ claims = [
         at=E0,
         then=jacobian_is((r - q1 * E, 0), (0, -d - q2 * E)),
     ),
-    Claim(
+    criterion(
         model,
         id="e0-sink",
         source="Section 4.1.1(a)",
@@ -49,10 +56,12 @@ claims = [
         at=E0,
         given=[prey < 1, predator < 1],
         then=stable,
-        note=MAPS,
-        correction={"given": r < q1 * E, "text": "E₀ is a sink when r < q₁E."},
+        correction={
+            "given": r < q1 * E,
+            "text": "The eigenvalues' signs decide, in place of their moduli: E₀ is a sink when r < q₁E.",
+        },
     ),
-    Claim(
+    criterion(
         model,
         id="e0-source",
         source="Section 4.1.1(b)",
@@ -60,10 +69,9 @@ claims = [
         at=E0,
         given=[prey > 1, predator > 1],
         then=is_source,
-        note=MAPS,
         correction={"given": [], "then": ~is_source, "text": "E₀ is never a source."},
     ),
-    Claim(
+    criterion(
         model,
         id="e0-saddle",
         source="Section 4.1.1(c)",
@@ -71,10 +79,9 @@ claims = [
         at=E0,
         given=((prey > 1) & (predator < 1)) | ((prey < 1) & (predator > 1)),
         then=saddle,
-        note=MAPS,
         correction={"given": r > q1 * E, "text": "E₀ is a saddle when r > q₁E."},
     ),
-    Claim(
+    criterion(
         model,
         id="e0-nonhyperbolic",
         source="Section 4.1.1(d)",
@@ -82,10 +89,9 @@ claims = [
         at=E0,
         given=equal(prey, 1) | equal(predator, 1),
         then=is_nonhyperbolic,
-        note=MAPS,
         correction={"given": equal(r, q1 * E), "text": "E₀ is not hyperbolic when r = q₁E."},
     ),
-    Claim(
+    linearization(
         model,
         id="e1-jacobian",
         source="Section 4.1.2",
@@ -95,7 +101,7 @@ claims = [
         then=jacobian_is((lambda1, Q1), (0, lambda2)),
         where=notation,
     ),
-    Claim(
+    criterion(
         model,
         id="e1-sink",
         source="Section 4.1.2(a)",
@@ -104,10 +110,9 @@ claims = [
         given=[E1_exists, abs(lambda1) < 1, abs(lambda2) < 1],
         then=stable,
         where=notation,
-        note=MAPS,
         correction={"given": [E1_exists, lambda2 < 0], "text": "E₁ is a sink when λ₂ < 0."},
     ),
-    Claim(
+    criterion(
         model,
         id="e1-source",
         source="Section 4.1.2(b)",
@@ -116,14 +121,13 @@ claims = [
         given=[E1_exists, abs(lambda1) > 1, abs(lambda2) > 1],
         then=is_source,
         where=notation,
-        note=MAPS,
         correction={
             "given": E1_exists,
             "then": [lambda1 < 0, ~is_source],
             "text": "λ₁ is negative, so E₁ is never a source.",
         },
     ),
-    Claim(
+    criterion(
         model,
         id="e1-saddle",
         source="Section 4.1.2(c)",
@@ -132,10 +136,9 @@ claims = [
         given=[E1_exists, ((abs(lambda1) > 1) & (abs(lambda2) < 1)) | ((abs(lambda1) < 1) & (abs(lambda2) > 1))],
         then=saddle,
         where=notation,
-        note=MAPS,
         correction={"given": [E1_exists, lambda2 > 0], "text": "E₁ is a saddle when λ₂ > 0."},
     ),
-    Claim(
+    criterion(
         model,
         id="e1-nonhyperbolic",
         source="Section 4.1.2(d)",
@@ -144,10 +147,9 @@ claims = [
         given=[E1_exists, equal(abs(lambda1), 1) | equal(abs(lambda2), 1)],
         then=is_nonhyperbolic,
         where=notation,
-        note=MAPS,
         correction={"given": [E1_exists, equal(lambda2, 0)], "text": "E₁ is not hyperbolic when λ₂ = 0."},
     ),
-    Claim(
+    criterion(
         model,
         id="interior-sink",
         source="Section 4.1.3(a)",
@@ -155,7 +157,6 @@ claims = [
         at="interior",
         given=[premise, 1 + trace + det > 0, det < 1],
         then=stable,
-        note=MAPS,
         correction={
             "given": [T0 > 0, D0 > 0],
             "then": [*closed_forms, stable],
@@ -163,7 +164,7 @@ claims = [
             "text": "With tr = −T₀ and det = xyD₀, it is a sink when T₀ > 0 and D₀ > 0.",
         },
     ),
-    Claim(
+    criterion(
         model,
         id="interior-source",
         source="Section 4.1.3(b)",
@@ -171,7 +172,6 @@ claims = [
         at="interior",
         given=[premise, 1 + trace + det > 0, det > 1],
         then=is_source,
-        note=MAPS,
         correction={
             "given": [T0 < 0, D0 > 0],
             "then": [*closed_forms, is_source],
@@ -179,7 +179,7 @@ claims = [
             "text": "With tr = −T₀ and det = xyD₀, it is a source when T₀ < 0 and D₀ > 0.",
         },
     ),
-    Claim(
+    criterion(
         model,
         id="interior-saddle",
         source="Section 4.1.3(c)",
@@ -187,7 +187,6 @@ claims = [
         at="interior",
         given=[premise, 1 + trace + det < 0],
         then=saddle,
-        note=MAPS,
         correction={
             "given": D0 < 0,
             "then": [*closed_forms, saddle],
@@ -195,7 +194,7 @@ claims = [
             "text": "With tr = −T₀ and det = xyD₀, it is a saddle when D₀ < 0.",
         },
     ),
-    Claim(
+    criterion(
         model,
         id="interior-nonhyperbolic",
         source="Section 4.1.3(d)",
@@ -203,7 +202,6 @@ claims = [
         at="interior",
         given=[premise, (equal(1 + trace + det, 0) & sp.Ne(trace, 0)) | ((trace**2 < 4 * det) & equal(det, 1))],
         then=is_nonhyperbolic,
-        note=MAPS,
         correction={
             "given": equal(D0, 0) | (equal(T0, 0) & (D0 > 0)),
             "then": [*closed_forms, is_nonhyperbolic],

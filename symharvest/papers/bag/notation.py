@@ -1,4 +1,4 @@
-"""The paper's named quantities."""
+"""The paper's named quantities, and the labels that several modules share."""
 
 from functools import partial
 
@@ -29,6 +29,9 @@ f_r = f.diff(r)
 
 E0, E1 = (0, 0), (x1, 0)
 E1_exists = r > q1 * E
+
+FRONT_MATTER, LOCAL_STABILITY = "Abstract and introduction", "Local stability"
+MAP_CRITERIA = "criteria for maps, applied to a differential equation"
 
 equal = partial(sp.Eq, evaluate=False)
 is_source = (trace > 0) & (det > 0)

@@ -12,8 +12,8 @@ paper = Paper(
     remark=(
         "The model is system (5), which the later sections call (9). Despite the title, both harvests in it are "
         "linear. Section 4.1 applies the stability criteria for maps to a flow. The paper has no numerical "
-        "examples. It was read as machine-extracted text, so a formula that is refuted as printed may have been "
-        "damaged in extraction. The transcription of the claims is model-labelled."
+        "examples. It was read as machine-extracted text, and a refutation that may come from damage to that text "
+        "is marked. The transcription of the claims is model-labelled."
     ),
     models=(("bag", ("r",)),),
     claims=(*basics.claims, *local_stability.claims, *global_behavior.claims, *bifurcations.claims, *hopf.claims),
