@@ -1,5 +1,7 @@
 """Where the announced bifurcations lie in the rebuilt model. None of this is stated on the paper's first page."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -20,68 +22,68 @@ from symharvest.papers.hu_cao.notation import TAKENS_SURFACE, Eq, takens_degener
 SOURCE = "Derived here; not stated on the available page"
 half = sp.Rational(1, 2)
 
+codimension_one = partial(Claim, source=SOURCE, part_of="Our codimension-one results", own=True)
+codimension_two = partial(Claim, source=SOURCE, part_of="Our Bogdanov–Takens results", own=True)
+
 CLAIMS = (
-    Claim(
+    codimension_one(
         model,
         id="derived-transcritical",
-        source=SOURCE,
         text="At α = δγ, the bifurcation at (1, 0) is transcritical exactly when δ ≠ βγ.",
         at=(1, 0),
         given=Eq(alpha, delta * gamma),
         then=sp.Equivalent(transcritical(alpha), sp.Ne(delta, beta * gamma)),
     ),
-    Claim(
+    codimension_one(
         model,
         id="derived-subcritical-hopf",
-        source=SOURCE,
-        text="A subcritical Hopf point has ω = 1/2 and l₁ = 31/3.",
+        text="There is a subcritical Hopf point with ω = 1/2 and l₁ = 31/3.",
         set={delta: 4, beta: 1, alpha: 3, gamma: "1/2"},
         at=(half, half),
         then=[hopf(alpha), subcritical, Eq(det, half**2), Eq(l1, sp.Rational(31, 3))],
+        role="example",
     ),
-    Claim(
+    codimension_one(
         model,
         id="derived-supercritical-hopf",
-        source=SOURCE,
-        text="A supercritical Hopf point has l₁ = -0.1999812027.",
+        text="There is a supercritical Hopf point with l₁ ≈ -0.1999812027.",
         set={delta: "7/4", beta: "1/10", alpha: "243/100", gamma: 1},
         at=("1/5", "4/5"),
         then=[hopf(alpha), supercritical, approx(l1, "-0.1999812027")],
+        role="example",
     ),
-    Claim(
+    codimension_two(
         model,
         id="derived-double-zero-surface",
-        source=SOURCE,
-        text="An interior equilibrium has a double zero eigenvalue exactly on a surface that γ and y parametrize.",
+        text="Interior double zero eigenvalues occur exactly on a surface that γ and y parametrize.",
         at="interior",
         then=sp.Equivalent(Eq(trace, 0) & Eq(det, 0), sp.And(*TAKENS_SURFACE)),
     ),
-    Claim(
+    codimension_two(
         model,
         id="derived-bogdanov-takens-surface",
-        source=SOURCE,
         text="On that surface, α and δ unfold a generic Bogdanov–Takens point exactly when y² + γy + 2y ≠ 2.",
         at="interior",
         given=TAKENS_SURFACE,
         then=sp.Equivalent(bogdanov_takens(alpha, delta), sp.Ne(takens_degeneracy, 0)),
     ),
-    Claim(
+    codimension_two(
         model,
         id="derived-bogdanov-takens-point",
-        source=SOURCE,
         text="There is a generic Bogdanov–Takens point at (1/2, 1/2).",
         set={delta: "5/2", beta: "1/2", alpha: 2, gamma: "1/2"},
         at=(half, half),
         then=bogdanov_takens(alpha, delta),
+        role="example",
     ),
-    Claim(
+    codimension_two(
         model,
         id="derived-degenerate-bogdanov-takens-point",
-        source=SOURCE,
         text="For other parameters, (1/2, 1/2) has a double zero eigenvalue but is not a generic Bogdanov–Takens "
         "point.",
         set={delta: "9/2", beta: "1/2", alpha: 8, gamma: "3/2"},
         at=(half, half),
         then=[Eq(trace, 0), Eq(det, 0), ~bogdanov_takens(alpha, delta)],
+        role="example",
     ),
 )
