@@ -3,6 +3,8 @@
 The effort h becomes a third variable whose rate is the profit, so that the equilibria solve (14) to (16).
 """
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -30,17 +32,20 @@ names_one = {
 names_two = {E: b * ((b - d * m) * (T2 - T1 - h) - d * (T2 - T1)) / (a * (T2 - T1) * (b - d * m) ** 2)}
 without_predators = [x > T, equal(y, 0), h > 0]
 
+bionomic = partial(Claim, part_of="Bionomic equilibria")
+
 claims = [
-    Claim(
+    bionomic(
         economy_one,
         id="bionomic-case-1-effort",
         source="Section III, Case 1",
+        role="step",
         text="Without predators, the effort is x(T − x)(x − 1)/(x² − T).",
         at="boundary",
         given=without_predators,
         then=equal(h, x * (T - x) * (x - 1) / (x**2 - T)),
     ),
-    Claim(
+    bionomic(
         economy_one,
         id="bionomic-case-1-prey",
         source="Section III, Case 1",
@@ -51,7 +56,7 @@ claims = [
         where=names_one,
         note="A positive effort needs ψ > c, and then only the plus sign gives a positive density.",
     ),
-    Claim(
+    bionomic(
         economy_one,
         id="bionomic-case-2",
         source="Section III, Case 2",
@@ -61,16 +66,17 @@ claims = [
         then=[equal(x, x2), equal(y, y2), equal(h, h2)],
         where=names_one,
     ),
-    Claim(
+    bionomic(
         economy_one,
         id="bionomic-case-2-solves",
         source="Section III, Case 2",
-        text="(x₂, y₂, h₂) solves equations (14) to (16).",
+        text="When x₂ > T and ψ > c, (x₂, y₂, h₂) solves equations (14) to (16).",
         at=(x2, y2, h2),
         given=[x2 > T, psi > c],
         where=names_one,
+        note="The section assumes that the harvest is active, and ψ > c then says that the effort h₂ is positive.",
     ),
-    Claim(
+    bionomic(
         economy_two,
         id="bionomic-two-formula",
         source="Section IV-C",
@@ -80,7 +86,7 @@ claims = [
         then=[equal(x, T1 + c * (T2 - T1) / psi), equal(y, E + T1 * b * h / (a * d * (T2 - T1)))],
         where=names_two,
     ),
-    Claim(
+    bionomic(
         economy_two,
         id="bionomic-two-exists",
         source="Section IV-C",
@@ -105,7 +111,7 @@ claims = [
                 equal(x, T1 + c * (T2 - T1) / psi),
                 equal(y, E + T1 * b * h / (a * d * (T2 - T1))),
             ],
-            "text": "They do when that x also equals d/(b − dm).",
+            "text": "Model two's formulas give a bionomic equilibrium if also T₁ + c(T₂ − T₁)/ψ = d/(b − dm).",
         },
     ),
 ]

@@ -53,6 +53,11 @@ HALF = sp.Rational(1, 2)
 first_example = {a: 1, b: "0.9", d: "0.2", m: 5}
 first_example_repaired = {**first_example, m: 2}
 second_example = {a: "2.5", b: "2.25", d: "0.2", m: 5}
+thresholds = {T1: "0.2", T2: "0.6"}  # of both examples in model two
+
+# The example in the note of Section II-C.
+note_example = {a: "7.1607", b: "2.3368", d: "0.2428", m: "2.9566"}
+note_harvest = {T: "0.0217", h: "0.1323"}
 
 CENTER_TYPE = "Center-type is read as a pair of imaginary eigenvalues."
 

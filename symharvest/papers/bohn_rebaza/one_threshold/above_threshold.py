@@ -1,5 +1,7 @@
 """Section II-C, up to Theorem 3: the equilibria of model one with x ≥ T."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -27,94 +29,109 @@ slope = h**2 / (h + x - T) ** 2
 P3 = (x3, y3)
 P3_exists = [b > m * d, A > 0, x3 > T]
 tau = ((1 - E) * (b - m * d) - 2 * d) / (b - m * d)
+SIGN_OF_GAIN = "b − md is taken to be positive"
+
+theorem_3 = partial(Claim, part_of="Theorem 3")
+p4 = partial(Claim, part_of="Equilibrium P4")
 
 claims = [
-    Claim(
+    theorem_3(
         model_one,
         id="p3-formula",
         source="Equations (7) and (9)",
+        role="step",
         text="Under condition (9), P₃ is a coexistence equilibrium.",
         at=P3,
         given=[b > m * d, A > 0, x3 >= T],
         then=[x3 > 0, y3 > 0],
         where=notation_one,
     ),
-    Claim(
+    theorem_3(
         model_one,
         id="p3-existence",
         source="Equation (9)",
+        role="step",
         text="A coexistence equilibrium with x ≥ T is P₃, and it needs condition (9).",
         at="interior",
         given=x >= T,
         then=[b > m * d, A > 0, equal(x, x3), equal(y, y3)],
         where=notation_one,
     ),
-    Claim(
+    p4(
         model_one,
         id="p4-cubic",
         source="Equation (8)",
+        role="step",
         text="The prey density at P₄ is a root of x³ + (h − T − 1)x² + Tx − Th.",
         at="boundary",
         given=x >= T,
         then=[equal(y, 0), equal(cubic, 0)],
     ),
-    Claim(
+    p4(
         model_one,
         id="p4-one-root",
         source="Section II-C",
+        role="step",
         text="No two distinct positive numbers solve the cubic for P₄.",
         given=[u > 0, v > 0, *two_roots],
         then=equal(u, v),
         free=[u, v],
         correction={"given": [u >= T, v >= T, *two_roots], "text": "It has at most one root with x ≥ T."},
     ),
-    Claim(
+    p4(
         model_one,
         id="jacobian-10",
         source="Equation (10)",
+        role="step",
         text="The Jacobian above the threshold is matrix (10).",
         given=x > T,
         then=general_jacobian(slope),
     ),
-    Claim(
+    p4(
         model_one,
         id="p4-jacobian",
         source="Section II-C",
+        role="step",
         text="The Jacobian at P₄ is the displayed triangular matrix.",
         at="boundary",
         given=x > T,
         then=jacobian_is((1 - 2 * x - slope, -a * x / (1 + m * x)), (0, -d + b * x / (1 + m * x))),
     ),
-    Claim(
+    p4(
         model_one,
         id="p4-first-eigenvalue",
         source="Section II-C",
+        role="step",
         text="At P₄, λ₁ ≤ 1 − 2x₄ ≤ 1 − 2T, which is negative when T > 1/2.",
         at="boundary",
         given=x > T,
         then=[jacobian(x, x) <= 1 - 2 * x, 1 - 2 * x <= 1 - 2 * T, (T <= HALF) | (jacobian(x, x) < 0)],
     ),
-    Claim(
+    p4(
         model_one,
         id="p4-invasion",
         source="Section II-C",
+        role="step",
         text="At P₄, (b − md)x₄ < d makes λ₂ negative.",
         at="boundary",
         given=[x > T, (b - m * d) * x < d],
         then=jacobian(y, y) < 0,
     ),
-    Claim(
+    p4(
         model_one,
         id="p4-second-eigenvalue",
         source="Section II-C",
+        role="step",
         text="At P₄, λ₂ has the sign of x₄ − x₃.",
         at="boundary",
-        given=[x > T, b > m * d, sp.Ne(x, x3)],
+        given=[x > T, sp.Ne(x, x3)],
         then=jacobian(y, y) * (x - x3) > 0,
         where=notation_one,
-        note="A comparison with x₃ is read as taking x₃ > 0, that is b > md, as in (9).",
+        note="The paper divides by b − md without asking for its sign. For b < md, both x₃ and λ₂ are negative.",
+        cause=SIGN_OF_GAIN,
+        correction={"given": [x > T, b > m * d, sp.Ne(x, x3)], "text": "At P₄, λ₂ has the sign of x₄ − x₃ if b > md."},
     ),
-    Claim(
+    p4(
         model_one,
         id="p4-saddle",
         source="Section II-C(a)",
@@ -127,9 +144,13 @@ claims = [
             "The paper divides by b − md without asking for its sign, and (9) is a condition on P₃ only. "
             "For b < md the bound on x₄ is negative, and P₄ is a stable node."
         ),
-        correction={"given": [x > T, T > HALF, b > m * d, x > x3], "text": "This holds for b > md."},
+        cause=SIGN_OF_GAIN,
+        correction={
+            "given": [x > T, T > HALF, b > m * d, x > x3],
+            "text": "T > 1/2 and x₄ > d/(b − md) make P₄ a saddle if also b > md.",
+        },
     ),
-    Claim(
+    p4(
         model_one,
         id="p4-stable-node",
         source="Section II-C(b)",
@@ -139,7 +160,7 @@ claims = [
         then=[stable, node],
         where=notation_one,
     ),
-    Claim(
+    p4(
         model_one,
         id="p4-never-focus",
         source="Section II-C(c)",
@@ -148,10 +169,11 @@ claims = [
         given=x > T,
         then=[~focus, ~hopf],
     ),
-    Claim(
+    theorem_3(
         model_one,
         id="p3-jacobian",
         source="Section II-C and Theorem 3, proof",
+        role="step",
         text="The Jacobian at P₃ has the entries 1 − 2x₃ − E, −ad/b, bA/(aB) and 0.",
         at=P3,
         given=P3_exists,
@@ -159,45 +181,48 @@ claims = [
         where=notation_one,
         note="The definition of E has x where x₃ is meant.",
     ),
-    Claim(
+    theorem_3(
         model_one,
         id="theorem-3-determinant",
         source="Theorem 3, proof",
+        role="step",
         text="At P₃, B is positive and the determinant is dA/B > 0.",
         at=P3,
         given=P3_exists,
         then=[B > 0, equal(det, d * A / B), det > 0],
         where=notation_one,
     ),
-    Claim(
+    theorem_3(
         model_one,
         id="theorem-3-prey-below-one",
         source="Theorem 3, proof",
-        text="Condition (9) forces x₃ < 1.",
-        given=P3_exists,
+        role="step",
+        text="With x₃ ≥ T, condition (9) forces x₃ < 1.",
+        given=[b > m * d, A > 0, x3 >= T],
         then=x3 < 1,
         where=notation_one,
     ),
-    Claim(
+    theorem_3(
         model_one,
         id="theorem-3-trace",
         source="Theorem 3, proof",
+        role="step",
         text="The trace at P₃ is ((1 − E)(b − md) − 2d)/(b − md).",
         at=P3,
         given=P3_exists,
         then=equal(trace, tau),
         where=notation_one,
     ),
-    Claim(
+    theorem_3(
         model_one,
         id="theorem-3a-never-saddle",
         source="Theorem 3(a)",
-        text="Coexistence above the threshold rules out a saddle.",
+        text="P₃, the coexistence equilibrium above the threshold, is never a saddle.",
         at="interior",
         given=x > T,
         then=~saddle,
     ),
-    Claim(
+    theorem_3(
         model_one,
         id="theorem-3b-node",
         source="Theorem 3(b)",
@@ -207,18 +232,18 @@ claims = [
         then=node,
         where=notation_one,
     ),
-    Claim(
+    theorem_3(
         model_one,
         id="theorem-3c-focus",
         source="Theorem 3(c)",
-        text="A squared trace below 4dA/B makes P₃ a focus.",
+        text="A squared trace below 4dA/B makes P₃ a focus, unless the trace is zero.",
         at=P3,
         given=[*P3_exists, tau**2 < 4 * d * A / B, sp.Ne(tau, 0)],
         then=focus,
         where=notation_one,
         note="A zero trace is left to item (d).",
     ),
-    Claim(
+    theorem_3(
         model_one,
         id="theorem-3-stable",
         source="Theorem 3(b) and (c)",
@@ -228,7 +253,7 @@ claims = [
         then=stable,
         where=notation_one,
     ),
-    Claim(
+    theorem_3(
         model_one,
         id="theorem-3-unstable",
         source="Theorem 3(b) and (c)",
@@ -238,7 +263,7 @@ claims = [
         then=unstable,
         where=notation_one,
     ),
-    Claim(
+    theorem_3(
         model_one,
         id="theorem-3d-center",
         source="Theorem 3(d)",

@@ -1,5 +1,7 @@
 """Sections I to II-B: the harvest of model one, boundedness, and the equilibria with x < T."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
@@ -26,73 +28,84 @@ P1_exists = [b > (m + 1) * d, x1 < T]
 threshold = m * (m + 1) * d / (m - 1)
 discriminant = tau1**2 - 4 * delta1
 SMALL_M = "The paper divides by m − 1 without asking for its sign. For m ≤ 1 the trace at P₁ is negative."
+SIGN_OF_M = "m − 1 is taken to be positive"
+
+theorem_1 = partial(Claim, part_of="Theorem 1")
+p1_p2 = partial(Claim, part_of="Equilibria P1 and P2")
 
 claims = [
-    Claim(
+    theorem_1(
         model_one,
         id="harvest-2",
         source="Equation (2) and Figure 1",
-        text="Above the threshold the harvest rises from 0 towards its limit h.",
+        role="step",
+        text="Above the threshold the harvest rises from 0, and falls short of h by h²/(h + x − T).",
         given=x >= T,
         then=[
             (x > T) | equal(H, 0),
             saturating_harvest.diff(x) > 0,
             equal(h - H, h**2 / (h + x - T)),
         ],
-        note="The limit is checked through the gap h − H, which tends to 0 as x grows.",
+        note="That gap tends to 0 as x grows, which is the paper's limit.",
     ),
-    Claim(
+    theorem_1(
         model_one,
         id="quadrant-invariant",
         source="Section II-A",
+        role="step",
         text="Solutions that start in the positive quadrant stay there.",
         then=invariant((x > 0) & (y > 0)),
     ),
-    Claim(
+    theorem_1(
         model_one,
         id="theorem-1-bounded",
         source="Theorem 1",
-        text="Solutions of model one in the positive quadrant are uniformly bounded.",
+        text="Every solution of model one in the positive quadrant is bounded.",
         then=bounded,
+        note="That one bound serves all solutions in the end is the claim theorem-1-ultimate-bound.",
     ),
-    Claim(
+    theorem_1(
         model_one,
         id="theorem-1-identity",
         source="Theorem 1, proof",
+        role="step",
         text="For v = x + ay/b and x ≥ T, v' + cv = x(1 − x + c) − H + a(c − d)y/b.",
         given=x >= T,
         then=equal(rate_of(v) + c * v, x * (1 - x + c) - saturating_harvest + y * a * (c - d) / b),
         free=[c],
     ),
-    Claim(
+    theorem_1(
         model_one,
         id="theorem-1-inequality",
         source="Theorem 1, proof, and Remark 2",
+        role="step",
         text="On both sides of the threshold, v' + cv ≤ (c + 1)²/4 + a(c − d)y/b.",
         given=c > 0,
         then=rate_of(v) + c * v <= (c + 1) ** 2 / 4 + y * a * (c - d) / b,
         free=[c],
     ),
-    Claim(
+    theorem_1(
         model_one,
         id="theorem-1-comparison",
         source="Theorem 1, proof",
+        role="step",
         text="The comparison function r(t) solves r' = A − cr and stays below A/c + v₀ for t ≥ 0.",
         given=[c > 0, A > 0, v0 > 0, w > 0, w <= 1],
         then=[equal(-c * w * comparison.diff(w), A - c * comparison), comparison < A / c + v0],
         free=[c, A, v0, w],
         note="Written in w = exp(−ct), which runs from 1 down to 0 and has w' = −cw.",
     ),
-    Claim(
+    theorem_1(
         model_one,
         id="theorem-1-ultimate-bound",
-        source="Theorem 1, proof",
-        text="For 0 < c < d, v decreases wherever it exceeds A/c, with A = (c + 1)²/4.",
+        source="Theorem 1",
+        text="For 0 < c < d, v = x + ay/b decreases wherever it exceeds (c + 1)²/(4c).",
         given=[c > 0, c < d, v > (c + 1) ** 2 / (4 * c)],
         then=rate_of(v) < 0,
         free=[c],
+        note="Uniformly bounded is read as in the proof: the bound that v approaches does not depend on the start.",
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-formula",
         source="Equation (4)",
@@ -102,7 +115,7 @@ claims = [
         then=equal(y1, (1 - x1) * (1 + m * x1) / a),
         where=notation_one,
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p2-formula",
         source="Equation (5)",
@@ -110,7 +123,7 @@ claims = [
         at=P2,
         given=T > 1,
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-p2-only",
         source="Section II-B",
@@ -120,7 +133,7 @@ claims = [
         then=(equal(x, 1) & equal(y, 0)) | (equal(x, x1) & equal(y, y1)),
         where=notation_one,
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-existence",
         source="Section II-B",
@@ -129,18 +142,20 @@ claims = [
         given=x < T,
         then=[b > (m + 1) * d, b > d],
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="jacobian-6",
         source="Equation (6)",
+        role="step",
         text="The Jacobian below the threshold is matrix (6).",
         given=x < T,
         then=general_jacobian(0),
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-jacobian",
         source="Section II-B",
+        role="step",
         text="The Jacobian at P₁ is the displayed matrix.",
         at=P1,
         given=P1_exists,
@@ -149,30 +164,33 @@ claims = [
         ),
         where=notation_one,
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-trace",
         source="Section II-B",
+        role="step",
         text="The trace at P₁ is τ₁, in both of its forms.",
         at=P1,
         given=P1_exists,
         then=[equal(trace, tau1), equal(trace, (b * d * m - b * d - d**2 * m**2 - d**2 * m) / (b * (b - d * m)))],
         where=notation_one,
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-determinant",
         source="Section II-B",
+        role="step",
         text="The determinant at P₁ is δ₁.",
         at=P1,
         given=P1_exists,
         then=equal(det, delta1),
         where=notation_one,
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-discriminant",
         source="Section II-B",
+        role="step",
         text="The discriminant at P₁ is the displayed expression.",
         at=P1,
         given=P1_exists,
@@ -182,7 +200,7 @@ claims = [
         ),
         where=notation_one,
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-never-saddle",
         source="Section II-B(a)",
@@ -191,7 +209,7 @@ claims = [
         given=x < T,
         then=~saddle,
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-node",
         source="Section II-B(b)",
@@ -201,7 +219,7 @@ claims = [
         then=node,
         where=notation_one,
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-stable",
         source="Section II-B(b) and (c)",
@@ -211,7 +229,7 @@ claims = [
         then=stable,
         where=notation_one,
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-node-unstable",
         source="Section II-B(b)",
@@ -221,20 +239,24 @@ claims = [
         then=unstable,
         where=notation_one,
         note=SMALL_M,
-        correction={"given": [*P1_exists, discriminant >= 0, b > threshold, m > 1], "text": "This holds for m > 1."},
+        cause=SIGN_OF_M,
+        correction={
+            "given": [*P1_exists, discriminant >= 0, b > threshold, m > 1],
+            "text": "b > m(m + 1)d/(m − 1) makes a node at P₁ unstable if also m > 1.",
+        },
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-focus",
         source="Section II-B(c)",
-        text="τ₁² < 4δ₁ makes P₁ a focus.",
+        text="τ₁² < 4δ₁ makes P₁ a focus, unless τ₁ = 0.",
         at=P1,
         given=[*P1_exists, discriminant < 0, sp.Ne(tau1, 0)],
         then=focus,
         where=notation_one,
         note="The case τ₁ = 0 is left to item (d).",
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-focus-unstable",
         source="Section II-B(c)",
@@ -244,9 +266,13 @@ claims = [
         then=unstable,
         where=notation_one,
         note=SMALL_M,
-        correction={"given": [*P1_exists, discriminant < 0, b > threshold, m > 1], "text": "This holds for m > 1."},
+        cause=SIGN_OF_M,
+        correction={
+            "given": [*P1_exists, discriminant < 0, b > threshold, m > 1],
+            "text": "b > m(m + 1)d/(m − 1) makes a focus at P₁ unstable if also m > 1.",
+        },
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p1-center",
         source="Section II-B(d)",
@@ -257,16 +283,17 @@ claims = [
         where=notation_one,
         note=CENTER_TYPE,
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p2-jacobian",
         source="Section II-B",
+        role="step",
         text="The Jacobian at P₂ is triangular, with eigenvalues −1 and b/(m + 1) − d.",
         at=P2,
         given=T > 1,
         then=jacobian_is((-1, -a / (m + 1)), (0, -d + b / (m + 1))),
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p2-saddle",
         source="Section II-B",
@@ -275,7 +302,7 @@ claims = [
         given=[T > 1, b > (m + 1) * d],
         then=saddle,
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p2-stable-node",
         source="Section II-B",
@@ -284,7 +311,7 @@ claims = [
         given=[T > 1, b < (m + 1) * d],
         then=[stable, node],
     ),
-    Claim(
+    p1_p2(
         model_one,
         id="p2-never-focus",
         source="Section II-B",

@@ -1,9 +1,12 @@
 """Section IV-B: the predator-free equilibria P9 and P10 of model two."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
 from symharvest.claims.words import focus, hopf, node, saddle, stable, unstable
+from symharvest.papers.bohn_rebaza.labels import SWAP
 from symharvest.papers.bohn_rebaza.model import T2, a, b, d, h, m, model_two, x
 from symharvest.papers.bohn_rebaza.notation import (
     QUARTER,
@@ -26,8 +29,10 @@ P9, P10 = (x9, 0), (x10, 0)
 P9_exists, P10_exists = [h < QUARTER, x9 > T2], [h < QUARTER, x10 > T2]
 SWAPPED = "The paper defines P₉ with the plus sign and P₁₀ with the minus sign, and then treats each as the other."
 
+p9_p10 = partial(Claim, part_of="Equilibria P9 and P10")
+
 claims = [
-    Claim(
+    p9_p10(
         model_two,
         id="p9-p10-formula",
         source="Section IV-B",
@@ -37,55 +42,35 @@ claims = [
         then=[h <= QUARTER, equal(x, x9) | equal(x, x10)],
         where=names,
     ),
-    Claim(
+    p9_p10(
         model_two,
         id="p9-jacobian",
         source="Section IV-B",
+        role="step",
         text="The Jacobian at P₉ is the displayed matrix with the upper signs.",
         at=P9,
         given=P9_exists,
         then=jacobian_is((kappa, -a * G10 / b), (0, G10 - d)),
         where=names,
         note=SWAPPED,
+        cause=SWAP,
         correction={"at": P10, "given": P10_exists, "text": "That is the Jacobian at P₁₀."},
     ),
-    Claim(
+    p9_p10(
         model_two,
         id="p10-jacobian",
         source="Section IV-B",
+        role="step",
         text="The Jacobian at P₁₀ is the displayed matrix with the lower signs.",
         at=P10,
         given=P10_exists,
         then=jacobian_is((-kappa, -a * G9 / b), (0, G9 - d)),
         where=names,
         note=SWAPPED,
+        cause=SWAP,
         correction={"at": P9, "given": P9_exists, "text": "That is the Jacobian at P₉."},
     ),
-    Claim(
-        model_two,
-        id="p9-saddle",
-        source="Section IV-B",
-        text="d > b(κ − 1)/(m(κ − 1) − 2) makes P₉ a saddle.",
-        at=P9,
-        given=[*P9_exists, d > G10],
-        then=saddle,
-        where=names,
-        note=SWAPPED,
-        correction={"at": P10, "given": [*P10_exists, d > G10], "text": "This holds for P₁₀."},
-    ),
-    Claim(
-        model_two,
-        id="p9-node",
-        source="Section IV-B",
-        text="d < b(κ − 1)/(m(κ − 1) − 2) makes P₉ a node.",
-        at=P9,
-        given=[*P9_exists, d < G10],
-        then=node,
-        where=names,
-        note=SWAPPED,
-        correction={"at": P10, "given": [*P10_exists, d < G10], "text": "This holds for P₁₀."},
-    ),
-    Claim(
+    p9_p10(
         model_two,
         id="p9-never-stable",
         source="Section IV-B",
@@ -95,9 +80,41 @@ claims = [
         then=~(stable & node),
         where=names,
         note=SWAPPED,
-        correction={"at": P10, "given": P10_exists, "then": unstable, "text": "P₁₀ is always unstable."},
+        cause=SWAP,
+        correction={
+            "at": P10,
+            "given": P10_exists,
+            "then": unstable,
+            "text": "It is P₁₀, the predator-free equilibrium with fewer prey, that is always unstable.",
+        },
     ),
-    Claim(
+    p9_p10(
+        model_two,
+        id="p9-saddle",
+        source="Section IV-B",
+        text="d > b(κ − 1)/(m(κ − 1) − 2) makes P₉ a saddle.",
+        at=P9,
+        given=[*P9_exists, d > G10],
+        then=saddle,
+        where=names,
+        note=SWAPPED,
+        cause=SWAP,
+        correction={"at": P10, "given": [*P10_exists, d > G10], "text": "This holds for P₁₀."},
+    ),
+    p9_p10(
+        model_two,
+        id="p9-node",
+        source="Section IV-B",
+        text="d < b(κ − 1)/(m(κ − 1) − 2) makes P₉ a node.",
+        at=P9,
+        given=[*P9_exists, d < G10],
+        then=node,
+        where=names,
+        note=SWAPPED,
+        cause=SWAP,
+        correction={"at": P10, "given": [*P10_exists, d < G10], "text": "This holds for P₁₀."},
+    ),
+    p9_p10(
         model_two,
         id="p10-saddle",
         source="Section IV-B",
@@ -107,9 +124,10 @@ claims = [
         then=saddle,
         where=names,
         note=SWAPPED,
+        cause=SWAP,
         correction={"at": P9, "given": [*P9_exists, d < G9], "text": "This holds for P₉."},
     ),
-    Claim(
+    p9_p10(
         model_two,
         id="p10-node",
         source="Section IV-B",
@@ -119,6 +137,7 @@ claims = [
         then=node,
         where=names,
         note=SWAPPED,
+        cause=SWAP,
         correction={
             "at": P9,
             "given": [*P9_exists, d > G9],
@@ -126,7 +145,7 @@ claims = [
             "text": "P₉ is then a stable node.",
         },
     ),
-    Claim(
+    p9_p10(
         model_two,
         id="p10-never-unstable-node",
         source="Section IV-B",
@@ -136,9 +155,10 @@ claims = [
         then=~(unstable & node),
         where=names,
         note=SWAPPED,
+        cause=SWAP,
         correction={"at": P9, "given": P9_exists, "text": "This holds for P₉."},
     ),
-    Claim(
+    p9_p10(
         model_two,
         id="p9-p10-never-focus",
         source="Section IV-B",
@@ -147,10 +167,11 @@ claims = [
         given=x > T2,
         then=[~focus, ~hopf],
     ),
-    Claim(
+    p9_p10(
         model_two,
         id="figure-8",
         source="Figure 8",
+        role="example",
         text="P₁₀ can be a stable node while P₉ is a saddle.",
         at=P10,
         given=P10_exists,
@@ -158,6 +179,7 @@ claims = [
         exists=True,
         where=names,
         note=f"The part about P₁₀ is checked. {SWAPPED}",
+        cause=SWAP,
         correction={
             "given": [*P10_exists, d > G9],
             "then": saddle,

@@ -1,10 +1,13 @@
 """Section IV-A: the predator-free equilibria P6 and P7 of model two."""
 
+from functools import partial
+
 import sympy as sp
 
 from symharvest.claims.claim import Claim
 from symharvest.claims.words import focus, hopf, node, saddle, stable, unstable
 from symharvest.model.model import Model
+from symharvest.papers.bohn_rebaza.labels import NEGATIVE_P7
 from symharvest.papers.bohn_rebaza.model import T1, T2, H, a, b, d, h, m, model_two, system
 from symharvest.papers.bohn_rebaza.notation import (
     equal,
@@ -32,9 +35,12 @@ P6, P7 = (x6, 0), (x7, 0)
 P6_exists, P7_defined = [x6 > T1, x6 < T2], sp.Ne(1 + m * x7, 0)
 P6_node, P7_node = d > G6 + phi / (T1 - T2), d < G7 - phi / (T1 - T2)
 VIRTUAL = "P₇ has x < 0, so it is checked with the linear harvest extended to every x."
+TRACE_ONLY = "the sign of the trace is taken as the test for a node"
+
+p6_p7 = partial(Claim, part_of="Equilibria P6 and P7")
 
 claims = [
-    Claim(
+    p6_p7(
         model_two,
         id="p6-formula",
         source="Section IV-A",
@@ -43,7 +49,7 @@ claims = [
         given=P6_exists,
         where=names,
     ),
-    Claim(
+    p6_p7(
         model_two,
         id="p7-exists",
         source="Section IV-A",
@@ -51,12 +57,19 @@ claims = [
         then=[x7 >= T1, x7 <= T2],
         exists=True,
         where=names,
-        correction={"then": x7 < 0, "exists": False, "text": "The prey density at P₇ is always negative."},
+        cause=NEGATIVE_P7,
+        fatal=True,
+        correction={
+            "then": x7 < 0,
+            "exists": False,
+            "text": "The prey density at P₇ is always negative, so P₇ never lies between the thresholds.",
+        },
     ),
-    Claim(
+    p6_p7(
         model_two,
         id="p6-jacobian",
         source="Section IV-A",
+        role="step",
         text="The Jacobian at P₆ is the displayed matrix with the upper signs.",
         at=P6,
         given=P6_exists,
@@ -66,18 +79,21 @@ claims = [
         ],
         where=names,
     ),
-    Claim(
+    p6_p7(
         ramp,
         id="p7-jacobian",
         source="Section IV-A",
-        text="The Jacobian at P₇ is the displayed matrix with the lower signs.",
+        role="step",
+        text=(
+            "With the linear harvest extended to x < 0, the Jacobian at P₇ is the displayed one with the lower signs."
+        ),
         at=P7,
         given=P7_defined,
         then=jacobian_is((-phi / (T1 - T2), -a * G7 / b), (0, G7 - d)),
         where=names,
         note=VIRTUAL,
     ),
-    Claim(
+    p6_p7(
         model_two,
         id="p6-never-focus",
         source="Section IV-A",
@@ -86,18 +102,18 @@ claims = [
         given=on_ramp,
         then=[~focus, ~hopf],
     ),
-    Claim(
+    p6_p7(
         ramp,
         id="p7-never-focus",
         source="Section IV-A",
-        text="The eigenvalues at P₇ are always real.",
+        text="With the linear harvest extended to x < 0, the eigenvalues at P₇ are always real.",
         at=P7,
         given=P7_defined,
         then=[~focus, ~hopf],
         where=names,
         note=VIRTUAL,
     ),
-    Claim(
+    p6_p7(
         model_two,
         id="p6-saddle",
         source="Section IV-A",
@@ -107,18 +123,18 @@ claims = [
         then=saddle,
         where=names,
     ),
-    Claim(
+    p6_p7(
         ramp,
         id="p7-saddle",
         source="Section IV-A",
-        text="P₇ is a saddle when d is above the predator's gain G₇.",
+        text="With the linear harvest extended to x < 0, P₇ is a saddle when d is above the predator's gain G₇.",
         at=P7,
         given=[P7_defined, d > G7],
         then=saddle,
         where=names,
         note=VIRTUAL,
     ),
-    Claim(
+    p6_p7(
         model_two,
         id="p6-node",
         source="Section IV-A",
@@ -128,40 +144,49 @@ claims = [
         then=node,
         where=names,
         note="This is the condition for a negative trace, which a saddle can meet too.",
+        cause=TRACE_ONLY,
+        fatal=True,
         correction={"given": [*P6_exists, d > G6], "then": [stable, node], "text": "d > G₆ makes P₆ a stable node."},
     ),
-    Claim(
+    p6_p7(
         model_two,
         id="p6-node-stable",
         source="Section IV-A",
-        text="A node at P₆ is stable.",
+        text="The condition for a node, d > G₆ + φ/(T₁ − T₂), also makes P₆ stable.",
         at=P6,
-        given=[*P6_exists, node],
+        given=[*P6_exists, P6_node],
         then=stable,
         where=names,
-        note="The remark stands under the item on nodes, and is read as being about them.",
+        note=(
+            "The remark stands under the item on nodes, and is read under that item's condition, which a saddle can "
+            "meet."
+        ),
+        cause=TRACE_ONLY,
+        correction={"given": [*P6_exists, node], "text": "Where P₆ really is a node, it is stable."},
     ),
-    Claim(
+    p6_p7(
         ramp,
         id="p7-node",
         source="Section IV-A",
-        text="d < G₇ − φ/(T₁ − T₂) makes P₇ a node.",
+        text="With the linear harvest extended to x < 0, d < G₇ − φ/(T₁ − T₂) makes P₇ a node.",
         at=P7,
         given=[P7_defined, P7_node],
         then=node,
         where=names,
         note=f"This is the condition for a positive trace, which a saddle can meet too. {VIRTUAL}",
+        cause=TRACE_ONLY,
+        fatal=True,
         correction={
             "given": [P7_defined, d < G7],
             "then": [unstable, node],
-            "text": "d < G₇ makes P₇ an unstable node.",
+            "text": "With the linear harvest extended to x < 0, d < G₇ makes P₇ an unstable node.",
         },
     ),
-    Claim(
+    p6_p7(
         ramp,
         id="p7-unstable",
         source="Section IV-A",
-        text="No parameters make P₇ anything but unstable.",
+        text="With the linear harvest extended to x < 0, P₇ is always unstable.",
         at=P7,
         given=P7_defined,
         then=unstable,
