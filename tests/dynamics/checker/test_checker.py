@@ -115,3 +115,55 @@ CIRCLE = "x' = x - y - x*(x^2 + y^2); y' = x + y - y*(x^2 + y^2)"
 def test_each_hypothesis_of_the_theorems_is_needed(equations, certificate):
     model = sh.Model(equations, domain="real")
     assert not verify(certificate, setting(model, point=(0,) * len(model.variables)))
+
+
+ONE, STATE_BOUNDS = sp.S.One, kinds.Trapping(tuple(kinds.Bound(state, sp.S.One, sp.Integer(9)) for state in (x, y)))
+LOGISTIC, RISING = "x' = x*(1 - x); y' = y*(1 - y)", kinds.Escape((x,), sp.S.One, sp.S.Half, (ONE, ONE))
+ATTRACTOR = kinds.InteriorAttractor(kinds.Permanence(STATE_BOUNDS), kinds.Dulac(1 / (x * y), -1))
+CYCLE = kinds.Cycle(kinds.Permanence(kinds.Trapping((kinds.Bound(x + y, sp.Rational(1, 10), ONE),))))
+ENRICHED = "x' = x*(1 - x) - x*y/(x + 1/5); y' = y*(x/(x + 1/5) - {})"
+
+
+@pytest.mark.parametrize(
+    ("certificate", "sound", "broken"),
+    [
+        (kinds.Invariant(x * y > 0), LOGISTIC, "x' = x*(1 - x) - 1/10; y' = y*(1 - y)"),  # outflow on an axis
+        (kinds.Invariant(x * y > 0), LOGISTIC, "x' = -sqrt(x); y' = y*(1 - y)"),  # no Lipschitz bound there
+        (kinds.Invariant(y <= 1), "x' = -x; y' = if(x > 0, -y, -2*y)", "x' = -sqrt(x); y' = if(x > 0, -y, 1)"),
+        (kinds.Invariant(x <= 1), LOGISTIC, "x' = x*(2 - x); y' = y*(1 - y)"),  # outflow on the wall
+        (STATE_BOUNDS, "x' = -x; y' = if(x > 0, -y, y)", "x' = -sqrt(x); y' = if(x > 0, -y, y)"),  # a piece on an axis
+        (STATE_BOUNDS, LOGISTIC, "x' = x*(1 - x)*(y - 2)/(y - 2); y' = y*(1 - y)"),  # a pole that cancels
+        (kinds.Permanence(STATE_BOUNDS), LOGISTIC, "x' = x*(1 - x); y' = y*(1 - x - y)"),  # no invasion
+        (kinds.Permanence(STATE_BOUNDS), LOGISTIC, "x' = x*(1 - x) - 1/10; y' = y*(1 - y)"),  # an axis is crossed
+        (kinds.Permanence(STATE_BOUNDS), LOGISTIC, "x' = x*(1 - x) - sqrt(x)/10; y' = y*(1 - y)"),
+        (kinds.Permanence(STATE_BOUNDS), LOGISTIC, "x' = x; y' = y*(1 - y)"),  # no bound
+        (kinds.NoCycles(()), "x' = x*(y - 1); y' = y*(x - 1)", "x' = x*(1 - y); y' = y*(x - 1)"),  # not a saddle
+        (kinds.NoCycles(()), "x' = x; y' = y", "x' = x*(1 - y)/r; y' = y*(x - 1)/r; r = (x - 1)^2 + (y - 1)^2"),
+        (CYCLE, ENRICHED.format("1/2"), ENRICHED.format("3/4")),  # the equilibrium attracts
+        (CYCLE, ENRICHED.format("1/2"), ENRICHED.format("1")),  # the predator dies out
+        (ATTRACTOR, LOGISTIC, "x' = x*(2 - x); y' = y*(1 - y)"),  # another point is the equilibrium
+        (ATTRACTOR, LOGISTIC, "x' = x*(3 - x - 2*y); y' = y*(3 - 2*x - y)"),  # a saddle
+        (kinds.Volterra((ONE, ONE)), LOGISTIC, "x' = x*(1 - x); y' = 0"),  # V is constant on other orbits
+        (kinds.Volterra((ONE, ONE)), LOGISTIC, "x' = x*(1 - x)*(y - 2)/(y - 2); y' = y*(1 - y)"),
+        (RISING, "x' = x; y' = -y", "x' = x; y' = -1"),  # the orbit leaves the domain
+        (RISING, "x' = x; y' = -y", "x' = x*y; y' = -y"),  # the growth fades
+        (replace(RISING, region=y >= 1), "x' = x*y; y' = 2 - y", "x' = x*y; y' = -y"),  # the region is left
+    ],
+)
+def test_breaking_one_hypothesis_is_noticed(certificate, sound, broken):
+    assert verify(certificate, setting(sh.Model(sound), point=(1, 1)))
+    assert not verify(certificate, setting(sh.Model(broken), point=(1, 1)))
+
+
+@pytest.mark.parametrize("change", [{"region": y < 0}, {"functions": (-x,)}, {"speed": sp.S.Zero}, {"level": x}])
+def test_an_escape_needs_a_start_and_a_fixed_speed(change):
+    assert not verify(replace(RISING, **change), setting(sh.Model("x' = x; y' = -y")))
+
+
+@pytest.mark.parametrize(
+    "broken", ["x' = x*(1 - x); y' = y*(x - 1/2 - y)", "x' = x*(1 - x - 2*y); y' = y*(1 - 2*x - y)", "x' = x*(1 - x); y' = -y + y^2"]
+)  # fmt: skip
+def test_a_boundary_attractor_has_no_rival(broken):
+    certificate = kinds.BoundaryAttractor(STATE_BOUNDS)
+    assert verify(certificate, setting(sh.Model("x' = x*(1 - x); y' = -y"), point=(1, 0)))
+    assert not verify(certificate, setting(sh.Model(broken), point=(1, 0)))
