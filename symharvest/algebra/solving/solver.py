@@ -15,7 +15,14 @@ from symharvest.algebra.exact.evaluation import RELATION_SIGNS
 from symharvest.algebra.exact.numbers import Algebraic, real_roots
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.formula import AllOf, Atom, Formula, Junction
+from symharvest.errors import InputError
 from symharvest.runtime.budget import remaining
+
+if z3.get_version() < (4, 16):
+    raise InputError(
+        f"z3 {'.'.join(map(str, z3.get_version()[:3]))} is installed, and before 4.16 it can prove false statements. "
+        'Run: pip install --upgrade "z3-solver>=4.16"'
+    )
 
 UNITS_PER_EFFORT = 100_000  # about 30 ms
 SECONDS_PER_EFFORT = 0.4  # a backstop: some steps of z3 are not counted in its units
