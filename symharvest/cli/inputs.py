@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from symharvest.errors import InputError, located
 from symharvest.model.model import Model
+from symharvest.model.text import pi_reading
 from symharvest.model.text.spelling import suggestion
 from symharvest.sources import is_file, load
 
@@ -36,6 +37,11 @@ class Changes:
     symbolic: bool
     domain: str | None
     window: list[str] | None
+
+    def declaring(self, varied: list[str]) -> AbstractContextManager[None]:
+        """A model is read before it is changed, and must know by then whether π is a parameter."""
+        names = [*read_pairs("--set", self.values, "a=1,b=3/2"), *(item.partition("=")[0] for item in varied)]
+        return pi_reading.declaring(names)
 
     def model(self, source: str | Model) -> Model:
         model = source if isinstance(source, Model) else load(source)

@@ -45,7 +45,8 @@ def with_changes(command: Callable[..., None]) -> Callable[..., None]:
 
     def run(**given: Any) -> None:
         changes = _changes(**{name: given.pop(name) for name in shared})
-        command(changes=changes, **given)
+        with changes.declaring([*(given.get("vary") or []), given.get("effort") or ""]):
+            command(changes=changes, **given)
 
     own = inspect.signature(command).parameters.values()
     offered = [option for item in own for option in (shared.values() if item.name == "changes" else [item])]

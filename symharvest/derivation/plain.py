@@ -14,6 +14,13 @@ LONGEST_EXACT_NUMBER = 28
 
 
 class _ModelLanguage(StrPrinter):
+    def doprint(self, expr: Any) -> str:
+        self._pi_is_taken = isinstance(expr, sp.Basic) and expr.has(sp.Symbol("pi"))
+        return str(super().doprint(expr))
+
+    def _print_Pi(self, _: sp.Expr) -> str:
+        return "acos(-1)" if self._pi_is_taken else "pi"
+
     def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
         if expr.exp in (sp.S.Half, -sp.S.Half, -1):
             return super()._print_Pow(expr, rational)

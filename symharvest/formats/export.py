@@ -16,11 +16,14 @@ from symharvest.formats.xpp.xpp_reader import PLACEHOLDER, nearest_decimal
 from symharvest.model import limits
 from symharvest.model.model import Model
 from symharvest.model.text.grammar import parse_number
+from symharvest.model.text.pi_reading import PI
 
 
 def to_toml(model: Model) -> str:
     model = _portable(model)
     lines = [f"{key} = {_toml(value)}" for key, value in _header(model).items()]
+    if PI in model.parameters and PI not in (*model.values, *model.real):
+        lines.append('symbols = ["pi"]')
     tables = {
         "equations": {s: model_language(formula) for s, formula in model.written.items()},
         "definitions": {s: model_language(formula) for s, formula in model.definitions.items()},
@@ -114,7 +117,8 @@ def _toml(value: Any) -> str:
 def _portable(model: Model) -> Model:
     """With plain symbols and names that the grammar reads. A sign that a symbol carries becomes an assumption."""
     symbols = (*model.variables, *model.parameters, *model.definitions)
-    names = plain_names(symbol.name for symbol in symbols)
+    has_constant = sp.Tuple(*model.written.values(), *model.definitions.values(), *model.assume).has(sp.pi)
+    names = plain_names((symbol.name for symbol in symbols), keep_pi=not has_constant)
     plain = {symbol: sp.Symbol(names[symbol.name]) for symbol in symbols}
     if all(old == new for old, new in plain.items()):
         return model

@@ -40,12 +40,12 @@ def unused_name(stem: str, is_free: Callable[[str], bool]) -> str:
     return next(name for n in count() if is_free(name := f"{stem}_{n}" if n else stem))
 
 
-def plain_names(names: Iterable[str]) -> dict[str, str]:
+def plain_names(names: Iterable[str], *, keep_pi: bool = False) -> dict[str, str]:
     """For each name, one that the grammar reads: itself if possible, else such as max_1 for max and x_1 for x_{1}."""
     chosen = {name: canonical_name(name) for name in names}
     taken = set(chosen.values())
     for name, own in chosen.items():
-        if not is_plain_name(own):
+        if not is_plain_name(own) or (own == "pi" and not keep_pi):
             stem = re.sub(r"^(?=\d|$)", "p", re.sub(r"\W", "", own))
             chosen[name] = unused_name(stem, lambda new: is_plain_name(new) and new not in taken)
             taken.add(chosen[name])

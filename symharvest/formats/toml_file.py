@@ -12,6 +12,7 @@ from symharvest.errors import InputError, about
 from symharvest.model.arguments import several
 from symharvest.model.assumptions import require_consistent
 from symharvest.model.model import Model
+from symharvest.model.text.pi_reading import declaring, has_pi
 from symharvest.model.text.spelling import canonical_name, read_text, suggestion
 from symharvest.model.text.syntax import decimal_comma
 from symharvest.model.text.typed import derivative_of
@@ -26,6 +27,7 @@ _KEYS = {
         "domain": str,
         "real": (list, str),
         "assume": (list, str),
+        "symbols": list,
         "claims": list,
     },
     **dict.fromkeys(_TABLES, dict),
@@ -125,9 +127,20 @@ class TomlFile:
                 raise InputError(
                     'the file has no equations. Add an [equations] table with lines such as x = "x*(1 - x)".'
                 )
-            model = Model(**given)
+            with declaring(self._declared_names()):
+                model = Model(**given)
             require_consistent(model)
             return model
+
+    def _declared_names(self) -> list[Any]:
+        """Those in `symbols`, and those to which a claim gives a value."""
+        symbols = self.data.get("symbols", [])
+        with about("symbols"):
+            if not all(has_pi([name]) for name in symbols):
+                raise InputError('only "pi" can be listed. Every other name in the equations is a symbol already.')
+        claims = [claim for claim in self.data.get("claims", []) if isinstance(claim, dict)]
+        claims += [claim["correction"] for claim in claims if isinstance(claim.get("correction"), dict)]
+        return [*symbols, *(name for claim in claims if isinstance(claim.get("set"), dict) for name in claim["set"])]
 
 
 def _extended(base: Model, given: dict[str, Any]) -> dict[str, Any]:

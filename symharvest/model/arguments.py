@@ -23,6 +23,7 @@ from symharvest.derivation.blocks import Label
 from symharvest.errors import InputError, InputWarning, about
 from symharvest.model import limits
 from symharvest.model.relations import plain_condition
+from symharvest.model.text import pi_reading
 from symharvest.model.text.grammar import (
     RESERVED,
     Vocabulary,
@@ -114,7 +115,8 @@ def as_table(entries: Any, title: str) -> Mapping[Any, Any]:
 def find_symbol(name: sp.Symbol | str, symbols: Sequence[sp.Symbol], kind: str) -> sp.Symbol:
     names = {canonical_name(symbol.name): symbol for symbol in symbols}
     if canonical_name(str(name)) not in names:
-        raise InputError(f"'{name}' is not a {kind} of the model. {suggestion(str(name), names, kind + 's')}")
+        fix = "Typed in a model, it is the constant until it is given a value. " * pi_reading.has_pi([name])
+        raise InputError(f"'{name}' is not a {kind} of the model. {fix}{suggestion(str(name), names, kind + 's')}")
     return names[canonical_name(str(name))]
 
 
@@ -128,6 +130,8 @@ def read_formulas(
     variables = _declared("equations", equations, [])
     defined = _declared("definitions", definitions, variables)
     names = {name: sp.Symbol(name) for name in (*variables, *defined)} | names
+    if pi_reading.is_declared(valued):
+        names.setdefault("pi", pi_reading.PI)
     vocabulary = Vocabulary(names, True, variables, defined)
     rates, named = _read("equations", equations, vocabulary), _read("definitions", definitions, vocabulary)
     typed = [given for given in (*equations.values(), *definitions.values()) if isinstance(given, str)]
@@ -169,7 +173,7 @@ def _declared(title: str, table: Mapping[Any, Any], taken: Sequence[str]) -> lis
 
 def is_plain_name(name: str) -> bool:
     """Whether the grammar reads this as a name."""
-    return re.fullmatch(r"[^\W\d]\w*", name) is not None and name not in RESERVED
+    return re.fullmatch(r"[^\W\d]\w*", name) is not None and name not in RESERVED - {"pi"}
 
 
 def _read(title: str, table: Mapping[Any, Any], vocabulary: Vocabulary) -> dict[sp.Symbol, sp.Expr]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,11 +17,12 @@ from symharvest.algebra.exact.ratio import ordered
 from symharvest.derivation.blocks import Block, Equation, Rate, Step, equations, listed, step, text
 from symharvest.derivation.plain import model_language
 from symharvest.derivation.result import ByName, Result
-from symharvest.errors import InputError, about
+from symharvest.errors import InputError, InputWarning, about
 from symharvest.model import limits
 from symharvest.model.arguments import as_table, find_symbol, in_vocabulary, parse_range, read_formulas, several
 from symharvest.model.pieces import Piece, split_into_pieces
 from symharvest.model.relations import plain_condition
+from symharvest.model.text import pi_reading
 from symharvest.model.text.grammar import (
     Vocabulary,
     parse_condition,
@@ -56,6 +58,7 @@ class Model(Result):
     window: ByName[sp.Symbol, tuple[sp.Expr, sp.Expr]]
     initial: ByName[sp.Symbol, sp.Expr]
     written: ByName[sp.Symbol, sp.Expr]  # the equations in terms of the definitions
+    _typed: tuple[tuple[str, Any], ...] = ()  # the constructor's formulas, where they have π as the constant
 
     def __init__(
         self,
@@ -81,7 +84,8 @@ class Model(Result):
         if not isinstance(domain, str) or domain not in ("positive", "real"):
             with about("domain"):
                 raise InputError(f'the domain is {domain!r}. Write "positive" or "real".')
-        written, named = read_formulas(equations, definitions, as_table(values, "values"))
+        real, assume = list(several(real)), list(several(assume))
+        written, named = read_formulas(equations, definitions, [*as_table(values, "values"), *real])
         store = vars(self).update
         store(name=str(name), domain=domain, written=ByName(written), definitions=ByName(named))
         expanded = {}
@@ -99,6 +103,11 @@ class Model(Result):
         store(initial=self._table("initial", initial, self.variable, parse_number))
         self._check_values()
         self._check_declared_signs()
+        texts = pi_reading.typed_with_pi([*equations.values(), *definitions.values()])
+        if texts and "pi" not in self.vocabulary.names and not pi_reading.is_declared([*self.values, *real]):
+            store(_typed=(("equations", dict(equations)), ("definitions", dict(definitions)), ("assume", assume)))
+            with suppress(InputError):
+                pi_reading.warn_if_doubtful(texts, self.naming(["pi"]).equations.values())
 
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
@@ -123,12 +132,25 @@ class Model(Result):
         kept = ("name", "domain", "real", "assume", "definitions", "values", "window", "initial")
         for key in changes.keys() - {"equations", *kept}:
             raise InputError(f"a model has no '{key}'. {suggestion(key, ('equations', *kept), 'arguments')}")
-        return Model(**{"equations": self.written, **{key: getattr(self, key) for key in kept}, **changes})
+        changes |= {"real": list(several(changes["real"]))} if "real" in changes else {}
+        base = self.naming([*changes.get("real", ()), *as_table(changes.get("definitions"), "definitions")])
+        copy = Model(**{"equations": base.written, **{key: getattr(base, key) for key in kept}, **changes})
+        if base._typed and not changes.keys() & {"equations", "definitions"}:
+            vars(copy).update(_typed=tuple(item for item in base._typed if item[0] not in changes))
+        return copy
+
+    def naming(self, names: Iterable[Any]) -> Model:
+        """If π is among the names and was typed in the model, a copy in which it is a parameter."""
+        if not self._typed or not pi_reading.has_pi(names):
+            return self
+        with pi_reading.declaring(["pi"]), warnings.catch_warnings(action="ignore", category=InputWarning):
+            return self.replace(**dict(self._typed))
 
     def with_values(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> Model:
         """A copy with these parameter values as well."""
-        added = {self.parameter(name): value for name, value in {**as_table(values, "values"), **named}.items()}
-        return self.replace(values={**self.values, **added})
+        given = {**as_table(values, "values"), **named}
+        model = self.naming(given)
+        return model.replace(values={**self.values, **{model.parameter(name): v for name, v in given.items()}})
 
     def without_values(self, *names: Name) -> Model:
         """A copy in which these parameters, or all of them, are free."""

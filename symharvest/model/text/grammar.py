@@ -20,6 +20,7 @@ from symharvest.algebra.exact.evaluation import TRANSCENDENTAL
 from symharvest.errors import InputError, InputWarning
 from symharvest.model import limits
 from symharvest.model.relations import Approx, Guarded, plain_condition
+from symharvest.model.text.decimals import warn_of_cancellation
 from symharvest.model.text.spelling import GREEK, canonical_name, suggestion
 from symharvest.model.text.syntax import TERMINALS, Source, start_of
 
@@ -275,7 +276,10 @@ class _Builder(Source):
         return self._limited(limits.product, *self._factors(Tree("product", list(children))))
 
     def _sum(self, first: Tree, *rest: Any) -> sp.Expr:
-        return self._limited(limits.total, self.value(first), *map(self._signed, rest[::2], rest[1::2]))
+        terms = [self.value(first), *map(self._signed, rest[::2], rest[1::2])]
+        if self.vocabulary.is_open:
+            warn_of_cancellation(terms)
+        return self._limited(limits.total, *terms)
 
     def _factors(self, tree: Any) -> list[sp.Expr]:
         """All at once: in pairs, SymPy would multiply out the -(a + b) in -(a + b)*c."""
