@@ -1,6 +1,7 @@
 """The bifurcation analysis: exact where it can be, and by continuation where it cannot."""
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ from symharvest.algebra.exact.evaluation import as_float
 from symharvest.bifurcation.bifurcation_results import Bifurcation, Bifurcations, Ranges
 from symharvest.bifurcation.exact.elimination import exact_points
 from symharvest.bifurcation.exact.surfaces import surfaces
+from symharvest.bifurcation.point_remarks import Search, with_remarks
 from symharvest.derivation.blocks import Step, step, stopped_early
 from symharvest.derivation.result import ByName
 from symharvest.errors import InputError
@@ -41,8 +43,20 @@ def bifurcations(model: Model, *vary: Any, budget: float = DEFAULT_BUDGET) -> Bi
     Each of `vary` is a parameter, a triple (parameter, low, high), or text such as "b=1:2". With numbers for all the
     other parameters the result lists points, and otherwise surfaces. For points, elimination has half of
     `budget`, in seconds, and numerical continuation the other half if elimination does not finish.
+    The notes also say what the positive domain leaves out, and whether the result rests on a rounded decimal.
     """
-    ranges = read_ranges(model, vary)
+    deadline = time.monotonic() + checked_budget(budget)
+    found, search = _located(model, read_ranges(model, vary), budget)
+    return with_remarks(found, model, search, budget, deadline)
+
+
+def bare_bifurcations(model: Model, *vary: Any, budget: float) -> Bifurcations:
+    """Without the remarks on the domain and on rounding, for a caller that would not show them."""
+    return _located(model, read_ranges(model, vary), budget)[0]
+
+
+def _located(model: Model, ranges: Ranges, budget: float) -> tuple[Bifurcations, Search | None]:
+    """With the search that gave the points, if one did so alone and finished."""
     freed = model.without_values(*ranges)
     require_consistent(freed)
     is_symbolic = any(parameter not in ranges for parameter in freed.free_parameters)
@@ -54,6 +68,7 @@ def bifurcations(model: Model, *vary: Any, budget: float = DEFAULT_BUDGET) -> Bi
         notes.append(
             step("The exact analysis stopped early: {}. Kinds that it had not reached may be missing.", outcome.stopped)
         )
+    search: Search | None = None if is_symbolic or outcome.stopped else _by_elimination
     if not is_symbolic:
         if outcome.stopped or _TRANSCENDENTAL in notes:
             continued = stream_within(share, _by_continuation, model, ranges)
@@ -62,8 +77,9 @@ def bifurcations(model: Model, *vary: Any, budget: float = DEFAULT_BUDGET) -> Bi
             ]
             notes += [note for note in continued.items if isinstance(note, Step)]
             notes += [stopped_early("Continuation", continued.stopped)] if continued.stopped else []
+            search = None if outcome.stopped or continued.stopped else _by_continuation
         points.sort(key=_position)
-    return Bifurcations(freed, ByName(ranges), tuple(points), not notes, tuple(notes))
+    return Bifurcations(freed, ByName(ranges), tuple(points), not notes, tuple(notes)), search
 
 
 _TRANSCENDENTAL = step(
@@ -78,6 +94,10 @@ def _exactly(model: Model, ranges: Ranges, is_symbolic: bool) -> Iterator[Bifurc
         yield from exact_points(model, ranges)
     else:
         yield _TRANSCENDENTAL
+
+
+def _by_elimination(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
+    return exact_points(model.without_values(*ranges), ranges)
 
 
 def _by_continuation(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:

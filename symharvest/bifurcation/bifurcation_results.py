@@ -9,6 +9,7 @@ import sympy as sp
 from symharvest.derivation.blocks import Block, Equation, Step, equations, heading, listed, step, table, text
 from symharvest.derivation.result import ByName, Listing, Result
 from symharvest.local import labels
+from symharvest.local.domain_notes import in_domain
 from symharvest.model.model import Model
 
 Ranges = dict[sp.Symbol, tuple[sp.Expr, sp.Expr] | None]  # the varied parameters
@@ -75,22 +76,20 @@ class Bifurcations(Listing[Bifurcation]):
             (p.title, *(p.parameters[name] for name in self.varied), sp.Tuple(*p.state.values()), _headline(p))
             for p in self.points
         ]
-        return [table(["kind", *self.varied, sp.Tuple(*self.model.variables), "coefficients"], rows), *self._closing()]
+        return [table(["kind", *self.varied, sp.Tuple(*self.model.variables), "coefficients"], rows), *self.closing()]
 
     def derivation(self) -> Sequence[Block]:
         blocks: list[Block] = []
         for number, point in enumerate(self.points, 1):
             blocks += [heading("Bifurcation {}: {}", number, point.title, level=2), *point._blocks("It occurs")]
-        return [*blocks, *self._closing()]
+        return [*blocks, *self.closing()]
 
-    def _closing(self) -> list[Step]:
+    def closing(self) -> list[Step]:
+        """The notes, and what is known of the list as a whole."""
         scope = listed(text("{} from {} to {}", name, *ends) if ends else name for name, ends in self.varied.items())
-        if not self.complete:
-            return [*self.notes, step("The list for {} is not proved to be complete.", scope)]
-        return [
-            *self.notes,
-            step("The list for {} is complete." if self.points else "There is no bifurcation for {}.", scope),
-        ]
+        known = "The list for {} is complete {}." if self.points else "There is no bifurcation for {} {}."
+        sentence = known if self.complete else "The list for {} is not proved to be complete {}."
+        return [*self.notes, step(sentence, scope, in_domain(self.model, [p for p in self.varied if self.varied[p]]))]
 
 
 def _headline(point: Bifurcation) -> Any:

@@ -9,18 +9,19 @@ import numpy as np
 import sympy as sp
 
 from symharvest.algebra.exact.evaluation import as_float
-from symharvest.bifurcation.analysis import bifurcations, read_ranges
+from symharvest.bifurcation.analysis import bare_bifurcations, read_ranges
 from symharvest.bifurcation.bifurcation_results import Bifurcation
+from symharvest.bifurcation.cycle_changes import special_cycles, unlocated_changes
 from symharvest.derivation.blocks import Block, Equation, Step, Text, heading, listed, step, stopped_early, text
 from symharvest.derivation.result import Listing
 from symharvest.errors import InputError
+from symharvest.local.domain_notes import in_domain
 from symharvest.model.model import Model
-from symharvest.numeric.cycle_results import Cycle, as_cycle, cycle_table, is_same
+from symharvest.numeric.cycle_results import Cycle, as_cycle, cycle_table, cycles_outside, is_same
 from symharvest.numeric.cycles import Search, quietly
 from symharvest.numeric.fields import require_values
 from symharvest.numeric.integration.system import System
 from symharvest.numeric.orbits import shown
-from symharvest.numeric.periodic.floquet import multipliers
 from symharvest.numeric.periodic.following import Continuation, Station
 from symharvest.numeric.periodic.meshes import transferred
 from symharvest.runtime import progress
@@ -93,11 +94,16 @@ class CycleBranches(Listing[CycleBranch]):
         blocks: list[Block] = []
         for number, branch in enumerate(self.branches, 1):
             blocks += [heading("Branch {}", number, level=2), *branch.summary()]
-        scope = text("{} from {} to {}", self.parameter, *map(shown, self.range))
+        return [*blocks, *self.closing()]
+
+    def closing(self) -> list[Step]:
+        """The notes, and what is known of the list as a whole."""
+        domain = in_domain(self.model, [self.parameter])
+        scope = text("{} from {} to {} {}", self.parameter, *map(shown, self.range), domain)
         closing = "The search for {} is numerical, so there may be other cycles."
         if not self.branches:
             closing = "No cycle was found for {}. The search is numerical, so this does not prove that there is none."
-        return [*blocks, *self.notes, step(closing, scope, basis="numerical")]
+        return [*self.notes, *cycles_outside(self.model), step(closing, scope, basis="numerical")]
 
 
 def cycle_branches(
@@ -110,7 +116,7 @@ def cycle_branches(
     """
     ((parameter, ends),) = read_ranges(model, [vary]).items()
     require_values(model, but=[parameter])
-    local = bifurcations(model, vary, budget=budget)
+    local = bare_bifurcations(model, vary, budget=budget)
     hopfs = [point for point in local if point.kind == "hopf" and "omega" in point.coefficients]
     ends = ends or _default_range(model, parameter, hopfs)
     outcome = stream_within(budget, _events, local.model, parameter, ends, hopfs, search_ends)
@@ -119,6 +125,9 @@ def cycle_branches(
     if outcome.stopped:
         notes.append(stopped_early("The continuation", outcome.stopped, "A larger budget may find more."))
     kept = [branch for branch in branches if branch.cycles or (branch.start and branch.ending != "range end")]
+    for number, branch in enumerate(kept, 1):
+        changes = unlocated_changes(branch.cycles, branch.folds, branch.period_doublings, branch.start, branch.end)
+        notes += [step("On branch {}, {}.", number, change, basis="numerical") for change in dict.fromkeys(changes)]
     return CycleBranches(local.model, parameter, (as_float(ends[0]), as_float(ends[1])), tuple(kept), tuple(notes))
 
 
@@ -126,7 +135,11 @@ def _default_range(model: Model, parameter: sp.Symbol, hopfs: list[Bifurcation])
     values = [as_float(point.parameters[parameter]) for point in hopfs]
     values += [as_float(model.values[parameter])] if parameter in model.values else []
     if not values:
-        raise InputError(f"no Hopf point suggests a range for '{parameter}'. Give one, as in {parameter}=1:2.")
+        other = ", or look at every sign with --domain real" * (model.domain == "positive")
+        raise InputError(
+            f"no Hopf point in the {model.domain} domain suggests a range for '{parameter}'. "
+            f"Give one, as in {parameter}=1:2{other}."
+        )
     margin = max(map(abs, values)) or 1.0
     is_positive = model.domain == "positive" and parameter not in model.real and min(values) > 0
     low, high = min(values) / 4 if is_positive else min(values) - margin, max(values) + margin
@@ -198,9 +211,10 @@ class _Survey:
         before = opening[1] if opening[0] == "cycle" else None
         for station in branch.follow(previous):
             cycle = as_cycle(station.loop)
-            if before:
-                yield from ((self.count, *event) for event in _special(branch, previous, station, before, cycle))
-            yield self.count, "cycle", cycle
+            special = special_cycles(branch, previous, station, before, cycle) if before else []
+            yield from ((self.count, *event) for event in special)
+            if not any(found.period == cycle.period and found.extent == cycle.extent for _, found in special):
+                yield self.count, "cycle", cycle
             previous, before = station, cycle
         ending = branch.ending
         if before and ending == "range end":
@@ -219,23 +233,3 @@ class _Survey:
             if (np.abs(2 * state - low - high) <= 4 * (high - low).max()).all()
         }
         return min((i for i in distances if distances[i] < 0.02), key=distances.__getitem__, default=None)
-
-
-def _special(branch: Continuation, first: Station, last: Station, *cycles: Cycle) -> Iterator[tuple[str, Cycle]]:
-    """A fold or a period doubling between two stations. A multiplier must confirm it, since on a nearly vertical
-    branch the direction of the parameter is rounding noise."""
-
-    def at_minus_one(values: Any) -> float:
-        return float(np.prod((np.array(values) + 1) / (np.abs(values) + 1)).real)
-
-    if not last.length:  # no step joins them
-        return
-    slopes = first.tangent.parameter, last.tangent.parameter
-    unstable = [sum(abs(multiplier) > 1 for multiplier in cycle.multipliers) for cycle in cycles]
-    if slopes[0] * slopes[1] < 0 and unstable[0] != unstable[1]:
-        if found := branch.locate(first, last, lambda station: station.tangent.parameter):
-            yield "fold", as_cycle(found.loop)
-    elif at_minus_one(cycles[0].multipliers) * at_minus_one(cycles[1].multipliers) < 0:
-        found = branch.locate(first, last, lambda station: at_minus_one(multipliers(station.loop)))
-        if found and np.abs(multipliers(found.loop) + 1).min() < 1e-3:
-            yield "doubling", as_cycle(found.loop)

@@ -1,23 +1,31 @@
 """Bionomic equilibria: the populations are at rest, and harvesting makes no profit."""
 
+import time
 from dataclasses import replace
 from typing import Any
 
 from symharvest.errors import about
-from symharvest.local.equilibria import equilibria
+from symharvest.local.equilibria import bare_equilibria
 from symharvest.local.equilibrium_results import Equilibria, Equilibrium
-from symharvest.model.arguments import in_vocabulary
+from symharvest.local.remarks import with_remarks
+from symharvest.model.arguments import as_table, in_vocabulary
 from symharvest.model.model import Model, require_model
+from symharvest.model.text import pi_reading
 from symharvest.model.text.grammar import parse_expression
-from symharvest.runtime.budget import DEFAULT_BUDGET
+from symharvest.runtime.budget import DEFAULT_BUDGET, checked_budget
 
 
 def with_effort(model: Model, profit: Any, effort: Any) -> Model:
     """The open-access model, in which the effort is one more variable and its rate is the profit."""
     require_model(model)
     variable = model.parameter(effort)
+    own = replace(model.vocabulary, is_open=True)
+    named = replace(own, names={"pi": pi_reading.PI, **own.names})
     with about("profit"):
-        rate = in_vocabulary(profit, replace(model.vocabulary, is_open=True), parse_expression)
+        rate = in_vocabulary(profit, named, parse_expression)
+        if "pi" not in own.names and not pi_reading.is_declared([]) and (texts := pi_reading.typed_with_pi([profit])):
+            pi_reading.warn_if_doubtful(texts, [rate])
+            rate = in_vocabulary(profit, own, parse_expression)
     return model.replace(
         equations={**model.written, variable: rate},
         real=[p for p in model.real if p != variable],
@@ -34,7 +42,12 @@ def bionomic_equilibria(
     New names in the profit, such as a price and a cost, are parameters, and `values` may fix them. Points with no
     effort are left out. The points have no type, since no dynamics of the effort is assumed.
     """
-    found = equilibria(with_effort(model, profit, effort).with_values(values), budget=budget)
+    require_model(model)
+    deadline, names = time.monotonic() + checked_budget(budget), [effort, *as_table(values, "values")]
+    with pi_reading.declaring(names):
+        model = model.naming(names)
+        open_access = with_effort(model, profit, effort).with_values(values)
+    found = bare_equilibria(open_access, budget)
     variable = model.parameter(effort)
 
     def positions(points: tuple[Equilibrium, ...]) -> tuple[Equilibrium, ...]:
@@ -51,6 +64,7 @@ def bionomic_equilibria(
             if p.state[variable] != 0
         )
 
-    return replace(
+    bionomic = replace(
         found, equilibria=positions(found.equilibria), virtual=positions(found.virtual), poles=positions(found.poles)
     )
+    return with_remarks(bionomic, budget, deadline, variable)

@@ -1,6 +1,7 @@
 """The equilibrium analysis, under a budget."""
 
 import math
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,10 +16,11 @@ from symharvest.local.equilibrium_results import Equilibria, Equilibrium, Findin
 from symharvest.local.finding.families import equilibrium_families
 from symharvest.local.finding.isolated import isolated_equilibria
 from symharvest.local.finding.locating import search_window
+from symharvest.local.remarks import with_remarks
 from symharvest.model.assumptions import allowed_parameters, jumps, require_consistent, state_domain
 from symharvest.model.model import Model
 from symharvest.runtime import progress
-from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
+from symharvest.runtime.budget import DEFAULT_BUDGET, checked_budget, stream_within
 
 
 def equilibria(model: Model, *, budget: float = DEFAULT_BUDGET) -> Equilibria:
@@ -26,7 +28,14 @@ def equilibria(model: Model, *, budget: float = DEFAULT_BUDGET) -> Equilibria:
 
     The result is symbolic in each parameter that has no value. With numbers and a transcendental term, only the
     model's window is searched. When the budget, in seconds, runs out, what was found is returned as incomplete.
+    The notes also say what the positive domain leaves out, and whether the result rests on a rounded decimal.
     """
+    deadline = time.monotonic() + checked_budget(budget)
+    return with_remarks(bare_equilibria(model, budget), budget, deadline)
+
+
+def bare_equilibria(model: Model, budget: float) -> Equilibria:
+    """Without the remarks on the domain and on rounding, for a caller that would not show them."""
     require_consistent(model)
     outcome = stream_within(budget, find_equilibria, model)
 

@@ -23,6 +23,7 @@ from symharvest.derivation.blocks import (
 from symharvest.derivation.plain import term_count
 from symharvest.derivation.result import ByName, Listing, Result
 from symharvest.local import labels
+from symharvest.local.domain_notes import in_domain
 from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.model.model import Model
 
@@ -149,9 +150,13 @@ class Equilibria(Listing[Equilibrium]):
                 ]
         for kind, points in (("Virtual, outside its piece", self.virtual), ("A pole of the field", self.poles)):
             blocks += [step("{}, so no equilibrium: {}{}.", kind, _place(p), _piece(p)) for p in points]
-        count = len(self.equilibria)
-        closing = "The list is complete." if count else "There is no equilibrium in the domain."
-        return [*blocks, *self.notes, step(closing if self.complete else "The list is not proved to be complete.")]
+        return [*blocks, *self.closing()]
+
+    def closing(self) -> list[Step]:
+        """The notes, and what is known of the list as a whole."""
+        known = "The list is complete {}." if self.equilibria else "There is no equilibrium {}."
+        sentence = known if self.complete else "The list is not proved to be complete {}."
+        return [*self.notes, step(sentence, in_domain(self.model))]
 
     def _table(self) -> Block:
         rows = [

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symharvest.derivation.blocks import Block, Step, Table, Text, listed, step, table, text
 from symharvest.derivation.result import ByName, Listing, Result
+from symharvest.local.domain_notes import in_domain, not_looked_for
 from symharvest.model.model import Model
 from symharvest.numeric.orbits import shown
 from symharvest.numeric.periodic.collocation import resolved
@@ -51,11 +52,18 @@ class Cycles(Listing[Cycle]):
     listed_field = "cycles"
 
     def summary(self) -> Sequence[Block]:
-        closing = "The search is numerical, so there may be other cycles."
+        return [*([cycle_table(self.cycles)] if self.cycles else []), *self.closing()]
+
+    def closing(self) -> list[Step]:
+        """The notes, and what is known of the list as a whole."""
+        sentence = "The search {} is numerical, so there may be other cycles."
         if not self.cycles:
-            where = " with positive states" if self.model.domain == "positive" else ""
-            closing = f"No limit cycle was found{where}. The search is numerical, so there may still be one."
-        return [*([cycle_table(self.cycles)] if self.cycles else []), *self.notes, step(closing, basis="numerical")]
+            sentence = "No limit cycle was found {}. The search is numerical, so there may still be one."
+        return [*self.notes, *cycles_outside(self.model), step(sentence, in_domain(self.model), basis="numerical")]
+
+
+def cycles_outside(model: Model) -> list[Step]:
+    return not_looked_for(model, "Cycles that reach a negative state") if len(model.variables) > 1 else []
 
 
 def cycle_table(cycles: Sequence[Cycle]) -> Table:

@@ -11,6 +11,7 @@ from scipy.linalg import schur
 from symharvest.algebra.exact.evaluation import as_float
 from symharvest.derivation.blocks import Block, Step, Text, step, stopped_early, table, text
 from symharvest.derivation.result import Listing, Result
+from symharvest.local.domain_notes import in_domain
 from symharvest.model.model import Model
 from symharvest.numeric.cycle_results import Cycle, as_cycle, confirmed, is_isolated, is_simple
 from symharvest.numeric.cycles import equilibrium_states, quietly
@@ -53,7 +54,7 @@ class Separatrices(Listing[Separatrix]):
 
     def summary(self) -> Sequence[Block]:
         if not self.separatrices:
-            return [step("No separatrix was found."), *self.notes]
+            return [step("No separatrix was found {}.", in_domain(self.model)), *self.notes]
         return [_table(self.separatrices), *self.notes, step("The ends are found numerically.", basis="numerical")]
 
 

@@ -16,6 +16,7 @@ from symharvest.algebra.signs.formula import all_of, positive
 from symharvest.derivation.blocks import Block, Step, listed, step, stopped_early, table, text
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError
+from symharvest.local.domain_notes import in_domain, not_looked_for
 from symharvest.local.finding.locating import search_window
 from symharvest.model.model import Model
 from symharvest.numeric.fields import require_values
@@ -66,8 +67,10 @@ class Sweep(Result):
             (*np.unravel_index(code, shape), n) for code, n in zip(*np.unique(codes, return_counts=True), strict=True)
         ]
         axes = listed(text("{} values of {}", len(values), p) for p, values in self.parameters.items())
-        opening = step("The equilibria for {}, in floating point:", axes, basis="numerical")
-        return [opening, table(["equilibria", "interior", "stable", "grid points"], rows), *self.notes]
+        domain = in_domain(self.model.replace(assume=()), self.parameters)
+        opening = step("The equilibria {} for {}, in floating point:", domain, axes, basis="numerical")
+        outside = not_looked_for(self.model, "Equilibria with a negative state")
+        return [opening, table(["equilibria", "interior", "stable", "grid points"], rows), *self.notes, *outside]
 
 
 def sweep(

@@ -16,6 +16,7 @@ from symharvest.bifurcation.continuation.seeding import chosen_range
 from symharvest.derivation.blocks import Block, step, table
 from symharvest.derivation.typesetting import html
 from symharvest.errors import InputError
+from symharvest.local.domain_notes import in_domain
 from symharvest.model.model import Model
 from symharvest.output.figures import canvas
 from symharvest.output.figures.figure_options import checked_model
@@ -140,5 +141,5 @@ def _listing(found: Portrait) -> list[Block]:
             step("{} cycle has period {}.", "A stable" if cycle.stable else "An unstable", f"{cycle.period:.5g}")
         )
     if not found.equilibria.complete:
-        blocks.append(step("The list of equilibria is not proved to be complete."))
-    return blocks or [step("There is no equilibrium.")]
+        blocks.append(step("The list of equilibria is not proved to be complete {}.", in_domain(found.model)))
+    return blocks or [step("There is no equilibrium {}.", in_domain(found.model))]

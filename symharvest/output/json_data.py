@@ -72,7 +72,8 @@ def equilibria(found: Equilibria) -> Json:
         ],
         "poles": [{"state": quantities(point.state)} for point in found.poles],
         "window": found.window and {str(v): list(map(as_float, ends)) for v, ends in found.window.items()},
-        "notes": _notes(found.notes),
+        "domain": found.model.domain,
+        "notes": _notes(found.closing()),
     }
 
 
@@ -90,7 +91,12 @@ def _bifurcation(point: Bifurcation) -> Json:
 
 
 def bifurcations(found: Bifurcations) -> Json:
-    return {"complete": found.complete, "points": list(map(_bifurcation, found)), "notes": _notes(found.notes)}
+    return {
+        "complete": found.complete,
+        "points": list(map(_bifurcation, found)),
+        "domain": found.model.domain,
+        "notes": _notes(found.closing()),
+    }
 
 
 def _verdict(verdict: Verdict) -> Json:
@@ -140,7 +146,7 @@ def _cycle(cycle: Cycle) -> Json:
 
 
 def cycles(found: Cycles) -> Json:
-    return {"cycles": list(map(_cycle, found)), "notes": _notes(found.notes)}
+    return {"cycles": list(map(_cycle, found)), "domain": found.model.domain, "notes": _notes(found.closing())}
 
 
 def cycle_branches(found: CycleBranches) -> Json:
@@ -156,7 +162,7 @@ def cycle_branches(found: CycleBranches) -> Json:
         for branch in found
     ]
     every = [_cycle(cycle) for branch in found for cycle in branch]
-    return {"cycles": every, "branches": branches, "notes": _notes(found.notes)}
+    return {"cycles": every, "branches": branches, "domain": found.model.domain, "notes": _notes(found.closing())}
 
 
 def contents(found: Contents) -> Json:

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from symharvest.algebra.exact.evaluation import as_float
-from symharvest.bifurcation.analysis import bifurcations, read_ranges
+from symharvest.bifurcation.analysis import bare_bifurcations, read_ranges
 from symharvest.bifurcation.bifurcation_results import Bifurcation
 from symharvest.bifurcation.cycle_branches import CycleBranch, cycle_branches
 from symharvest.derivation.blocks import Step, stopped_early
@@ -57,7 +57,7 @@ class Plane:
 def diagram(model: Model, vary: Any, with_cycles: bool, budget: float) -> Diagram:
     ranges = _ranges(model, [vary], budget)
     ((parameter, (low, high)),) = ranges.items()
-    points = bifurcations(model, *ranges.items(), budget=budget)
+    points = bare_bifurcations(model, *ranges.items(), budget=budget)
     branches = stream_within(budget, equilibrium_branches, model, ranges)
     notes, loops = [*points.notes, *_stopped(branches)], []
     if with_cycles and len(model.variables) > 1:
@@ -73,7 +73,9 @@ def _is_worth_drawing(model: Model, branch: CycleBranch) -> bool:
 
 def plane(model: Model, vary: Sequence[Any], budget: float) -> Plane:
     ranges = _ranges(model, vary, budget)
-    points = bifurcations(model, *ranges.items(), budget=budget / 3)  # continuation soon takes over from elimination
+    points = bare_bifurcations(
+        model, *ranges.items(), budget=budget / 3
+    )  # continuation soon takes over from elimination
     curves = stream_within(budget, bifurcation_curves, model, ranges)
     count = _GRID if is_eliminable(model.without_values(*ranges)) else _NEWTON_GRID
     # The grid keeps off the ends and off round values, where a model is often degenerate.

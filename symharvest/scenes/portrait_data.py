@@ -9,7 +9,7 @@ import sympy as sp
 
 from symharvest.algebra.exact.evaluation import as_float
 from symharvest.derivation.blocks import Step, stopped_early
-from symharvest.local.equilibria import equilibria
+from symharvest.local.equilibria import bare_equilibria
 from symharvest.local.equilibrium_results import Equilibria
 from symharvest.model.model import Model
 from symharvest.numeric.compiling import compiled
@@ -47,7 +47,7 @@ class Portrait:
 def sketch(model: Model, budget: float) -> Portrait:
     """The quick part: only the equilibria."""
     require_values(model)
-    found = equilibria(model, budget=budget)
+    found = bare_equilibria(model, budget)
     whole = Portrait(model, found, np.empty(0), notes=found.notes)
     if len(whole.points) > _CROWD and found.window and not model.window:
         nearer = _around_the_origin(model, np.array([state for state, _ in whole.points]))

@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from symharvest.algebra.exact.evaluation import as_float
-from symharvest.bifurcation.analysis import bifurcations
+from symharvest.bifurcation.analysis import bare_bifurcations
 from symharvest.bifurcation.bifurcation_results import Ranges
 from symharvest.bifurcation.continuation.seeding import chosen_range
 from symharvest.errors import InputError
@@ -98,7 +98,7 @@ def parameter_ranges(model: Model, ranges: Ranges, budget: float) -> dict[sp.Sym
     """A range that is not given holds the parameter's value and the bifurcations near it."""
     if all(ranges.values()):
         return {parameter: ends for parameter, ends in ranges.items() if ends}
-    points = [point.parameters for point in bifurcations(model, *ranges.items(), budget=budget)]
+    points = [point.parameters for point in bare_bifurcations(model, *ranges.items(), budget=budget)]
     found = {}
     for parameter, ends in ranges.items():
         values = [as_float(point[parameter]) for point in points if point[parameter].is_number]
@@ -117,7 +117,7 @@ def _on_a_slice(model: Model, parameter: sp.Symbol, ranges: Ranges, points: list
     values: list[sp.Expr] = []
     for typical in given or guesses:
         with suppress(InputError):  # the value may break an assumption
-            found = bifurcations(model.with_values({other: typical}), parameter, budget=budget)
+            found = bare_bifurcations(model.with_values({other: typical}), parameter, budget=budget)
             values += [point.parameters[parameter] for point in found]
     return [as_float(value) for value in values if value.is_number]
 

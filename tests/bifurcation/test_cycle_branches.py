@@ -1,12 +1,18 @@
 import pickle
+import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import sympy as sp
 
+from symharvest.bifurcation import cycle_branches as cycle_branches_module
 from symharvest.bifurcation.cycle_branches import cycle_branches
+from symharvest.bifurcation.cycle_changes import unlocated_changes
+from symharvest.derivation.plain import render
 from symharvest.errors import InputError
 from symharvest.model.model import Model
+from symharvest.numeric.cycle_results import Cycle
 from symharvest.papers.catalogue import built_in_model
 
 ROSENZWEIG = Model("x' = x*(1 - x) - x*y/(1 + 5*x); y' = y*(-0.2 + b*x/(1 + 5*x))")
@@ -51,6 +57,7 @@ def test_the_lorenz_cycles_end_at_the_homoclinic_explosion():
     lorenz = Model("x' = 10*(y - x); y' = r*x - y - x*z; z' = x*y - 8/3*z", domain="real")
     found = cycle_branches(lorenz, "r=10:30", search_ends=False)
     assert [(b.ending, round(b[-1].parameters["r"], 3)) for b in found] == [("unbounded period", 13.927)] * 2
+    assert not found.notes and not any(branch.folds for branch in found)
 
 
 def test_the_first_period_doubling_of_the_rossler_system():
@@ -82,3 +89,51 @@ def test_bad_input_is_named():
         cycle_branches(Model("x' = x*(b - y); y' = y*(x - d)"), "b=1:2")
     with pytest.raises(InputError, match="Give one, as in b=1:2"):
         cycle_branches(Model("x' = b - x; y' = x - y"), "b")
+
+
+def test_a_fold_is_listed_when_the_slope_turns_in_another_step_than_the_multiplier(monkeypatch):
+    """As on a nearly vertical branch, where the slope is noise."""
+    exact = cycle_branches_module.special_cycles
+
+    def blurred(branch, first, last, *cycles):
+        last = replace(last, tangent=replace(last.tangent, parameter=first.tangent.parameter))
+        return exact(branch, first, last, *cycles)
+
+    monkeypatch.setattr(cycle_branches_module, "special_cycles", blurred)
+    found = cycle_branches(rings("m + 2*s - s^2"), ("m", -2, 1), search_ends=False)
+    assert [fold.parameters["m"] for fold in found[0].folds] == pytest.approx([-1]) and not found.notes
+
+
+@pytest.mark.parametrize("ends", ["S=10:12", "S=9.5:20"])
+def test_the_fold_in_a_canard_explosion(ends):
+    model = Model("u' = 0.01 + 2*(S*u)^3/((S*u)^3 + (9*A)^3 + 20^3) - u/20; A' = (u - A)/200")
+    found = cycle_branches(model, ends, search_ends=False, budget=120)
+    assert [fold.parameters["S"] for fold in found[0].folds] == pytest.approx([10.98767], abs=1e-5)  # by SciPy orbits
+    assert not found.notes
+
+
+def test_a_fold_that_cannot_be_located_gets_a_note(monkeypatch):
+    monkeypatch.setattr(cycle_branches_module, "special_cycles", lambda *_: [])
+    found = cycle_branches(rings("m + 2*s - s^2"), ("m", -2, 1), search_ends=False)
+    assert len(found.notes) == 1 and "at a fold or a crossing with another branch that was not located" in repr(found)
+
+
+@pytest.mark.parametrize(
+    ("across", "words"),
+    [
+        ("u' = (m - 1)*u - 0.3*v; v' = 0.3*u + (m - 1)*v", "a torus bifurcation"),
+        ("u' = (m - 1)*u - u^3", "a crossing with another branch"),
+    ],
+)
+def test_other_changes_of_stability_get_a_note_and_are_no_folds(across, words):
+    plane = "x' = -y + x*(m - s); y' = x + y*(m - s); s = x^2 + y^2"
+    found = cycle_branches(Model(f"{plane}; {across}", domain="real"), "m=-1:2", search_ends=False)
+    note = render([next(note for note in found.notes if "On branch 1" in render([note]))])
+    low, high = map(float, re.findall(r"m ≈ ([\d.]+)", note))
+    assert words in note and low < 1 < high and not found[0].folds
+
+
+@pytest.mark.parametrize(("values", "count"), [([1, 2, 3, 2.5], 1), ([1, 2, 2 - 1e-9, 2, 3], 0), ([3, 1, 2, 0], 2)])
+def test_a_turn_with_no_change_of_stability_gets_a_note(values, count):
+    cycles = [Cycle(1.0, {}, (0.5,), np.empty(0), np.empty(0), {sp.Symbol("m"): value}) for value in values]
+    assert len(list(unlocated_changes(cycles, [], []))) == count

@@ -27,13 +27,18 @@ from symharvest.runtime import progress
 System = Iterator[tuple[list[Ratio], Formula]]  # cases, each with its equations and a further condition
 
 
-def scope(model: Model, ranges: Ranges) -> Formula:
-    """The allowed states and parameters. A range overrides the default sign of its parameter."""
+def scope(model: Model, ranges: Ranges, *, signed: bool = True) -> Formula:
+    """The allowed states and parameters. A range overrides the default sign of its parameter.
+
+    Unless `signed`, the states and the varied parameters may take any sign.
+    """
     limited = {p: ends for p, ends in ranges.items() if ends}
     bounds = all_of(
         nonnegative(Ratio.generator(p) - to_ratio(low)) & nonnegative(to_ratio(high) - Ratio.generator(p))
         for p, (low, high) in limited.items()
     )
+    if not signed:
+        return allowed_parameters(model, unsigned=ranges) & bounds
     return allowed_parameters(model, unsigned=limited) & state_domain(model) & bounds
 
 
@@ -85,9 +90,9 @@ SYSTEMS: dict[int, dict[str, Callable[[Jet], System]]] = {
 }
 
 
-def exact_points(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
+def exact_points(model: Model, ranges: Ranges, within: Formula | None = None) -> Iterator[Bifurcation | Step]:
     """For an algebraic model in which only the varied parameters are free. A step says what the list cannot hold."""
-    context, parameters = scope(model, ranges), list(ranges)
+    context, parameters = scope(model, ranges) if within is None else within, list(ranges)
     pieces = [piece.varying(tuple(ranges)) for piece in model.pieces]
     yield from rough_equilibria(pieces, context)
     for name, system in SYSTEMS[len(ranges)].items():

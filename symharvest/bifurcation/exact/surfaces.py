@@ -104,7 +104,7 @@ def _bautin_test(jet: Jet) -> Formula:
     return hopf if hopf is FALSE else hopf & zero(HopfPoint(jet).first)
 
 
-_TESTS: dict[int, dict[str, Test]] = {
+TESTS: dict[int, dict[str, Test]] = {
     1: {"zero": lambda jet: zero(Spectrum.of(jet).det), "hopf": lambda jet: Spectrum.of(jet).hopf},
     2: {"bogdanov-takens": lambda jet: Spectrum.of(jet).has_zeros(2), "cusp": _cusp_test, "bautin": _bautin_test},
 }
@@ -114,7 +114,7 @@ def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
     context, varied = scope(model, ranges), list(ranges)
     pieces = [piece.varying(tuple(ranges)) for piece in model.pieces]
     yield from rough_equilibria(pieces, context)
-    for name, test in _TESTS[len(varied)].items():
+    for name, test in TESTS[len(varied)].items():
         progress.report(f"Deriving the surfaces: {name}")
         for piece in pieces:
             for chart in surface_charts(piece, context & piece.interior & piece.smooth, test, varied):

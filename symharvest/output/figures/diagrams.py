@@ -74,7 +74,9 @@ def bifurcation_diagram(
     ax.set(xlabel=style.name(found.parameter), ylabel=style.name(shown))
     _mark(ax, marks)
     if not lines:
-        ax.text(0.5, 0.5, "No equilibrium was found.", transform=ax.transAxes, ha="center")
+        ax.text(
+            0.5, 0.5, f"No equilibrium was found in the {model.domain} domain.", transform=ax.transAxes, ha="center"
+        )
     return canvas.finished(ax, path, legend)
 
 
