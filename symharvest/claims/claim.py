@@ -93,6 +93,7 @@ class Claim(Result):
         own: bool = False,
     ) -> None:
         require_model(model)
+        model = model.naming(as_table(set, "set"))
         store = vars(self).update
         store(model=model, exists=bool(exists), id=id, text=text, source=source, note=note, missing=missing)
         store(role=role, part_of=part_of, cause=cause, caveat=caveat, fatal=bool(fatal), own=bool(own))

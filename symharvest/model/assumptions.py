@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from itertools import combinations
+from operator import sub
 from typing import Any
 
 import sympy as sp
@@ -93,10 +94,10 @@ def gaps(model: Model) -> Formula:
     return ~any_of(piece.region for piece in model.pieces)
 
 
-def jumps(model: Model) -> Formula:
-    """Where two pieces meet and disagree."""
+def jumps(model: Model, rates: slice = slice(None)) -> Formula:
+    """Where two pieces meet and disagree, in these rates."""
     return any_of(
-        first.closure & second.closure & any_of(nonzero(a - b) for a, b in zip(first.field, second.field, strict=True))
+        first.closure & second.closure & any_of(map(nonzero, map(sub, first.field[rates], second.field[rates])))
         for first, second in combinations(model.pieces, 2)
     )
 

@@ -43,19 +43,19 @@ class Piece:
         return replace(self, varied=parameters) if self.condition.has(*parameters) else self
 
     @cached_property
-    def _converted(self) -> tuple[tuple[Ratio, ...], Converter, tuple[Ratio, ...]]:
+    def _converted(self) -> tuple[tuple[Ratio, ...], Formula, Formula]:
         convert = Converter()
         convert(sp.Add(*{symbol for rate in self.rates for symbol in rate.free_symbols}))  # one ring for all
-        return tuple(map(convert, self.rates)), convert, tuple(map(convert, self.needs))
+        return tuple(map(convert, (*self.rates, *self.needs))), convert.defined, convert.unmodelled
 
     @property
     def field(self) -> tuple[Ratio, ...]:
-        return self._converted[0]
+        return self._converted[0][: len(self.rates)]
 
-    @cached_property
+    @property
     def defined(self) -> Formula:
         """Where the rates have a value: away from poles, and from negative numbers under roots."""
-        return self._converted[1].defined
+        return self._converted[1]
 
     @cached_property
     def unmodelled(self) -> Formula:
@@ -63,18 +63,16 @@ class Piece:
         convert = Converter()
         for relation in self.condition.atoms(sp.Rel):
             convert(relation.lhs - relation.rhs)
-        return convert.unmodelled | (self._converted[1].unmodelled & to_formula(self.condition).possibly())
+        return convert.unmodelled | (self._converted[2] & to_formula(self.condition).possibly())
 
     @cached_property
     def smooth(self) -> Formula:
         """Where the rates are defined and their first derivatives are finite."""
-        parts = (*self.field, *self._converted[2])
-        return self.defined & all_of(differentiable(part, self.variables) for part in parts)
+        return self.defined & all_of(differentiable(part, self.variables) for part in self._converted[0])
 
     def analytic(self, parameters: Collection[sp.Symbol] = ()) -> Formula:
         """Where the rates are analytic in the states and these parameters, as every normal form assumes."""
-        parts = (*self.field, *self._converted[2])
-        return self.smooth & off_branch_points(applications_in(parts), {*self.variables, *parameters})
+        return self.smooth & off_branch_points(applications_in(self._converted[0]), {*self.variables, *parameters})
 
     @cached_property
     def jacobian(self) -> list[list[Ratio]]:

@@ -53,7 +53,8 @@ def _reaches_zero(setting: Setting, variable: sp.Symbol, known: Formula) -> Form
     index = setting.model.variables.index(variable)
     rates = [(piece, piece.field[index]) for piece in setting.model.pieces]
     bad = (piece.closure & (~differentiable(rate, piece.variables) | negative(rate)) for piece, rate in rates)
-    return known & zero(Ratio.generator(variable)) & (any_of(bad) | jumps(setting.model) | unmodelled(setting.model))
+    rough = jumps(setting.model, slice(index, index + 1)) | unmodelled(setting.model)
+    return known & zero(Ratio.generator(variable)) & (any_of(bad) | rough)
 
 
 def kept_positive(setting: Setting) -> list[sp.Symbol]:

@@ -37,7 +37,8 @@ def verdict(equations, options, **claim):
         (AROUND_A_POLE, {}, {"then": "permanent"}, NOT_REFUTED),
         # One branch only: the field ends at x = 1, or at p = 0.
         ("x' = p - (x - 1)^(3/2)", SIGNED, {"at": "interior", "given": "p == 0", "then": "saddle_node"}, NOT_PROVED),
-        ("x' = p - (x - 1)^2 - (x - 1)^(5/2)", SIGNED, {"at": ["1"], "set": {"p": 0}, "then": "saddle_node(p)"}, NOT_PROVED),
+        ("x' = p - (x - 1)^2 - (x - 1)^(5/2)", SIGNED, {"at": "all", "given": "p == 0", "then": "saddle_node(p)"},
+         NOT_PROVED),
         ("x' = sqrt(p) - (x - 1)^2", SIGNED, {"at": "all", "given": "p == 0", "then": "saddle_node(p)"}, NOT_PROVED),
         ("x' = sqrt(p) - 1 - (x - 1)^2", {}, {"at": "all", "given": "p == 1", "then": "saddle_node(p)"}, {"proved"}),
     ],
@@ -74,7 +75,8 @@ def test_a_pole_stays_however_a_parameter_is_fixed(rate, fixing):
 
 @pytest.mark.parametrize(
     "rate",
-    ["1 + sqrt(x)^2", "1 + exp(log(x))", "(x + 1)^2/(x + 1)", "(x + 1) + H - H; H = sqrt(x)", "(x + 1)*if(x < 0, (x + 1)/(x + 1), 1)"],
+    ["1 + sqrt(x)^2", "1 + exp(log(x))", "(x + 1)^2/(x + 1)", "(x + 1) + H - H; H = sqrt(x)",
+     "(x + 1)*if(x < 0, (x + 1)/(x + 1), 1)"],
 )  # fmt: skip
 def test_what_cancels_is_kept_by_copies_pickles_and_files(rate, tmp_path):
     model = sh.Model(f"x' = {rate}", domain="real")  # x = -1 is no equilibrium

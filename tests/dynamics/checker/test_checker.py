@@ -161,8 +161,13 @@ def test_an_escape_needs_a_start_and_a_fixed_speed(change):
 
 
 @pytest.mark.parametrize(
-    "broken", ["x' = x*(1 - x); y' = y*(x - 1/2 - y)", "x' = x*(1 - x - 2*y); y' = y*(1 - 2*x - y)", "x' = x*(1 - x); y' = -y + y^2"]
-)  # fmt: skip
+    "broken",
+    [
+        "x' = x*(1 - x); y' = y*(x - 1/2 - y)",
+        "x' = x*(1 - x - 2*y); y' = y*(1 - 2*x - y)",
+        "x' = x*(1 - x); y' = -y + y^2",
+    ],
+)
 def test_a_boundary_attractor_has_no_rival(broken):
     certificate = kinds.BoundaryAttractor(STATE_BOUNDS)
     assert verify(certificate, setting(sh.Model("x' = x*(1 - x); y' = -y"), point=(1, 0)))
