@@ -108,13 +108,24 @@ def reused(guarded: sp.Expr) -> sp.Expr:
     return value
 
 
+def switch(*cases: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
+    """As `limits.switch`. SymPy drops a condition that chooses between equal values, and with it what it requires."""
+    *earlier, (value, last) = cases
+    needed: set[sp.Expr] = set()
+    while earlier and last is sp.true and earlier[-1][0] == value:
+        needed |= requirements(earlier.pop()[1])
+    return limits.switch(*earlier, (with_guards(value, _lost(needed, value)), last))
+
+
 def substitute(expression: sp.Expr, values: Values, *, afresh: bool = False) -> sp.Expr:
     """As `limits.substitute`, with guards for what cancels. The values may be guarded too."""
     if not afresh and not any(node in values for node in sp.preorder_traversal(expression)):
         return expression
     nodes = list(_outside_switches(expression, values))
     images = {node: values[node] for node in nodes if node in values}
-    images |= {n: _switch(n, values, afresh) for n in nodes if isinstance(n, sp.Piecewise) and n not in values}
+    images |= {
+        n: _substituted_switch(n, values, afresh) for n in nodes if isinstance(n, sp.Piecewise) and n not in values
+    }
     plain = {node: split(image)[0] for node, image in images.items()}
     plain |= {node: sp.S.Zero for node in nodes if isinstance(node, Guard)}
     needed = {term for image in images.values() for term in requirements(image)}
@@ -130,10 +141,10 @@ def substitute(expression: sp.Expr, values: Values, *, afresh: bool = False) -> 
     return with_guards(value, _lost(needed, value))
 
 
-def _switch(switch: sp.Piecewise, values: Values, afresh: bool) -> sp.Expr:
+def _substituted_switch(original: sp.Piecewise, values: Values, afresh: bool) -> sp.Expr:
     """What cancels in a condition is required of every branch that is reached through it."""
     cases, lost = [], set()
-    for branch, condition in (pair.args for pair in switch.args):
+    for branch, condition in (pair.args for pair in original.args):
         lost.update(lost_in_condition(condition, values))
         if (holds := limits.substitute(condition, _plain(values), afresh=afresh)) is not sp.false:
             value, terms = split(substitute(branch, values, afresh=afresh))
@@ -141,7 +152,7 @@ def _switch(switch: sp.Piecewise, values: Values, afresh: bool) -> sp.Expr:
         if holds is sp.true:
             break
     with limits.building():
-        return limits.switch(*cases) if cases else limits.real_valued(sp.nan)
+        return switch(*cases) if cases else limits.real_valued(sp.nan)
 
 
 def _plain(values: Values) -> Values:
@@ -158,6 +169,7 @@ def substitute_in_condition(condition: sp.Basic, values: Values) -> sp.Basic:
     if isinstance(condition, Guarded):
         inner, *terms = condition.args
         needed = {t for term in terms for t in requirements(substitute(Guard(term), values))}
+        needed |= {term for term in terms if getattr(term, "is_word", False)}
         return guarded_condition(substitute_in_condition(inner, values), needed)
     if condition.is_Relational or isinstance(condition, Approx):
         sides, lost = zip(*(split(substitute(side, values)) for side in condition.args), strict=True)

@@ -22,11 +22,11 @@ def propose_escapes(model: Model, far: Sequence[float] | None) -> Iterator[Escap
         return
     start = tuple(to_rational(rounded(value, 2)) for value in far)
     ranked = sorted((pair for pair in zip(variables, start, strict=True) if pair[1]), key=lambda pair: -abs(pair[1]))
-    speed = SLOWEST / max([1, *map(abs, start)])
+    speed = SLOWEST**3
     for count in range(1, len(ranked) + 1):
         # The largest states grow together. Each other one is free, or keeps to one side of where it is.
         functions, others = tuple(v / value for v, value in ranked[:count]), ranked[count:]
-        floors = sp.And(*(sp.Ge(v, value - abs(value) / 2, evaluate=False) for v, value in others))
-        ceilings = sp.And(*(sp.Le(v, value + abs(value), evaluate=False) for v, value in others))
+        floors = sp.And(*(sp.Ge(v, value - abs(value) / 10, evaluate=False) for v, value in others))
+        ceilings = sp.And(*(sp.Le(v, value + abs(value) / 10, evaluate=False) for v, value in others))
         for region in dict.fromkeys([sp.true, floors, ceilings, floors & ceilings]):
             yield Escape(functions, sp.S.One, speed, start, region)

@@ -117,7 +117,7 @@ def _applied(name: str, parts: list[sp.Basic]) -> sp.Basic:
         cases = [
             (as_number(v), as_condition(test)) for v, test in zip(parts[::2], [*parts[1::2], sp.true], strict=False)
         ]
-        return limits.real_valued(limits.switch(*cases))
+        return limits.real_valued(definedness.reused(definedness.switch(*cases)))
     values = list(map(as_number, parts))
     if name in _RELATIONS:
         return sp.And(*(limits.relation(a, _RELATIONS[name], b) for a, b in pairwise(values)))

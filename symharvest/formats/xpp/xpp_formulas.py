@@ -117,7 +117,8 @@ class Formula(Source):
         with limits.recording() as operations:
             condition = as_condition(self._build(test))
         limits.record(*definedness.lost_in(operations, condition))
-        return limits.switch((self._guarded(first), condition), (self._guarded(second), sp.true))
+        cases = (self._guarded(first), condition), (self._guarded(second), sp.true)
+        return definedness.reused(definedness.switch(*cases))
 
     def _chain(self, first: Tree, *rest: Any) -> sp.Basic:
         if len(rest) > 2 * limits.DEEPEST_CALLS:

@@ -251,7 +251,8 @@ class _Builder(Source):
                 start_of(test),
             )
         branches = (definedness.read(partial(self.value, tree)) for tree in (first, second))
-        return self._limited(limits.switch, *zip(branches, (plain_condition(condition), sp.true), strict=True))
+        cases = zip(branches, (plain_condition(condition), sp.true), strict=True)
+        return definedness.reused(self._limited(definedness.switch, *cases))
 
     def _limited(self, function: Callable[..., sp.Basic], *arguments: Any) -> sp.Basic:
         try:

@@ -93,7 +93,8 @@ KNOWN = [
     (SEIR, "proved", {"at": ["A/mu", 0, 0, 0], "given": "beta*k*A <= mu*(k + mu)*(g + mu)", "then": "globally_stable"}),
     (SEIR, "refuted", {"at": ["A/mu", 0, 0, 0], "then": "globally_stable"}),
     (sh.Model("x' = x*(r - b*x - a*y); y' = y*(s - c*y/x)"), "proved", {**INSIDE, "then": "globally_stable"}),
-    (RATIO, "refuted", {"at": [1, 0], "set": {"a": 5, "b": 1, "d": 2}, "then": "globally_stable"}),
+    # False, but orbits end at a pole, which nothing confirms.
+    (RATIO, "undecided", {"at": [1, 0], "set": {"a": 5, "b": 1, "d": 2}, "then": "globally_stable"}),
     (CHAIN, "refuted", {"at": "boundary", "then": "unstable"}),
     (IVLEV, "proved", {**INSIDE, "then": "b > d and not saddle"}),
     (IVLEV, "refuted", {**INSIDE, "then": "stable"}),
