@@ -49,6 +49,12 @@ class Verdict(Result):
     repairs: tuple[Repair, ...] = ()
     correction: Verdict | None = None
     origin: str = ""  # the file or built-in name of the claim's model
+    obligations: tuple[str, ...] = ()  # in SMT-LIB, the formulas that z3 alone shows to have no solution
+
+    @property
+    def solver(self) -> bool:
+        """Whether some step rests on z3's word alone."""
+        return any(item.basis == "solver" for item in self.steps)
 
     @property
     def id(self) -> str:

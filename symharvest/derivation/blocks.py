@@ -54,6 +54,18 @@ class Equation:
 
 
 @dataclass(frozen=True)
+class Identity(Equation):
+    """An equation of a proof, with what it takes to check it again. `relation`, such as "<", compares it with zero.
+
+    The sides are equal once the `meanings` are put in one after another, up to a multiple of `zero` if that is given.
+    """
+
+    relation: str = ""
+    meanings: tuple[tuple[sp.Expr, sp.Expr], ...] = field(default=(), repr=False)
+    zero: sp.Expr | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
 class Code:
     """A part of a Text that is shown verbatim, such as a shell command or a claim's id."""
 

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.printing.precedence import precedence
 from sympy.printing.str import StrPrinter
 
-from symharvest.derivation.blocks import Block, Code, Equation, Figure, Heading, Table, Text
+from symharvest.derivation.blocks import Block, Code, Equation, Figure, Heading, Identity, Table, Text
 
 LONGEST_FORMULA = 600  # characters; in a longer one, the largest sums are shown by their size
 LONGEST_EXACT_NUMBER = 28
@@ -121,7 +121,8 @@ def term_count(expression: sp.Basic) -> int:
 def mathematics(item: Equation | sp.Basic) -> str:
     if isinstance(item, Equation):
         right = for_reading(item.right)
-        return f"{mathematics(item.left)} {'≈' if right.has(sp.Float) else '='} {mathematics(right)}"
+        sign = f" {item.relation} 0" if isinstance(item, Identity) and item.relation else ""
+        return f"{mathematics(item.left)} {'≈' if right.has(sp.Float) else '='} {mathematics(right)}{sign}"
     shown = for_reading(item)
     while term_count(shown) > LONGEST_FORMULA // 4 or len(written := model_language(shown)) > LONGEST_FORMULA:
         sums = [node for node in sp.preorder_traversal(shown) if node.is_Add]

@@ -104,6 +104,7 @@ def _verdict(verdict: Verdict) -> Json:
         "id": verdict.id,
         "verdict": verdict.verdict,
         "basis": verdict.basis,
+        "solver": verdict.solver,
         "reason": verdict.reason,
         "witness": None if verdict.witness is None else quantities(verdict.witness),
         "command": verdict.command,

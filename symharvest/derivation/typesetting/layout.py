@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
-from symharvest.derivation.blocks import Block, Code, Equation, Figure, Heading, Step, Table, Text, listed
+from symharvest.derivation.blocks import Block, Code, Equation, Figure, Heading, Identity, Step, Table, Text, listed
 from symharvest.derivation.plain import for_reading, term_count
 from symharvest.derivation.typesetting import line_breaks
 from symharvest.derivation.typesetting.names import Names, Omitted
@@ -19,6 +19,7 @@ from symharvest.derivation.typesetting.printer import Printer, is_approximate
 
 NARROW = 32.0  # em: the line of LaTeX's article class, at any of its sizes
 WIDE = 42.0  # em: 11 pt type between margins of an inch
+_SIGNS = {"<": "<", ">": ">", "<=": r"\leq", ">=": r"\geq", "!=": r"\neq", "==": "="}
 _WIDEST_LEFT_SIDE = 6.0  # em, of equations that are aligned at their signs
 
 
@@ -99,7 +100,9 @@ def figure_stems(blocks: Iterable[Block]) -> list[str]:
 def _symbols(item: Any) -> Iterator[sp.Symbol]:
     if isinstance(item, sp.Basic | sp.MatrixBase):
         yield from item.atoms(sp.Symbol)
-    elif isinstance(item, tuple | Block | Equation):
+    elif isinstance(item, Equation):
+        yield from _symbols((item.left, item.right))
+    elif isinstance(item, tuple | Block):
         for part in item if isinstance(item, tuple) else vars(item).values():
             yield from _symbols(part)
 
@@ -143,7 +146,8 @@ class _Page:
             return "", r"\approx " * rounded + printer.formula(shown)
         right = _readable(item.right)
         sign = r"\approx" if is_approximate(right) else "="
-        return printer.formula(_readable(item.left)), f" {sign} {printer.formula(right)}"
+        compared = f" {_SIGNS[item.relation]} 0" if isinstance(item, Identity) and item.relation else ""
+        return printer.formula(_readable(item.left)), f" {sign} {printer.formula(right)}{compared}"
 
     def grid(self, table: Table) -> Grid:
         size = max(map(len, (table.headers, *table.rows)))
