@@ -19,32 +19,34 @@ from symharvest.runtime.budget import checked_budget, renew, stop_when, stream_w
 LONGEST_RUN = 16  # claims for one local process; neighbours share much of their algebra
 
 
-def check_claims(claims: Sequence[Claim], budget: float, jobs: int | None, executor: Executor | None) -> Verdicts:
-    """Without an executor, `jobs` local processes work at once."""
+def check_claims(
+    claims: Sequence[Claim], budget: float, jobs: int | None, executor: Executor | None, proofs: bool = True
+) -> Verdicts:
+    """Without an executor, `jobs` local processes work at once. Without `proofs`, none is written out."""
     checked_budget(budget)
     if jobs is not None and jobs < 1:
         raise InputError(f"the number of jobs is {jobs}. Give 1 or more.")
     if executor is not None:
-        return _gathered([[claim] for claim in claims], budget, executor)
+        return _gathered([[claim] for claim in claims], budget, executor, proofs)
     jobs = jobs or usable_cores()
     size = max(1, min(LONGEST_RUN, len(claims) // (4 * jobs)))
     # Each thread only waits for one child process. On Ctrl-C, the event makes it kill that child.
     stop = threading.Event()
     with ThreadPoolExecutor(jobs, initializer=stop_when, initargs=(stop,)) as threads:
         try:
-            return _gathered([claims[i : i + size] for i in range(0, len(claims), size)], budget, threads)
+            return _gathered([claims[i : i + size] for i in range(0, len(claims), size)], budget, threads, proofs)
         finally:
             stop.set()
 
 
-def _gathered(runs: Sequence[Sequence[Claim]], budget: float, executor: Executor) -> Verdicts:
+def _gathered(runs: Sequence[Sequence[Claim]], budget: float, executor: Executor, proofs: bool) -> Verdicts:
     futures: dict[Future[list[Verdict]], int] = {}
     found: dict[int, list[Verdict]] = {}
     done, total = 0, sum(map(len, runs))
     try:
         with suppress(BrokenExecutor):
             for index, run in enumerate(runs):
-                futures[executor.submit(check_in_turn, run, budget)] = index
+                futures[executor.submit(check_in_turn, run, budget, proofs)] = index
         for future in as_completed(futures):
             run = runs[futures[future]]
             try:
@@ -61,10 +63,12 @@ def _gathered(runs: Sequence[Sequence[Claim]], budget: float, executor: Executor
         for future in futures:
             future.cancel()
     # One dead worker fails every claim that its pool still held, so those are checked here.
-    return Verdicts(tuple(v for index, run in enumerate(runs) for v in found.get(index) or check_in_turn(run, budget)))
+    return Verdicts(
+        tuple(v for index, run in enumerate(runs) for v in found.get(index) or check_in_turn(run, budget, proofs))
+    )
 
 
-def check_in_turn(claims: Sequence[Claim], budget: float) -> list[Verdict]:
+def check_in_turn(claims: Sequence[Claim], budget: float, proofs: bool) -> list[Verdict]:
     """The best verdict that each claim, and each correction, reaches within a budget of its own.
 
     One child works through them until it is stopped, and then a new one goes on after the claim that it was at.
@@ -72,7 +76,7 @@ def check_in_turn(claims: Sequence[Claim], budget: float) -> list[Verdict]:
     queue = [link for claim in claims for link in _with_corrections(claim)]
     found: list[Verdict | None] = []
     while len(found) < len(queue):
-        outcome, before = stream_within(budget, _in_turn, queue[len(found) :]), len(found)
+        outcome, before = stream_within(budget, _in_turn, queue[len(found) :], proofs), len(found)
         for verdict in outcome.items:
             found[len(found) - (verdict is not None) :] = [verdict]
         if outcome.stopped:
@@ -105,14 +109,14 @@ def _stopped(claim: Claim, best: Verdict | None, reason: str) -> Verdict:
     return replace(best, explanation=text("{} The work stopped: {}.", best.explanation, reason)) if is_open else best
 
 
-def _in_turn(claims: Sequence[Claim]) -> Iterator[Verdict | None]:
+def _in_turn(claims: Sequence[Claim], proofs: bool) -> Iterator[Verdict | None]:
     """None marks the start of the next claim. Each later verdict on a claim improves on the last."""
     for claim in claims:
         renew()
         yield None
         best = None
         try:
-            for best in _improving_verdicts(claim):
+            for best in _improving_verdicts(claim, proofs):
                 yield best
         except (InputError, MemoryError):
             raise
@@ -120,16 +124,17 @@ def _in_turn(claims: Sequence[Claim]) -> Iterator[Verdict | None]:
             yield _stopped(claim, best, f"an internal error occurred ({type(error).__name__}: {error})")
 
 
-def _improving_verdicts(claim: Claim) -> Iterator[Verdict]:
+def _improving_verdicts(claim: Claim, proofs: bool) -> Iterator[Verdict]:
     if claim.missing:
         yield Verdict(claim, "uncheckable", text("{}", claim.missing))
         return
-    if claim.exists:
-        yield from ExampleSearch(claim).verdicts()
-        return
-    prover, verdict = Prover(claim), None
-    for verdict in prover.verdicts():
+    search, verdict = ExampleSearch(claim) if claim.exists else Prover(claim), None
+    for verdict in search.verdicts():
         yield verdict
-    if verdict is not None and claim.correction is None:
-        for repair in repairs(prover):
+    if verdict is not None and proofs:
+        from symharvest.claims.writing.explaining import explained
+
+        yield (verdict := explained(search, verdict))
+    if verdict is not None and claim.correction is None and isinstance(search, Prover):
+        for repair in repairs(search):
             yield replace(verdict, repairs=(repair,))

@@ -19,6 +19,7 @@ from symharvest.dynamics.checker.flow_rules import region_formula
 from symharvest.dynamics.checker.planar_rules import DIVERGENCE, B, divergence_sign, is_simply_connected
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import follows, verify
+from symharvest.dynamics.exposition import write_out
 from symharvest.dynamics.search.dulac_search import DulacSearch
 from symharvest.dynamics.search.one_sign import keeps_sign
 from symharvest.dynamics.search.proofs import prove_no_cycles
@@ -28,6 +29,7 @@ from symharvest.model.assumptions import allowed_parameters, fixed_values, jumps
 from symharvest.model.model import Model
 from symharvest.model.relations import plain_condition
 from symharvest.model.text.grammar import parse_condition
+from symharvest.reasoning.proving import Written
 from symharvest.runtime import progress
 from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
 
@@ -127,7 +129,8 @@ def _improving(model: Model, function: sp.Expr | None, region: sp.Basic) -> Iter
             best = merit
             yield found
     if proof := prove_no_cycles(setting, region):
-        yield DulacCriterion(model, None, region, ByName(), no_cycles=sp.true, steps=proof.steps)
+        write_out(proof, written := Written())
+        yield DulacCriterion(model, None, region, ByName(), no_cycles=sp.true, steps=tuple(written.steps))
     elif not candidates:
         reasons = _obstacles(setting, setting.inside & region_formula(setting, region).surely())
         yield DulacCriterion(model, None, region, ByName(), steps=(step("No Dulac function was found."), *reasons))
@@ -146,7 +149,7 @@ def _examined(setting: Setting, function: sp.Expr, region: sp.Basic) -> tuple[Du
         # Coefficients tell when a polynomial vanishes identically, but not when a sum of roots does.
         if conditions[sign] is not FALSE and applications_in([d.core for d in found]):
             narrower = replace(setting, assumed=setting.assumed & conditions[sign])
-            if not follows(divergence_sign(certificate, narrower), narrower):
+            if follows(divergence_sign(certificate, narrower), narrower) is None:
                 conditions[sign], sharp = FALSE, False
         if conditions[sign] is not TRUE and not all(part.is_necessary for part in parts):
             is_constant = all(

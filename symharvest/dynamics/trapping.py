@@ -10,9 +10,11 @@ from symharvest.derivation.result import Result
 from symharvest.dynamics.checker.certificates import Trapping
 from symharvest.dynamics.checker.flow_rules import trapping_inequalities
 from symharvest.dynamics.checker.setting import Setting
+from symharvest.dynamics.exposition import write_out
 from symharvest.dynamics.search.proofs import prove_bounded
 from symharvest.model.assumptions import allowed_parameters, require_consistent
 from symharvest.model.model import Model
+from symharvest.reasoning.proving import Written
 from symharvest.runtime.budget import DEFAULT_BUDGET, OutOfBudget, call_within
 
 
@@ -42,4 +44,5 @@ def _search(model: Model) -> TrappingRegion:
     if (proof := prove_bounded(setting)) is None:
         return TrappingRegion(model, (), (step("No trapping region was found. Orbits may still be bounded."),))
     assert isinstance(proof.certificate, Trapping)
-    return TrappingRegion(model, tuple(trapping_inequalities(proof.certificate, setting)), proof.steps)
+    write_out(proof, written := Written())
+    return TrappingRegion(model, tuple(trapping_inequalities(proof.certificate, setting)), tuple(written.steps))

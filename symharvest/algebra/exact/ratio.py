@@ -81,7 +81,7 @@ class Ratio:
     @staticmethod
     def generator(generator: sp.Expr, ring: Ring | None = None) -> Ratio:
         if ring is None or generator not in ring.index:
-            ring = ring_of(frozenset([generator]))
+            return _lone(generator)
         return Ratio(ring, ring.context.gen(ring.index[generator]))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -172,13 +172,17 @@ class Ratio:
 
     def __hash__(self) -> int:
         if self._hash is None:
-            self._hash = hash(self.key)
+            self._hash = hash((len(self), frozenset(self.degrees.items()), *map(str, self.top.coeffs()[:6])))
         return self._hash
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, int):
             return self.bottom.is_one() and self.top == other
-        return isinstance(other, Ratio) and self.key == other.key
+        if not isinstance(other, Ratio):
+            return False
+        if other.ring is self.ring:
+            return bool(self.top == other.top and self.bottom == other.bottom)
+        return self.degrees == other.degrees and self.key == other.key
 
     def __len__(self) -> int:
         """The number of terms, above and below."""
@@ -318,6 +322,11 @@ class Ratio:
 
 
 _OPERANDS = (Ratio, int, fmpq, fmpz, sp.Rational)
+
+
+@cache
+def _lone(generator: sp.Expr) -> Ratio:
+    return Ratio.generator(generator, ring_of(frozenset([generator])))
 
 
 class _Unordered:

@@ -44,7 +44,7 @@ class Known:
         stated = self.stated.get(factor, ANY_SIGN)
         if len(stated) == 1 or len(factor) == 1:
             return stated
-        return stated & _by_coefficients(factor, tuple((g, self.variables.get(g, ANY_SIGN)) for g in factor.degrees))
+        return stated & by_coefficients(factor, tuple((g, self.variables.get(g, ANY_SIGN)) for g in factor.degrees))
 
     def of(self, value: Ratio) -> Signs:
         """The signs that a ratio can have where it is defined."""
@@ -60,7 +60,7 @@ class Known:
 
 
 @lru_cache(maxsize=50_000)
-def _by_coefficients(polynomial: Ratio, variables: tuple[tuple[sp.Expr, Signs], ...]) -> Signs:
+def by_coefficients(polynomial: Ratio, variables: tuple[tuple[sp.Expr, Signs], ...]) -> Signs:
     """A sum of terms that all lean one way leans that way."""
     doubtful = [(polynomial.ring.index[g], signs) for g, signs in variables if signs != POSITIVE]
     seen: set[int] = set()

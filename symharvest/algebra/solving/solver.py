@@ -39,11 +39,9 @@ class Answer:
 
 def ask(formula: Formula, effort: float, variant: int = 0, *, want_point: bool = True) -> Answer:
     """Whether a two-valued formula has a real solution. Each variant orders the variables differently."""
-    polynomials, generators = formula.polynomials, formula.generators
-    if sum(map(len, polynomials)) > LARGEST_QUERY:
+    if formula.size > LARGEST_QUERY:
         return Answer(None)
-    names = {generator: f"v{i}" for i, generator in enumerate(generators)}
-    texts = {polynomial: _polynomial(polynomial, names) for polynomial in polynomials}
+    names = _names(formula)
     context = z3.Context()
     solver = z3.Tactic("qfnra-nlsat", context).solver()
     solver.set("rlimit", min(int(effort * UNITS_PER_EFFORT), 2**32 - 1))
@@ -53,8 +51,7 @@ def ask(formula: Formula, effort: float, variant: int = 0, *, want_point: bool =
         solver.set("nlsat.shuffle_vars", True, "nlsat.seed", variant)
     elif variant:
         solver.set("nlsat.variable_ordering_strategy", variant)
-    declarations = "".join(f"(declare-const {name} Real)" for name in names.values())
-    solver.from_string(f"{declarations}(assert {_formula(formula, texts.__getitem__)})")
+    solver.from_string(_assertion(formula))
     try:
         result = solver.check()
     except z3.Z3Exception:  # how z3 reports some of its limits
@@ -63,6 +60,23 @@ def ask(formula: Formula, effort: float, variant: int = 0, *, want_point: bool =
         return Answer(None if result == z3.unknown else result == z3.sat)
     model = solver.model()
     return Answer(True, {g: _number(model.eval(z3.Real(name, context), True)) for g, name in names.items()})
+
+
+def as_smtlib(formula: Formula) -> str:
+    """A whole script, whose answer should be "unsat". Comments say what each unknown is."""
+    legend = "".join(f"; {name} is {str(generator)!a}\n" for generator, name in _names(formula).items())
+    return f"{legend}(set-logic QF_NRA)\n{_assertion(formula)}\n(check-sat)\n"
+
+
+def _names(formula: Formula) -> dict[sp.Expr, str]:
+    return {generator: f"v{i}" for i, generator in enumerate(formula.generators)}
+
+
+def _assertion(formula: Formula) -> str:
+    names = _names(formula)
+    texts = {polynomial: _polynomial(polynomial, names) for polynomial in formula.polynomials}
+    declarations = "".join(f"(declare-const {name} Real)\n" for name in names.values())
+    return f"{declarations}(assert {_formula(formula, texts.__getitem__)})"
 
 
 def _formula(formula: Formula, text: Callable[[Ratio], str]) -> str:

@@ -50,7 +50,7 @@ def needs_normal_form(*conditions: sp.Basic) -> bool:
     )
 
 
-def _is_lyapunov_sign(relation: sp.Basic) -> bool:
+def is_lyapunov_sign(relation: sp.Basic) -> bool:
     """All conventions of the first coefficient have one sign, which needs neither a root nor π."""
     return isinstance(relation.lhs, Quantity) and relation.lhs.word in ("l1", "sigma") and relation.rhs == 0
 
@@ -114,7 +114,7 @@ class Reader:
                 if condition.word in GLOBAL_WORDS
                 else self._where_expandable(condition, lambda: self._predicate(condition))
             )
-        if condition.is_Relational and _is_lyapunov_sign(condition):
+        if condition.is_Relational and is_lyapunov_sign(condition):
             signs = RELATION_SIGNS[condition.rel_op]
             return self._where_expandable(
                 condition.lhs, lambda: self._at_hopf(lambda point: has_sign(point.first, signs))

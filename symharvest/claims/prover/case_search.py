@@ -1,10 +1,10 @@
 """What the searches for both kinds of verdict share: the cases, and checked points of their formulas."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from symharvest.algebra.deciding.decision import NORMAL, QUICK, Decision, decide
+from symharvest.algebra.deciding.decision import NORMAL, QUICK, THOROUGH, Decision, decide
 from symharvest.algebra.signs.formula import TRUE, Formula
 from symharvest.claims.claim import Claim
 from symharvest.claims.meaning.cases import Case, cases_of
@@ -14,8 +14,9 @@ from symharvest.claims.prover.thin_sets import thin_sets, whole_exponents
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import is_global
-from symharvest.derivation.blocks import Text, step
+from symharvest.derivation.blocks import Step, Text, step, text
 from symharvest.derivation.result import ByName
+from symharvest.dynamics.checker.verification import Proof
 from symharvest.errors import InputError
 
 MOST_THIN_SETS = 16
@@ -26,8 +27,29 @@ class Search:
     def __init__(self, claim: Claim) -> None:
         self.claim, self.subject = claim, Subject(claim)
         self.is_global = is_global(*self.subject.words)
-        self.cases = [case for case in cases_of(self.subject) if not self.is_empty(case.given.possibly(), QUICK)]
+        self.cases: list[Case] = []
+        self.dropped: list[Case] = []  # their hypotheses cannot hold
+        for case in cases_of(self.subject):
+            (self.dropped if self.is_empty(case.given.possibly(), QUICK) else self.cases).append(case)
         self.open = list(self.cases)
+        self.witness_proofs: list[Proof] = []  # of global words at the witness
+
+    def summary(self, verdict: Verdict) -> Text:
+        """The reason in one sentence, for a verdict with no witness."""
+        if verdict.verdict == "vacuous":
+            return verdict.explanation
+        if verdict.verdict == "refuted":
+            return text("There is no example: the conditions never hold together.")
+        how = (
+            "with a step that rests on the solver z3 alone" if verdict.solver else "and no step rests on a solver alone"
+        )
+        scope = ", wherever the point's denominators are not zero" if self.subject.point_may_divide_by_zero else ""
+        return text("The proof is exact{}, {}.", scope, how)
+
+    def by_solver(self, formulas: Iterable[Formula]) -> tuple[Step, ...]:
+        """The step that says so, if z3 was needed to show that one of these sets is empty."""
+        is_needed = any(self.decide(formula, THOROUGH).method == "solver" for formula in formulas)
+        return (step("The solver z3 proves that no other case occurs.", basis="solver"),) * is_needed
 
     def decide(self, formula: Formula, rounds: int, *, simple: bool = False) -> Decision:
         return decide(formula, rounds, self.subject.model.variables, simple=simple)
@@ -60,6 +82,7 @@ class Search:
                         yield from [reader] if reader.hypotheses() is TRUE else ()
 
     def witnessed(self, verdict: str, explanation: Text, reader: PointReader) -> Verdict:
+        self.witness_proofs = reader.proofs
         evidence = list(dict.fromkeys(reader.evidence))
         checked = step("The witness was checked again by substitution into the original equations.")
         steps = (*evidence * (len(evidence) > 1), checked)  # a single step is already in the explanation

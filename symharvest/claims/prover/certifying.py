@@ -54,5 +54,6 @@ def by_certificate_or_orbits(instance: Instance, predicate: Predicate, starts: F
         for holds in (True, False) if starts is TRUE else (True,):
             if proof := certify(predicate, setting, holds=holds):
                 inner = next((point for _, point in instance.equilibria("interior")), {})
-                return Finding(TRUE if holds else FALSE, proof.steps, inner if predicate.word == "no_cycles" else {})
+                place = inner if predicate.word == "no_cycles" else {}
+                return Finding(TRUE if holds else FALSE, proof.steps, place, proof=proof)
     return by_orbits(instance, predicate, starts)

@@ -5,6 +5,7 @@ accepted only from `claims.witness`, which substitutes it into the original equa
 """
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 from symharvest.algebra.deciding.decision import NORMAL, THOROUGH
@@ -22,6 +23,7 @@ from symharvest.claims.verdict import Verdict
 from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import l1
 from symharvest.derivation.blocks import Equation, Step, Text, equations, listed, text
+from symharvest.dynamics.checker.verification import Proof
 
 SAMPLES, FEWEST_SAMPLES = 200, 10
 
@@ -30,13 +32,15 @@ class Prover(Search):
     def __init__(self, claim: Claim) -> None:
         super().__init__(claim)
         self.blocked: list[Case] = []  # neither provable nor refutable through their formulas
-        self.steps: list[Step] = []
+        self.steps: list[Step] = []  # of the cases that were settled point by point
+        self.enumerated: list[Case] = []
+        self.proofs: list[Proof] = []
         self.counterexample: PointReader | None = None
 
     def verdicts(self) -> Iterator[Verdict]:
         """Each improves on the last."""
         for case in self.cases:
-            self.steps += certify_case(case)
+            self.proofs += certify_case(case)
         for rounds in (NORMAL, THOROUGH):
             for case in list(self.open):
                 if (refuted := self._work_on(case, rounds)) is not None:
@@ -54,13 +58,9 @@ class Prover(Search):
         """With little effort, and no search for a witness."""
         for case in self.cases:
             certify_case(case)
-            if not self.is_empty(_doubt(case), NORMAL):
+            if not self.is_empty(doubt_of(case), NORMAL):
                 return False
         return self._nonvacuous(NORMAL).verdict == "proved"
-
-    def _close(self, case: Case, steps: list[Step]) -> None:
-        self.open.remove(case)
-        self.steps += steps
 
     def _work_on(self, case: Case, rounds: int) -> Verdict | None:
         """Close the case, block it, leave it open, or refute the claim."""
@@ -69,11 +69,13 @@ class Prover(Search):
             if reader := _failing(points):
                 return self._refuted(reader)
             if all(reader.conclusion() is TRUE and not reader.is_numerical for reader in points):
-                self._close(case, proof_steps.enumeration_steps(points))
+                self.open.remove(case)
+                self.enumerated.append(case)
+                self.steps += proof_steps.enumeration_steps(points)
                 return None
-        doubt = self.decide(_doubt(case), rounds)
+        doubt = self.decide(doubt_of(case), rounds)
         if doubt.satisfiable is False:
-            self._close(case, proof_steps.case_steps(case, doubt.method))
+            self.open.remove(case)
             return None
         failure = FALSE if case.is_border and needs_derivatives(self.claim.conclusion) else (~case.conclusion).surely()
         strict, weak = case.formula(failure.strict()), case.formula(failure)
@@ -115,7 +117,8 @@ class Prover(Search):
                 if isinstance(self.claim.at, str)
                 else "The hypotheses can never hold."
             )
-            return Verdict(self.claim, "vacuous", text(subject))
+            steps = self.by_solver(case.given.possibly() for case in (*self.cases, *self.dropped))
+            return Verdict(self.claim, "vacuous", text(subject), steps=steps)
         example = next(self._example(rounds), None)
         if example is None:
             reason = "There is no counterexample, but no point was found at which the hypotheses hold."
@@ -123,11 +126,11 @@ class Prover(Search):
         example.further = None
         if example.conclusion() is FALSE:
             raise AssertionError(f"a proof contradicts substitution at {example.witness()}")
-        method = proof_steps.method(self.steps, any(case.certified for case in self.cases))
-        scope = ", wherever the point's denominators are not zero" if self.subject.point_may_divide_by_zero else ""
-        return Verdict(
-            self.claim, "proved", text("It follows by {}{}.", method, scope), steps=tuple(dict.fromkeys(self.steps))
-        )
+        doubts = [doubt_of(case) for case in self.cases if case not in self.enumerated]
+        by_solver = self.by_solver([*doubts, *(case.given.possibly() for case in self.dropped)])
+        steps = (*self.steps, *(item for proof in self.proofs for item in proof.steps), *by_solver)
+        proved = Verdict(self.claim, "proved", (), steps=tuple(dict.fromkeys(steps)))
+        return replace(proved, explanation=self.summary(proved))
 
     def _without_proof(self) -> Iterator[Verdict]:
         """Look for a counterexample where the formulas could not, and otherwise say how far the claim got."""
@@ -181,7 +184,7 @@ class Prover(Search):
             ):
                 return None
         case = min(self.blocked, key=lambda case: case.is_border)
-        self.counterexample = next(self.readers(case, _doubt(case), NORMAL), None)
+        self.counterexample = next(self.readers(case, doubt_of(case), NORMAL), None)
         place = (
             text(", as at {}", listed(equations(self.counterexample.witness()), ", ")) if self.counterexample else ""
         )
@@ -216,6 +219,6 @@ def _failing(readers: Iterable[PointReader]) -> PointReader | None:
     return next((reader for reader in readers if reader.conclusion() is FALSE), None)
 
 
-def _doubt(case: Case) -> Formula:
+def doubt_of(case: Case) -> Formula:
     """Where the hypotheses may hold and the conclusion is not sure to."""
     return case.formula(~case.conclusion.surely())

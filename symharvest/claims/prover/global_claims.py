@@ -6,6 +6,7 @@ from itertools import chain
 
 import sympy as sp
 
+from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict, restrict_formula
 from symharvest.algebra.signs.formula import TRUE, AnyOf, Formula, all_of, any_of, nonzero, zero
@@ -14,9 +15,10 @@ from symharvest.claims.claim import Claim
 from symharvest.claims.meaning.cases import Case
 from symharvest.claims.prover.certifying import certify
 from symharvest.claims.words import GLOBAL_WORDS, Predicate, hopf, subcritical, supercritical, words_in
-from symharvest.derivation.blocks import Step, Text, text
+from symharvest.derivation.blocks import Text, listed, text
 from symharvest.dynamics.checker.outflow import outflow
 from symharvest.dynamics.checker.setting import Setting, copies, is_empty
+from symharvest.dynamics.checker.verification import Proof
 from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.model.assumptions import selected_states
 from symharvest.model.relations import conjuncts, plain_condition
@@ -44,9 +46,9 @@ def _settings(case: Case) -> list[Setting]:
     return [whole, *(replace(whole, assumed=simplify(assumed & option)) for option in choice)]
 
 
-def certify_case(case: Case) -> list[Step]:
-    """Mark the global conjuncts that have a certificate, and return the steps of their proofs."""
-    steps: list[Step] = []
+def certify_case(case: Case) -> list[Proof]:
+    """Mark the global conjuncts that have a certificate, and return their proofs."""
+    found: list[Proof] = []
     for part, predicate, holds in global_parts(case.reader.subject.claim):
         whole, *alternatives = _settings(case)
         proofs = [certify(predicate, whole, holds=holds)]
@@ -56,8 +58,18 @@ def certify_case(case: Case) -> list[Step]:
             ]
         if all(proofs):
             case.certified.add(part)
-            steps += [item for proof in proofs if proof for item in proof.steps]
-    return steps
+            found += [replace(proof, case=_difference(case, proof.setting, whole)) for proof in proofs if proof]
+    return found
+
+
+def _difference(case: Case, setting: Setting, whole: Setting) -> Text:
+    """What sets this proof apart from the others of its claim."""
+    parts = [readable.condition(p) for p in setting.assumed.conjuncts if p not in whole.assumed.conjuncts]
+    piece = case.reader.piece
+    inside = (
+        [text("the equilibrium has {}", piece.description)] if case.reader.subject.claim.at and piece.switches else []
+    )
+    return listed([*inside, *parts])
 
 
 def suspects(case: Case) -> Iterator[Formula]:

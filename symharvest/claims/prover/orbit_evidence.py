@@ -149,7 +149,7 @@ def _escape(model: Model, orbit: Any, starts: Formula) -> Finding | None:
         if proof := prove_unbounded(Setting(model, TRUE), orbit.points[:, index]):
             far, start = proof.certificate.start, _exact(model, orbit.points[:, 0])  # type: ignore[union-attr]
             if starts is TRUE:
-                return Finding(FALSE, proof.steps, _exact(model, map(float, far)))
+                return Finding(FALSE, proof.steps, _exact(model, map(float, far)), proof=proof)
             sentence = "The computed orbit from {} reaches {}, from where it is proved to grow without bound."
             arrival = step(sentence, shown(start), sp.Tuple(*far), basis="numerical")
             return Finding(FALSE, (*proof.steps, arrival), start, True)

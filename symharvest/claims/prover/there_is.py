@@ -66,5 +66,7 @@ class ExampleSearch(Search):
         meaningful = (case.formula((case.conclusion | ~case.conclusion).possibly()) for case in self.cases)
         if self.cases and all(self.is_empty(formula, QUICK) for formula in meaningful):
             return Verdict(self.claim, "undecided", text("The conclusion is undefined wherever the hypotheses hold."))
-        reason = "There is no example: elimination and the solver z3 prove that the conditions never hold together."
-        return Verdict(self.claim, "refuted", text(reason))
+        targets = [case.formula(case.conclusion.possibly()) for case in self.cases]
+        steps = self.by_solver([*targets, *(case.given.possibly() for case in self.dropped)])
+        refuted = Verdict(self.claim, "refuted", (), steps=steps)
+        return replace(refuted, explanation=self.summary(refuted))

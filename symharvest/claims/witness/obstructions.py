@@ -18,6 +18,7 @@ from symharvest.claims.words import Predicate
 from symharvest.derivation.blocks import Step, step
 from symharvest.dynamics.checker.outflow import outflow
 from symharvest.dynamics.checker.setting import Setting
+from symharvest.dynamics.checker.verification import Proof
 from symharvest.errors import InputError
 from symharvest.local.normal_forms.classification import classify
 from symharvest.local.normal_forms.jets import Jet
@@ -35,6 +36,7 @@ class Finding:
     state: Point = field(default_factory=dict)  # where the evidence lies
     is_numerical: bool = False
     is_plausible: bool = False  # the truth is unknown, but computed orbits agree with the word
+    proof: Proof | None = None  # whose steps these are
 
 
 Examiner = Callable[[Instance, Predicate, Formula], Finding]

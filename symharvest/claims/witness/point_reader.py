@@ -21,6 +21,7 @@ from symharvest.claims.witness.instance import Instance
 from symharvest.claims.witness.obstructions import Examiner, Finding, examine
 from symharvest.claims.words import Predicate, Quantity, words_in
 from symharvest.derivation.blocks import Step
+from symharvest.dynamics.checker.verification import Proof
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.model.assumptions import selected_states, state_domain
 
@@ -57,6 +58,12 @@ class PointReader(Reader):
 
     def is_analytic(self, parameters: tuple[sp.Symbol, ...]) -> Formula:
         return TRUE if self.piece and self.piece.analytic(parameters).at(self.point) is TRUE else FALSE
+
+    @property
+    def proofs(self) -> list[Proof]:
+        """The certificates behind its global words, if nothing else is."""
+        findings = [finding for finding in self._findings.values() if finding.steps]
+        return [finding.proof for finding in findings if finding.proof] if all(f.proof for f in findings) else []
 
     @cached_property
     def instance(self) -> Instance:

@@ -1,5 +1,8 @@
 """The checker's rule for permanence by comparison, in any dimension."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import sympy as sp
 
 from symharvest.algebra.exact.monomials import by_monomial
@@ -7,7 +10,9 @@ from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import Converter, differentiable, restrict
 from symharvest.algebra.signs.formula import (
     FALSE,
+    POSITIVE,
     TRUE,
+    ZERO,
     Formula,
     all_of,
     any_of,
@@ -15,9 +20,10 @@ from symharvest.algebra.signs.formula import (
     positive,
     zero,
 )
-from symharvest.derivation.blocks import Rate, listed, step, text
+from symharvest.derivation.blocks import Label, Rate, listed, step, text
 from symharvest.dynamics.checker.certificates import Floors
 from symharvest.dynamics.checker.flow_rules import Rule, lipschitz, region_formula, trapping, trapping_inequalities
+from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.model.assumptions import fixed_values, jumps
 from symharvest.model.pieces import Piece, along
@@ -51,12 +57,21 @@ def floors(certificate: Floors, setting: Setting) -> Rule:
 
         return known & zero(setting.states[i]) & any_of(map(fails, model.pieces))
 
+    def growth_when_rare(i: int) -> Iterator[Needed]:
+        """The part of `stalls` that a reader must see."""
+        label, state = Label("rho", r"\rho"), model.variables[i]
+        for piece in model.pieces:
+            where = known & trapped & piece.closure & zero(setting.states[i]) & zero(piece.field[i])
+            opening = text("Let {} be the growth rate per head of {}, at a state with", label, state)
+            yield replace(Needed.sign(where, label, piece.jacobian[i][i], POSITIVE), opening=opening)
+
     while left:
         index = next((i for i in left if is_empty(setting.assumed & stalls(i))), left[0])
         yield stalls(index)
+        yield from growth_when_rare(index)
         earlier = [v for i, v in enumerate(model.variables) if i not in left]
         scope = text(", with {} away from zero", listed(earlier)) if earlier else ""
-        yield step("In that region{}, {} grows when it is rare.", scope, model.variables[index], basis="solver")
+        yield step("In that region{}, {} grows when it is rare.", scope, model.variables[index])
         known &= positive(setting.states[index])
         left.remove(index)
     yield step("By comparison, each state ends up above a floor that does not depend on the start.", basis="theorem")
@@ -71,5 +86,7 @@ def _logistic_floor(setting: Setting, variable: sp.Symbol, minorant: sp.Expr) ->
     )
     yield ~(convert.defined & positive(restrict(growth, {variable: Ratio.number(0)}))) if is_own else TRUE
     for piece in setting.model.pieces:
-        yield setting.inside & piece.closure & negative(along(piece, state) - state * growth)
-    yield step("Everywhere, {}.", sp.Ge(Rate(variable), variable * minorant, evaluate=False), basis="solver")
+        margin = along(piece, state) - state * growth
+        shown = piece.rates[piece.variables.index(variable)] - variable * minorant
+        yield Needed(setting.inside & piece.closure, ((shown, margin, POSITIVE | ZERO),))
+    yield step("Everywhere, {}.", sp.Ge(Rate(variable), variable * minorant, evaluate=False))

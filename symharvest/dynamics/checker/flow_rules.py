@@ -12,10 +12,18 @@ from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.matrices import dot
 from symharvest.algebra.exact.monomials import by_monomial
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.conversion import Converter, derivative, differentiable, restrict_formula, to_formula
+from symharvest.algebra.signs.conversion import (
+    Converter,
+    derivative,
+    differentiable,
+    restrict,
+    restrict_formula,
+    to_formula,
+)
 from symharvest.algebra.signs.formula import (
     FALSE,
     NONZERO,
+    POSITIVE,
     TRUE,
     ZERO,
     Atom,
@@ -32,13 +40,16 @@ from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.algebra.solving.triangular import product
 from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, step, text
 from symharvest.dynamics.checker.certificates import Escape, Invariant, Trapping
+from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.model.assumptions import fixed_values, gaps, jumps, unmodelled
-from symharvest.model.pieces import along
+from symharvest.model.pieces import Piece, along
 from symharvest.model.relations import plain_condition
 
-Rule = Iterator[Formula | Step]
-W = Label("W", "W")
+Rule = Iterator[Formula | Needed | Step]
+W, W_RATE = Label("W", "W"), Label("W'", "W'")
+WALL, WALL_RATE = Label("g", "g"), Label("g'", "g'")
+AT_LEAST_ZERO = POSITIVE | ZERO
 
 
 def lipschitz(setting: Setting, within: Formula) -> Iterator[Formula]:
@@ -75,11 +86,19 @@ def _reachable(setting: Setting, kept: Sequence[sp.Symbol]) -> Formula:
 def positivity(setting: Setting, wanted: Sequence[sp.Symbol]) -> Rule:
     yield setting.inside & gaps(setting.model)
     yield FALSE if {*wanted} <= {*kept_positive(setting)} else TRUE
-    yield step(
-        "No rate is negative where its own state is zero, so {} stay{} positive.",
-        listed(wanted),
-        "s" * (len(wanted) == 1),
-    )
+    for variable in wanted:
+        rates = dict.fromkeys(_on_its_axis(setting, piece, variable) for piece in setting.model.pieces)
+        shown = [Equation(Rate(variable), rate) for rate in rates if rate is not None]
+        yield step("Where {}, we have {}.", sp.Eq(variable, 0, evaluate=False), listed(shown, " or "))
+    stay = "stays" if len(wanted) == 1 else "stay"
+    yield step("No such rate is negative, and each is Lipschitz there, so {} {} positive.", listed(wanted), stay)
+
+
+def _on_its_axis(setting: Setting, piece: Piece, variable: sp.Symbol) -> sp.Expr | None:
+    """The rate of a state where it is zero, if the piece reaches there."""
+    if is_empty(setting.assumed & setting.domain & piece.closure & zero(Ratio.generator(variable))):
+        return None
+    return readable.tidy(restrict(piece.field[piece.variables.index(variable)], {variable: Ratio.number(0)}))
 
 
 def region_formula(setting: Setting, region: sp.Basic) -> Formula:
@@ -134,13 +153,12 @@ def invariant(certificate: Invariant, setting: Setting) -> Rule:
         dependent = all_of(zero(dot(multipliers, [derivative(f, v) for f in faces])) for v in setting.model.variables)
         yield within & active & dependent & any_of(map(nonzero, multipliers))
     for wall in others:
+        yield step("The region has the wall {}, with {}.", sp.Ge(WALL, 0), Equation(WALL, readable.tidy(wall)))
         for piece in setting.model.pieces:
-            yield within & piece.closure & zero(wall) & negative(along(piece, wall))
-        yield step(
-            "Where {} on the region's boundary, the field points inward or along it.",
-            readable.condition(zero(wall), setting.model.variables),
-            basis="solver",
-        )
+            on_it = within & piece.closure & zero(wall)
+            yield Needed.sign(on_it, WALL_RATE, along(piece, wall), AT_LEAST_ZERO, "Take a point on it, so that")
+    if others:
+        yield step("On each wall the field points inward or along it.")
     yield step("So no orbit leaves the region while it is in the domain (Nagumo's theorem).", basis="theorem")
 
 
@@ -173,25 +191,26 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
         capped = all_of(map(positive, caps.values()))
         yield capped & ~(convert.defined & all_of(map(positive, [decay, *weights.values()])))
         below = capped & all_of(nonnegative(cap - Ratio.generator(v) ** degree) for v, cap in caps.items())
+        yield step("Let {}.", Equation(W, bound.function))
         for piece in model.pieces:
             yield setting.inside & piece.closure & ~piece.defined
-            exceeds = below & positive(along(piece, function) + decay * function - ceiling)
-            yield setting.inside & piece.closure & exceeds
-            yield reach & ~setting.inside & piece.region & piece.defined & exceeds if reach != setting.inside else FALSE
+            change = along(piece, function)
+            margin = (
+                bound.ceiling - bound.decay * bound.function - W_RATE,
+                ceiling - decay * function - change,
+                AT_LEAST_ZERO,
+            )
+            on_axes = reach & ~setting.inside & piece.region & piece.defined if reach != setting.inside else FALSE
+            yield Needed(below & setting.inside & piece.closure, (margin,), {W_RATE: change})
+            yield Needed(below & on_axes, (margin,)).formula
         covered |= {monomial[0][0] for monomial in weights}
         limits = [sp.Le(v**degree, cap, evaluate=False) for v, cap in bound.caps]
-        inequality = sp.Le(Rate(W), bound.ceiling - bound.decay * W, evaluate=False)
-        yield step(
-            "Let {}. {}",
-            Equation(W, bound.function),
-            text("Wherever {},", listed(limits)) if limits else "Then",
-            show=[inequality],
-            basis="solver",
-        )
+        inequality = sp.Le(W_RATE, bound.ceiling - bound.decay * W, evaluate=False)
+        yield step("{}", text("So wherever {},", listed(limits)) if limits else "Hence", show=[inequality])
     yield (setting.inside & gaps(model)) | (setting.domain & unmodelled(model))
     yield FALSE if covered == {*model.variables} else TRUE
     yield step(
-        "So every orbit is bounded, and approaches the region",
+        "By comparison, every orbit is bounded and approaches the region",
         show=trapping_inequalities(certificate, setting),
         basis="theorem",
     )
@@ -230,7 +249,10 @@ def escape(certificate: Escape, setting: Setting) -> Rule:
     yield from lipschitz(setting, within)
     for function, piece in itertools.product(functions, model.pieces):
         is_least = all_of(nonnegative(other - function) for other in functions)
-        yield within & piece.closure & is_least & negative(along(piece, function) - speed)
+        change, label = along(piece, function), Label("F'", "F'")
+        yield step("Let {}.", Equation(Label("F", "F"), function.expanded()))
+        margin = (label - certificate.speed, change - speed, AT_LEAST_ZERO)
+        yield Needed(within & piece.closure & is_least, (margin,), {label: change})
     yield from positivity(setting, model.variables) if model.domain == "positive" else ()
     if certificate.region is not sp.true:
         yield step("Consider the region {}.", certificate.region)

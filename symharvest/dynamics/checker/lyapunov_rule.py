@@ -1,5 +1,6 @@
 """The checker's rule for Lyapunov functions of Volterra's type, in any dimension."""
 
+from dataclasses import dataclass
 from itertools import compress
 
 import sympy as sp
@@ -9,14 +10,35 @@ from symharvest.algebra.deciding.decision import is_impossible
 from symharvest.algebra.exact.matrices import dot
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import Converter, derivative, restrict_formula
-from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, any_of, negative, nonzero, positive, zero
-from symharvest.derivation.blocks import Equation, Label, listed, step
+from symharvest.algebra.signs.formula import (
+    FALSE,
+    NEGATIVE,
+    TRUE,
+    ZERO,
+    Formula,
+    all_of,
+    any_of,
+    negative,
+    positive,
+    zero,
+)
+from symharvest.derivation.blocks import Equation, Label, listed, step, text
 from symharvest.dynamics.checker.certificates import Volterra
 from symharvest.dynamics.checker.flow_rules import Rule, lipschitz, positivity
+from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.model.assumptions import fixed_values
 
-V = Label("V", "V")
+V, V_RATE = Label("V", "V"), Label("V'", "V'")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Shifted(Needed):
+    setting: Setting
+
+    @property
+    def formula(self) -> Formula:
+        return _easiest(self.setting, super().formula)
 
 
 def volterra(certificate: Volterra, setting: Setting) -> Rule:
@@ -49,19 +71,19 @@ def volterra(certificate: Volterra, setting: Setting) -> Rule:
         weight * ((x - c) / x**power if is_present else 1 if model.domain == "positive" else x - c)
         for weight, x, c, power, is_present in zip(weights, setting.states, centers, powers, present, strict=True)
     ]
-    still = FALSE
-    for piece in model.pieces:
-        change = dot(slopes, piece.field)
-        yield _easiest(setting, within & piece.closure & positive(change))
-        still |= within & piece.closure & zero(change)
-    yield from _only_the_equilibrium(setting, still, list(compress(range(len(used)), used)))
     terms = map(_term, model.variables, map(readable.tidy, centers), powers, present, [model.domain] * len(used))
     yield step(
         "With the equilibrium at {}, consider the Lyapunov function",
         sp.Tuple(*map(readable.tidy, centers)),
         show=[Equation(V, sp.Add(*map(sp.Mul, certificate.weights, terms)))],
     )
-    yield step("It never increases along an orbit, and is constant along none but the equilibrium.", basis="solver")
+    still = FALSE
+    for piece in model.pieces:
+        change = dot(slopes, piece.field)
+        yield _Shifted(within & piece.closure, ((V_RATE, change, NEGATIVE | ZERO),), {V_RATE: change}, setting=setting)
+        still |= within & piece.closure & zero(change)
+    yield from _only_the_equilibrium(setting, still, list(compress(range(len(used)), used)))
+    yield step("So it never increases along an orbit, and is constant along none but the equilibrium.")
     if followers := [v for v, is_used in zip(model.variables, used, strict=True) if not is_used]:
         yield step(
             "No other rate depends on {}, which decays linearly and so follows the other states.",
@@ -94,15 +116,18 @@ def _easiest(setting: Setting, formula: Formula) -> Formula:
     return shifted if is_impossible(setting.assumed & shifted) else formula
 
 
+def _pinned(setting: Setting, still: Formula, offset: Ratio) -> Needed:
+    opening = text("An orbit along which {} is constant has", V)
+    return _Shifted(still, ((readable.tidy(offset), offset, ZERO),), opening=opening, setting=setting)
+
+
 def _only_the_equilibrium(setting: Setting, still: Formula, left: list[int]) -> Rule:
     """On an orbit along which V is constant, a state that must equal x* has a rate of zero, which may pin another."""
     assert setting.equilibrium is not None
     offsets = [x - setting.equilibrium[v] for v, x in zip(setting.model.variables, setting.states, strict=True)]
     while left:
-        moves = ((i, _easiest(setting, still & nonzero(offsets[i]))) for i in left)
-        index, moved = next(
-            ((i, formula) for i, formula in moves if is_empty(setting.assumed & formula)), (left[0], TRUE)
-        )
-        yield moved
+        pins = {i: _pinned(setting, still, offsets[i]) for i in left}
+        index = next((i for i in left if is_empty(setting.assumed & pins[i].formula)), left[0])
+        yield pins[index]
         still &= zero(offsets[index]) & any_of(p.closure & zero(p.field[index]) for p in setting.model.pieces)
         left.remove(index)

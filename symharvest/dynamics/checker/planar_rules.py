@@ -1,6 +1,7 @@
 """The checker's rules that rest on the topology of the plane. Each rejects a model with more than two variables."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from dataclasses import replace
 from itertools import product
 
 import sympy as sp
@@ -11,20 +12,22 @@ from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict, restrict_formula
 from symharvest.algebra.signs.formula import (
     FALSE,
+    NEGATIVE,
+    POSITIVE,
     TRUE,
+    ZERO,
     Atom,
     Formula,
+    Signs,
     all_of,
     any_of,
-    has_sign,
     negative,
-    nonpositive,
     nonzero,
     positive,
     zero,
 )
 from symharvest.algebra.signs.inspection import Known, simplify
-from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, step, text
+from symharvest.derivation.blocks import Equation, Label, Step, listed, step, text
 from symharvest.dynamics.checker.certificates import (
     BoundaryAttractor,
     Cells,
@@ -38,11 +41,18 @@ from symharvest.dynamics.checker.certificates import (
 from symharvest.dynamics.checker.divergence import divergence
 from symharvest.dynamics.checker.floor_rule import floors
 from symharvest.dynamics.checker.flow_rules import Rule, is_linear, lipschitz, region_formula, trapping
+from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
+from symharvest.local import labels
 from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.model.assumptions import fixed_values, selected_states
+from symharvest.model.pieces import Piece
 
 B, DIVERGENCE = Label("B", "B"), Label("div(B*f)", r"\operatorname{div}(Bf)")
+
+
+CORE = Label("G", "G")
+AT_REST = "Take an equilibrium with"
 
 
 def is_simply_connected(setting: Setting, region: Formula) -> bool:
@@ -86,15 +96,18 @@ def divergence_sign(certificate: Dulac, setting: Setting) -> Rule:
             continue
         found = divergence(piece, certificate.function, fixed_values(setting.model))
         yield within & piece.closure & ~found.valid
-        yield extent & has_sign(found.core, {-certificate.sign})
+        signs = frozenset({0, certificate.sign})
+        if found.weight == 1:
+            yield Needed.sign(extent, DIVERGENCE, found.core, signs)
+        else:
+            yield step("Then", show=[Equation(DIVERGENCE, found.weight * CORE)])
+            yield Needed.sign(extent, CORE, found.core, signs)
         # A polynomial that is not identically zero vanishes on a set of measure zero.
         coefficients = by_monomial(found.core.numerator, piece.variables)
         is_polynomial = all(generator.is_Symbol for monomial in coefficients for generator, _ in monomial)
         yield (extent & (all_of(map(zero, coefficients.values())) if is_polynomial else zero(found.core)))
-        place = "Then" if piece.region is TRUE else text("Where {},", piece.description)
-        yield step("{}", place, show=[Equation(DIVERGENCE, found.weight * readable.tidy(found.core))])
     side = "positive" if certificate.sign > 0 else "negative"
-    yield step("The divergence is {} almost everywhere in the region.", side, basis="solver")
+    yield step("As it does not vanish identically, the divergence is {} almost everywhere in the region.", side)
 
 
 def possible_centers(setting: Setting, region: sp.Basic) -> list[Setting]:
@@ -119,7 +132,9 @@ def no_cycles(certificate: NoCycles, setting: Setting) -> Rule:
     if len(cases) != len(certificate.functions) or any(f.region != certificate.region for f in certificate.functions):
         yield TRUE
     if not cases:
-        yield step("The region holds no equilibrium other than saddles.", basis="solver")
+        for piece, formula in setting.equilibria(within):
+            yield Needed.sign(formula, labels.DET, Spectrum.of_matrix(piece.jacobian).det, NEGATIVE, AT_REST)
+        yield step("The region holds no equilibrium other than saddles.")
         yield step("A closed orbit would surround an equilibrium of index 1, so there is none.", basis="theorem")
     for case, function in zip(cases, certificate.functions, strict=False):
         assert case.equilibrium is not None
@@ -127,7 +142,10 @@ def no_cycles(certificate: NoCycles, setting: Setting) -> Rule:
         if function.function.has(*marks):
             yield step("A closed orbit would surround an equilibrium {}.", sp.Tuple(*marks), basis="theorem")
         for item in dulac(function, case):
-            yield item if isinstance(item, Step) else case.assumed & item
+            if isinstance(item, Needed):
+                yield replace(item, where=case.assumed & item.where)
+            else:
+                yield item if isinstance(item, Step) else case.assumed & item
 
 
 def crossed_axis(setting: Setting, variable: sp.Symbol) -> Formula:
@@ -149,13 +167,13 @@ def cell_by_cell(certificate: Cells, setting: Setting) -> Rule:
     yield FALSE if [part.region for part in certificate.parts] == cells(certificate.region, certificate.axes) else TRUE
     yield from lipschitz(setting, setting.inside & region_formula(setting, certificate.region).possibly())
     yield from (crossed_axis(setting, variable) for variable in certificate.axes)
-    yield step("No orbit crosses a line on which {} is zero.", listed(certificate.axes, " or "), basis="solver")
+    yield step("No orbit crosses a line on which {} is zero.", listed(certificate.axes, " or "))
     for part in certificate.parts:
         yield step("Consider the region {}.", part.region)
         yield from dulac(part, setting) if isinstance(part, Dulac) else no_cycles(part, setting)
 
 
-def _axes(setting: Setting) -> Generator[Formula | Step, None, list[int]]:
+def _axes(setting: Setting) -> Generator[Formula | Needed | Step, None, list[int]]:
     """Each axis is invariant, or the field crosses it inward everywhere. Returns the states that can be absent."""
     yield FALSE if len(setting.model.variables) <= 2 else TRUE
     yield from lipschitz(setting, setting.domain)
@@ -191,22 +209,39 @@ def _repelling_origin(setting: Setting) -> Formula:
     )
 
 
-def _uninvaded(setting: Setting, absent: list[int]) -> Formula:
-    """The boundary equilibria at which no absent species has a positive growth rate."""
-    return any_of(
-        formula & ~any_of(zero(setting.states[i]) & positive(piece.jacobian[i][i]) for i in absent)
-        for piece, formula in (setting.equilibria(selected_states(setting.model, "boundary")) if absent else ())
-    )
+def _invasions(setting: Setting, absent: list[int], among: Formula = TRUE) -> Iterator[Needed]:
+    """At each boundary equilibrium, some absent species has a positive growth rate per head."""
+    variables, nought = setting.model.variables, Ratio.number(0)
+    for piece, formula in setting.equilibria(selected_states(setting.model, "boundary")) if absent else ():
+        for zeros in product((True, False), repeat=len(absent)):
+            gone = [i for i, is_zero in zip(absent, zeros, strict=True) if is_zero]
+            where = formula & among & all_of((zero if i in gone else nonzero)(setting.states[i]) for i in absent)
+            if simplify(where) is not FALSE:
+                rates = {_invasion_label(i): restrict(piece.jacobian[i][i], {variables[i]: nought}) for i in gone}
+                options = tuple((label, rate, POSITIVE) for label, rate in rates.items())
+                names = [text("{} is the growth rate per head of {}", _invasion_label(i), variables[i]) for i in gone]
+                opening = text(
+                    "Take a boundary equilibrium{}, with", (names and text(", where {}", listed(names))) or ""
+                )
+                yield Needed(where, options, rates, opening)
 
 
-def _invasion_rates(setting: Setting, absent: list[int]) -> list[Equation]:
-    rates = (
-        (setting.model.variables[i], restrict(piece.jacobian[i][i], {setting.model.variables[i]: Ratio.number(0)}))
-        for i in absent
-        for piece in setting.model.pieces
-        if not is_empty(setting.assumed & piece.closure & zero(setting.states[i]))
-    )
-    return [Equation(Rate(variable) / variable, readable.tidy(rate)) for variable, rate in dict.fromkeys(rates)]
+def _invasion_label(index: int) -> Label:
+    return Label(f"rho{index + 1}", rf"\rho_{{{index + 1}}}")
+
+
+def _linear_type(equilibria: Formula, piece: Piece, trace: Signs) -> Iterator[Needed]:
+    """A sink, or with a positive trace a source."""
+    spectrum = Spectrum.of_matrix(piece.jacobian)
+    yield Needed.sign(equilibria, labels.TRACE, spectrum.trace, trace, AT_REST)
+    if spectrum.size == 2:
+        yield Needed.sign(equilibria, labels.DET, spectrum.det, POSITIVE, AT_REST)
+
+
+def _is_the_equilibrium(setting: Setting, equilibria: Formula) -> Iterator[Needed]:
+    for variable, center in (setting.equilibrium or {}).items():
+        offset = Ratio.generator(variable) - center
+        yield Needed(equilibria, ((variable - readable.tidy(center), offset, ZERO),), opening=(AT_REST,))
 
 
 def permanence(certificate: Permanence, setting: Setting) -> Rule:
@@ -217,15 +252,14 @@ def permanence(certificate: Permanence, setting: Setting) -> Rule:
     crossed inward.
     """
     absent = yield from _axes(setting)
-    yield _uninvaded(setting, absent)
+    invasions = list(_invasions(setting, absent))
+    yield from (invasion.formula for invasion in invasions)  # first, as this is what usually fails
     yield from trapping(certificate.trapping, setting)
     if absent:
-        yield step("A species that is absent has the growth rate", show=_invasion_rates(setting, absent))
-        yield step("At every boundary equilibrium, one of these rates is positive.", basis="solver")
+        yield from invasions
+        yield step("At every boundary equilibrium, then, some absent species grows when it is rare.")
     elif setting.model.domain == "positive":
-        yield step(
-            "The field points inward on the boundary, except perhaps at an origin that orbits leave.", basis="solver"
-        )
+        yield step("The field points inward on the boundary, except perhaps at an origin that orbits leave.")
     if setting.model.domain == "positive":
         yield step(
             "So orbits end up at a distance from the boundary that does not depend on their start (Hutson's theorem).",
@@ -244,9 +278,10 @@ def cycle(certificate: Cycle, setting: Setting) -> Rule:
     """
     yield FALSE if len(setting.model.variables) == 2 else TRUE
     for piece, formula in setting.equilibria(setting.inside):
-        yield formula & ~(piece.interior & Spectrum.of_matrix(piece.jacobian).mirrored().stable)
+        yield formula & ~piece.interior
+        yield from _linear_type(formula, piece, POSITIVE)
+    yield step("So every equilibrium in the interior repels.")
     yield from _kept_inside(certificate.permanence, setting)
-    yield step("Every equilibrium in the interior repels.", basis="solver")
     yield step("By the Poincaré–Bendixson theorem, there is a closed orbit.", basis="theorem")
 
 
@@ -258,10 +293,10 @@ def interior_attractor(certificate: InteriorAttractor, setting: Setting) -> Rule
     assert setting.equilibrium is not None
     yield ~restrict_formula(setting.inside, setting.equilibrium)
     for piece, formula in setting.equilibria(setting.inside):
-        yield formula & ~setting.at_equilibrium()
-        yield formula & nonpositive(Spectrum.of_matrix(piece.jacobian).det)
+        yield from _is_the_equilibrium(setting, formula)
+        yield Needed.sign(formula, labels.DET, Spectrum.of_matrix(piece.jacobian).det, POSITIVE, AT_REST)
+    yield step("So the equilibrium is the only one in the interior, and is no saddle.")
     yield from _kept_inside(certificate.permanence, setting)
-    yield step("The equilibrium is the only one in the interior, and has a positive determinant.", basis="solver")
     yield FALSE if certificate.dulac.region is sp.true else TRUE
     yield from dulac(certificate.dulac, setting)
     yield step(
@@ -276,16 +311,17 @@ def boundary_attractor(certificate: BoundaryAttractor, setting: Setting) -> Rule
     of boundary equilibria, and one that can be invaded is no limit. In one dimension the equilibrium may be
     interior."""
     for piece, formula in setting.equilibria(setting.domain):
-        yield formula & setting.at_equilibrium() & ~(piece.interior & Spectrum.of_matrix(piece.jacobian).stable)
-        yield formula & setting.inside & (~setting.at_equilibrium() if len(piece.variables) == 1 else TRUE)
+        yield formula & setting.at_equilibrium() & ~piece.interior
+        yield from _linear_type(formula & setting.at_equilibrium(), piece, NEGATIVE)
+        others = ~setting.at_equilibrium() if len(piece.variables) == 1 else TRUE
+        yield Needed(formula & setting.inside & others, opening=("Suppose that an interior equilibrium has",))
     absent = yield from _axes(setting)
-    yield _uninvaded(setting, absent) & ~setting.at_equilibrium()
+    yield from _invasions(setting, absent, ~setting.at_equilibrium())
     yield ~restrict_formula(setting.domain, setting.equilibrium or {})
     yield from trapping(certificate.trapping, setting)
     yield step(
         "The equilibrium is stable, there is no other in the interior, "
         "and each other one on the boundary can be invaded.",
-        basis="solver",
     )
     yield step(
         "So there is no closed orbit or loop, and by the Poincaré–Bendixson theorem every orbit tends to the "

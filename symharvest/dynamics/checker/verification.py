@@ -7,9 +7,12 @@ that it applies. Each rule yields formulas that must have no solution, and the s
 from dataclasses import dataclass
 from typing import Any
 
-from symharvest.derivation.blocks import Step, step
+from symharvest.algebra.deciding.decision import NORMAL, decide
+from symharvest.algebra.signs.formula import Formula
+from symharvest.derivation.blocks import Step, Text, step
 from symharvest.dynamics.checker import certificates as kinds
 from symharvest.dynamics.checker import floor_rule, flow_rules, lyapunov_rule, planar_rules
+from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
 
 _RULES: dict[type, Any] = {
@@ -27,30 +30,44 @@ _RULES: dict[type, Any] = {
     kinds.BoundaryAttractor: planar_rules.boundary_attractor,
 }
 
-_CHECKED = step("Each sign in this argument was proved by inspection or by the solver z3.", basis="solver")
+_BY_SOLVER = step("Some signs in this argument rest on the solver z3.", basis="solver")
 
 
 @dataclass(frozen=True)
 class Proof:
+    """`items` are what the rule yielded: its steps, and what was proved between them. `case` says when it applies."""
+
     certificate: kinds.Certificate
-    steps: tuple[Step, ...]
+    setting: Setting
+    items: tuple[Formula | Needed | Step, ...]
+    case: Text = ()
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """Without the reasons for the signs, which `dynamics.exposition` adds."""
+        sets = (self.setting.assumed & _as_set(item) for item in self.items if not isinstance(item, Step))
+        by_solver = any(decide(formula, NORMAL).method == "solver" for formula in sets)
+        return (*(item for item in self.items if isinstance(item, Step)), *[_BY_SOLVER] * by_solver)
+
+
+def _as_set(item: Formula | Needed) -> Formula:
+    return item.formula if isinstance(item, Needed) else item
 
 
 def verify(certificate: kinds.Certificate, setting: Setting) -> Proof | None:
     """A proof for all the parameters of the setting, or None."""
-    steps = follows(_RULES[type(certificate)](certificate, setting), setting)
-    return None if steps is None else Proof(certificate, (*steps, _CHECKED))
+    items = follows(_RULES[type(certificate)](certificate, setting), setting)
+    return None if items is None else Proof(certificate, setting, tuple(items))
 
 
-def follows(rule: flow_rules.Rule, setting: Setting) -> list[Step] | None:
-    """The steps of a rule, if each of its sets is proved to be empty."""
-    steps: list[Step] = []
+def follows(rule: flow_rules.Rule, setting: Setting) -> list[Formula | Needed | Step] | None:
+    """All that a rule yields, if each of its sets is proved to be empty."""
+    items = []
     try:
         for item in rule:
-            if isinstance(item, Step):
-                steps.append(item)
-            elif not is_empty(setting.assumed & item):
+            if not isinstance(item, Step) and not is_empty(setting.assumed & _as_set(item)):
                 return None
+            items.append(item)
     except ZeroDivisionError:
         return None
-    return steps
+    return items

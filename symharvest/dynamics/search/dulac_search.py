@@ -118,8 +118,20 @@ class DulacSearch:
             yield from ((share, exponents, sign) for sign, share in self.shares(exponents).items() if share)
 
     def promising(self) -> Iterator[Dulac]:
-        """The first few that suit every sample."""
-        return islice((self.certificate(exponents, sign) for share, exponents, sign in self.ranked() if share == 1), 5)
+        """A few that suit every sample, with the simplest first."""
+        fitting = ((exponents, sign) for share, exponents, sign in self.ranked() if share == 1)
+        usual = ((e, sign) for e in self._whole()[:30] for sign, share in self.shares(e).items() if share == 1)
+        simplest = sorted(usual if self.samples else (), key=lambda pair: self.length(pair[0]))[:2]
+        return islice(
+            (self.certificate(*pair) for pair in chain(simplest, (p for p in fitting if p not in simplest))), 6
+        )
+
+    def length(self, exponents: Exponents) -> int:
+        """Of the function and of its divergences together, in terms."""
+        divergences = (dot(terms, [ONE, *exponents]).numerator for terms in self.terms)
+        return sum(len(base) for base, e in zip(self.bases, exponents, strict=True) if not e.is_zero) + sum(
+            map(len, divergences)
+        )
 
     def _whole(self) -> list[Exponents]:
         choices = [(-1, 0, -2, 1) if base in self.setting.states else (0, 1, -1, 2) for base in self.bases]

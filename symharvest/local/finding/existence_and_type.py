@@ -120,7 +120,7 @@ def _jacobian_in_states(piece: Piece, family: Family) -> Matrix:
     return rows
 
 
-def _blocks(jacobian: Matrix) -> list[Spectrum]:
+def diagonal_blocks(jacobian: Matrix) -> list[Spectrum]:
     """The diagonal blocks, once the states are ordered to make the matrix block triangular."""
     indices = range(len(jacobian))
     edges = [(i, j) for i in indices for j in indices if not jacobian[i][j].is_zero]
@@ -129,7 +129,7 @@ def _blocks(jacobian: Matrix) -> list[Spectrum]:
 
 
 def _type_conditions(spectrum: Spectrum, jacobian: Matrix) -> dict[str, Formula]:
-    blocks = _blocks(jacobian)
+    blocks = diagonal_blocks(jacobian)
     stable, source = all_of(b.stable for b in blocks), all_of(b.mirrored().stable for b in blocks)
     if spectrum.size == 2 and len(blocks) == 1:
         return {
@@ -163,7 +163,7 @@ def _matrix(entries: Matrix) -> sp.ImmutableMatrix:
 
 def _linearisation(jacobian: Matrix, spectrum: Spectrum) -> list[Step]:
     steps = [step("The Jacobian there is", show=[Equation(labels.JACOBIAN, _matrix(jacobian))])]
-    blocks = _blocks(jacobian)
+    blocks = diagonal_blocks(jacobian)
     if spectrum.size == 2:
         named = {labels.TRACE: spectrum.trace, labels.DET: spectrum.det}
         if len(blocks) == 1 and len(spectrum.discriminant) <= 2 * SHORT:

@@ -45,7 +45,7 @@ def equilibrium_families(model: Model) -> Iterator[Finding]:
                 if component.free:
                     yield from continuum(model, piece, inside)
                 else:
-                    families += _closed_forms(inside)
+                    families += closed_forms(inside)
             yield from _poles(piece, allowed & domain & piece.region)
         for family in sorted(families, key=Family.size):
             if (found := describe_family(piece, family, allowed, domain)) is not None:
@@ -65,7 +65,7 @@ def _poles(piece: Piece, context: Formula) -> Iterator[Finding]:
             yield Finding("pole", Equilibrium(state, "pole", region=piece.description))
 
 
-def _closed_forms(component: Component) -> Iterator[Family]:
+def closed_forms(component: Component) -> Iterator[Family]:
     solved, left = solved_chain(component)
     if len(left) != 1 or left[0][1].degree(left[0][0]) != 2:
         yield Family(solved, component.condition, tuple(left))

@@ -1,0 +1,1 @@
+"""The proof of a decided claim, written out for a reader."""

@@ -1,0 +1,303 @@
+"""The local words of a claim as statements about labelled quantities, with the steps that introduce those."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache, reduce
+from itertools import islice
+
+import sympy as sp
+
+from symharvest.algebra.deciding.readable import tidy
+from symharvest.algebra.exact.matrices import Matrix, scaled
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.conversion import derivative, restrict, to_ratio
+from symharvest.algebra.signs.formula import NEGATIVE, NONZERO, POSITIVE, ZERO, all_of, any_of
+from symharvest.claims.meaning.reader import is_lyapunov_sign
+from symharvest.claims.words import LINEAR_TYPES, Predicate, Quantity, words_in
+from symharvest.derivation.blocks import Equation, Identity, Label, Step, step, text
+from symharvest.dynamics.checker.divergence import divergence
+from symharvest.local import labels
+from symharvest.local.finding.existence_and_type import diagonal_blocks
+from symharvest.local.normal_forms.jets import Jet
+from symharvest.local.normal_forms.lyapunov import HopfPoint
+from symharvest.local.normal_forms.manifolds import NullVectors, center_manifold_terms, null_vectors
+from symharvest.local.normal_forms.sotomayor import Sotomayor
+from symharvest.local.normal_forms.spectrum import Spectrum
+from symharvest.local.normal_forms.takens import double_zeros, regularity
+from symharvest.model.pieces import Piece, along
+from symharvest.reasoning.notation import Notation, length, written_length
+from symharvest.reasoning.statements import ALWAYS, Sign, Statement, Unsupported, every, of_condition, of_formula
+from symharvest.reasoning.wording import Wording, stating
+
+LONGEST_SHOWN = 60  # terms
+
+
+@lru_cache(maxsize=64)
+def _plain_jacobian(piece: Piece) -> sp.ImmutableMatrix:
+    return sp.ImmutableMatrix(piece.rates).jacobian(piece.variables)
+
+
+class LocalWords:
+    """`vanishing` holds, for each rate, its factor that is zero at the equilibrium, or None. The states that
+    are `present` are not zero there.
+
+    Translating defines labels in the notation, and leaves in `steps` what a reader must be told of them.
+    """
+
+    def __init__(
+        self, piece: Piece, vanishing: Sequence[Ratio | None], present: Sequence[sp.Symbol], wording: Wording
+    ) -> None:
+        self.piece, self.vanishing, self.present, self.wording = piece, vanishing, present, wording
+        self.steps: list[Step] = []
+        self.asides: list[Statement] = []  # what the formulas of the labels need
+        self._varied: set[tuple[sp.Basic, ...]] = set()
+        self._labelled: dict[Quantity, sp.Expr] = {}
+
+    @property
+    def notation(self) -> Notation:
+        return self.wording.notation
+
+    def _here(self, value: Ratio) -> Ratio:
+        return restrict(value, self.notation.fixed)
+
+    @cached_property
+    def jacobian(self) -> Matrix:
+        rows = [self._row(index) for index in range(len(self.piece.variables))]
+        shown, plain = sp.ImmutableMatrix([row[0] for row in rows]), _plain_jacobian(self.piece)
+        used = [row[1] for row in rows]
+        meanings = ((labels.JACOBIAN, plain), *self.notation.meanings(sp.Tuple(shown, plain, *used)))
+        opening = "With the equilibrium equations, the Jacobian becomes" if any(used) else "The Jacobian is"
+        self.steps.append(step(opening, show=[Identity(labels.JACOBIAN, shown, "", meanings, sp.Tuple(*used))]))
+        return [list(map(self.notation.ratio, row)) for row in shown.tolist()]
+
+    def _row(self, index: int) -> tuple[list[sp.Expr], sp.Expr]:
+        """The shortest form of each entry, and the vanishing factor if one of them needs it.
+
+        Where the factor g of a rate gh is zero, the gradient is h∇g. So with x ≠ 0 it is also x∇(x'/x).
+        """
+        piece, factor = self.piece, self.vanishing[index]
+        rate, state = piece.field[index], Ratio.generator(piece.variables[index])
+        terms = list(map(to_ratio, sp.Add.make_args(sp.expand_mul(piece.rates[index], deep=False))))
+        forms = [(Ratio.number(1), [rate]), (Ratio.number(1), terms)]
+        if factor is not None and len(factor) > 1:
+            forms += [(rate / share, [share]) for share in dict.fromkeys([factor, factor / rate.denominator])]
+            forms += [(state, [term / state for term in terms])] * (piece.variables[index] in self.present)
+        entries, is_used = [], False
+        for variable in piece.variables:
+            options = (
+                sp.Add(*(tidy(self._named(self._here(outer * derivative(part, variable)))) for part in parts))
+                for outer, parts in forms
+            )
+            number, entry = min(enumerate(options), key=lambda option: written_length(option[1]))
+            entries.append(entry)
+            is_used |= number > 1
+        return entries, factor.expanded() if factor and is_used else sp.S.Zero
+
+    @cached_property
+    def _own_states(self) -> list[sp.Expr]:
+        """The coordinates, and names that depend on them, are never folded into a formula."""
+        return [*self.piece.variables, *(g for v in self.piece.variables for g in self.notation.ratio(v).degrees)]
+
+    def _label(self, label: Label, value: Ratio) -> Label:
+        return label if label in self.notation.definitions else self.notation.define(label, value)
+
+    def _introduce(self, opening: str, named: dict[Label, Ratio]) -> None:
+        fresh = {label: self._named(v) for label, v in named.items() if label not in self.notation.definitions}
+        for label, value in fresh.items():
+            self.notation.define(label, value)
+        short = [label for label, value in fresh.items() if len(value) <= LONGEST_SHOWN]
+        self.steps += stating((opening,), list(map(self.wording.displayed, short))) if short else []
+        self.steps += [step("The formula for {} has {} terms.", k, len(v)) for k, v in fresh.items() if k not in short]
+
+    @cached_property
+    def blocks(self) -> list[Spectrum]:
+        """In labels: the eigenvalues that stand on the diagonal, and the coefficients of each larger block."""
+        blocks, one, found = diagonal_blocks(self.jacobian), Ratio.number(1), []
+        if len(blocks) == 1 and blocks[0].size == 2:
+            trace, det = (Ratio.generator(self.quantity_label(name)) for name in ("trace", "det"))
+            return [Spectrum([one, -trace, det])]
+        singles = [i for i, row in enumerate(self.jacobian) if any(b.size == 1 and b.trace == row[i] for b in blocks)]
+        values = sorted(
+            (b.trace for b in blocks if b.size == 1), key=lambda v: [self.jacobian[i][i] for i in singles].index(v)
+        )
+        if eigenvalues := {labels.eigenvalue(k): value for k, value in enumerate(values, 1)}:
+            self._introduce(f"Its diagonal gives the eigenvalue{'s' * (len(values) > 1)}", eigenvalues)
+            found += [Spectrum([one, -Ratio.generator(label)]) for label in eigenvalues]
+        taken = 0
+        for block in (block for block in blocks if block.size > 1):
+            named = {labels.coefficient(taken + k): c for k, c in enumerate(block.c[1:], 1)}
+            polynomial = sp.Add(*(c * labels.EIGENVALUE ** (block.size - k) for k, c in enumerate([1, *named])))
+            self.steps.append(step("The characteristic polynomial has the factor {},", polynomial))
+            self._introduce("where", named)
+            found.append(Spectrum([one, *map(Ratio.generator, named)]))
+            taken += block.size
+        return found
+
+    @property
+    def spectrum(self) -> Spectrum:
+        def times(first: list[Ratio], second: list[Ratio]) -> list[Ratio]:
+            pairs = [(i + j, a * b) for i, a in enumerate(first) for j, b in enumerate(second)]
+            return [sum((c for n, c in pairs if n == k), Ratio.number(0)) for k in range(len(first) + len(second) - 1)]
+
+        return Spectrum(reduce(times, (block.c for block in self.blocks)))
+
+    def quantity_label(self, name: str) -> Label:
+        return self._label(
+            {"trace": labels.TRACE, "det": labels.DET}[name], getattr(Spectrum.of_matrix(self.jacobian), name)
+        )
+
+    def statement(self, condition: sp.Basic, *, linear_part: bool = False) -> Statement:
+        """With `linear_part`, a weaker statement that leaves out all that lies beyond the Jacobian."""
+        return of_condition(condition, lambda leaf: self._leaf(leaf, linear_part))
+
+    def _leaf(self, leaf: sp.Basic, linear_part: bool) -> Statement:
+        if isinstance(leaf, Predicate):
+            prerequisite = self._prerequisite(leaf.word)
+            return prerequisite if linear_part else every([prerequisite, self._normal_form(leaf)])
+        used = words_in(leaf)
+        prerequisites = [self._prerequisite(quantity.word) for quantity in used]
+        if linear_part and any(part != ALWAYS for part in prerequisites):
+            return every(prerequisites)
+        self.asides += prerequisites
+        images = {leaf.lhs: self._first_lyapunov()} if is_lyapunov_sign(leaf) else {q: self._quantity(q) for q in used}
+        return of_condition(leaf.func(*(side.xreplace(images) for side in leaf.args), evaluate=False))
+
+    def _prerequisite(self, word: str) -> Statement:
+        if word == "stable":
+            return of_formula(all_of(block.stable for block in self.blocks))
+        if word == "unstable":
+            return of_formula(any_of(block.unstable for block in self.blocks))
+        if word in LINEAR_TYPES:
+            return of_formula(getattr(self.spectrum, word))
+        if word in ("hopf", "supercritical", "subcritical", "l1", "l2", "sigma"):
+            return of_formula(self.spectrum.hopf)
+        if word in ("saddle_node", "transcritical", "pitchfork", "center_flow", "bogdanov_takens"):
+            return of_formula(self.spectrum.has_zeros(1 + (word == "bogdanov_takens")))
+        return ALWAYS
+
+    @cached_property
+    def jet(self) -> Jet:
+        """In the states and the user's names, with the short form of the Jacobian."""
+        plain, variables = Jet.on(self.piece.field, self.piece.variables, self.notation.fixed), self.piece.variables
+
+        def differentiate(by: tuple[sp.Symbol, ...]) -> list[Ratio]:
+            is_first = len(by) == 1 and by[0] in variables
+            entries = [row[variables.index(by[0])] for row in self.jacobian] if is_first else plain.derivative(*by)
+            return [entry * (not self.notation.normal(entry).is_zero) for entry in map(self._named, entries)]
+
+        return Jet(variables, differentiate)
+
+    @cached_property
+    def solved_jet(self) -> Jet:
+        """With every equation put in, without which a Lyapunov coefficient is far too long."""
+        return Jet(self.piece.variables, lambda by: list(map(self.notation.normal, self.jet.derivative(*by))))
+
+    def _named(self, value: Ratio) -> Ratio:
+        return self.notation.shortened(value, self._own_states)
+
+    def _tidied(self, value: Ratio) -> Ratio:
+        return min(value, self._named(self.notation.normal(value)), key=length)
+
+    @cached_property
+    def null(self) -> NullVectors:
+        pivots = [row[i] for i, row in enumerate(self.jet.resolvent.adjugates[-1])]
+        options = [null for null in null_vectors(self.jet) if not self.notation.normal(pivots[null.index]).is_zero]
+        if not options:
+            raise Unsupported
+        null = min(options, key=lambda null: length(pivots[null.index]))
+        self.asides.append(Sign(tidy(pivots[null.index]), NONZERO))
+        left = scaled(null.w, 1 / null.w[null.index])
+        v, w = (sp.Tuple(*(tidy(self._tidied(entry)) for entry in vector)) for vector in (null.v, left))
+        opening = text("At a zero eigenvalue, right and left null vectors are")
+        self.steps += stating(opening, [Equation(labels.V, v), Equation(labels.W, w)])
+        return null
+
+    def _first_lyapunov(self) -> Label:
+        point, label = HopfPoint(self.solved_jet), labels.COEFFICIENTS["re_c1"]
+        self.asides.append(of_formula(point.valid))
+        opening = "The first Lyapunov coefficient has the sign of the cubic coefficient of the normal form,"
+        self._introduce(opening, {label: self._tidied(point.first)})
+        return label
+
+    def _signed(self, opening: str, wanted: dict[str, tuple[Ratio, frozenset[int]]]) -> Statement:
+        self._introduce(
+            opening, {labels.COEFFICIENTS[name]: self._tidied(value) for name, (value, _) in wanted.items()}
+        )
+        return every(Sign(labels.COEFFICIENTS[name], signs) for name, (_, signs) in wanted.items())
+
+    def _normal_form(self, predicate: Predicate) -> Statement:
+        word, parameters = predicate.word, predicate.arguments
+        if word in LINEAR_TYPES or (word == "hopf" and not parameters):
+            return ALWAYS
+        self._varied |= {parameters} - {()}
+        if len(self._varied) > 1:  # the labels do not name the parameter, so they can serve only one
+            raise Unsupported
+        if word == "hopf":
+            speed = HopfPoint(self.solved_jet).crossing_speed(parameters[0])
+            return self._signed("Along the branch of equilibria,", {"transversality": (speed, NONZERO)})
+        if word in ("supercritical", "subcritical"):
+            return Sign(self._first_lyapunov(), NEGATIVE if word == "supercritical" else POSITIVE)
+        if word == "bogdanov_takens":
+            if (block := next(double_zeros(self.solved_jet), None)) is None:
+                raise Unsupported
+            self.asides.append(of_formula(block.valid))
+            values = {"a": block.a, "b": block.b, "regularity": regularity(self.solved_jet, parameters)}
+            return self._signed("The normal form and its unfolding have", {k: (v, NONZERO) for k, v in values.items()})
+        scale = 1 / self.null.w[self.null.index]  # to the left vector that is shown
+        if not parameters:
+            return self._signed("The quadratic term is", {"w_d2f_vv": (self.null.quadratic(self.jet) * scale, NONZERO)})
+        test = Sotomayor(self.jet, self.null, parameters[0])
+        wanted = {
+            "w_f_mu": (test.unfolding * scale, NONZERO if word == "saddle_node" else ZERO),
+            "w_d2f_vv": (test.quadratic * scale, ZERO if word == "pitchfork" else NONZERO),
+        }
+        if word == "transcritical" and not self.notation.normal(test.branching - test.mixed**2).is_zero:
+            wanted["branching"] = test.branching * scale**2, POSITIVE
+        elif word != "saddle_node":
+            wanted["mixed"] = test.mixed * scale, NONZERO
+        if word == "pitchfork":
+            wanted["cubic"] = test.cubic * scale, NONZERO
+        return self._signed("Sotomayor's quantities are", wanted)
+
+    def _quantity(self, quantity: Quantity) -> sp.Expr:
+        if quantity not in self._labelled:
+            self._labelled[quantity] = self._new_quantity(quantity)
+        return self._labelled[quantity]
+
+    def _new_quantity(self, quantity: Quantity) -> sp.Expr:
+        word, arguments = quantity.word, quantity.arguments
+        if word in ("trace", "det"):
+            return self.quantity_label(word)
+        if word == "jacobian":
+            i, j = map(self.piece.variables.index, arguments)
+            return self._label(Label(f"J{i + 1}{j + 1}", f"J_{{{i + 1}{j + 1}}}"), self.jacobian[i][j])
+        if word == "center_flow":
+            order = int(arguments[0])
+            value = next(islice(center_manifold_terms(self.jet, self.null), order - 2, None))[0]
+            label = Label(f"a{order}", f"a_{{{order}}}")
+            self._introduce(
+                f"On the center manifold, the flow's coefficient of order {order} is", {label: self._tidied(value)}
+            )
+            return label
+        if word in ("l1", "sigma"):
+            point, first = HopfPoint(self.solved_jet), self._first_lyapunov()
+            factor = sp.pi * tidy(self._tidied(point.perko_factor)) if word == "sigma" else 1
+            return factor * first / sp.sqrt(tidy(self._tidied(point.square)))
+        if word not in ("rate_of", "divergence"):
+            raise Unsupported
+        number = sum(getattr(used, "args", ())[:1] == quantity.args[:1] for used in self._labelled) or ""
+        function = self.notation.written_out(self.notation.ratio(arguments[0]))
+        if any(name in self.notation.fixed or name in self.notation.definitions for name in self.piece.variables):
+            raise Unsupported  # the states have their values already, so nothing can be differentiated
+        if word == "rate_of":
+            name, label = Label(f"F{number}", f"F_{{{number}}}"), Label(f"F{number}'", f"F_{{{number}}}'")
+            value, weight = along(self.piece, function), sp.S.One
+        else:
+            name = Label(f"B{number}", f"B_{{{number}}}")
+            label = Label(f"div({name}*f)", rf"\operatorname{{div}}({name.latex}f)")
+            found = divergence(
+                self.piece, arguments[0] if function.is_zero else function.factored(), self.notation.fixed
+            )
+            value, weight = found.core * self.notation.ratio(found.weight), sp.S.One
+        self.steps.append(step("Let {}.", Equation(name, arguments[0])))
+        self._introduce("Then", {label: self._here(value)})
+        return weight * label

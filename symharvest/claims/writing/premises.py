@@ -1,0 +1,62 @@
+"""What a claim assumes, in the user's own names."""
+
+from collections.abc import Iterable, Iterator
+
+import sympy as sp
+
+from symharvest.algebra.signs.formula import NONZERO, POSITIVE, ZERO
+from symharvest.claims.meaning.subject import Subject
+from symharvest.claims.words import words_in
+from symharvest.model import definedness
+from symharvest.model.assumptions import allowed_parameters
+from symharvest.reasoning.notation import Notation
+from symharvest.reasoning.search.logic import Context
+from symharvest.reasoning.statements import Sign, every, of_condition, of_formula
+
+
+def definitions_of(subject: Subject) -> dict[sp.Expr, sp.Expr]:
+    return {**subject.model.definitions, **subject.claim.where}
+
+
+def conventions(subject: Subject) -> Context:
+    """The signs of the parameters, and the model's assumptions."""
+    model = subject.model
+    names = {name: definedness.unguarded(meaning) for name, meaning in definitions_of(subject).items()}
+    context = Context(Notation(names, subject.values), model.variables)
+    signs = (part for part in subject.allowed.conjuncts if part.size == 1)
+    declared = set(allowed_parameters(model.replace(assume=()) if model.assume else model).conjuncts)
+    context = context.assuming(
+        every(of_formula(part) for part in signs if part in declared or not model.assume), "convention"
+    )
+    for statement in map(of_condition, model.assume):
+        is_sign = isinstance(statement, Sign) and statement.left.is_Symbol and statement.right == 0
+        context = context.assuming(statement, "convention" if is_sign else "hypothesis")
+    return context
+
+
+def needs(subject: Subject, parts: Iterable[sp.Basic]) -> list[Sign]:
+    """What some expressions need in order to have a value, with the needs of each name before those that use it."""
+    definitions, seen = definitions_of(subject), set()
+
+    def of(expression: sp.Basic) -> Iterator[Sign]:
+        for name in (name for name in definitions if name not in seen and expression.has(name)):
+            seen.add(name)
+            yield from () if definitions[name].has(sp.Piecewise) else of(definitions[name])
+        for term in sorted(
+            definedness.requirements(expression), key=lambda t: (sp.count_ops(t), sp.default_sort_key(t))
+        ):
+            if term.is_Pow and term.exp.is_number and not words_in(term):
+                yield Sign(term.base, NONZERO if term.exp < 0 else POSITIVE | ZERO)
+            elif isinstance(term, sp.log):
+                yield Sign(term.args[0], POSITIVE)
+
+    return list(dict.fromkeys(sign for part in parts for sign in of(part)))
+
+
+def relations_of(conditions: Iterable[sp.Basic]) -> Iterator[sp.Basic]:
+    """The sides of the relations that must hold, and so have a value, when all the conditions do."""
+    for condition in conditions:
+        if isinstance(condition, sp.And):
+            yield from relations_of(condition.args)
+        elif not isinstance(condition, sp.Or | sp.Not) and not getattr(condition, "is_word", False):
+            yield from condition.args

@@ -1,0 +1,34 @@
+"""A sign that a rule asks for, with the words in which a written proof speaks of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.formula import Formula, Signs, any_of, has_sign
+from symharvest.derivation.blocks import Label, Text
+
+
+@dataclass(frozen=True)
+class Needed:
+    """Wherever `where` holds, one of the options has one of its signs. With no option, `where` never holds.
+
+    An option is a quantity as a reader sees it, in the labels that are `named`, then its value, and the signs.
+    `opening` leads up to the conditions of `where`, as in "Take an equilibrium with".
+    """
+
+    where: Formula
+    options: tuple[tuple[sp.Expr, Ratio, Signs], ...] = ()
+    named: Mapping[Label, Ratio] = field(default_factory=dict)
+    opening: Text = ()
+    is_displayed: bool = True  # whether the labels' values are given before their signs
+
+    @staticmethod
+    def sign(where: Formula, label: Label, value: Ratio, signs: Signs, opening: str = "") -> "Needed":
+        return Needed(where, ((label, value, signs),), {label: value}, (opening,) if opening else ())
+
+    @property
+    def formula(self) -> Formula:
+        """The set that must be empty."""
+        return self.where & ~any_of(has_sign(value, signs) for _, value, signs in self.options)

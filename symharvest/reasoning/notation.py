@@ -1,0 +1,155 @@
+"""The names that a proof works in, and what each stands for."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from graphlib import TopologicalSorter
+
+import sympy as sp
+
+from symharvest.algebra.deciding.readable import tidy
+from symharvest.algebra.exact.ratio import Ratio, ordered
+from symharvest.algebra.signs.conversion import Converter
+from symharvest.derivation.blocks import Label
+
+Substitutions = Sequence[tuple[sp.Expr, Ratio]]
+
+
+def is_root(generator: sp.Expr) -> bool:
+    return bool(generator.is_Pow and generator.exp == sp.S.Half)
+
+
+@lru_cache(maxsize=20_000)
+def length(value: Ratio) -> int:
+    """Roughly how many symbols it takes to write, once factored."""
+    return sum(sum(1 + sum(map(bool, m)) for m in factor.top.monoms()) - 1 for factor, _ in value.factors()[1])
+
+
+def plainly(value: Ratio) -> sp.Expr:
+    """Factored, or as a sum of simple terms and one proper fraction, whichever is shorter."""
+
+    def termwise(part: Ratio) -> sp.Expr:
+        below = part.denominator.expanded()
+        return sp.Add(*(term / below for term in sp.Add.make_args(part.numerator.expanded())))
+
+    options, below = [tidy(value)], value.denominator
+    if len(value) <= 60 and sum(len(factor) > 1 for factor in value.irreducibles()) == 1:
+        options += [termwise(value)] if len(below) == 1 else []
+        for symbol in below.degrees if len(below) > 1 else ():
+            proper = value.numerator.modulo(below, symbol) / below
+            if len((value - proper).denominator) == 1 and len(proper) < len(value):
+                options.append(termwise(value - proper) + tidy(proper))
+    return min(options, key=written_length)
+
+
+def written_length(expression: sp.Expr) -> int:
+    return sum(node.is_Symbol for node in sp.preorder_traversal(expression))
+
+
+class Notation:
+    """A name, a root and a label such as tr J are generators of their own. `fixed` values are put in at once."""
+
+    def __init__(self, definitions: Mapping[sp.Expr, sp.Expr], fixed: Mapping[sp.Expr, Ratio]) -> None:
+        self.definitions, self.fixed = dict(definitions), dict(fixed)
+        self.roots: dict[sp.Expr, Ratio] = {}  # with their radicands; each after those inside it
+        self._ratios: dict[sp.Expr, Ratio] = {}
+        self._written: dict[sp.Expr, Ratio] = {}
+
+    def extended(self, definitions: Mapping[sp.Expr, sp.Expr]) -> "Notation":
+        return Notation({**self.definitions, **definitions}, self.fixed)
+
+    def define(self, label: Label, value: Ratio) -> Label:
+        """For a new label, which nothing has used yet."""
+        self.definitions[label] = plainly(value)
+        self._ratios[self.definitions[label]] = value
+        self._note_roots(value)
+        return label
+
+    def ratio(self, expression: sp.Expr) -> Ratio:
+        if expression not in self._ratios:
+            self._ratios[expression] = Converter(self.fixed)(expression)
+            self._note_roots(self._ratios[expression])
+        return self._ratios[expression]
+
+    def _note_roots(self, value: Ratio) -> None:
+        for root in filter(is_root, value.degrees):
+            if root not in self.roots and root not in self.definitions:
+                radicand = self.written_out(self.ratio(root.base))
+                twin = next((other for other, own in self.roots.items() if own == radicand), None)
+                if twin is None:
+                    self.roots[root] = radicand
+                else:
+                    self.definitions[root] = twin
+
+    def meaning(self, name: sp.Expr) -> Ratio:
+        return self.ratio(self.definitions[name])
+
+    def written_out(self, value: Ratio) -> Ratio:
+        self._note_roots(value)
+        for name in value.degrees:
+            if name in self.definitions and name not in self._written:
+                self._written[name] = self.written_out(self.meaning(name))
+        return value.substitute({name: self._written[name] for name in value.degrees if name in self.definitions})
+
+    def normal(self, value: Ratio, substitutions: Substitutions = ()) -> Ratio:
+        """Written out, with the substitutions made in turn, and with no square of a root."""
+        value = _substituted(self.written_out(value), substitutions)
+        for root, radicand in reversed(list(self.roots.items())):
+            if value.degree(root) > 1:
+                value = value.modulo(Ratio.generator(root) ** 2 - _substituted(radicand, substitutions), root)
+        return value
+
+    def uses(self, expression: sp.Expr) -> set[sp.Expr]:
+        """The symbols in it, and in the definitions of those."""
+        found = set(expression.free_symbols)
+        return found.union(*(self.uses(self.definitions[name]) for name in found if name in self.definitions))
+
+    def foldable(self) -> list[sp.Expr]:
+        """The user's names that hold no root, each after those that it uses."""
+        names = (name for name in self.definitions if name.is_Symbol and not isinstance(name, Label))
+        return [name for name in names if all(g.is_Symbol for g in self.written_out(Ratio.generator(name)).degrees)]
+
+    def shortened(self, value: Ratio, without: Iterable[sp.Expr] = ()) -> Ratio:
+        """The same value in the user's names, wherever one makes it shorter and brings no new symbol or pole."""
+        avoided, poles = set(without), set(self.written_out(value.denominator).irreducibles())
+
+        def is_plain(option: Ratio, name: sp.Expr) -> bool:
+            below = self.written_out(option.denominator).irreducibles()
+            return option.degrees.keys() <= {name, *value.degrees} and all(len(f) == 1 or f in poles for f in below)
+
+        for name in self.foldable() if 1 < len(value) <= 200 else ():
+            if not avoided & {name, *self.uses(name)}:
+                solved = (pair for pair in folds(name, self.meaning(name)) if value.degree(pair[0]))
+                options = (value.substitute(dict([pair])) for pair in solved)
+                value = min(
+                    [value, *(o for o in options if len(o) <= 2 * len(value) and is_plain(o, name))], key=length
+                )
+        return value
+
+    def meanings(self, shown: sp.Basic, substitutions: Substitutions = ()) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
+        """What to put into an expression, one after another, to write it out."""
+        known = {**self.definitions, **{name: v.expanded() for name, v in (*self.fixed.items(), *substitutions)}}
+        uses: dict[sp.Expr, list[sp.Expr]] = {}
+        left = [name for name in known if shown.has(name)]
+        while left:
+            if (name := left.pop()) not in uses:
+                uses[name] = [
+                    other for other in known if other != name and sp.Tuple(known[name], *name.args).has(other)
+                ]
+                left += uses[name]
+        return tuple((name, known[name]) for name in reversed(list(TopologicalSorter(uses).static_order())))
+
+
+def _substituted(value: Ratio, substitutions: Substitutions) -> Ratio:
+    for name, image in substitutions:
+        value = value.substitute({name: image})
+    return value
+
+
+@lru_cache(maxsize=4096)
+def folds(name: sp.Expr, meaning: Ratio) -> list[tuple[sp.Expr, Ratio]]:
+    """Each way to solve name = meaning for a symbol that enters it linearly."""
+    equation = (Ratio.generator(name) - meaning).numerator
+    parts = (
+        (symbol, equation.coefficients(symbol)) for symbol in ordered(meaning.degrees) if equation.degree(symbol) == 1
+    )
+    return [(symbol, -rest / coefficient) for symbol, (rest, coefficient) in parts]

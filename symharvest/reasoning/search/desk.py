@@ -1,0 +1,211 @@
+"""The sign of one quantity under fixed assumptions: as it is written if possible, and else in other coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import sympy as sp
+
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.formula import NONZERO, ZERO, Signs
+from symharvest.reasoning.lemmas import Absurd, Fact, Given, Lemma, Solved, Term, cost, signs_of_sum, substitutions
+from symharvest.reasoning.notation import Notation, Substitutions, length
+from symharvest.reasoning.search.frames import Effort, Frame, best_folds, flattened
+from symharvest.reasoning.search.sign_table import AT_A_GLANCE, SignTable, is_one_sided
+
+SHORT = 45  # symbols of a proof that is not worth improving on
+REWRITING = 0  # the depth at which names are written out and equations put in, but no sum is split
+
+
+class Desk(SignTable):
+    """`states` are solved for first, and `hints` are the quantities that coordinates should keep short."""
+
+    def __init__(
+        self, notation: Notation, facts: Sequence[Fact], states: Collection[sp.Expr], hints: list[Ratio], effort: Effort
+    ) -> None:
+        self.states, self.hints, self.effort = states, hints, effort
+        self._frames: dict[tuple[tuple[Solved, ...], bool], Frame | None] = {}
+        self._failed: dict[tuple[Ratio, bool], int] = {}
+        effort.spend(2)
+        super().__init__(notation, facts)
+
+    def with_facts(self, facts: Sequence[Fact]) -> Desk:
+        return Desk(self.notation, facts, self.states, self.hints, self.effort)
+
+    def frame(self, using: tuple[Solved, ...], is_named: bool = False) -> Frame | None:
+        if (using, is_named) not in self._frames:
+            self._frames[using, is_named] = None
+            with suppress(ZeroDivisionError):  # these equations make something undefined
+                values = [*self.hints, *(fact.value for fact in self.facts)]
+                folded: Substitutions = best_folds(self.notation, values, substitutions(using)) if is_named else ()
+                if folded or not is_named:
+                    self.effort.spend(4)
+                    facts = [*self.facts, *self._signs_of(folded)]
+                    self._frames[using, is_named] = Frame(self.notation, facts, using, folded, self.effort)
+        return self._frames[using, is_named]
+
+    def _signs_of(self, folded: Substitutions) -> Iterator[Fact]:
+        """Of the names that become variables, as far as their definitions show them at little cost."""
+        plain = self.frame(())
+        for name in self.notation.foldable() if plain else ():
+            own = Ratio.generator(name)
+            if plain and any(value.degree(name) for _, value in folded):
+                if not self.signed(own, True, AT_A_GLANCE):
+                    found = self._summands(self.notation.definitions[name], True, AT_A_GLANCE)
+                    term = None if found else plain.term(plain.image(own), True, 1)
+                    if found := found or (term and plain.lemma(own, term)):
+                        self.known[own] = Term.of(replace(found, value=own, written=name))
+                fact = self.known[own].factors[0][0] if own in self.known else None
+                yield from [fact] if fact and fact.value == own and fact not in self.facts else ()
+
+    def _solving(self, rank: Callable[[Solved], tuple[object, ...]]) -> tuple[Solved, ...]:
+        using: tuple[Solved, ...] = ()
+        while (frame := self.frame(using)) and (options := sorted(frame.solutions(), key=rank)):
+            if (usable := next((s for s in options if self.frame((*using, s))), None)) is None:
+                break
+            using = self._known_chains.setdefault((using, usable.variable, usable.value), (*using, usable))
+        return using
+
+    @cached_property
+    def _known_chains(self) -> dict[object, tuple[Solved, ...]]:
+        return {}
+
+    @cached_property
+    def solvings(self) -> list[tuple[Solved, ...]]:
+        """With the equations solved for states if they can be, or else for parameters."""
+        hints = [self.notation.written_out(value) for value in self.hints]
+
+        def growth(solved: Solved) -> int:
+            return sum(len(value) * len(solved.value) ** value.degree(solved.variable) for value in hints)
+
+        def for_states(solved: Solved) -> tuple[object, ...]:
+            return (
+                solved.variable.is_Symbol,
+                not solved.value.is_constant,
+                solved.variable not in self.states,
+                len(solved.value),
+            )
+
+        def for_parameters(solved: Solved) -> tuple[object, ...]:
+            return *for_states(solved)[:2], solved.variable in self.states, growth(solved), len(solved.value)
+
+        return list(dict.fromkeys(map(self._solving, (for_states, for_parameters))))
+
+    def frames(self) -> Iterator[Frame]:
+        """Those that ask less of the reader come first."""
+
+        def chains() -> Iterator[tuple[Solved, ...]]:
+            yield ()
+            yield from dict.fromkeys(c[:n] for c in self.solvings for n in (1, len(c)) if c)
+
+        for using in chains():
+            yield from filter(None, (self.frame(using, is_named) for is_named in (True, False)))
+
+    @property
+    def fullest(self) -> Frame | None:
+        """The frame whose probes meet the most equations."""
+        return self.frame(max(self.solvings, key=len))
+
+    def evident_clash(self) -> Absurd | None:
+        return self.clash or next((frame.clash for frame in self.frames() if frame.clash), None)
+
+    def deeper(self, polynomial: Ratio, strictly: bool, depth: int) -> Term | None:
+        if depth <= self._failed.get((polynomial, strictly), AT_A_GLANCE):
+            return None
+        self._failed[polynomial, strictly] = depth
+        found = self._as_written(polynomial, strictly, depth) or self._in_a_frame(polynomial, strictly, depth)
+        if found:
+            self.known[polynomial] = found
+        return found
+
+    def _as_written(self, polynomial: Ratio, strictly: bool, depth: int) -> Term | None:
+        """By the signs of its names, or by writing out the last of them."""
+        names = [name for name in self.notation.definitions if name in polynomial.degrees]
+        if len(polynomial) == 1:
+            lemma = self._summands(self.notation.definitions[names[0]], strictly, depth) if names else None
+            return lemma and Term.of(replace(lemma, value=polynomial, written=names[0]))
+        for generator in polynomial.degrees if names or not all(g.is_Symbol for g in polynomial.degrees) else ():
+            if generator in names or not generator.is_Symbol:
+                own = Ratio.generator(generator)
+                _ = self.signed(own, True, depth) or self.signed(own, False, depth)
+        if (found := self.evident(polynomial)) and is_one_sided(found.signs, strictly):
+            return found
+        for name in names[::-1][:1]:
+            unfolded = polynomial.substitute({name: self.notation.meaning(name)})
+            if len(unfolded) <= 60 and (term := self.term(unfolded, strictly, REWRITING)):
+                return Term.of(self.lemma(polynomial, *flattened([term], ())))
+        return None
+
+    def _summands(self, expression: sp.Expr, strictly: bool, depth: int) -> Lemma | None:
+        """Term by term as it is written, or else factor by factor."""
+        value = self.notation.ratio(expression)
+        parts = [self.notation.ratio(part) for part in expression.args] if expression.is_Add else []
+        if parts and (value.denominator != 1 or len(parts) < len(value)):
+            glance = min(depth, REWRITING)
+            terms = [self.term(part, True, glance) or self.term(part, False, glance) for part in parts]
+            if all(terms) and is_one_sided(signs_of_sum(filter(None, terms)), strictly):
+                return self.lemma(value, *filter(None, terms))
+        term = self.term(value, strictly, depth)
+        return term and self.lemma(value, term)
+
+    def _in_a_frame(self, value: Ratio, strictly: bool, depth: int, *, any_side: bool = False) -> Term | None:
+        for frame in self.frames():
+            if depth > 1:
+                frame.deepen()
+            with suppress(ZeroDivisionError):
+                if term := frame.term(frame.image(value), strictly, depth, any_side=any_side):
+                    lemma = frame.lemma(value, *flattened([term], frame.using))
+                    return Term.of(replace(lemma, written=value.expanded()) if len(value) == 1 else lemma)
+        return None
+
+    def fact(self, quantity: sp.Expr, signs: Signs, depth: int) -> Fact | None:
+        """That the quantity has one of these signs."""
+        value, strictly = self.notation.ratio(quantity), 0 not in signs
+        for known in self.facts:
+            if isinstance(known, Given) and known.value == value and known.signs <= signs:
+                return known
+        if signs == ZERO:
+            found = self._zero(value, depth)
+        elif signs == NONZERO:
+            term = self.term(value, True, depth, any_side=True) or self._in_a_frame(value, True, depth, any_side=True)
+            found = term and self.lemma(value, term)
+        else:
+            found = self._summands(quantity, strictly, depth)
+            if (found is None or cost(_restated(found, quantity)) > SHORT) and (
+                term := self._in_a_frame(value, strictly, depth)
+            ):
+                options = filter(None, [found, self.lemma(value, term)])
+                found = min(options, key=lambda option: cost(_restated(option, quantity)))
+        return _restated(found, quantity) if found and found.signs and found.signs <= signs else None
+
+    def _zero(self, value: Ratio, depth: int) -> Lemma | None:
+        for frame in self.frames():
+            with suppress(ZeroDivisionError):
+                if (image := frame.image(value)).is_zero:
+                    return frame.lemma(value)
+                for equation, fact in frame.equations:
+                    if multiple := frame.multiplier(image / equation, depth):
+                        return frame.lemma(value, multiple * Term.of(fact))
+        return None
+
+
+def _restated(lemma: Lemma, quantity: sp.Expr) -> Fact:
+    """A lemma that only names or scales another takes that one's place."""
+    factors = lemma.terms[0].factors if len(lemma.terms) == 1 else ()
+    if (
+        len(factors) == 1
+        and factors[0][1] == 1
+        and factors[0][0].value == lemma.value
+        and factors[0][0].shown == quantity
+    ):
+        return factors[0][0]
+    inner = [fact for fact, power in factors if isinstance(fact, Lemma) and power == 1 and not fact.written]
+    using = inner[0].using if len(inner) == 1 and not lemma.using else lemma.using
+    is_alone = len(inner) == 1 and (
+        sum(length(fact.value) for fact, _ in factors if fact is not inner[0]) <= 2 or len(inner[0].value) > 6
+    )
+    terms = flattened(lemma.terms, using) if is_alone else lemma.terms
+    return replace(lemma, written=quantity, terms=terms, using=using if terms != lemma.terms else lemma.using)

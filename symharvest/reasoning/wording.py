@@ -1,0 +1,273 @@
+"""A checked argument as sentences, each with the identity that it rests on and the reason for each sign in it."""
+
+from collections.abc import Iterable, Iterator
+
+import sympy as sp
+
+from symharvest.algebra.signs.conversion import relation
+from symharvest.algebra.signs.formula import NEGATIVE, NONZERO, POSITIVE, ZERO
+from symharvest.derivation import plain
+from symharvest.derivation.blocks import Equation, Identity, Label, Step, Text, listed, step, text
+from symharvest.reasoning.lemma_check import Checker
+from symharvest.reasoning.lemmas import (
+    Absurd,
+    BySolver,
+    Cases,
+    Evident,
+    Fact,
+    Given,
+    Lemma,
+    Narrowed,
+    Node,
+    Shown,
+    Solved,
+    substitutions,
+    sum_expression,
+)
+from symharvest.reasoning.notation import Notation, plainly
+from symharvest.reasoning.statements import NEVER, Sign, Statement, as_condition, conjuncts_of
+
+LONGEST_IN_LINE, LONGEST_UNNAMED = 56, 22  # characters
+_SIGNS = {
+    POSITIVE: "positive",
+    NEGATIVE: "negative",
+    POSITIVE | ZERO: "not negative",
+    NEGATIVE | ZERO: "not positive",
+    NONZERO: "not zero",
+}
+_REASONS = {
+    "hypothesis": "by hypothesis",
+    "case": "in this case",
+    "equation": "at the equilibrium",
+    "defined": "wherever the statement has a meaning",
+    "function": "by a property of the function",
+    "shown": "as shown",
+}
+
+
+def said(statement: Statement) -> Text:
+    return listed(map(as_condition, conjuncts_of(statement)))
+
+
+def stating(opening: Text, items: list[Equation], closing: Text | str = "") -> list[Step]:
+    """A sentence that ends with some equations: in line if they are short, and displayed otherwise."""
+    if sum(len(plain.mathematics(item)) for item in items) <= LONGEST_IN_LINE:
+        return [step("{} {}{}.", opening, listed(items), closing and text(", {}", closing))]
+    return [Step(opening, tuple(items)), *([step("{}.", closing)] if closing else [])]
+
+
+class Wording:
+    """Remembers what has been said, so that each lemma is given once within a case."""
+
+    def __init__(self, notation: Notation, names: dict[sp.Expr, sp.Expr] | None = None) -> None:
+        self.notation, self.checker = notation, Checker(notation)
+        self._names = {} if names is None else names  # of long hypotheses, throughout a proof
+        self._said: set[object] = set()
+        self._latest: sp.Basic | None = None  # what the last lemma showed
+
+    def in_a_case(self, notation: Notation | None = None) -> "Wording":
+        inner = Wording(notation or self.notation, self._names)
+        inner._said = set(self._said)
+        return inner
+
+    def displayed(self, label: sp.Expr) -> Equation:
+        """A label with its value. No lemma will then repeat that value."""
+        self._said.add(found := Equation(label, self.notation.definitions[label]))
+        return found
+
+    def identity(self, left: sp.Expr, right: sp.Expr, sign: str = "", using: Iterable[Solved] = ()) -> Identity:
+        named = tuple((name, meaning) for meaning, name in self._names.items() if right.has(name))
+        whole = sp.Tuple(left, right, *(meaning for _, meaning in named))
+        return Identity(left, right, sign, (*named, *self.notation.meanings(whole, substitutions(using))))
+
+    def steps(self, nodes: Iterable[Node], number: str = "") -> Iterator[Step]:
+        for node in nodes:
+            if isinstance(node, Shown):
+                yield from self._shown(node)
+            elif isinstance(node, Absurd):
+                yield from self._absurd(node)
+            elif isinstance(node, BySolver):
+                claim = "these conditions never hold together" if node.goal == NEVER else as_condition(node.goal)
+                sentence = "No identity was found for the next step. The solver z3 alone proves that {}."
+                yield step(sentence, claim, basis="solver")
+            else:
+                yield from self._cases(node, number)
+
+    def _cases(self, node: Cases, number: str) -> Iterator[Step]:
+        if node.otherwise is not None:
+            (assumed, nodes), is_absurd = (
+                node.cases[0],
+                isinstance(node.cases[0][1][-1:] and node.cases[0][1][-1], Absurd),
+            )
+            if is_absurd and isinstance(node.otherwise, Sign):
+                yield step("To show that {}, suppose that {}.", said(node.otherwise), said(assumed))
+            else:
+                yield step("If {}, there is nothing to show, so let {}.", as_condition(node.otherwise), said(assumed))
+            yield from self.in_a_case().steps(nodes, number)
+            return
+        for index, (assumed, nodes) in enumerate(node.cases, 1):
+            yield step("Case {}: {}.", f"{number}{index}", said(assumed))
+            inner = list(self.in_a_case().steps(nodes, f"{number}{index}."))
+            yield from inner or [step("Then there is nothing to show.")]
+
+    def _absurd(self, node: Absurd) -> Iterator[Step]:
+        against = node.given.statement.condition
+        if isinstance(node.derived, Lemma) and not self._is_plain(node.derived):
+            yield from self._fact(node.derived)
+            yield step("This contradicts {}.", against)
+        else:
+            yield from self._grounds(node.derived)
+            reasons = self._reasons(node.derived.grounds or [node.derived])
+            yield step("But {} cannot hold{}.", against, reasons and text(", since {}", reasons))
+
+    def _shown(self, node: Shown) -> Iterator[Step]:
+        fact, goal = node.fact, node.goal
+        if node.is_aside and goal.signs == NONZERO:
+            return
+        if isinstance(fact, Lemma) and fact.signs == ZERO and not fact.terms:
+            yield from self._equal_sides(goal, fact)
+        elif isinstance(fact, Lemma) and not self._is_plain(fact):
+            if not node.is_aside or self._reasons(fact.grounds):
+                is_repeated = (fact.shown, fact.signs) in self._said
+                yield from [step("We have seen that {}.", goal.condition)] if is_repeated else self._fact(fact)
+        else:
+            yield from self._grounds(fact)
+            if isinstance(fact, Given):
+                if not node.is_aside:
+                    yield step("We have {}.", self._reasons([fact]) or goal.condition)
+            elif reasons := self._reasons(fact.grounds):
+                yield step("Since {}, we have {}.", reasons, goal.condition)
+            elif not node.is_aside:
+                yield step("The signs of its terms and factors give {}.", goal.condition)
+
+    def _equal_sides(self, goal: Sign, lemma: Lemma) -> Iterator[Step]:
+        """Names are written out, the last first, only until the sides agree."""
+        notation, using = self.notation, self._needed(lemma)
+        yield from self.solving(using)
+        left, right = notation.ratio(goal.left), notation.ratio(goal.right)
+        for name in reversed(list(notation.definitions)):
+            if left != right and (left.degree(name) or right.degree(name)):
+                left, right = (side.substitute({name: notation.meaning(name)}) for side in (left, right))
+        common = left if left == right else notation.normal(left, substitutions(using))
+        identity, how = self.identity(goal.left, goal.right, "", using), self._with(using)
+        is_named = any(name in notation.definitions for side in (goal.left, goal.right) for name in side.free_symbols)
+        opening = text("{} we get", how or ("Writing out the names," if is_named else "Multiplying out,"))
+        if common in map(notation.ratio, (goal.left, goal.right)) or any(
+            map(self._is_in_sight, (goal.left, goal.right))
+        ):
+            yield from stating(opening, [identity])
+        elif len(plain.mathematics(value := plainly(common))) <= LONGEST_IN_LINE:
+            yield from stating(opening, [identity], text("as both sides equal {}", value))
+        else:
+            yield from (Step(opening, (identity,)), step("as both sides equal", show=[value]))
+
+    def _is_in_sight(self, side: sp.Expr) -> bool:
+        """A label's value has just been displayed, or can be read off a matrix that has."""
+        return isinstance(side, Label) and side.name not in ("trace", "det")
+
+    def _is_plain(self, lemma: Lemma) -> bool:
+        """Whether the quantity is already written as its sum of products."""
+        right = sum_expression(lemma.terms).doit(deep=False)
+        return right == lemma.shown.doit(deep=False) or Equation(lemma.shown, right) in self._said
+
+    def _grounds(self, fact: Fact) -> Iterator[Step]:
+        for ground in fact.grounds:
+            yield from self._fact(ground)
+
+    def _fact(self, fact: Fact) -> Iterator[Step]:
+        if fact in self._said or (fact.shown, fact.signs) in self._said or isinstance(fact, Given):
+            return
+        yield from self._grounds(fact)
+        if isinstance(fact, Lemma) and not self._is_plain(fact):
+            self._said |= {fact, (fact.shown, fact.signs)}
+            yield from self._lemma(fact)
+
+    def _lemma(self, lemma: Lemma) -> Iterator[Step]:
+        using = self._needed(lemma)
+        yield from self.solving(using)
+        names = {fact: self._name(fact) for fact in lemma.grounds if self._deserves_a_name(fact, lemma)}
+        for fact, name in names.items():
+            if name not in self._said:
+                self._said.add(name)
+                closing = f"which is {_SIGNS[fact.signs]} {_REASONS[getattr(fact, 'source', 'shown')]}"
+                yield from stating(("Let",), [Equation(name, fact.shown)], closing)
+        right = sum_expression(lemma.terms, names)
+        sign = "" if right == 0 else relation(sp.S.One, lemma.signs, 0).rel_op
+        reasons, how = self._reasons(fact for fact in lemma.grounds if fact not in names), self._with(using)
+        if reasons == (self._latest,):
+            opening = (
+                text("Hence, {}", ("substituting" + how[0][len("Substituting") :], *how[1:])) if how else ("Hence",)
+            )
+        elif how:
+            opening = text("{} we get", text("{} and as {},", how, reasons) if reasons else how)
+        else:
+            opening = text("Since {}, we have", reasons) if reasons else ("Then",) if names else ("We have",)
+        self._latest = lemma.statement.condition
+        yield from stating(opening, [self.identity(lemma.shown, right, sign, using)])
+
+    def _deserves_a_name(self, fact: Fact, lemma: Lemma) -> bool:
+        """A hypothesis that is not short, or that would be lost among the other terms."""
+        if not isinstance(fact, Given) or fact.signs == ZERO or not fact.shown.is_Add:
+            return False
+        return len(plain.mathematics(fact.shown)) > LONGEST_UNNAMED
+
+    def _name(self, fact: Fact) -> sp.Expr:
+        number = len(self._names) + 1
+        return self._names.setdefault(fact.shown, Label(f"S{number}", f"S_{{{number}}}"))
+
+    def _needed(self, lemma: Lemma) -> tuple[Solved, ...]:
+        using = lemma.using
+        for solved in lemma.using:
+            fewer = tuple(other for other in using if other is not solved)
+            using = fewer if self.checker.is_identity(lemma, fewer) else using
+        return using
+
+    @staticmethod
+    def _with(using: tuple[Solved, ...]) -> Text:
+        return text("Substituting for {},", listed(solved.variable for solved in using)) if using else ()
+
+    def solved_equation(self, solved: Solved) -> Equation:
+        value = self.notation.shortened(solved.value, [solved.variable])
+        return Equation(solved.variable, plainly(value))
+
+    def solving(self, using: Iterable[Solved]) -> Iterator[Step]:
+        for solved in using:
+            if (key := (solved.variable, solved.value)) in self._said:
+                continue
+            self._said.add(key)
+            origin = solved.equation
+            while isinstance(origin, Lemma):
+                origin = next(fact for fact in origin.grounds if fact.signs == ZERO)
+            found = self.solved_equation(solved)
+            if origin.statement == Sign(found.left, ZERO, found.right):
+                continue
+            raw = self.notation.written_out(origin.value)
+            earlier = tuple(other for other in solved.using if raw.degree(other.variable) or len(solved.using) > 1)
+            yield from self.solving(earlier)
+            reasons = self._reasons(solved.nonzero.grounds)
+            yield from self._grounds(solved.nonzero) if reasons else ()
+            opening = text("From {}{} we get", origin.statement.condition, reasons and text(", with {},", reasons))
+            yield from stating(opening, [found])
+
+    def _cited(self, fact: Fact) -> Iterator[tuple[str, sp.Basic]]:
+        """The signs that a reader needs to be reminded of. Conventions and squares are not among them."""
+        if isinstance(fact, Given):
+            if fact.source != "convention" and (fact.source, fact.signs) != ("defined", NONZERO):
+                yield fact.source, fact.statement.condition
+        elif isinstance(fact, Lemma) and not self._is_plain(fact):
+            is_routine = fact.shown.is_Symbol and fact.signs == POSITIVE and not self._reasons(fact.grounds)
+            yield from [] if is_routine else [("shown", fact.statement.condition)]
+        elif isinstance(fact, Evident | Narrowed | Lemma):
+            for ground in fact.grounds:
+                yield from self._cited(ground)
+
+    def _reasons(self, facts: Iterable[Fact]) -> Text:
+        groups: dict[str, dict[sp.Basic, None]] = {}
+        for source, condition in (pair for fact in facts for pair in self._cited(fact)):
+            groups.setdefault(source, {})[condition] = None
+        shown = groups.pop("shown", {})
+        short = [condition for condition in shown if len(plain.mathematics(condition)) <= LONGEST_IN_LINE]
+        clauses = [text("{} {}", listed(conditions), _REASONS[source]) for source, conditions in groups.items()]
+        if list(shown) == [self._latest] and not clauses:
+            return (self._latest,)
+        return listed([*clauses, *short, *["the long factor has the sign shown above"] * (len(short) < len(shown))])
