@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from symharvest.derivation.blocks import Block, Equation, Step, equations, heading, listed, step, table, text
+from symharvest.derivation.collisions import kept_apart
 from symharvest.derivation.result import ByName, Listing, Result
 from symharvest.local import labels
 from symharvest.local.domain_notes import in_domain
@@ -49,7 +50,7 @@ class Bifurcation(Result):
         solved = {name: value for name, value in {**self.parameters, **self.state}.items() if name != value}
         blocks = [step("{} at", opening, show=equations(solved))]
         if self.exists is not sp.true:
-            blocks.append(step("where", show=[self.exists]))
+            blocks.append(step("provided that", show=[self.exists]))
         return [*blocks, *self.steps]
 
 
@@ -76,13 +77,17 @@ class Bifurcations(Listing[Bifurcation]):
             (p.title, *(p.parameters[name] for name in self.varied), sp.Tuple(*p.state.values()), _headline(p))
             for p in self.points
         ]
-        return [table(["kind", *self.varied, sp.Tuple(*self.model.variables), "coefficients"], rows), *self.closing()]
+        headers = ["kind", *self.varied, sp.Tuple(*self.model.variables), "coefficients"]
+        return kept_apart([table(headers, rows), *self.closing()], self.model.vocabulary.names)
 
     def derivation(self) -> Sequence[Block]:
         blocks: list[Block] = []
         for number, point in enumerate(self.points, 1):
-            blocks += [heading("Bifurcation {}: {}", number, point.title, level=2), *point._blocks("It occurs")]
-        return [*blocks, *self.closing()]
+            blocks += [
+                heading("Bifurcation {}: {}", number, point.title, level=2),
+                *point._blocks("This bifurcation occurs"),
+            ]
+        return kept_apart([*blocks, *self.closing()], self.model.vocabulary.names)
 
     def closing(self) -> list[Step]:
         """The notes, and what is known of the list as a whole."""
@@ -94,6 +99,11 @@ class Bifurcations(Listing[Bifurcation]):
 
 def _headline(point: Bifurcation) -> Any:
     names = _HEADLINES.get(point.kind, ("w_f_mu", "mixed", "w_d2f_vv"))
-    return listed(
-        (Equation(labels.COEFFICIENTS[n], point.coefficients[n]) for n in names if n in point.coefficients), ", "
-    )
+    shown = [item.left for said in point.steps for item in said.displays if isinstance(item, Equation)]
+
+    def label(name: str) -> sp.Basic:
+        """As the steps have it, with the parameter that was varied."""
+        general = labels.COEFFICIENTS[name]
+        return next((own for p in point.parameters if (own := labels.varying(general, p)) in shown), general)
+
+    return listed((Equation(label(n), point.coefficients[n]) for n in names if n in point.coefficients), ", ")

@@ -11,10 +11,11 @@ from typing import Any
 
 import sympy as sp
 
+from symharvest.claims import wording
 from symharvest.claims.language import read_condition, read_definitions, vocabulary_of
 from symharvest.claims.words import GLOBAL_WORDS, Predicate, bounded, words_in
-from symharvest.derivation import plain
-from symharvest.derivation.blocks import Block, Code, Equation, Step, Text, equations, listed, step, table, text
+from symharvest.derivation.blocks import Block, Code, Step, Text, equations, listed, step, table, text
+from symharvest.derivation.collisions import kept_apart
 from symharvest.derivation.result import ByName, Listing, Result
 from symharvest.errors import InputError, about
 from symharvest.model import definedness
@@ -25,7 +26,6 @@ from symharvest.model.relations import Approx, conjuncts
 from symharvest.model.text.grammar import parse_guarded
 
 ROLES = ("result", "step", "example")
-LONGEST_IN_LINE = 60  # characters
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -182,26 +182,14 @@ class Claim(Result):
                     with about(key):
                         raise InputError(f"'{used.word}' is said of an equilibrium. Add `at`, as in at = \"interior\".")
 
+    @property
+    def names(self) -> list[sp.Symbol]:
+        """Those of the model and of the claim, which no generated name may read like."""
+        return [*self.model.variables, *self.model.parameters, *self.model.definitions, *self.where, *self.free]
+
     def statement(self) -> list[Step]:
-        """The claim in words and symbols."""
-        places = {"interior": "interior equilibrium", "boundary": "boundary equilibrium", "all": "equilibrium"}
-        fixed = text(" with {}", listed(equations(self.set))) if self.set else ""
-        extra = text(" and {} real {}", "some" if self.exists else "all", listed(self.free)) if self.free else ""
-        scope = text("For {} parameters{}{}", "some" if self.exists else "all", fixed, extra)
-        if isinstance(self.at, str):
-            scope = text("{}, at {} {}", scope, "some" if self.exists else "every", places[self.at])
-        elif self.at is None and self.speaks_of_states:
-            scope = text("{} and states", scope)
-        parts: list[tuple[str, Sequence[Any]]] = [("with" if self.exists else "if", self.given)] if self.given else []
-        lead = "then " if self.given and not self.exists else ""
-        if isinstance(self.at, tuple):
-            parts.append(
-                (f"{lead}there is an equilibrium at", [Equation(sp.Tuple(*self.model.variables), sp.Tuple(*self.at))])
-            )
-            lead = "and there"
-        if self.then is not sp.true or not self.point:
-            parts.append((lead.strip(), conjuncts(self.then)))
-        return _worded(scope, [*parts, *([("where", equations(self.where))] if self.where else [])])
+        """The claim in words and symbols, after the definitions of its names."""
+        return kept_apart([*wording.notation(self.where), *wording.statement(self)], self.names)
 
     def headline(self) -> Text:
         """For one row of a table."""
@@ -236,21 +224,6 @@ def _written_out(*tables: ByName[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr
     for symbol, definition in chain.from_iterable(own.items() for own in tables):
         full[symbol] = definedness.substitute(definition, full)
     return full
-
-
-def _worded(opening: Text, parts: list[tuple[str, Sequence[Any]]]) -> list[Step]:
-    """One sentence, in which short formulas stay in line and long ones are displayed."""
-    steps, words = [], opening
-    for lead, items in parts:
-        words = text("{}{}", text("{}, " if lead else "{},", words) if words else (), lead)
-        if sum(len(plain.mathematics(item)) for item in items) <= LONGEST_IN_LINE:
-            words = text(
-                "{} {}", words, listed(text("({})", i) if isinstance(i, sp.Or) and len(items) > 1 else i for i in items)
-            )
-        else:
-            steps.append(Step(words, tuple(items)))
-            words = ()
-    return [*steps, *([step("{}.", words)] if words else [])]
 
 
 def _used(named: dict[sp.Symbol, sp.Expr], expressions: list[sp.Basic]) -> ByName[sp.Symbol, sp.Expr]:

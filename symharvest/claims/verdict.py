@@ -10,13 +10,29 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from symharvest.claims import wording
 from symharvest.claims.claim import Claim
 from symharvest.derivation import plain
-from symharvest.derivation.blocks import Block, Code, Step, Table, Text, equations, heading, listed, step, table
+from symharvest.derivation.blocks import (
+    Block,
+    Code,
+    Step,
+    Table,
+    Text,
+    Theorem,
+    equations,
+    heading,
+    listed,
+    step,
+    table,
+    text,
+)
+from symharvest.derivation.collisions import kept_apart
 from symharvest.derivation.result import ByName, Listing, Result
 
 LONGEST_WITH_REASONS = 20
 VERDICTS = ("proved", "refuted", "vacuous", "supported", "undecided", "uncheckable")
+_OPENINGS = {"proved": "Proof", "refuted": "Disproof", "vacuous": "Reason"}
 
 
 @dataclass(frozen=True)
@@ -62,7 +78,21 @@ class Verdict(Result):
 
     @property
     def reason(self) -> str:
-        return plain.sentence(self.explanation)
+        return plain.sentence(*kept_apart([self.explanation], self.claim.names))
+
+    @property
+    def fails(self) -> bool:
+        return self.verdict in ("refuted", "vacuous")
+
+    @property
+    def caveat(self) -> str:
+        """Why its failure may be unfair to the source."""
+        return self.claim.caveat if self.fails else ""
+
+    @property
+    def chain(self) -> list[Verdict]:
+        """This verdict, that on its correction, and so on."""
+        return [self, *(self.correction.chain if self.correction is not None else ())]
 
     @property
     def command(self) -> str | None:
@@ -101,6 +131,7 @@ class Verdict(Result):
             " (numerical)" if self.basis == "numerical" and self.verdict == "refuted" else ""
         )
         found = [step("{}. {}", label, self.explanation)]
+        found += [step("This may be unfair: {}.", self.caveat)] if self.caveat else []
         if self.witness is not None:
             found.append(
                 step(
@@ -115,7 +146,8 @@ class Verdict(Result):
         return [step("It is proved {}.", repair.change) for repair in self.repairs]
 
     def _remarks(self) -> Text:
-        return tuple(part for item in (*self._outcome(), *self._repairs()) for part in (" ", *item.sentence))[1:]
+        said = kept_apart([*self._outcome(), *self._repairs()], self.claim.names)
+        return tuple(part for item in said for part in (" ", *item.sentence))[1:]
 
     def _remedies(self) -> list[Block]:
         blocks: list[Block] = [*self._repairs()]
@@ -129,13 +161,69 @@ class Verdict(Result):
         return blocks
 
     def summary(self) -> Sequence[Block]:
-        return [*self.claim.summary(), *self._outcome(), *self._remedies()]
+        return kept_apart([*self.claim.summary(), *self._outcome(), *self._remedies()], self.claim.names)
+
+    def theorems(self) -> list[Theorem]:
+        """One for each verdict of the chain, with its argument. The definitions of their names are left out."""
+        found = [self._theorem(self._as_cited()), *(link._theorem(link._as_correction()) for link in self.chain[1:])]
+        return kept_apart(found, (name for link in self.chain for name in link.claim.names))
+
+    def _as_cited(self) -> list[Step]:
+        claim = self.claim
+        cited = text("{}: {}", claim.source, claim.text) if claim.source and claim.text else claim.source or claim.text
+        remark = [step("{}", said) for said in (cited, claim.note) if said]
+        return [*remark, step("† The verdict may be unfair: {}.", self.caveat)] if self.caveat else remark
+
+    def _as_correction(self) -> list[Step]:
+        opening = "This holds instead" if self else "This is the proposed correction"
+        said = step("{}: {}", opening, self.claim.text) if self.claim.text else step("{}.", opening)
+        return [said, *([step("{}", self.claim.note)] if self.claim.note else [])]
+
+    def _theorem(self, remark: list[Step]) -> Theorem:
+        claim = self.claim
+        label = self.verdict + " numerically" * (self.basis == "numerical" and self.verdict == "refuted")
+        title = listed([*([Code(self.id)] if self.id else []), *([] if self else [label])], ", ")
+        if claim.missing:
+            return Theorem("Claim", title, tuple(remark), (Step(self.explanation),), "Why not", is_settled=False)
+        values = {name: value for name, value in (self.witness or {}).items() if name not in claim.set}
+        argument = [step("Take {}.", listed(equations(values)))] if values else []
+        if not (self and self.steps and self.witness is None):  # otherwise it only sums up the steps
+            argument.append(Step(self.explanation))
+        argument += [*self.steps, *(step("The claim is proved {}.", repair.change) for repair in self.repairs)]
+        opening = (
+            "Counterexample" if self.verdict == "refuted" and self.witness else _OPENINGS.get(self.verdict, "Status")
+        )
+        statement = tuple(wording.statement(claim))
+        return Theorem(
+            "Theorem" if self else "Claim",
+            title,
+            statement,
+            tuple(argument),
+            opening,
+            bool(self) or self.fails,
+            tuple(remark),
+        )
 
     def derivation(self) -> Sequence[Block]:
-        is_said = len(self.steps) == 1 and self.steps[0].basis == "inspection"  # the outcome says as much
-        steps = () if is_said else self.steps
-        reproduce = [step("To reproduce it: {}", Code(self.command))] if self.command else []
-        return [*self.claim.summary(), *self._outcome(), *steps, *reproduce, *self._remedies()]
+        is_variant = self.claim.model.name and not self.origin
+        blocks: list[Block] = [step("The model is “{}”.", self.claim.model.name)] if is_variant else []
+        known: dict[sp.Symbol, sp.Expr] = {}
+        for link, theorem in zip(self.chain, self.theorems(), strict=True):
+            where = {} if link.claim.missing else link.claim.where
+            is_consistent = all(known.get(name, meaning) == meaning for name, meaning in where.items())
+            blocks += [
+                *wording.notation({n: m for n, m in where.items() if not (is_consistent and n in known)}),
+                theorem,
+            ]
+            known = {**known, **where} if is_consistent else dict(where)
+            if link is self and self.command:
+                blocks.append(step("To reproduce it: {}", Code(self.command)))
+        return blocks
+
+
+def _row(verdict: Verdict) -> tuple[Code, str, Text]:
+    marks = " [our own result]" * verdict.claim.own + (verdict.caveat and f" [† {verdict.caveat}]")
+    return Code(verdict.id), verdict.verdict + "†" * bool(verdict.caveat), text("{}{}", verdict.claim.headline(), marks)
 
 
 def _typed(value: sp.Expr) -> str:
@@ -174,9 +262,7 @@ class Verdicts(Listing[Verdict]):
         return [self.table(), *details, self.tally()]
 
     def table(self) -> Table:
-        return table(
-            ["claim", "verdict", "statement"], ((Code(v.id), v.verdict, v.claim.headline()) for v in self.verdicts)
-        )
+        return table(["claim", "verdict", "statement"], map(_row, self.verdicts))
 
     def derivation(self) -> Sequence[Block]:
         return [

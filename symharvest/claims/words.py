@@ -7,7 +7,9 @@ import sympy as sp
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean
 
+from symharvest.derivation.blocks import Compound, Label
 from symharvest.errors import InputError
+from symharvest.local import labels
 from symharvest.model.text.grammar import approximately
 
 LINEAR_TYPES = ("stable", "unstable", "saddle", "node", "focus")
@@ -47,7 +49,7 @@ _TYPESET = {
     "count(all)": r"n_{\text{equilibria}}",
     "jacobian(2)": r"J_{#1, #2}",
     "divergence(1)": r"\operatorname{div}\left(\left(#1\right) f\right)",
-    "rate_of(1)": r"\frac{d}{dt}\left(#1\right)",
+    "rate_of(1)": r"\frac{\mathrm{d}}{\mathrm{d}t}\left(#1\right)",
     "center_flow(1)": r"a_{\text{center}, #1}",
     **{name: rf"\text{{it is {name}}}" for name in ("stable", "unstable")},
     **{name: rf"\text{{it is a {name}}}" for name in ("saddle", "node", "focus")},
@@ -64,6 +66,13 @@ _TYPESET = {
     "permanent": r"\text{the system is permanent}",
     "globally_stable": r"\text{it is globally stable}",
     "invariant(1)": r"\left\{#1\right\} \text{ is invariant}",
+}
+_LABELS = {
+    "trace": labels.TRACE,
+    "det": labels.DET,
+    "sigma": labels.SIGMA,
+    "l1": labels.lyapunov(1),
+    "l2": labels.lyapunov(2),
 }
 
 
@@ -120,6 +129,18 @@ class Quantity(_Named, sp.Expr):
 
     is_commutative = True
     is_extended_real = True
+
+    @property
+    def label(self) -> Label | None:
+        """Its notation, if that holds a letter that a model may use too."""
+        parts = [sp.Symbol(a.name) if isinstance(a, Str) else a for a in self.arguments]
+        if self.word == "jacobian" and len(parts) == 2:
+            return Compound("jacobian(#2, #3)", "#1_{#2, #3}", labels.JACOBIAN, *parts)
+        if self.word == "divergence" and parts:
+            return Compound(
+                "divergence(#2)", r"\operatorname{div}\left(\left(#2\right) #1\right)", labels.FIELD, *parts
+            )
+        return _LABELS.get(self.word)
 
 
 def word(name: str) -> Any:

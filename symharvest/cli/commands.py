@@ -59,6 +59,7 @@ def check(
     claim: Annotated[
         list[str] | None, Option(metavar="ID", help="Check only this claim, and show it in full. Repeatable.")
     ] = None,
+    every_row: Annotated[bool, Option("--all", help="For a built-in paper, also list every claim.")] = False,
     jobs: Annotated[int | None, Option(metavar="N", help="Processes at once; by default one for each core.")] = None,
     strict: Annotated[bool, Option("--strict", help="Exit with status 1 unless every claim is proved.")] = False,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")] = None,
@@ -67,15 +68,16 @@ def check(
     budget: Budget = BUDGET,
     as_json: Json = False,
 ) -> None:
-    """Give a verdict on each claim."""
+    """Give a verdict on each claim, and say which theorems stand."""
     from symharvest.cli.inputs import chosen_claims, cluster_executor
+    from symharvest.output.findings import Findings
     from symharvest.papers.catalogue import PAPERS
     from symharvest.sources import check_listed, list_claims
 
     listed = [(changes.claim(c), file) for c, file in chosen_claims(list_claims(sources or PAPERS), claim or [])]
     with cluster_executor(scheduler) as executor:
         verdicts = _computed(check_listed, listed, budget, jobs, executor)
-    _print(verdicts, "verdicts", as_json, in_full=bool(claim))
+    _print(Findings(verdicts, sources or PAPERS, every_row, selection=bool(claim)), "findings", as_json)
     if strict and not verdicts:
         raise typer.Exit(1)
 

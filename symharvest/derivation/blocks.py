@@ -1,11 +1,12 @@
-"""A derivation as data: headings, steps, tables and figures.
+"""A derivation as data: headings, steps, theorems, tables and figures.
 
 A `str` is always plain text, which every renderer escapes. Mathematics is a SymPy object.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -16,7 +17,10 @@ Basis: TypeAlias = Literal["algebra", "inspection", "solver", "theorem", "numeri
 
 
 class Label(sp.Symbol):
-    """A name with its own typesetting, such as tr J. Only the package's own code makes one: `latex` is not escaped."""
+    """A name that the package makes up, with its typesetting. `latex` is not escaped, so it holds no user's text.
+
+    It is renamed where it would read like a name of the model. For a notation of several names, see Compound.
+    """
 
     __slots__ = ("latex",)
 
@@ -33,6 +37,37 @@ class Label(sp.Symbol):
 
     def _latex(self, _printer: Any) -> str:
         return self.latex
+
+
+class Compound(Label):
+    """A notation such as tr J or f_α. In its two templates, #1, #2, ... are its parts: Labels, or any mathematics."""
+
+    __slots__ = ("latex_template", "parts", "template")
+
+    def __new__(cls, template: str, latex_template: str, *parts: sp.Basic) -> Compound:
+        latex = _filled(latex_template, parts, lambda part: part.latex if isinstance(part, Label) else "{}")
+        label: Any = Label.__new__(cls, _filled(template, parts, str), latex)
+        label.template, label.latex_template, label.parts = template, latex_template, parts
+        return label
+
+    def with_parts(self, changes: Mapping[Any, sp.Basic]) -> Compound:
+        return Compound(self.template, self.latex_template, *(changes.get(part, part) for part in self.parts))
+
+    def __getnewargs_ex__(self) -> tuple[Any, dict[str, Any]]:
+        return (self.template, self.latex_template, *self.parts), {}
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (*super()._hashable_content(), *self.parts)
+
+    def _sympystr(self, printer: Any) -> str:
+        return _filled(self.template, self.parts, printer._print)
+
+    def _latex(self, printer: Any) -> str:
+        return _filled(self.latex_template, self.parts, printer._print)
+
+
+def _filled(template: str, parts: tuple[sp.Basic, ...], written: Callable[[sp.Basic], str]) -> str:
+    return re.sub(r"#(\d)", lambda match: written(parts[int(match[1]) - 1]), template)
 
 
 class Rate(sp.Expr):
@@ -86,15 +121,44 @@ class Step:
 
 
 @dataclass(frozen=True)
+class Prose:
+    """Steps that run together. A step that starts with "Case " opens a new paragraph."""
+
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """A numbered statement and its argument. One that is not proved is a "Claim". `remark` stands between the two.
+
+    `opening` names the argument, such as "Proof" or "Counterexample". `is_settled` ends it with a box.
+    """
+
+    kind: Literal["Theorem", "Claim"]
+    title: Text
+    statement: tuple[Step, ...]
+    argument: tuple[Step, ...] = ()
+    opening: str = "Proof"
+    is_settled: bool = True
+    remark: tuple[Step, ...] = ()
+
+
+@dataclass(frozen=True)
 class Heading:
+    """`opens` marks where a document's body starts, after its front page, or its appendix, which is set smaller."""
+
     text: Text
     level: int = 1
+    opens: Literal["", "body", "appendix"] = ""
 
 
 @dataclass(frozen=True)
 class Table:
+    """A `terse` one is set tightly. In a terminal each of its rows keeps to one line, and the last cell gives way."""
+
     headers: tuple[Text, ...]
     rows: tuple[tuple[Text, ...], ...]
+    terse: bool = False
 
 
 @dataclass(frozen=True)
@@ -107,7 +171,17 @@ class Figure:
     pdf: bytes = field(repr=False)
 
 
-Block: TypeAlias = Step | Heading | Table | Figure
+Block: TypeAlias = Step | Prose | Theorem | Heading | Table | Figure
+
+
+def continues_sentence(block: Block | None) -> bool:
+    """Whether it is a step that starts in lower case."""
+    opening = block.sentence[0] if isinstance(block, Step) and block.sentence else None
+    return isinstance(opening, str) and opening[:1].islower()
+
+
+def opens_case(item: Step) -> bool:
+    return bool(item.sentence) and isinstance(item.sentence[0], str) and item.sentence[0].startswith("Case ")
 
 
 def text(template: str, *parts: Any) -> Text:
@@ -144,8 +218,8 @@ def heading(template: str, *parts: Any, level: int = 1) -> Heading:
     return Heading(text(template, *parts), level)
 
 
-def table(headers: Iterable[Any], rows: Iterable[Iterable[Any]]) -> Table:
-    return Table(tuple(map(as_text, headers)), tuple(tuple(map(as_text, row)) for row in rows))
+def table(headers: Iterable[Any], rows: Iterable[Iterable[Any]], *, terse: bool = False) -> Table:
+    return Table(tuple(map(as_text, headers)), tuple(tuple(map(as_text, row)) for row in rows), terse)
 
 
 def equations(values: Any) -> list[Equation]:

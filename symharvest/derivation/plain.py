@@ -1,13 +1,30 @@
 """Mathematics in the model language, and derivations as plain text."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import count
 from typing import Any
 
 import sympy as sp
 from sympy.printing.precedence import precedence
 from sympy.printing.str import StrPrinter
 
-from symharvest.derivation.blocks import Block, Code, Equation, Figure, Heading, Identity, Table, Text
+from symharvest.derivation.blocks import (
+    Block,
+    Code,
+    Equation,
+    Figure,
+    Heading,
+    Identity,
+    Prose,
+    Step,
+    Table,
+    Text,
+    Theorem,
+    opens_case,
+    text,
+)
+from symharvest.derivation.collisions import kept_apart
 
 LONGEST_FORMULA = 600  # characters; in a longer one, the largest sums are shown by their size
 LONGEST_EXACT_NUMBER = 28
@@ -141,16 +158,55 @@ def sentence(parts: Text) -> str:
 
 def render(blocks: Iterable[Block]) -> str:
     lines: list[str] = []
-    for block in blocks:
+    for block in simplified(blocks):
         if isinstance(block, Heading):
             lines += ["", sentence(block.text)]
         elif isinstance(block, Table):
             lines += _table(block)
-        elif isinstance(block, Figure):
-            lines += [f"Figure: {sentence(block.caption)}"]
         else:
-            lines += [sentence(block.sentence), *(f"    {mathematics(item)}" for item in block.displays)]
+            lines += step_lines(block)
     return "\n".join(lines).strip("\n")
+
+
+def step_lines(item: Step) -> list[str]:
+    return [sentence(item.sentence), *(f"    {mathematics(shown)}" for shown in item.displays)]
+
+
+def simplified(blocks: Iterable[Block]) -> list[Step | Heading | Table]:
+    """As plain text has them: theorems are numbered, and each step is one line with its displays below it."""
+    found: list[Step | Heading | Table] = []
+    numbers = count(1)
+    for block in kept_apart(blocks):
+        if isinstance(block, Theorem):
+            is_first = not found or isinstance(found[-1], Heading)
+            found += [Step(())] * (not is_first) + _theorem(block, next(numbers))
+        elif isinstance(block, Prose):
+            found += _run_together(block.steps)
+        elif isinstance(block, Figure):
+            found.append(Step(text("Figure: {}", block.caption)))
+        else:
+            found.append(block)
+    return found
+
+
+def _theorem(theorem: Theorem, number: int) -> list[Step]:
+    head = Step(text("{} {}{}.", theorem.kind, number, theorem.title and text(" ({})", theorem.title)))
+    found = [*_run_together([head, *theorem.statement]), *_run_together(theorem.remark)]
+    if theorem.argument:
+        first, *rest = theorem.argument
+        opened = replace(first, sentence=text("{}. {}", theorem.opening, first.sentence))
+        found += _run_together([opened, *rest, *[Step(("∎",))] * theorem.is_settled])
+    return found
+
+
+def _run_together(steps: Sequence[Step]) -> list[Step]:
+    joined: list[Step] = []
+    for item in steps:
+        if joined and not joined[-1].displays and not opens_case(item):
+            joined[-1] = replace(item, sentence=text("{} {}", joined[-1].sentence, item.sentence))
+        else:
+            joined.append(item)
+    return joined
 
 
 def _table(table: Table) -> list[str]:

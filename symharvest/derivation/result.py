@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NoReturn, TypeVar
 
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import Block
+from symharvest.derivation.prose import running
 from symharvest.runtime.pickling import dumps
 
 K = TypeVar("K")
@@ -28,7 +29,7 @@ class Result:
         """The derivation as a LaTeX fragment."""
         from symharvest.derivation.typesetting import latex
 
-        return latex.render(self.derivation())
+        return latex.render(running(self.derivation()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (type(self), dumps({field.name: getattr(self, field.name) for field in fields(self)}))  # type: ignore[arg-type]

@@ -12,17 +12,20 @@ from symharvest.algebra.signs.conversion import applications_in
 from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, has_sign
 from symharvest.algebra.signs.inspection import simplify
 from symharvest.derivation.blocks import Block, Equation, Step, step, stopped_early, text
+from symharvest.derivation.collisions import kept_apart
+from symharvest.derivation.prose import one_sentence
 from symharvest.derivation.result import ByName, Result
 from symharvest.dynamics.checker.certificates import Dulac
 from symharvest.dynamics.checker.divergence import divergence
 from symharvest.dynamics.checker.flow_rules import region_formula
-from symharvest.dynamics.checker.planar_rules import DIVERGENCE, B, divergence_sign, is_simply_connected
+from symharvest.dynamics.checker.planar_rules import divergence_sign, is_simply_connected
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import follows, verify
 from symharvest.dynamics.search.dulac_search import DulacSearch
 from symharvest.dynamics.search.one_sign import keeps_sign
 from symharvest.dynamics.search.proofs import prove_no_cycles
 from symharvest.errors import InputError, about
+from symharvest.local import labels
 from symharvest.model.arguments import in_vocabulary
 from symharvest.model.assumptions import allowed_parameters, fixed_values, jumps, require_consistent
 from symharvest.model.model import Model
@@ -62,28 +65,31 @@ class DulacCriterion(Result):
         )
 
     def summary(self) -> Sequence[Block]:
-        blocks = [] if self.function is None else [step("Take the Dulac function {}.", Equation(B, self.function))]
-        for place, value in self.divergences.items():
-            blocks.append(
-                step("{}", "Then" if place is sp.true else text("Where {},", place), show=[Equation(DIVERGENCE, value)])
-            )
-        for side, condition in (("negative", self.negative), ("positive", self.positive)):
-            if condition is sp.true:
-                blocks.append(step("It is {} almost everywhere in the region.", side))
-            elif condition is not sp.false:
-                blocks.append(
-                    step(
-                        "It is {} almost everywhere in the region {}",
-                        side,
-                        "exactly when" if self.sharp else "when",
-                        show=[condition],
-                    )
-                )
+        blocks = []
+        if self.function is not None:
+            function = Equation(labels.DULAC, self.function)
+            blocks.append(step("Take the Dulac function {}, and write {} for the field.", function, labels.FIELD))
+        pieces = [
+            step("{}", () if place is sp.true else text("where {},", place), show=[Equation(labels.DIVERGENCE, value)])
+            for place, value in self.divergences.items()
+        ]
+        blocks += [replace(p, sentence=text("Then")) for p in pieces if not p.sentence] or one_sentence("Then,", pieces)
+        when = "exactly when" if self.sharp else "when"
+        signs = [
+            step("{} almost everywhere in the region", side)
+            if condition is sp.true
+            else step("{} almost everywhere in the region {}", side, when, show=[condition])
+            for side, condition in (("negative", self.negative), ("positive", self.positive))
+            if condition is not sp.false
+        ]
+        blocks += [*one_sentence("This divergence is", signs), *self.steps]
         region = "the interior of the domain" if self.region is sp.true else text("the region {}", self.region)
         if self.no_cycles is sp.false:
-            return [*blocks, *self.steps, step("This does not rule out closed orbits in {}.", region)]
-        when = "" if self.no_cycles is sp.true else "in that case "
-        return [*blocks, *self.steps, step("So {}there is no closed orbit in {}.", when, region, basis="theorem")]
+            blocks.append(step("This does not rule out closed orbits in {}.", region))
+        else:
+            case = "" if self.no_cycles is sp.true else "in that case "
+            blocks.append(step("So {}there is no closed orbit in {}.", case, region, basis="theorem"))
+        return kept_apart(blocks, self.model.vocabulary.names)
 
 
 def dulac(model: Model, function: Any = None, *, region: Any = True, budget: float = DEFAULT_BUDGET) -> DulacCriterion:
@@ -166,7 +172,9 @@ def _examined(setting: Setting, function: sp.Expr, region: sp.Basic) -> tuple[Du
     ):
         steps.append(step("The function is not shown to be smooth throughout the region."))
     elif all(condition is FALSE for condition in conditions.values()):
-        steps.append(step("It changes sign in the region." if sharp else "It was not shown to keep one sign."))
+        steps.append(
+            step(f"This divergence {'changes sign in the region' if sharp else 'was not shown to keep one sign'}.")
+        )
     divergences = ByName({p.description: d.weight * readable.tidy(d.core) for p, d in zip(pieces, found, strict=True)})
     negative, positive, no_cycles = map(readable.condition, (conditions[-1], conditions[1], simplify(proved)))
     return DulacCriterion(

@@ -20,7 +20,9 @@ from symharvest.derivation.blocks import (
     table,
     text,
 )
+from symharvest.derivation.collisions import kept_apart
 from symharvest.derivation.plain import term_count
+from symharvest.derivation.prose import one_sentence
 from symharvest.derivation.result import ByName, Listing, Result
 from symharvest.local import labels
 from symharvest.local.domain_notes import in_domain
@@ -28,6 +30,14 @@ from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.model.model import Model
 
 LONGEST_CONDITION = 14  # terms
+_TYPE_PHRASES = {
+    **{name: name for name in ("stable", "degenerate", "virtual")},
+    "non-isolated": "not isolated",
+    "border": "a border equilibrium",
+    "bionomic": "a bionomic equilibrium",
+    "zero eigenvalue": "non-hyperbolic with a zero eigenvalue",
+    "imaginary pair": "non-hyperbolic with imaginary eigenvalues",
+}
 ON_SWITCHING_LINE = step("It lies on a switching line, where the field has no Jacobian.")
 
 
@@ -65,41 +75,41 @@ class Equilibrium(Result):
 
     def _position(self) -> list[Step]:
         is_short = term_count(self.point) <= LONGEST_CONDITION
-        blocks = [
-            step(
-                "The state is",
-                show=[Equation(sp.Tuple(*self.state), self.point)] if is_short else equations(self.state),
-            )
-        ]
+        shown = [Equation(sp.Tuple(*self.state), self.point)] if is_short else equations(self.state)
+        blocks = [step("This equilibrium lies at", show=shown)]
         if self.defined_by:
             solved = [Equation(v, value) for v, value in self.state.items() if v != value]
-            blocks = [step("The state solves", show=[*(Equation(p, sp.S.Zero) for p in self.defined_by), *solved])]
+            zeros = [Equation(p, sp.S.Zero) for p in self.defined_by]
+            blocks = [step("This equilibrium solves", show=[*zeros, *solved])]
         if self.exists is not sp.true:
-            blocks.append(
-                step(
-                    "It exists, apart from the other points, when" if self.exists.has(sp.Ne) else "It exists when",
-                    show=[self.exists],
-                )
-            )
+            apart = ", apart from the other points," * self.exists.has(sp.Ne)
+            blocks.append(step("and it exists{} when", apart, show=[self.exists]))
         return blocks
 
-    def _briefly(self, name: str, condition: sp.Basic) -> sp.Basic | str | Text:
-        """A long condition is given by the signs of the quantities above it."""
-        if term_count(condition) <= LONGEST_CONDITION:
-            return "always" if condition is sp.true else condition
-        if len(self.state) == 2:
-            return labels.PLANAR_TYPES[name]
-        return "the conditions above on the eigenvalues and coefficients hold" if name == "stable" else condition
+    def _clause(self, name: str) -> Step:
+        """When it has a type. A long condition is given by the signs of the quantities above it."""
+        condition, phrase = self.conditions[name], _TYPE_PHRASES.get(name) or _with_article(name)
+        if condition is sp.true:
+            return step("{} wherever it exists", phrase)
+        if term_count(condition) > LONGEST_CONDITION and len(self.state) == 2:
+            return step("{} when {}", phrase, labels.PLANAR_TYPES[name])
+        if term_count(condition) > LONGEST_CONDITION and name == "stable":
+            return step("stable when the conditions above on the eigenvalues and coefficients hold")
+        return step("{} when", phrase, show=[condition])
 
-    def _types(self) -> list[Block]:
-        if not self.conditions or self.type:
-            return [step("Its type is: {}.", self.description)] if self.type else []
-        rows = [(name, self._briefly(name, c)) for name, c in self.conditions.items() if c is not sp.false]
-        never = [name for name, c in self.conditions.items() if c is sp.false]
-        return [
-            table(["type", "condition"], rows),
-            *([step("These never occur: {}.", ", ".join(never))] if never else []),
-        ]
+    def _types(self) -> list[Step]:
+        if self.type:
+            return [step("So it is {}.", _TYPE_PHRASES.get(self.type) or _with_article(self.description))]
+        possible = [name for name, condition in self.conditions.items() if condition is not sp.false]
+        stable = self.conditions.get("stable")
+        if any(self.conditions.get(name) == stable for name in ("stable node", "stable focus")):
+            possible = [name for name in possible if name != "stable"]
+        clauses = list(map(self._clause, possible))
+        if clauses and sp.false in self.conditions.values():
+            clauses.append(step("of no other type{}", ", so it is never stable" * (stable is sp.false)))
+        elif stable is sp.false:
+            clauses.append(step("never stable"))
+        return one_sentence("The equilibrium is", clauses)
 
     def summary(self) -> Sequence[Block]:
         return [*self._position(), *self.steps, *self._types()]
@@ -125,10 +135,10 @@ class Equilibria(Listing[Equilibrium]):
     listed_field = "equilibria"
 
     def summary(self) -> Sequence[Block]:
-        return self._blocks(with_jacobians=False)
+        return kept_apart(self._blocks(with_jacobians=False), self.model.vocabulary.names)
 
     def derivation(self) -> Sequence[Block]:
-        return [*self.steps, *self._blocks(with_jacobians=True)]
+        return kept_apart([*self.steps, *self._blocks(with_jacobians=True)], self.model.vocabulary.names)
 
     def _blocks(self, with_jacobians: bool) -> list[Block]:
         is_symbolic = bool(self.model.free_parameters)
@@ -136,7 +146,7 @@ class Equilibria(Listing[Equilibrium]):
         if self.equilibria and not is_symbolic:
             blocks.append(self._table())
         for number, equilibrium in enumerate(self.equilibria, 1):
-            name = Label(f"E{number}", f"E_{{{number}}}")
+            name = _name(number)
             inside = text(", where {}", equilibrium.region) if equilibrium.region is not sp.true else ""
             if is_symbolic:
                 blocks.append(heading("Equilibrium {}{}", name, inside, level=2))
@@ -148,8 +158,17 @@ class Equilibria(Listing[Equilibrium]):
                     for s in equilibrium.steps
                     if with_jacobians or not _shows_matrix(s)
                 ]
-        for kind, points in (("Virtual, outside its piece", self.virtual), ("A pole of the field", self.poles)):
-            blocks += [step("{}, so no equilibrium: {}{}.", kind, _place(p), _piece(p)) for p in points]
+        blocks += [
+            step(
+                "The solution {}{} is virtual: it lies outside its piece, so it is no equilibrium.",
+                _place(p),
+                _piece(p),
+            )
+            for p in self.virtual
+        ]
+        blocks += [
+            step("The field has a pole at {}{}, so that is no equilibrium.", _place(p), _piece(p)) for p in self.poles
+        ]
         return [*blocks, *self.closing()]
 
     def closing(self) -> list[Step]:
@@ -160,14 +179,22 @@ class Equilibria(Listing[Equilibrium]):
 
     def _table(self) -> Block:
         rows = [
-            (f"E{n}", _place(e), e.description, *("" if q is None else q for q in (e.trace, e.det)))
+            (_name(n), _place(e), e.description, *("" if q is None else q for q in (e.trace, e.det)))
             for n, e in enumerate(self.equilibria, 1)
         ]
         return table(["", sp.Tuple(*self.model.variables), "type", labels.TRACE, labels.DET], rows)
 
 
+def _with_article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+
+
 def _shows_matrix(block: Block) -> bool:
     return isinstance(block, Step) and any(getattr(item, "left", None) == labels.JACOBIAN for item in block.displays)
+
+
+def _name(number: int) -> Label:
+    return Label(f"E{number}", f"E_{{{number}}}")
 
 
 def _place(equilibrium: Equilibrium) -> Text:
@@ -178,7 +205,7 @@ def _place(equilibrium: Equilibrium) -> Text:
 
 
 def _piece(equilibrium: Equilibrium) -> Text:
-    return () if equilibrium.region is sp.true else text(", for {}", equilibrium.region)
+    return () if equilibrium.region is sp.true else text(" (for {})", equilibrium.region)
 
 
 @dataclass(frozen=True)

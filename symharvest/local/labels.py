@@ -2,27 +2,35 @@
 
 import sympy as sp
 
-from symharvest.derivation.blocks import Label, listed
+from symharvest.derivation.blocks import Compound, Label, listed
 
-JACOBIAN = Label("J", "J")
-TRACE = Label("trace", r"\operatorname{tr} J")
-DET = Label("det", r"\det J")
-DISCRIMINANT = Label("trace^2 - 4*det", r"(\operatorname{tr} J)^2 - 4\det J")
-EIGENVALUE = Label("lambda", r"\lambda")
+JACOBIAN, FIELD, REDUCED_FIELD, DULAC = (Label(letter, letter) for letter in "JfgB")
+TRACE = Compound("trace", r"\operatorname{tr} #1", JACOBIAN)
+DET = Compound("det", r"\det #1", JACOBIAN)
+DISCRIMINANT = Compound("#1^2 - 4*#2", "(#1)^2 - 4#2", TRACE, DET)
+DIVERGENCE = Compound("div(#1*#2)", r"\operatorname{div}(#1 #2)", DULAC, FIELD)
+EIGENVALUE, SIGMA = Label("lambda", r"\lambda"), Label("sigma", r"\sigma")
 V, W = Label("v", "v"), Label("w", "w")
-MU = Label("mu", r"\mu")
+MU = Label("mu", r"\mu")  # stands for the varied parameter, until `varying` puts that in
 OFFSET = Label("u", "u")
-REDUCED = Label("u' = g(u, mu)", r"u' = g(u, \mu)")
-TAKENS_FORM = Label(
-    "u' = v, v' = beta1 + beta2*u + a*u^2 + b*u*v",
-    r"u' = v,\ v' = \beta_1 + \beta_2 u + a_{\mathrm{BT}} u^2 + b_{\mathrm{BT}} u v",
+REDUCED = Compound("#1' = #2(#1, #3)", "#1' = #2(#1, #3)", OFFSET, REDUCED_FIELD, MU)
+
+_BETAS = Label("beta1", r"\beta_1"), Label("beta2", r"\beta_2")
+_A, _B = Label("a_BT", r"a_{\mathrm{BT}}"), Label("b_BT", r"b_{\mathrm{BT}}")
+TAKENS_FORM = Compound(
+    "#5' = #6, #6' = #1 + #2*#5 + #3*#5^2 + #4*#5*#6",
+    r"#5' = #6,\ #6' = #1 + #2 #5 + #3 #5^2 + #4 #5 #6",
+    *_BETAS,
+    _A,
+    _B,
+    OFFSET,
+    V,
 )
 TAKENS_CURVES = (
-    Label("fold: beta1 = beta2^2/(4*a)", r"\text{fold: } \beta_1 = \beta_2^2 / (4 a_{\mathrm{BT}})"),
-    Label("Hopf: beta1 = 0, beta2 < 0", r"\text{Hopf: } \beta_1 = 0,\ \beta_2 < 0"),
-    Label(
-        "homoclinic: beta1 = -6*beta2^2/(25*a), beta2 < 0",
-        r"\text{homoclinic: } \beta_1 = -6 \beta_2^2 / (25 a_{\mathrm{BT}}),\ \beta_2 < 0",
+    Compound("fold: #1 = #2^2/(4*#3)", r"\text{fold: } #1 = #2^2 / (4 #3)", *_BETAS, _A),
+    Compound("Hopf: #1 = 0, #2 < 0", r"\text{Hopf: } #1 = 0,\ #2 < 0", *_BETAS),
+    Compound(
+        "homoclinic: #1 = -6*#2^2/(25*#3), #2 < 0", r"\text{homoclinic: } #1 = -6 #2^2 / (25 #3),\ #2 < 0", *_BETAS, _A
     ),
 )
 
@@ -37,25 +45,36 @@ PLANAR_TYPES = {
     "imaginary pair": listed([sp.Eq(TRACE, 0), DET > 0]),
 }
 
+_SOTOMAYOR, _CENTER = (W, FIELD, V, MU), (REDUCED_FIELD, OFFSET, MU)
 COEFFICIENTS = {
-    "w_f_mu": Label("w.f_mu", r"w \cdot f_\mu"),
-    "w_df_mu_v": Label("w.(Df_mu v)", r"w \cdot (Df_\mu\, v)"),
-    "w_d2f_vv": Label("w.D2f(v,v)", r"w \cdot D^2 f(v, v)"),
-    "w_d3f_vvv": Label("w.D3f(v,v,v)", r"w \cdot D^3 f(v, v, v)"),
-    "mixed": Label("g_umu", r"g_{u\mu}"),
-    "branching": Label("g_umu^2 - g_uu*g_mumu", r"g_{u\mu}^2 - g_{uu}\, g_{\mu\mu}"),
-    "cubic": Label("g_uuu", "g_{uuu}"),
+    "w_f_mu": Compound("#1.#2_#4", r"#1 \cdot #2_{#4}", *_SOTOMAYOR),
+    "w_df_mu_v": Compound("#1.(D#2_#4 #3)", r"#1 \cdot (\mathrm{D} #2_{#4}\, #3)", *_SOTOMAYOR),
+    "w_d2f_vv": Compound("#1.D2#2(#3,#3)", r"#1 \cdot \mathrm{D}^2 #2(#3, #3)", *_SOTOMAYOR),
+    "w_d3f_vvv": Compound("#1.D3#2(#3,#3,#3)", r"#1 \cdot \mathrm{D}^3 #2(#3, #3, #3)", *_SOTOMAYOR),
+    "mixed": Compound("#1_(#2,#3)", "#1_{#2 #3}", *_CENTER),
+    "branching": Compound("#1_(#2,#3)^2 - #1_(#2,#2)*#1_(#3,#3)", r"#1_{#2 #3}^2 - #1_{#2 #2}\, #1_{#3 #3}", *_CENTER),
+    "cubic": Compound("#1_(#2,#2,#2)", "#1_{#2 #2 #2}", *_CENTER),
     "omega": Label("omega", r"\omega"),
-    "transversality": Label("d(Re lambda)/dmu", r"d \operatorname{Re} \lambda / d\mu"),
-    "l1": Label("l1 (Kuznetsov)", r"\ell_1 \text{ (Kuznetsov)}"),
-    "re_c1": Label("Re c1 (MatCont)", r"\operatorname{Re} c_1 \text{ (MatCont)}"),
-    "sigma": Label("sigma (Perko)", r"\sigma \text{ (Perko)}"),
+    "transversality": Compound("d(Re #1)/d(#2)", r"\mathrm{d} \operatorname{Re} #1 / \mathrm{d} #2", EIGENVALUE, MU),
+    "l1": Compound("#1 (Kuznetsov)", r"#1 \text{ (Kuznetsov)}", Label("l1", r"\ell_1")),
+    "re_c1": Compound("Re #1 (MatCont)", r"\operatorname{Re} #1 \text{ (MatCont)}", Label("c1", "c_1")),
+    "sigma": Compound("#1 (Perko)", r"#1 \text{ (Perko)}", SIGMA),
     "l2": Label("l2", r"\ell_2"),
-    "a": Label("a (normal form)", r"a_{\mathrm{BT}}"),
-    "b": Label("b (normal form)", r"b_{\mathrm{BT}}"),
-    "c": Label("c (normal form)", r"c_{\mathrm{cusp}}"),
-    "regularity": Label("regularity", r"R_{\mathrm{BT}}"),
+    "a": _A,
+    "b": _B,
+    "c": Label("c_cusp", r"c_{\mathrm{cusp}}"),
+    "regularity": Label("R_BT", r"R_{\mathrm{BT}}"),
 }
+
+
+def varying(label: Label, parameter: sp.Symbol | None) -> Label:
+    """With the varied parameter's own name in place of μ."""
+    return label.with_parts({MU: parameter}) if isinstance(label, Compound) and parameter is not None else label
+
+
+def cap(variable: sp.Symbol) -> Label:
+    """An upper bound on a state. It is never equal to a symbol of the model, even one named x_max."""
+    return Compound("#1_max", r"{#1}_{\max}", variable)
 
 
 def lyapunov(order: int) -> sp.Symbol:

@@ -22,7 +22,9 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage[hidelinks,bookmarks=false]{hyperref}
 \ifdefined\pdftrailerid \pdftrailerid{}\pdfinfoomitdate=1 \pdfsuppressptexinfo=-1 \fi
 \setlength{\parindent}{0pt}
-\setlength{\parskip}{0.5\baselineskip plus 2pt}
+\setlength{\parskip}{0.3\baselineskip plus 2pt}
+\makeatletter \def\thm@space@setup{\thm@preskip=0.8\baselineskip plus 3pt \thm@postskip=0pt} \makeatother
+\raggedbottom
 \setlength{\emergencystretch}{3em}"""
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -101,9 +103,8 @@ def _needs_contents(blocks: Sequence[Block]) -> bool:
 def _article(title: str, blocks: Sequence[Block], figures: str) -> str:
     lines = [_PREAMBLE % ",".join(latex.PACKAGES), r"\begin{document}"]
     lines.append(rf"\begin{{center}}\LARGE {escaping.escape(title, WIDE / 3)}\end{{center}}")
-    if _needs_contents(blocks):
-        lines.append(r"\setcounter{tocdepth}{1}{\setlength{\parskip}{-0.6em}\tableofcontents}")
-    return "\n".join([*lines, "", latex.render(blocks, figures=figures, room=WIDE), "\\end{document}\n"])
+    body = latex.render(blocks, figures=figures, room=WIDE, whole=True, contents=_needs_contents(blocks))
+    return "\n".join([*lines, "", body, "\\end{document}\n"])
 
 
 def _pdf(title: str, blocks: Sequence[Block]) -> bytes:

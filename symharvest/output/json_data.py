@@ -9,16 +9,19 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from symharvest.algebra.exact.evaluation import as_float
-from symharvest.derivation.plain import model_language, render
+from symharvest.derivation.collisions import kept_apart
+from symharvest.derivation.plain import model_language, render, sentence
 
 if TYPE_CHECKING:
     from symharvest.bifurcation.bifurcation_results import Bifurcation, Bifurcations
     from symharvest.bifurcation.cycle_branches import CycleBranches
+    from symharvest.claims.audit import Outcome
     from symharvest.claims.verdict import Verdict, Verdicts
     from symharvest.dynamics.dulac import DulacCriterion
     from symharvest.local.equilibrium_results import Equilibria, Equilibrium
     from symharvest.numeric.cycle_results import Cycle, Cycles
     from symharvest.output.contents import Contents
+    from symharvest.output.findings import Findings
 
 Json = dict[str, Any]
 
@@ -99,7 +102,7 @@ def bifurcations(found: Bifurcations) -> Json:
     }
 
 
-def _verdict(verdict: Verdict) -> Json:
+def _verdict(verdict: Verdict, is_correction: bool = False) -> Json:
     return {
         "id": verdict.id,
         "verdict": verdict.verdict,
@@ -113,17 +116,37 @@ def _verdict(verdict: Verdict) -> Json:
         "source": verdict.claim.source,
         "note": verdict.claim.note,
         "model": verdict.origin or verdict.claim.model.name,
-        "steps": _notes(verdict.steps),
+        "role": verdict.claim.role,
+        "caveat": "" if is_correction else verdict.claim.caveat,
+        "cause": "" if is_correction else verdict.claim.cause,
+        "own": verdict.claim.own,
+        "steps": _notes(kept_apart(verdict.steps, verdict.claim.names)),
         "repairs": [
             {"change": str(r), "given": list(map(model_language, r.claim.given)), "then": model_language(r.claim.then)}
             for r in verdict.repairs
         ],
-        "correction": None if verdict.correction is None else _verdict(verdict.correction),
+        "correction": None if verdict.correction is None else _verdict(verdict.correction, is_correction=True),
     }
 
 
 def verdicts(found: Verdicts) -> Json:
     return {"claims": list(map(_verdict, found)), "counts": found.counts}
+
+
+def _outcome(outcome: Outcome) -> Json:
+    return {
+        "source": outcome.theorem,
+        "paper": outcome.paper,
+        "standing": outcome.standing,
+        "why": sentence(outcome.why),
+        "own": outcome.own,
+        "claims": [verdict.id for verdict in outcome.verdicts],
+        "failing": [verdict.id for verdict in outcome.verdicts if verdict.fails],
+    }
+
+
+def findings(found: Findings) -> Json:
+    return {**verdicts(found.verdicts), "results": list(map(_outcome, found.audit))}
 
 
 def dulac(found: DulacCriterion) -> Json:

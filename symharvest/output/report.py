@@ -1,6 +1,7 @@
-"""The analysis section of a paper: verdicts, model, equilibria, bifurcations, global dynamics, and each claim."""
+"""A report that reads like a paper: findings, model, equilibria, bifurcations, global dynamics, and theorems."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,19 +11,27 @@ from symharvest.bifurcation.analysis import bifurcations, read_ranges
 from symharvest.claims.claim import Claim
 from symharvest.claims.verdict import Verdict, Verdicts
 from symharvest.claims.words import Predicate, words_in
-from symharvest.derivation.blocks import Block, equations, heading, listed, step
+from symharvest.derivation.blocks import Block, Figure, Heading, equations, heading, listed, step
+from symharvest.derivation.collisions import kept_apart
+from symharvest.derivation.prose import running
 from symharvest.derivation.result import Result
 from symharvest.dynamics.dulac import dulac
 from symharvest.dynamics.trapping import trapping_region
 from symharvest.local.equilibria import equilibria
 from symharvest.model.arguments import several
 from symharvest.model.model import Model
+from symharvest.output.chapters import Chapters, findings
 from symharvest.output.documents import check_destination, write_document
 from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model, built_in_paper
+from symharvest.papers.paper import Illustration
 from symharvest.runtime.budget import DEFAULT_BUDGET
 from symharvest.sources import check_listed, is_file, list_claims, load, load_claims
 
 MOST_SYMBOLIC_PARAMETERS = 12
+MODEL_LABELLED = (
+    "The claims are model-labelled: a language model read the paper, paraphrased each statement, wrote it as a formula "
+    "and gave it its role, and no person has checked that reading. The verdicts on those formulas are computed."
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,17 +82,17 @@ class Subject:
     preface: list[Block]
     models: list[tuple[Model, tuple[str, ...]]]  # each with the parameters to vary, if its source names them
     claims: list[tuple[Claim, str]]
+    paper: str = ""  # its name, if it is built in
+    illustrations: tuple[Illustration, ...] = ()
 
 
 def subject_of(source: Model | str | os.PathLike[str]) -> Subject:
     if isinstance(source, str) and source in PAPERS:
         paper = built_in_paper(source)
-        preface: list[Block] = [
-            step("Source: {}", paper.citation),
-            step("{} The claims are model-labelled paraphrases.", paper.remark),
-        ]
+        preface: list[Block] = [step("The source is {}.", paper.citation.removesuffix(".")), step("{}", paper.remark)]
         models = [(built_in_model(name), varied) for name, varied in paper.models]
-        return Subject(f"{paper.authors}: derivations and verdicts", preface, models, list_claims([source]))
+        title = f"{paper.authors}: derivations and verdicts"
+        return Subject(title, preface, models, list_claims([source]), source, paper.illustrations)
     model = source if isinstance(source, Model) else load(source)
     has_file = not isinstance(source, Model) and source not in MODELS and is_file(source)
     claims = (
@@ -94,38 +103,48 @@ def subject_of(source: Model | str | os.PathLike[str]) -> Subject:
     return Subject(f"Analysis of {model.name or 'the model'}", [], [(model, ())], claims)
 
 
-def compose(subject: Subject, vary: list[Any], figures: bool, budget: float) -> Report:
+def compose(subject: Subject, vary: list[Any], figures: bool, budget: float, draws: bool = True) -> Report:
+    """Unless it `draws`, the figures of a paper and of counterexamples have their captions and names but no image."""
     for model, _ in subject.models if vary else ():
         read_ranges(model, vary)
     verdicts = check_listed(subject.claims, budget, None, None)
     verdicts = Verdicts(
         tuple(v if v.id else replace(v, claim=v.claim.replace(id=f"claim-{n}")) for n, v in enumerate(verdicts, 1))
     )
-    blocks = [*_opening(verdicts), *subject.preface]
+    analysis: list[Block] = []
     for model, varied in subject.models:
         suffix = f" ({model.name})" if len(subject.models) > 1 else ""
         chosen = vary or list(varied) or _default_parameter(model, verdicts)
-        blocks += _model_sections(model, chosen, suffix, figures, budget)
+        analysis += _model_sections(model, chosen, suffix, figures, budget)
+    pictures: dict[int, Figure] = {}
+    if figures and (subject.illustrations or "refuted" in verdicts.counts):
+        from symharvest.output.figures.illustrations import counterexample_figures, paper_figures
+
+        seconds = budget / 3 if draws else None
+        pictures = counterexample_figures(verdicts, seconds)
+        if subject.illustrations:
+            analysis += [
+                heading("The source's figures"),
+                step(_REDRAWN),
+                *paper_figures(subject.illustrations, seconds),
+            ]
+    return Report(subject.title, verdicts, tuple(arranged(subject, verdicts, analysis, pictures)))
+
+
+def arranged(subject: Subject, verdicts: Verdicts, analysis: list[Block], pictures: dict[int, Figure]) -> list[Block]:
+    """The parts in their order, as running text. A paper's findings have a page to themselves."""
+    models = [model for model, _ in subject.models]
+    blocks = [heading("Findings"), *findings(verdicts)] if len(verdicts) else []
+    if subject.paper:
+        blocks += [step(MODEL_LABELLED), Heading(("The source",), opens="body")]
+    blocks += [*subject.preface, *analysis]
     if len(verdicts):
-        blocks += [heading("The claims"), *_claim_sections(verdicts, figures, budget)]
-    return Report(subject.title, verdicts, tuple(blocks))
-
-
-def _claim_sections(verdicts: Verdicts, figures: bool, budget: float) -> Iterator[Block]:
-    pictures = {}
-    if figures and "refuted" in verdicts.counts:
-        from symharvest.output.figures.illustrations import counterexample_figures
-
-        pictures = counterexample_figures(verdicts, budget / 3)
-    for position, verdict in enumerate(verdicts):
-        yield from Verdicts((verdict,)).derivation()
-        yield from [pictures[position]] if position in pictures else ()
-
-
-def _opening(verdicts: Verdicts) -> list[Block]:
-    if not len(verdicts):
-        return []
-    return [heading("Verdicts"), verdicts.tally(), verdicts.table()]
+        chapters = Chapters(verdicts, models, pictures, subject.paper)
+        blocks += [*chapters.theorems(), *chapters.appendix()]
+    names = [name for model in models for name in model.vocabulary.names]
+    for claim in (link.claim for verdict in verdicts for link in verdict.chain):
+        names += [*map(str, claim.names), *re.findall(r"\w[₀-₉]+", claim.text)]  # such as the source's own E₁
+    return running(kept_apart(blocks, set(names)))
 
 
 def _default_parameter(model: Model, verdicts: Iterable[Verdict]) -> list[Any]:
@@ -175,6 +194,9 @@ def _model_sections(model: Model, vary: list[Any], suffix: str, figures: bool, b
         yield from pictures
 
 
+_REDRAWN = (
+    "These are computed here, from the values that the source gives. Each caption starts with the source's place."
+)
 _BIFURCATION_PREFACES = (
     "An equilibrium bifurcates where an eigenvalue is zero or a pair of them is imaginary. Sotomayor's theorem names "
     "the first kind, and the first Lyapunov coefficient tells whether the cycles born at the second are stable. Where "

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from rich import box
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
@@ -22,7 +23,14 @@ _COLOURS = {
     "supported": "cyan",
     "undecided": "yellow",
     "uncheckable": "dim",
+    "stands": "green",
+    "stands with a correction": "yellow",
+    "corrected": "yellow",
+    "falls": "red",
+    "open": "cyan",
 }
+_SHORT_FORMS = {"stands with a correction": "corrected"}  # for a terse table that lacks room
+_LEAST_LAST_COLUMN, _AMPLE_LAST_COLUMN = 36, 70
 WIDTH_WHEN_PIPED = 160
 
 
@@ -32,10 +40,14 @@ def harmless(text: str) -> str:
 
 def show(blocks: Iterable[Block]) -> None:
     console = Console(highlight=False, markup=False, emoji=False)
-    if not console.is_terminal and "COLUMNS" not in os.environ:
+    is_piped = not console.is_terminal and "COLUMNS" not in os.environ
+    if is_piped:
         console.width = WIDTH_WHEN_PIPED
-    for number, block in enumerate(blocks):
-        if isinstance(block, Table):
+    for number, block in enumerate(plain.simplified(blocks)):
+        if isinstance(block, Table) and block.terse:
+            for row in _terse(block, None if is_piped else console.width):
+                console.print(row, soft_wrap=True)
+        elif isinstance(block, Table):
             for line in console.render_lines(_table(block), pad=False):
                 row = Text.assemble(*((segment.text, segment.style or "") for segment in line))
                 row.rstrip()
@@ -43,7 +55,38 @@ def show(blocks: Iterable[Block]) -> None:
         elif isinstance(block, Heading):
             console.print(Text("\n" * bool(number) + harmless(plain.sentence(block.text)), style="bold"))
         else:  # left to the terminal to wrap, so that a formula or a command can be copied whole
-            console.print(harmless(plain.render([block])), soft_wrap=True)
+            console.print(harmless("\n".join(plain.step_lines(block))), soft_wrap=True)
+
+
+def _colour(cell: str) -> str:
+    return _COLOURS.get(cell.removesuffix("†"), "")
+
+
+def _terse(table: Table, width: int | None) -> Iterator[Text]:
+    """One line for each row, cut at a word where the terminal ends. In a narrow one, the last cell goes below."""
+    rows = [[" ".join(harmless(plain.sentence(cell)).split()) for cell in row] for row in (table.headers, *table.rows)]
+
+    def sizes() -> list[int]:
+        return [max(map(cell_len, column)) + 2 for column in zip(*rows, strict=True)][:-1]
+
+    if width is not None and width - sum(sizes()) < _AMPLE_LAST_COLUMN:
+        for row in rows:
+            for index, cell in enumerate(row[:-1]):
+                word = cell.removesuffix("†")
+                row[index] = _SHORT_FORMS.get(word, word) + cell[len(word) :]
+    widths = sizes()
+    is_narrow = width is not None and width - sum(widths) < _LEAST_LAST_COLUMN
+    for number, (*cells, last) in enumerate(rows):
+        padded = ((set_cell_size(cell, size), _colour(cell)) for cell, size in zip(cells, widths, strict=True))
+        line = Text.assemble(*padded, style="" if number else "bold")
+        if is_narrow:
+            line.rstrip()
+            yield line
+            line = Text("    ", style="dim")
+        if width is not None and len(last) > (room := max(2, width - line.cell_len)):
+            last = (last[:room].rpartition(" ")[0] or last[: room - 1]).rstrip(",:;") + "…"
+        if number or not is_narrow:
+            yield line + last
 
 
 def _table(table: Table) -> RichTable:
@@ -53,7 +96,7 @@ def _table(table: Table) -> RichTable:
         is_short = all(" " not in row[index] and len(row[index]) <= 44 for row in rows)
         shown.add_column(Text(harmless(plain.sentence(header))), overflow="fold", no_wrap=is_short)
     for row in rows:
-        shown.add_row(*(Text(cell, style=_COLOURS.get(cell, "")) for cell in row))
+        shown.add_row(*(Text(cell, style=_colour(cell)) for cell in row))
     return shown
 
 

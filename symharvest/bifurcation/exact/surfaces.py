@@ -23,6 +23,7 @@ from symharvest.algebra.solving.solver import ask
 from symharvest.bifurcation.bifurcation_results import Bifurcation, Ranges
 from symharvest.bifurcation.exact.elimination import rough_equilibria, scope, switching_lines
 from symharvest.derivation.blocks import Step, listed, step
+from symharvest.derivation.prose import one_sentence
 from symharvest.derivation.result import ByName
 from symharvest.local import labels
 from symharvest.local.finding.faces import faces
@@ -40,6 +41,7 @@ from symharvest.runtime import progress
 
 SHORT = 5  # terms of the formulas of a surface in the original parameters, for each entry of the Jacobian
 LONG_FACTOR = 25
+_ADJECTIVES = {"saddle-node": "a saddle-node", "pitchfork": "a pitchfork", "regular": "regularly unfolded"}
 
 Test = Callable[[Jet], Formula]
 
@@ -166,7 +168,7 @@ def _normal_form(name: str, jet: Jet, chart: Chart, varied: list[sp.Symbol]) -> 
             return "degenerate", form
         form.steps.append(
             step(
-                "Where it is nondegenerate and regular, three curves leave the point:",
+                "Where the point is nondegenerate and regularly unfolded, three curves leave it:",
                 show=labels.TAKENS_CURVES,
                 basis="theorem",
             )
@@ -226,14 +228,18 @@ def _settled(condition: Formula, context: Formula) -> Formula:
     return readable.reduced(condition, context)
 
 
-def _verdicts(conditions: dict[str, Formula], kind: str) -> Iterator[Step]:
-    if always := [name for name, formula in conditions.items() if formula is TRUE]:
-        yield step("It is always {}.", listed(always))
-    for name, formula in conditions.items():
-        if formula is not TRUE and formula is not FALSE:
-            yield _when(name, formula, kind)
-    if not always and (never := [name for name, formula in conditions.items() if formula is FALSE]):
-        yield step("It is never {}.", listed(never, " or "))
+def _verdicts(conditions: dict[str, Formula], kind: str) -> list[Step]:
+    """One sentence on where the bifurcation is of each kind."""
+    always = [_ADJECTIVES.get(name, name) for name, formula in conditions.items() if formula is TRUE]
+    never = [name for name, formula in conditions.items() if formula is FALSE]
+    clauses = [step("{} at all these points", listed(always))] if always else []
+    clauses += [_when(name, own, kind) for name, own in conditions.items() if own is not TRUE and own is not FALSE]
+    # The kinds of a zero eigenvalue exclude each other, and so do the two signs of a coefficient.
+    is_implied = any(own is TRUE and name.endswith("critical") for name, own in conditions.items())
+    implied = {*KINDS} if clauses else set()
+    if never := [name for name in never if name not in implied and not (is_implied and name.endswith("critical"))]:
+        clauses.append(step("nowhere {}", listed((_ADJECTIVES.get(name, name) for name in never), " or ")))
+    return one_sentence("The bifurcation is", clauses)
 
 
 def _when(name: str, formula: Formula, kind: str) -> Step:
@@ -243,6 +249,5 @@ def _when(name: str, formula: Formula, kind: str) -> Step:
         and isinstance(formula, Atom)
         and max(map(len, formula.factors)) > LONG_FACTOR
     ):
-        sign = labels.COEFFICIENTS["l1"] < 0 if name == "supercritical" else labels.COEFFICIENTS["l1"] > 0
-        return step("It is {} when {}.", name, sign)
-    return step("It is {} when", name, show=[readable.condition(formula)])
+        return step("{} when {}", name, labels.lyapunov(1) < 0 if name == "supercritical" else labels.lyapunov(1) > 0)
+    return step("{} when", _ADJECTIVES.get(name, name), show=[readable.condition(formula)])

@@ -57,7 +57,7 @@ def split(grid: Grid, room: float) -> list[Grid]:
             groups, used = [*groups, [0]], first
         groups[-1].append(index)
         used += need
-    return [Grid(_pick(grid.headers, group), tuple(_pick(row, group) for row in grid.rows)) for group in groups]
+    return [Grid(_pick(grid.headers, g), tuple(_pick(row, g) for row in grid.rows), grid.terse) for g in groups]
 
 
 def _pick(row: Sequence[Line], columns: Sequence[int]) -> tuple[Line, ...]:

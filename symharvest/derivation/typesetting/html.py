@@ -3,7 +3,7 @@
 import base64
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from xml.etree import ElementTree
 
@@ -19,8 +19,10 @@ from symharvest.derivation.typesetting.layout import (
     Grid,
     Inline,
     Line,
+    Numbered,
     Paragraph,
     Title,
+    framed,
     lay_out,
 )
 
@@ -39,6 +41,12 @@ _STYLE = """<style>
 .derivation th, .derivation td { padding: .35em .6em; text-align: left; vertical-align: baseline }
 .derivation th { border-bottom: 1px solid }
 .derivation td { border-top: 1px solid #8883 }
+.derivation .theorem { margin: 1.4em 0 }
+.derivation .theorem p { margin: .4em 0 }
+.derivation .statement { font-style: italic }
+.derivation .statement b, .derivation .statement .title { font-style: normal }
+.derivation .remark { font-size: .9em }
+.derivation .box { float: right }
 .derivation figure { text-align: center }
 .derivation img { max-width: min(100%, 36em) }
 </style>"""
@@ -64,7 +72,9 @@ def escape(text: str) -> str:
 
 def _element(element: Element, anchor: str) -> str:
     if isinstance(element, Paragraph):
-        return "\n".join(_display(p) if isinstance(p, Display) else f"<p>{_line(p)}</p>" for p in element.content)
+        return _paragraphs([element])
+    if isinstance(element, Numbered):
+        return _theorem(element)
     if isinstance(element, Title):
         return f"<h{element.level + 1}{anchor}>{_line(element.line)}</h{element.level + 1}>"
     if isinstance(element, Grid):
@@ -73,6 +83,24 @@ def _element(element: Element, anchor: str) -> str:
     source = f"data:image/png;base64,{base64.b64encode(element.figure.png).decode()}"
     image = f'<img alt="{escape(element.figure.name)}" src="{source}">'
     return f"<figure>{image}<figcaption>{_line(element.caption)}</figcaption></figure>"
+
+
+def _theorem(element: Numbered) -> str:
+    theorem = element.theorem
+    title = f' <span class="title">({_line(element.title)})</span>' if element.title else ""
+    box = '<span class="box">∎</span>' * theorem.is_settled
+    parts = {
+        "statement": _paragraphs(element.statement, f"<b>{theorem.kind} {element.number}</b>{title}."),
+        "remark": _paragraphs(element.remark),
+        "proof": _paragraphs(element.argument, f"<i>{escape(theorem.opening)}.</i>", box) if element.argument else "",
+    }
+    inner = (f'<div class="{name}">\n{part}\n</div>' for name, part in parts.items() if part)
+    return "\n".join(['<div class="theorem">', *inner, "</div>"])
+
+
+def _paragraphs(paragraphs: Sequence[Paragraph], opening: str = "", closing: str = "") -> str:
+    parts = framed(paragraphs, _line, opening, closing)
+    return "\n".join(_display(part) if isinstance(part, Display) else f"<p>{part}</p>" for part in parts)
 
 
 def _row(cells: Iterable[Line], tag: str) -> str:

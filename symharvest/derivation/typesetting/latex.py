@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from symharvest.derivation.blocks import Block, Code
 from symharvest.derivation.typesetting import columns, line_breaks
@@ -10,44 +10,112 @@ from symharvest.derivation.typesetting.escaping import escape, escape_code
 from symharvest.derivation.typesetting.layout import (
     NARROW,
     Display,
-    Element,
     Grid,
     Inline,
     Line,
+    Numbered,
     Paragraph,
+    Picture,
     Title,
     lay_out,
 )
 
-PACKAGES = ("amsmath", "amssymb", "array", "booktabs", "graphicx", "longtable")
+PACKAGES = ("amsmath", "amssymb", "amsthm", "array", "booktabs", "graphicx", "longtable")
 _SECTIONS = {1: "section", 2: "subsection", 3: "paragraph"}
-_SMALL = 0.92  # the size of \small type
+_SMALL, _SMALLER = 0.92, 0.85  # the sizes of \small and \footnotesize type
 _OPENING_PHRASE = re.compile(r"\\text\{([a-z]+ [A-Za-z ,-]+)\}")
 _LONGEST_UNBROKEN_TABLE, _LONGEST_UNBROKEN_DISPLAY = 12, 4  # lines that stay on one page
 # TeX prefers a loose line to one that runs into the margin only when it has this much to stretch.
 _SETTINGS = r"\allowdisplaybreaks \setlength{\jot}{5pt}\setlength{\emergencystretch}{\linewidth}"
+# A document that has these environments keeps its own, and its numbering.
+_THEOREMS = r"""\ifcsname theorem\endcsname\else\newtheorem{theorem}{Theorem}\fi
+\ifcsname claim\endcsname\else\ifcsname c@theorem\endcsname\newtheorem{claim}[theorem]{Claim}%
+\else\newtheorem{claim}{Claim}\fi\fi"""
+_CONTENTS = r"\setcounter{tocdepth}{1}{\setlength{\parskip}{-0.6em}\tableofcontents}"
+_APPENDIX = r"""\footnotesize \setlength{\parskip}{1pt plus 1pt}\setlength{\jot}{2pt}
+\setlength{\abovedisplayskip}{3pt plus 1pt}\setlength{\belowdisplayskip}{3pt plus 1pt}"""
 
 
-def render(blocks: Iterable[Block], *, figures: str = "figures", room: float = NARROW) -> str:
-    """A fragment to \\input, for lines of at least `room` em. It reads its figures from the folder `figures`."""
+def render(
+    blocks: Iterable[Block],
+    *,
+    figures: str = "figures",
+    room: float = NARROW,
+    whole: bool = False,
+    contents: bool = False,
+) -> str:
+    """A fragment to \\input, for lines of at least `room` em. It reads its figures from the folder `figures`.
+
+    As the `whole` of a document it also breaks pages. Its `contents` follow the front page, if there is one.
+    """
     elements = lay_out(blocks, room)
     parts = [f"% Needs \\usepackage{{{','.join(PACKAGES)}}}\n\\begingroup {_SETTINGS}"]
+    parts += [_THEOREMS] * any(isinstance(element, Numbered) for element in elements)
+    has_front_page = any(isinstance(element, Title) and element.opens == "body" for element in elements)
+    parts += [_CONTENTS] * (contents and not has_front_page)
+    is_compact = False
     for element, following in zip(elements, [*elements[1:], None], strict=False):
-        parts.append(_element(element, figures, room))
+        opens = element.opens if isinstance(element, Title) else ""
+        if opens == "body" and whole:
+            parts += [r"\clearpage", *[_CONTENTS] * contents]
+        elif opens == "appendix":
+            parts += [r"\appendix"] * whole + [_APPENDIX]
+            is_compact = True
+        parts.append(
+            _theorem(element, room, is_compact) if isinstance(element, Numbered) else _element(element, figures, room)
+        )
         if isinstance(element, Title) and element.level == 3:  # a heading that runs into the next paragraph
             parts[-1] += "" if isinstance(following, Paragraph) else r"\mbox{}"
     return "\n\n".join([*parts, "\\endgroup\n"])
 
 
-def _element(element: Element, figures: str, room: float) -> str:
+def _theorem(element: Numbered, room: float, is_compact: bool) -> str:
+    """A compact one runs on into its remark and its argument."""
+    theorem, name = element.theorem, element.theorem.kind.lower()
+    title = f"[{{{_line(element.title, room / 4)}}}]" if element.title else ""
+    lines = [_wrapped(rf"\begin{{{name}}}{title}"), _paragraphs(element.statement, room) or r"\mbox{}"]
+    remark, opening = _paragraphs(element.remark, room), escape(theorem.opening)
+    if is_compact or not theorem.is_settled:
+        argument = _paragraphs(element.argument, room)
+        box = r"\qed" * (theorem.is_settled and not argument.endswith(("\\]", "{align*}")))
+        argument = argument and rf"\emph{{{opening}.}} {argument}{box}"
+    else:
+        argument = _paragraphs(element.argument, room, closing=r"\qedhere")
+        label = "" if opening == "Proof" else f"[{opening}]"
+        argument = argument and f"\\begin{{proof}}{label}\n{argument}\n\\end{{proof}}"
+    if is_compact:
+        return "\n".join(filter(None, [*lines, r"\upshape", remark, argument, rf"\end{{{name}}}"]))
+    remark = remark and f"\\par\\nopagebreak{{\\upshape\\small {remark}\\par}}"
+    after = argument if theorem.is_settled else argument and rf"\noindent{argument}"
+    return "\n".join(filter(None, [*lines, remark, rf"\end{{{name}}}", after]))
+
+
+def _paragraphs(paragraphs: Sequence[Paragraph], room: float, closing: str = "") -> str:
+    """`closing` goes into a display that ends the last one."""
+    return "\n\n".join(
+        _paragraph(paragraph, room, closing * (number == len(paragraphs)))
+        for number, paragraph in enumerate(paragraphs, 1)
+    )
+
+
+def _paragraph(paragraph: Paragraph, room: float, closing: str = "") -> str:
+    parts = (
+        _display(part, room, closing * (number == len(paragraph.content)))
+        if isinstance(part, Display)
+        else _wrapped(_line(part, room / 2))
+        for number, part in enumerate(paragraph.content, 1)
+    )
+    return "\n".join(filter(None, parts))
+
+
+def _element(element: Paragraph | Title | Grid | Picture, figures: str, room: float) -> str:
     if isinstance(element, Paragraph):
-        parts = (_display(p, room) if isinstance(p, Display) else _wrapped(_line(p, room / 2)) for p in element.content)
-        return "\n".join(filter(None, parts))
+        return _paragraph(element, room)
     if isinstance(element, Title):
         return _wrapped(f"\\{_SECTIONS[element.level]}{_moving_argument(element.line, room / 2)}")
     if isinstance(element, Grid):
         return "\n\n".join(_table(part, room) for part in columns.split(element, room / _SMALL))
-    size = r"width=0.8\linewidth,height=0.4\textheight,keepaspectratio"
+    size = r"width=0.8\linewidth,height=0.3\textheight,keepaspectratio"
     picture = rf"\includegraphics[{size}]{{{figures}/{element.stem}.pdf}}"
     caption = _wrapped(rf"\caption{_moving_argument(element.caption, room / 2)}")
     return "\n".join([r"\begin{figure}[!htbp]", r"\centering", picture, caption, r"\end{figure}"])
@@ -101,7 +169,7 @@ def _inline(written: str, room: float) -> str:
     return f"${_finished(result) or '{}'}$"
 
 
-def _display(display: Display, room: float) -> str:
+def _display(display: Display, room: float, closing: str = "") -> str:
     margin = max(line_breaks.width(left) for left, _ in display.rows)
     limit = rf"\dimexpr\linewidth-{margin:.1f}em\relax"
     rows = [
@@ -109,16 +177,16 @@ def _display(display: Display, room: float) -> str:
         for left, right in display.rows
     ]
     if len(rows) == 1:
-        return f"\\[\n{_wrapped(_finished(''.join(rows[0])))}\n\\]"
+        return f"\\[\n{_wrapped(_finished(''.join(rows[0])))}{closing}\n\\]"
     ending = " \\\\*\n" if len(rows) <= _LONGEST_UNBROKEN_DISPLAY else " \\\\\n"
     body = ending.join(_wrapped(_finished(f"{left} &{right}")) for left, right in rows)
-    return f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
+    return f"\\begin{{align*}}\n{body}{closing}\n\\end{{align*}}"
 
 
 def _table(grid: Grid, room: float) -> str:
     need = columns.natural_width(grid)
     small = need > room
-    room /= _SMALL if small else 1
+    room /= (_SMALLER if grid.terse else _SMALL) if small else 1
     count = len(grid.headers)
     if need <= room:
         sizes, kinds = [room] * count, ["l"] * count
@@ -133,7 +201,8 @@ def _table(grid: Grid, room: float) -> str:
     )
     is_long = len(rows) * (1 if need <= room else 1 + need / room) > _LONGEST_UNBROKEN_TABLE
     spaced = need > room or any(re.search(r"\\frac|\\sqrt", row) for row in rows)
-    body = ("\n\\addlinespace\n" if spaced else "\n").join(rows)
+    gap = r"\addlinespace[1.5pt]" if grid.terse else r"\addlinespace"
+    body = (f"\n{gap}\n" if spaced else "\n").join(rows)
     specification = "{@{}" + ("%\n  " if need > room else "").join(["", *kinds]) + "@{}}"
     if is_long:
         lines = [rf"\begin{{longtable}}{specification}", r"\toprule", header, r"\midrule \endhead"]
@@ -141,4 +210,5 @@ def _table(grid: Grid, room: float) -> str:
     else:
         lines = [r"\begin{center}", rf"\begin{{tabular}}{specification}", r"\toprule", header, r"\midrule", body]
         lines += [r"\bottomrule", r"\end{tabular}", r"\end{center}"]
-    return "\n".join(filter(None, [r"\begingroup\small" * small, *lines, r"\endgroup" * small]))
+    font = r"\begingroup\footnotesize" if grid.terse else r"\begingroup\small"
+    return "\n".join(filter(None, [font * small, *lines, r"\endgroup" * small]))

@@ -4,14 +4,30 @@ Every typeset format starts from here, so that they agree on names and line brea
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import Any, TypeAlias
 
 import sympy as sp
 
-from symharvest.derivation.blocks import Block, Code, Equation, Figure, Heading, Identity, Step, Table, Text, listed
+from symharvest.derivation.blocks import (
+    Block,
+    Code,
+    Equation,
+    Figure,
+    Heading,
+    Identity,
+    Prose,
+    Step,
+    Table,
+    Text,
+    Theorem,
+    continues_sentence,
+    listed,
+    opens_case,
+)
+from symharvest.derivation.collisions import formulas_in, kept_apart
 from symharvest.derivation.plain import for_reading, term_count
 from symharvest.derivation.typesetting import line_breaks
 from symharvest.derivation.typesetting.names import Names, Omitted
@@ -46,12 +62,26 @@ class Paragraph:
 class Title:
     line: Line
     level: int
+    opens: str = ""
+
+
+@dataclass(frozen=True)
+class Numbered:
+    """A theorem. LaTeX counts for itself, and comes to the same `number` in a document of its own."""
+
+    theorem: Theorem
+    number: int
+    title: Line
+    statement: tuple[Paragraph, ...]
+    remark: tuple[Paragraph, ...]
+    argument: tuple[Paragraph, ...]
 
 
 @dataclass(frozen=True)
 class Grid:
     headers: tuple[Line, ...]
     rows: tuple[tuple[Line, ...], ...]
+    terse: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,21 +91,27 @@ class Picture:
     caption: Line
 
 
-Element: TypeAlias = Paragraph | Title | Grid | Picture
+Element: TypeAlias = Paragraph | Title | Numbered | Grid | Picture
 
 
 def lay_out(blocks: Iterable[Block], room: float) -> list[Element]:
     """For lines of `room` em."""
-    blocks = list(blocks)
-    page = _Page(Names(symbol for block in blocks for symbol in _symbols(block)), room)
-    stems = iter(figure_stems(blocks))
+    blocks = kept_apart(blocks)
+    page = _Page(Names(symbol for formula in formulas_in(tuple(blocks)) for symbol in formula.atoms(sp.Symbol)), room)
+    stems, numbers = iter(figure_stems(blocks)), count(1)
     elements: list[Element] = []
     for block, following in zip(blocks, [*blocks[1:], None], strict=False):
         if isinstance(block, Step):
-            elements.append(page.step(block, "," if _continues_sentence(following) else "."))
+            elements.append(page.step(block, "," if continues_sentence(following) else "."))
+            continue
+        if isinstance(block, Prose):
+            elements += page.prose(block.steps)
+        elif isinstance(block, Theorem):
+            parts = map(page.prose, (block.statement, block.remark, block.argument))
+            elements.append(Numbered(block, next(numbers), page.line(block.title), *parts))
         elif isinstance(block, Heading):
             page.names.start_section()
-            elements.append(Title(page.line(block.text), min(3, max(1, block.level))))
+            elements.append(Title(page.line(block.text), min(3, max(1, block.level)), block.opens))
         elif isinstance(block, Table):
             elements += [page.grid(block)] if block.headers else []
         else:
@@ -83,6 +119,18 @@ def lay_out(blocks: Iterable[Block], room: float) -> list[Element]:
         if notes := page.definitions("Here", "."):
             elements.append(Paragraph(notes))
     return elements
+
+
+def framed(
+    paragraphs: Iterable[Paragraph], written: Callable[[Line], str], opening: str = "", closing: str = ""
+) -> list[str | Display]:
+    """The lines as `written` gives them, and the displays. Some markup opens the first line and closes the last."""
+    parts = [p if isinstance(p, Display) else written(p) for paragraph in paragraphs for p in paragraph.content]
+    if opening:
+        parts[:1] = [f"{opening} {parts[0]}"] if parts and isinstance(parts[0], str) else [opening, *parts[:1]]
+    if closing:
+        parts[-1:] = [f"{parts[-1]} {closing}"] if parts and isinstance(parts[-1], str) else [*parts[-1:], closing]
+    return parts
 
 
 def figure_stems(blocks: Iterable[Block]) -> list[str]:
@@ -95,21 +143,6 @@ def figure_stems(blocks: Iterable[Block]) -> list[str]:
             stem = f"{wanted}-{next(copies)}"
         stems.append(stem)
     return stems
-
-
-def _symbols(item: Any) -> Iterator[sp.Symbol]:
-    if isinstance(item, sp.Basic | sp.MatrixBase):
-        yield from item.atoms(sp.Symbol)
-    elif isinstance(item, Equation):
-        yield from _symbols((item.left, item.right))
-    elif isinstance(item, tuple | Block):
-        for part in item if isinstance(item, tuple) else vars(item).values():
-            yield from _symbols(part)
-
-
-def _continues_sentence(block: Block | None) -> bool:
-    opening = block.sentence[0] if isinstance(block, Step) and block.sentence else None
-    return isinstance(opening, str) and opening[:1].islower()
 
 
 def _readable(item: Any) -> sp.Basic:
@@ -154,12 +187,26 @@ class _Page:
         headers, *rows = (
             tuple(map(self.line, (*row, *[()] * (size - len(row))))) for row in (table.headers, *table.rows)
         )
-        return Grid(headers, tuple(rows))
+        return Grid(headers, tuple(rows), table.terse)
+
+    def prose(self, steps: Sequence[Step]) -> tuple[Paragraph, ...]:
+        paragraphs: list[list[Line | Display]] = []
+        for item, following in zip(steps, [*steps[1:], None], strict=False):
+            if not paragraphs or opens_case(item):
+                paragraphs.append([])
+            content = paragraphs[-1]
+            for part in self.step(item, "," if continues_sentence(following) else ".").content:
+                if content and isinstance(part, tuple) and isinstance(content[-1], tuple):
+                    content[-1] = (*content[-1], " ", *part)
+                else:
+                    content.append(part)
+        return tuple(Paragraph(tuple(content)) for content in paragraphs)
 
     def step(self, step: Step, stop: str) -> Paragraph:
+        """With the stop ",", the sentence goes on in the next step."""
         sentence = self.line(step.sentence)
         if not step.displays:
-            return Paragraph((sentence, *self.definitions("Here", ".")))
+            return Paragraph((sentence, *(self.definitions("Here", ".") if stop == "." else ())))
         sides = [self._sides(item, self._display) for item in step.displays]
         notes = self.definitions("where", stop)
         terms = sum(term_count(_readable(item.right if isinstance(item, Equation) else item)) for item in step.displays)

@@ -2,7 +2,7 @@
 
 import base64
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from urllib.parse import quote
 
 from symharvest.derivation.blocks import Block, Code
@@ -15,8 +15,10 @@ from symharvest.derivation.typesetting.layout import (
     Grid,
     Inline,
     Line,
+    Numbered,
     Paragraph,
     Title,
+    framed,
     lay_out,
 )
 
@@ -78,7 +80,9 @@ def escape(text: str) -> str:
 
 def _element(element: Element, figures: str | None) -> str:
     if isinstance(element, Paragraph):
-        return "\n\n".join(_display(part) if isinstance(part, Display) else _prose(part) for part in element.content)
+        return _paragraphs([element])
+    if isinstance(element, Numbered):
+        return _theorem(element)
     if isinstance(element, Title):
         return f"{'#' * (element.level + 1)} {_line(element.line)}"
     if isinstance(element, Grid):
@@ -89,6 +93,23 @@ def _element(element: Element, figures: str | None) -> str:
     else:
         source = quote(f"{figures}/{element.stem}.png")
     return f"![{element.stem}]({source})\n\n{_prose(element.caption)}"
+
+
+def _theorem(element: Numbered) -> str:
+    theorem = element.theorem
+    title = f" ({_line(element.title)})" if element.title else ""
+    parts = [
+        _paragraphs(element.statement, f"**{theorem.kind} {element.number}**{title}."),
+        _paragraphs(element.remark),
+    ]
+    if element.argument:
+        parts.append(_paragraphs(element.argument, f"*{escape(theorem.opening)}.*", "∎" * theorem.is_settled))
+    return "\n\n".join(filter(None, parts))
+
+
+def _paragraphs(paragraphs: Sequence[Paragraph], opening: str = "", closing: str = "") -> str:
+    parts = framed(paragraphs, _prose, opening, closing)
+    return "\n\n".join(_display(part) if isinstance(part, Display) else part for part in parts)
 
 
 def _prose(line: Line) -> str:

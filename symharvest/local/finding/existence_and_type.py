@@ -87,7 +87,9 @@ def describe_family(piece: Piece, family: Family, allowed: Formula, domain: Form
     }
     steps = _linearisation(shown, spectrum)
     if smooth is not TRUE:
-        steps.append(step("Where the field is not smooth at it, as on a switching line, it has none of these types."))
+        steps.append(
+            step("What follows holds where the field is smooth at this point, and so not on a switching line.")
+        )
     return replace(
         bare,
         type=next((name for name in HYPERBOLIC_TYPES if conditions.get(name) is TRUE and smooth is TRUE), None),
@@ -173,7 +175,9 @@ def _linearisation(jacobian: Matrix, spectrum: Spectrum) -> list[Step]:
         Equation(labels.eigenvalue(k), readable.tidy(b.trace))
         for k, b in enumerate((b for b in blocks if b.size == 1), 1)
     ]:
-        steps.append(step("The Jacobian's diagonal gives the eigenvalue{}", "s" * (len(singles) > 1), show=singles))
+        steps.append(
+            step("The diagonal of the Jacobian gives the eigenvalue{}", "s" * (len(singles) > 1), show=singles)
+        )
     for block in (block for block in blocks if block.size > 1 and spectrum.size > 2):
         names = [sp.S.One, *map(labels.coefficient, range(1, block.size + 1))]
         polynomial = sp.Add(*(c * labels.EIGENVALUE ** (block.size - k) for k, c in enumerate(names)))

@@ -26,10 +26,13 @@ class NormalForm:
     steps: list[Step] = field(default_factory=list)
     v: tuple[sp.Expr, ...] = ()
     w: tuple[sp.Expr, ...] = ()
+    parameter: sp.Symbol | None = None  # the one that is varied
 
     def state(self, sentence: Step, **values: sp.Expr) -> None:
         self.coefficients.update(values)
-        shown = tuple(Equation(labels.COEFFICIENTS[name], value) for name, value in values.items())
+        shown = tuple(
+            Equation(labels.varying(labels.COEFFICIENTS[name], self.parameter), value) for name, value in values.items()
+        )
         self.steps.append(Step(sentence.sentence, sentence.displays + shown, sentence.basis))
 
 
@@ -43,8 +46,9 @@ def _with_null_vectors(null: NullVectors, express: Express) -> NormalForm:
 
 def one_zero(jet: Jet, null: NullVectors, parameter: sp.Symbol, express: Express) -> NormalForm:
     form, found = _with_null_vectors(null, express), Sotomayor(jet, null, parameter)
+    form.parameter = parameter
     form.state(
-        step("Sotomayor's quantities, with the index {} for the derivative by {}, are", labels.MU, parameter),
+        step("With {} for the right-hand side, Sotomayor's quantities are", labels.FIELD),
         w_f_mu=express(found.unfolding),
         w_df_mu_v=express(found.textbook_mixed),
         w_d2f_vv=express(found.quadratic),
@@ -53,9 +57,10 @@ def one_zero(jet: Jet, null: NullVectors, parameter: sp.Symbol, express: Express
     if not is_unfolded:
         form.state(
             step(
-                "The equilibrium may move with {}, so the test uses the reduced equation {} on the center manifold:",
+                "The equilibrium may move with {}, so the test uses the reduced equation {} on the center manifold, "
+                "which has",
                 parameter,
-                labels.REDUCED,
+                labels.varying(labels.REDUCED, parameter),
             ),
             mixed=express(found.mixed),
             branching=express(found.branching),
@@ -68,7 +73,7 @@ def one_zero(jet: Jet, null: NullVectors, parameter: sp.Symbol, express: Express
 
 
 def hopf(jet: Jet, parameter: sp.Symbol, express: Express) -> NormalForm:
-    form, point = NormalForm(), HopfPoint(jet)
+    form, point = NormalForm(parameter=parameter), HopfPoint(jet)
     speed, omega = point.crossing_speed(parameter), sp.sqrt(express(point.square))
     form.state(
         step(
@@ -130,8 +135,8 @@ def bogdanov_takens(jet: Jet, block: DoubleZero, parameters: Sequence[sp.Symbol]
         determinant = regularity(jet, parameters)
         form.state(
             step(
-                "The parameters {} and {} unfold the point when the Jacobian determinant of its defining "
-                "equations is not zero:",
+                "The parameters {} and {} unfold the point regularly unless the Jacobian determinant of its defining "
+                "equations vanishes. That determinant is",
                 *parameters,
             ),
             regularity=express(determinant),

@@ -7,11 +7,13 @@ from symharvest.bifurcation.analysis import read_ranges
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.words import GLOBAL_WORDS, LINEAR_TYPES, words_in
 from symharvest.derivation.blocks import Code, Figure, Text, equations, listed, text
+from symharvest.derivation.prose import as_printed
 from symharvest.model.model import Model
 from symharvest.output.figures import canvas
 from symharvest.output.figures.counterexamples import plot_counterexample
 from symharvest.output.figures.diagrams import bifurcation_diagram, parameter_plane
 from symharvest.output.figures.portraits import phase_portrait
+from symharvest.papers.paper import Illustration
 
 MOST_COUNTEREXAMPLES = 3
 
@@ -31,13 +33,24 @@ def model_figures(model: Model, vary: Sequence[Any], budget: float) -> Iterator[
         yield _figure("parameter-plane", caption, parameter_plane, model, *vary, budget=budget)
 
 
-def counterexample_figures(verdicts: Iterable[Verdict], budget: float) -> dict[int, Figure]:
-    """By the position of the verdict. A picture says most about a global claim, and nothing about a formula."""
+def paper_figures(illustrations: Iterable[Illustration], budget: float | None) -> Iterator[Figure]:
+    """Without a budget, nothing is drawn."""
+    for item in illustrations:
+        draw = (phase_portrait, bifurcation_diagram, parameter_plane)[len(item.vary)]
+        varied = read_ranges(item.model, item.vary) if item.vary else {}
+        values = {p: value for p, value in item.model.values.items() if p not in varied}
+        caption = text("{}. {} The values are {}.", item.place, item.caption, listed(as_printed(values)))
+        yield _figure(item.place, caption, draw, item.model, *item.vary, budget=budget)
+
+
+def counterexample_figures(verdicts: Iterable[Verdict], budget: float | None) -> dict[int, Figure]:
+    """By the position of the verdict. A picture says most about a global result, and nothing about a formula."""
     ranked = []
     for position, verdict in enumerate(verdicts):
         words = {used.word for used in words_in(verdict.claim.conclusion)}
-        if verdict.verdict == "refuted" and verdict.witness and words & {*GLOBAL_WORDS, *LINEAR_TYPES, "count"}:
-            ranked.append((words.isdisjoint(GLOBAL_WORDS), position, verdict))
+        is_refuted_result = verdict.verdict == "refuted" and verdict.claim.role == "result"
+        if is_refuted_result and verdict.witness and words & {*GLOBAL_WORDS, *LINEAR_TYPES, "count"}:
+            ranked.append(((words.isdisjoint(GLOBAL_WORDS), not verdict.claim.fatal), position, verdict))
     return {
         position: _figure(
             f"counterexample-{position + 1}",
@@ -50,6 +63,8 @@ def counterexample_figures(verdicts: Iterable[Verdict], budget: float) -> dict[i
     }
 
 
-def _figure(name: str, caption: Text, draw: Callable[..., Any], *arguments: Any, budget: float) -> Figure:
+def _figure(name: str, caption: Text, draw: Callable[..., Any], *arguments: Any, budget: float | None) -> Figure:
+    if budget is None:
+        return Figure(name, caption, b"", b"")
     ax = draw(*arguments, ax=canvas.detached_axes(), budget=budget)
     return Figure(name, caption, canvas.image(ax, "png", 130), canvas.image(ax, "pdf"))
