@@ -1,9 +1,11 @@
 import io
 import os
 import sys
+import tomllib
 import warnings
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from pathlib import Path
 from unittest import mock
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -49,3 +51,19 @@ def run():
         return Run(exited.value.code or 0, out.getvalue(), err.getvalue())
 
     return command
+
+
+@pytest.fixture(scope="session")
+def expected_verdicts():
+    """The verdicts that tests/papers expects, where each correction is proved. Nothing is computed."""
+    import symharvest as sh
+    from symharvest.claims.verdict import Verdict, Verdicts
+    from symharvest.papers.catalogue import PAPERS
+
+    found = []
+    for paper in PAPERS:
+        expected = tomllib.loads((Path(__file__).parent / "papers" / "expected" / f"{paper}.toml").read_text("utf-8"))
+        for claim in sh.load_claims(paper):
+            correction = None if claim.correction is None else Verdict(claim.correction, "proved", ())
+            found.append(Verdict(claim, expected[claim.id], (), correction=correction))
+    return Verdicts(tuple(found))

@@ -2,13 +2,15 @@
 
 import re
 import shlex
-import tomllib
-from collections import Counter
 from pathlib import Path
 
 import pytest
 
 import symharvest as sh
+from symharvest.claims.audit import STANDINGS
+from symharvest.derivation import plain
+from symharvest.output.findings import Findings
+from symharvest.papers.catalogue import PAPERS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -47,14 +49,14 @@ def test_every_public_name_exists_and_is_documented():
     assert [name for name in sh.__all__ if getattr(sh, name) is None or not re.search(rf"`{name}\b", manual)] == []
 
 
-def test_the_readme_counts_the_verdicts():
-    files = (ROOT / "tests" / "papers" / "expected").glob("*.toml")
-    n = Counter(verdict for file in files for verdict in tomllib.loads(file.read_text(encoding="utf-8")).values())
-    sentence = (
-        f"{n.total()} claims, {n['proved']} are proved, {n['refuted']} refuted, "
-        f"{n['vacuous']} vacuous and {n['uncheckable']} uncheckable"
-    )
-    assert sentence in " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+def test_the_readme_agrees_with_the_audit(expected_verdicts):
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    audit = Findings(expected_verdicts, PAPERS).audit
+    for name, part in audit.papers.items():
+        counts = " | ".join(str(part.counts.get(standing, 0)) for standing in STANDINGS[:3])
+        assert f"(derivations/{name}.tex) | {counts} |" in readme
+    assert "open" not in audit.counts
+    assert [line for line in plain.render(audit.tally()).splitlines() if line not in readme] == []
 
 
 def test_ci_calls_the_readmes_test_command():

@@ -72,8 +72,9 @@ class Outcome:
             return text("It holds {}: {}", verdict.repairs[0].change, verdict.claim.headline())
         return text("{}: {}", verdict.verdict.capitalize(), verdict.claim.headline())
 
-    def row(self) -> tuple[Text | str, ...]:
-        standing = self.standing + "†" * any(v.caveat for v in self.results)
+    def row(self, briefly: bool) -> tuple[Text | str, ...]:
+        word = "corrected" if briefly and self.standing == CORRECTED else self.standing
+        standing = "ours, " * self.own + word + "†" * any(v.caveat for v in self.results)
         steps = _failing(self.support) + "†" * any(v.caveat for v in self.support)
         return self.theorem, standing, _failing(self.results), steps, self.why
 
@@ -117,17 +118,20 @@ class Audit(Listing[Outcome]):
         """Each named mistake with the number of claims that fail by it, the most frequent first."""
         return dict(Counter(v.claim.cause for v in self.verdicts() if v.fails and v.claim.cause).most_common())
 
-    def table(self, corner: str = "result") -> Table:
-        """Our own results come last."""
-        rows = [outcome.row() for outcome in self if not outcome.own]
-        rows += [(name, f"ours, {standing}", *rest) for name, standing, *rest in (o.row() for o in self if o.own)]
+    def table(self, corner: str = "result", *, briefly: bool = False) -> Table:
+        """Our own results come last. Put `briefly`, what stands with a correction is "corrected"."""
+        rows = [outcome.row(briefly) for outcome in sorted(self, key=lambda outcome: outcome.own)]
         return table([corner, "standing", "parts", "steps", "why"], rows, terse=True)
 
     def shared_causes(self) -> list[Step]:
         """As one sentence."""
-        counted = [text("{} ({})", cause, _claims(number)) for cause, number in self.causes.items()]
+        counted = [text("{} ({})", cause, number) for cause, number in self.causes.items()]
         joined = tuple(piece for cause in counted for piece in ("; ", *cause))[1:]
-        return [step("The mistakes behind several failures are these: {}.", joined)] if counted else []
+        return (
+            [step("These mistakes each lie behind several failures, whose number is in brackets: {}.", joined)]
+            if counted
+            else []
+        )
 
     def legend(self) -> list[Step]:
         steps = [

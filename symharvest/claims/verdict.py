@@ -170,7 +170,8 @@ class Verdict(Result):
 
     def _as_cited(self) -> list[Step]:
         claim = self.claim
-        cited = text("{}: {}", claim.source, claim.text) if claim.source and claim.text else claim.source or claim.text
+        place = claim.source if claim.own else claim.source and f"Source, {claim.source}"
+        cited = f"{place}: {claim.text}" if place and claim.text else claim.text or (place and f"{place}.")
         remark = [step("{}", said) for said in (cited, claim.note) if said]
         return [*remark, step("† The verdict may be unfair: {}.", self.caveat)] if self.caveat else remark
 

@@ -21,7 +21,7 @@ from symharvest.derivation.blocks import (
     text,
 )
 
-LONGEST_IN_LINE = 60  # characters
+LONGEST_IN_LINE, LONGEST_IN_A_LIST = 60, 40  # characters: of all the formulas together, or else of each
 
 
 def running(blocks: Iterable[Block]) -> list[Block]:
@@ -62,7 +62,8 @@ def fits_in_line(items: Sequence[Equation | sp.Basic]) -> bool:
     sides = [side for item in items for side in ((item.left, item.right) if isinstance(item, Equation) else (item,))]
     if any(isinstance(side, Rate | sp.MatrixBase) or side.has(sp.Piecewise) for side in sides):
         return False
-    return sum(len(plain.mathematics(item)) for item in items) <= LONGEST_IN_LINE
+    sizes = [len(plain.mathematics(item)) for item in items]
+    return sum(sizes) <= LONGEST_IN_LINE or (max(sizes) <= LONGEST_IN_A_LIST and sum(sizes) <= 3 * LONGEST_IN_LINE)
 
 
 def as_printed(values: Mapping[sp.Symbol, sp.Expr]) -> list[Equation]:

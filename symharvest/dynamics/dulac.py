@@ -70,7 +70,7 @@ class DulacCriterion(Result):
             function = Equation(labels.DULAC, self.function)
             blocks.append(step("Take the Dulac function {}, and write {} for the field.", function, labels.FIELD))
         pieces = [
-            step("{}", () if place is sp.true else text("where {},", place), show=[Equation(labels.DIVERGENCE, value)])
+            step("{}", () if place is sp.true else text("for {},", place), show=[Equation(labels.DIVERGENCE, value)])
             for place, value in self.divergences.items()
         ]
         blocks += [replace(p, sentence=text("Then")) for p in pieces if not p.sentence] or one_sentence("Then,", pieces)

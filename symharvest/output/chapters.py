@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -12,7 +13,8 @@ from symharvest.claims.audit import Audit, Outcome, names_theorems
 from symharvest.claims.claim import Claim
 from symharvest.claims.verdict import Verdict, Verdicts
 from symharvest.derivation import plain
-from symharvest.derivation.blocks import Block, Code, Figure, Heading, Step, Theorem, heading, step, text
+from symharvest.derivation.blocks import Block, Code, Figure, Heading, Prose, Step, Theorem, heading, step, text
+from symharvest.derivation.collisions import formulas_in
 from symharvest.derivation.prose import in_line
 from symharvest.model.model import Model
 
@@ -31,7 +33,8 @@ def findings(verdicts: Verdicts) -> list[Block]:
     if not names_theorems(verdicts):
         return [verdicts.table(), verdicts.tally()]
     audit = Audit.of(("", verdict) for verdict in verdicts)
-    return [*audit.tally(), audit.table(), *audit.legend(), *audit.shared_causes()]
+    causes = [Prose(tuple(audit.shared_causes()))] if audit.causes else []
+    return [*audit.tally(), audit.table(briefly=True), *audit.legend(), *causes]
 
 
 class Chapters:
@@ -44,12 +47,14 @@ class Chapters:
     def __init__(self, verdicts: Verdicts, models: Sequence[Model], pictures: Mapping[int, Figure], paper: str) -> None:
         self._verdicts, self._paper = verdicts, paper
         self._pictures = {id(verdicts[position]): figure for position, figure in pictures.items()}
-        self._stated = {model.without_values() for model in models}
+        self._general = cache(Model.without_values)
+        self._stated = set(map(self._general, models))
         self._claims = [link.claim for verdict in verdicts for link in verdict.chain]
-        self._is_one_model = len(self._stated | {claim.model.without_values() for claim in self._claims}) == 1
+        self._is_one_model = len(self._stated | {self._general(claim.model) for claim in self._claims}) == 1
         self._model: Model | None = None
         self._meanings: dict[sp.Symbol, Any] = {}
         self._notes: dict[str, str] = {}
+        self._refrain = _refrain(verdicts)
         self._is_grouped = names_theorems(verdicts)
         everything = Outcome("", "", False, tuple(verdicts))
         self._groups = list(Audit.of(("", v) for v in verdicts)) if self._is_grouped else [everything]
@@ -58,6 +63,8 @@ class Chapters:
         yield heading("Theorems and proofs")
         yield step(_CONVENTIONS)
         yield from [step(_SOURCES)] if self._is_grouped else ()
+        if self._refrain:
+            yield step("One remark applies to every exact counterexample. {}", self._refrain.sentence)
         if shared := self._shared_notation():
             yield from wording.notation(shared, "Throughout, write")
         for group in self._groups:
@@ -89,9 +96,10 @@ class Chapters:
     def _written(self, verdict: Verdict, is_brief: bool) -> Iterator[Block]:
         for link, theorem in zip(verdict.chain, verdict.theorems(), strict=True):
             if not link.claim.missing:
-                yield from self._setting(link.claim.model.without_values())
+                yield from self._setting(self._general(link.claim.model))
                 yield from self._notation(link.claim)
             theorem = self._without_repeated_note(theorem, link.claim)
+            theorem = replace(theorem, argument=tuple(item for item in theorem.argument if item != self._refrain))
             yield self._brief(theorem, link) if is_brief else theorem
         if id(verdict) in self._pictures:
             yield self._pictures[id(verdict)]
@@ -142,6 +150,14 @@ class Chapters:
                 if senses[name] == 1 and users[name] > 1 and needs <= shared.keys():
                     shared[name], self._meanings[name] = definition, meanings[name]
         return shared
+
+
+def _refrain(verdicts: Verdicts) -> Step | None:
+    """A sentence without formulas that closes every exact counterexample."""
+    endings = [v.steps[-1:] for v in verdicts if v.verdict == "refuted" and v.witness and v.basis == "exact"]
+    if len(endings) > 1 and len(set(endings)) == 1 and endings[0] and not any(True for _ in formulas_in(endings[0])):
+        return endings[0][0]
+    return None
 
 
 def _meanings(claim: Claim) -> dict[sp.Symbol, Any]:

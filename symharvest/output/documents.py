@@ -7,14 +7,14 @@ from pathlib import Path
 
 from symharvest.derivation.blocks import Block, Figure, Heading
 from symharvest.derivation.typesetting import escaping, html, latex, markdown
-from symharvest.derivation.typesetting.layout import WIDE, figure_stems
+from symharvest.derivation.typesetting.layout import PAGE, figure_stems
 from symharvest.errors import InputError, located
 from symharvest.output.tex_engine import compile_pdf, tex_command
 from symharvest.runtime.atomic import write_atomically
 
 SUFFIXES = (".tex", ".pdf", ".md", ".html")
 
-_PREAMBLE = r"""\documentclass[11pt]{article}
+_PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[T1]{fontenc}
 \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
 \usepackage[margin=1in]{geometry}
@@ -22,8 +22,9 @@ _PREAMBLE = r"""\documentclass[11pt]{article}
 \usepackage[hidelinks,bookmarks=false]{hyperref}
 \ifdefined\pdftrailerid \pdftrailerid{}\pdfinfoomitdate=1 \pdfsuppressptexinfo=-1 \fi
 \setlength{\parindent}{0pt}
-\setlength{\parskip}{0.3\baselineskip plus 2pt}
+\setlength{\parskip}{0.25\baselineskip plus 1pt}
 \makeatletter \def\thm@space@setup{\thm@preskip=0.8\baselineskip plus 3pt \thm@postskip=0pt} \makeatother
+\AtBeginDocument{\setlength{\abovedisplayskip}{5pt plus 2pt}\setlength{\belowdisplayskip}{5pt plus 2pt}}
 \raggedbottom
 \setlength{\emergencystretch}{3em}"""
 _PAGE = """<!DOCTYPE html>
@@ -45,12 +46,13 @@ h1 {{ line-height: 1.2; overflow-wrap: anywhere }}
 """
 
 
-def document(title: str, blocks: Iterable[Block], form: str, fragment: bool = False) -> str:
+def document(title: str, blocks: Iterable[Block], form: str, fragment: bool = False, figures: str | None = None) -> str:
     """The source in the form "tex", "md" or "html". A fragment has no title and no preamble.
 
-    Markdown and HTML hold their figures. LaTeX expects them in the folder `figures`.
+    HTML holds its figures, and so does Markdown unless `figures` names their folder. LaTeX expects them in that
+    folder, or in one called "figures".
     """
-    return _source(title, list(blocks), form, fragment, None)
+    return _source(title, list(blocks), form, fragment, figures)
 
 
 def check_destination(path: Path, fragment: bool) -> None:
@@ -79,7 +81,7 @@ def write_document(title: str, blocks: Iterable[Block], path: Path, fragment: bo
     folder = re.sub(r"[^\w.+ -]| (?= )|^ ", "-", path.stem) + "-figures"  # a name that TeX can read
     source = _source(title, blocks, suffix[1:], fragment, folder)
     if suffix != ".html":
-        _write_figures(_figure_files(blocks, "pdf" if suffix == ".tex" else "png"), path.parent / folder)
+        _write_figures(figure_files(blocks, "pdf" if suffix == ".tex" else "png"), path.parent / folder)
     write_atomically(path, source)
 
 
@@ -102,17 +104,17 @@ def _needs_contents(blocks: Sequence[Block]) -> bool:
 
 def _article(title: str, blocks: Sequence[Block], figures: str) -> str:
     lines = [_PREAMBLE % ",".join(latex.PACKAGES), r"\begin{document}"]
-    lines.append(rf"\begin{{center}}\LARGE {escaping.escape(title, WIDE / 3)}\end{{center}}")
-    body = latex.render(blocks, figures=figures, room=WIDE, whole=True, contents=_needs_contents(blocks))
+    lines.append(rf"\begin{{center}}\LARGE {escaping.escape(title, PAGE / 3)}\end{{center}}")
+    body = latex.render(blocks, figures=figures, room=PAGE, whole=True, contents=_needs_contents(blocks))
     return "\n".join([*lines, "", body, "\\end{document}\n"])
 
 
 def _pdf(title: str, blocks: Sequence[Block]) -> bytes:
-    files = {f"figures/{name}": data for name, data in _figure_files(blocks, "pdf").items()}
+    files = {f"figures/{name}": data for name, data in figure_files(blocks, "pdf").items()}
     return compile_pdf(document(title, blocks, "tex"), files)
 
 
-def _figure_files(blocks: Sequence[Block], kind: str) -> dict[str, bytes]:
+def figure_files(blocks: Sequence[Block], kind: str) -> dict[str, bytes]:
     figures = [block for block in blocks if isinstance(block, Figure)]
     return {f"{stem}.{kind}": getattr(figure, kind) for stem, figure in zip(figure_stems(blocks), figures, strict=True)}
 

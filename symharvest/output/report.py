@@ -89,7 +89,11 @@ class Subject:
 def subject_of(source: Model | str | os.PathLike[str]) -> Subject:
     if isinstance(source, str) and source in PAPERS:
         paper = built_in_paper(source)
-        preface: list[Block] = [step("The source is {}.", paper.citation.removesuffix(".")), step("{}", paper.remark)]
+        preface: list[Block] = [
+            step("The source is {}.", paper.citation.removesuffix(".")),
+            step("{}", paper.remark),
+            step(MODEL_LABELLED),
+        ]
         models = [(built_in_model(name), varied) for name, varied in paper.models]
         title = f"{paper.authors}: derivations and verdicts"
         return Subject(title, preface, models, list_claims([source]), source, paper.illustrations)
@@ -136,7 +140,7 @@ def arranged(subject: Subject, verdicts: Verdicts, analysis: list[Block], pictur
     models = [model for model, _ in subject.models]
     blocks = [heading("Findings"), *findings(verdicts)] if len(verdicts) else []
     if subject.paper:
-        blocks += [step(MODEL_LABELLED), Heading(("The source",), opens="body")]
+        blocks += [Heading(("The source",), opens="body")]
     blocks += [*subject.preface, *analysis]
     if len(verdicts):
         chapters = Chapters(verdicts, models, pictures, subject.paper)
@@ -194,9 +198,7 @@ def _model_sections(model: Model, vary: list[Any], suffix: str, figures: bool, b
         yield from pictures
 
 
-_REDRAWN = (
-    "These are computed here, from the values that the source gives. Each caption starts with the source's place."
-)
+_REDRAWN = "These are computed here, from the values that the source gives."
 _BIFURCATION_PREFACES = (
     "An equilibrium bifurcates where an eigenvalue is zero or a pair of them is imaginary. Sotomayor's theorem names "
     "the first kind, and the first Lyapunov coefficient tells whether the cycles born at the second are stable. Where "

@@ -25,6 +25,8 @@ def widest_overflow(source):
 @needs_tex
 @pytest.mark.parametrize("document", DERIVATIONS, ids=lambda path: path.name)
 def test_each_papers_document_compiles_inside_its_margins(document, tmp_path):
+    for folder in document.parent.glob(f"{document.stem}-figures"):
+        shutil.copytree(folder, tmp_path / folder.name)
     assert widest_overflow(Path(shutil.copy(document, tmp_path))) <= 10
 
 
@@ -33,7 +35,17 @@ def hostile():
     x, y, rate = *sp.symbols("x y"), sp.Symbol(r"\input{secret}")
     model = sh.Model({x: x * (1 - x) - x * y / (1 + 3 * x), y: y * (rate * x / (1 + 3 * x) - 1)}, name=HOSTILE)
     claims = [
-        sh.Claim(model, id=HOSTILE, text=HOSTILE, note=HOSTILE, at="interior", then=sh.stable),
+        sh.Claim(
+            model,
+            id=HOSTILE,
+            text=HOSTILE,
+            note=HOSTILE,
+            part_of=HOSTILE,
+            cause=HOSTILE,
+            caveat=HOSTILE,
+            at="interior",
+            then=sh.stable,
+        ),
         sh.Claim(model, at="interior", given=sh.hopf, then=sh.hopf(rate) & sh.supercritical),
     ]
     return sh.report(model, claims=claims, figures=False)
@@ -43,18 +55,20 @@ def test_a_report_has_the_parts_of_an_analysis_in_order(hostile, tmp_path):
     hostile.save(tmp_path / "report.md")
     text = (tmp_path / "report.md").read_text(encoding="utf-8")
     parts = [
-        "Verdicts",
+        "Findings",
         "Model and assumptions",
         "Jacobian",
         "Sotomayor's quantities",
         "first Lyapunov coefficient, in",
         "Dulac function",
-        "The claims",
-        "Refuted",
-        "counterexample",
-        "Proved",
+        "Theorems and proofs",
+        "Claim 1",
+        "Counterexample",
+        "Theorem 2",
+        "Proof",
     ]
     assert re.search(".*".join(parts), text, re.DOTALL)
+    assert not re.search("It is always|Its type is|never occur", text)
     assert hostile.verdicts.counts == {"proved": 1, "refuted": 1}
 
 

@@ -37,9 +37,15 @@ def natural_width(grid: Grid) -> float:
 
 
 def column_widths(grid: Grid, room: float) -> list[float]:
-    """Narrow columns get all that they need, and wide ones share the rest by the square roots of their needs."""
+    """Narrow columns get all that they need, and wide ones share the rest by the square roots of their needs.
+
+    In a terse table only the last column wraps, if that leaves it enough.
+    """
     extents = _extents(grid)
     available = room - GAP * (len(extents) - 1)
+    leading = [max(min(most, 6.0), 0.88 * most) for _, most in extents[:-1]]
+    if grid.terse and sum(leading) <= 0.6 * available:
+        return [*leading, available - sum(leading)]
     low, high = 0.0, room
     for _ in range(30):
         level = (low + high) / 2

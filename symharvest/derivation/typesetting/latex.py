@@ -22,7 +22,7 @@ from symharvest.derivation.typesetting.layout import (
 
 PACKAGES = ("amsmath", "amssymb", "amsthm", "array", "booktabs", "graphicx", "longtable")
 _SECTIONS = {1: "section", 2: "subsection", 3: "paragraph"}
-_SMALL, _SMALLER = 0.92, 0.85  # the sizes of \small and \footnotesize type
+_SMALL, _SMALLER = 0.92, 0.82  # the sizes of \small and \footnotesize type
 _OPENING_PHRASE = re.compile(r"\\text\{([a-z]+ [A-Za-z ,-]+)\}")
 _LONGEST_UNBROKEN_TABLE, _LONGEST_UNBROKEN_DISPLAY = 12, 4  # lines that stay on one page
 # TeX prefers a loose line to one that runs into the margin only when it has this much to stretch.
@@ -53,11 +53,15 @@ def render(
     parts += [_THEOREMS] * any(isinstance(element, Numbered) for element in elements)
     has_front_page = any(isinstance(element, Title) and element.opens == "body" for element in elements)
     parts += [_CONTENTS] * (contents and not has_front_page)
-    is_compact = False
+    parts += [r"\begingroup\small"] * (whole and has_front_page)
+    is_compact = has_floats = False
     for element, following in zip(elements, [*elements[1:], None], strict=False):
         opens = element.opens if isinstance(element, Title) else ""
+        if whole and has_floats and isinstance(element, Title) and element.level == 1:
+            parts.append(r"\clearpage")  # so that figures stay in their section
+        has_floats = isinstance(element, Picture) and (has_floats or isinstance(following, Picture))
         if opens == "body" and whole:
-            parts += [r"\clearpage", *[_CONTENTS] * contents]
+            parts += [r"\par\endgroup\clearpage", *[_CONTENTS] * contents]
         elif opens == "appendix":
             parts += [r"\appendix"] * whole + [_APPENDIX]
             is_compact = True

@@ -34,7 +34,8 @@ from symharvest.derivation.typesetting.names import Names, Omitted
 from symharvest.derivation.typesetting.printer import Printer, is_approximate
 
 NARROW = 32.0  # em: the line of LaTeX's article class, at any of its sizes
-WIDE = 42.0  # em: 11 pt type between margins of an inch
+WIDE = 42.0  # em: a column on a screen
+PAGE = 45.0  # em: 10 pt type between margins of an inch
 _SIGNS = {"<": "<", ">": ">", "<=": r"\leq", ">=": r"\geq", "!=": r"\neq", "==": "="}
 _WIDEST_LEFT_SIDE = 6.0  # em, of equations that are aligned at their signs
 
@@ -233,6 +234,8 @@ class _Page:
         in_a_row = r", \qquad ".join(whole) + stop
         if line_breaks.width(in_a_row) <= self.room * (1 if len(sides) == 1 else 0.8):
             return (("", in_a_row),)
+        if len(packed := _packed(whole, 0.85 * self.room)) <= 0.7 * len(sides) and len(sides) > 2:
+            return tuple(("", row + (stop if n == len(packed) else ",")) for n, row in enumerate(packed, 1))
         margin = max(line_breaks.width(left) for left, _ in sides)
         if margin > _WIDEST_LEFT_SIDE or not all(left for left, _ in sides):
             sides, margin = [("", written) for written in whole], 0.0
@@ -241,6 +244,17 @@ class _Page:
             first, *rest = line_breaks.lines(right + (stop if index == len(sides) else ","), self.room - margin)
             rows += [(left, first), *(("", line) for line in rest)]
         return tuple(rows)
+
+
+def _packed(formulas: list[str], room: float) -> list[str]:
+    """Several to a row. If one is too long for a row, each has its own."""
+    if max(map(line_breaks.width, formulas)) > room:
+        return formulas
+    rows = formulas[:1]
+    for formula in formulas[1:]:
+        joined = rf"{rows[-1]}, \qquad {formula}"
+        rows[-1:] = [joined] if line_breaks.width(joined) <= room else [rows[-1], formula]
+    return rows
 
 
 def _defined_as(meaning: str) -> str:

@@ -39,7 +39,7 @@ def paper_figures(illustrations: Iterable[Illustration], budget: float | None) -
         draw = (phase_portrait, bifurcation_diagram, parameter_plane)[len(item.vary)]
         varied = read_ranges(item.model, item.vary) if item.vary else {}
         values = {p: value for p, value in item.model.values.items() if p not in varied}
-        caption = text("{}. {} The values are {}.", item.place, item.caption, listed(as_printed(values)))
+        caption = text("{} Here {}. Source: {}.", item.caption, listed(as_printed(values)), item.place)
         yield _figure(item.place, caption, draw, item.model, *item.vary, budget=budget)
 
 

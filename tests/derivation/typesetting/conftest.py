@@ -3,7 +3,7 @@
 import pytest
 import sympy as sp
 
-from symharvest.derivation.blocks import Code, Equation, Label, Rate, heading, step, table
+from symharvest.derivation.blocks import Code, Equation, Heading, Label, Prose, Rate, Theorem, heading, step, table
 
 HOSTILE = [
     r"\input{secret}",
@@ -30,6 +30,23 @@ def hostile():
             table([text, "code", symbol], [[text, Code(text), formula]] * 2),
         ]
     return blocks
+
+
+@pytest.fixture(scope="session")
+def theorems():
+    """Of each shape, in the body and in an appendix, with hostile text in every place."""
+    x = sp.Symbol("x")
+    blocks = []
+    for index, text in enumerate(HOSTILE):
+        said, shown = step("{}", text), step("{}", text, show=[Equation(x, x**2)] * (1 + 12 * (index % 2)))
+        blocks += [
+            Theorem(
+                "Theorem", (text, Code(text)), (said, shown), (said, step("Case {}.", text), shown), remark=(said,)
+            ),
+            Theorem("Claim", (), (said,), (shown, said) * (index % 2), "Status", is_settled=False),
+            Prose((said, said)),
+        ]
+    return [*blocks, Heading(("Steps",), opens="appendix"), *blocks]
 
 
 @pytest.fixture(scope="session")

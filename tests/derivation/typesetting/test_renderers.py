@@ -12,7 +12,7 @@ import sympy as sp
 from markdown_it import MarkdownIt
 
 from symharvest.derivation import plain
-from symharvest.derivation.blocks import Code, Equation, Figure, step, table
+from symharvest.derivation.blocks import Code, Equation, Figure, Theorem, step, table
 from symharvest.derivation.typesetting import html, latex, markdown
 from symharvest.output.documents import document
 
@@ -36,7 +36,7 @@ def in_plain_article(blocks):
 
 
 @needs_tex
-@pytest.mark.parametrize("material", ["hostile", "long_formulas"])
+@pytest.mark.parametrize("material", ["hostile", "long_formulas", "theorems"])
 @pytest.mark.parametrize("whole", [True, False], ids=["document", "fragment"])
 def test_latex_compiles_within_the_margins(material, whole, request, tmp_path):
     blocks = request.getfixturevalue(material)
@@ -51,6 +51,43 @@ def test_any_character_compiles(tmp_path):
     rows = re.findall(".{1,16}", characters, re.DOTALL)
     blocks = [step("{} {} {}", row, Code(row), sp.Symbol(row)) for row in rows]
     assert "Missing character" not in compiled(tmp_path, in_plain_article(blocks))
+
+
+THEOREM = Theorem(
+    "Theorem",
+    ("sign",),
+    (step("Assume {}.", a > 0), step("Then it holds.")),
+    (step("We have", show=[Equation(y, x)]), step("so it is small."), step("Two cases remain."), step("Case 1. Done.")),
+)
+
+
+def test_the_steps_of_a_proof_run_together_until_a_case_opens():
+    proof = "We have\n\\[\ny = x,\n\\]\nso it is small. Two cases remain.\n\nCase 1. Done."
+    assert f"\\begin{{proof}}\n{proof}\n\\end{{proof}}" in latex.render([THEOREM])
+    assert "**Theorem 2** (sign). Assume $a \\gt 0$. Then it holds.\n\n*Proof.* We have" in markdown.render(
+        [THEOREM] * 2
+    )
+    assert plain.render([THEOREM]).splitlines() == [
+        "Theorem 1 (sign). Assume a > 0. Then it holds.",
+        "Proof. We have",
+        "    y = x",
+        "so it is small. Two cases remain.",
+        "Case 1. Done. ∎",
+    ]
+
+
+@needs_tex
+@pytest.mark.parametrize(
+    "own", ["", r"\newtheorem{theorem}{Satz}", r"\newtheorem{lemma}{L}\newtheorem{theorem}[lemma]{T}"]
+)
+def test_fragments_share_a_document_with_each_other_and_with_its_own_theorems(own, tmp_path):
+    source = in_plain_article([THEOREM]).replace(r"\begin{document}", own + r"\begin{document}")
+    compiled(tmp_path, source.replace(r"\end{document}", latex.render([THEOREM]) + r"\end{document}"))
+
+
+@pytest.mark.parametrize("render", [html.render, lambda blocks: from_markdown(blocks)])
+def test_hostile_theorems_make_no_markup(render, theorems):
+    assert not {"script", "a", "img", "ul", "ol", "pre", "h1"} & set(Page(render(theorems)).tags)
 
 
 def test_unicode_is_typeset_or_spelled_out():
