@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.derivation.blocks import Block, Equation, Step, equations, heading, listed, step, table, text
+from symharvest.derivation.blocks import BREAK, Block, Equation, Step, equations, heading, listed, step, table, text
 from symharvest.derivation.collisions import kept_apart
 from symharvest.derivation.result import ByName, Listing, Result
 from symharvest.local import labels
@@ -87,7 +87,7 @@ class Bifurcations(Listing[Bifurcation]):
                 heading("Bifurcation {}: {}", number, point.title, level=2),
                 *point._blocks("This bifurcation occurs"),
             ]
-        return kept_apart([*blocks, *self.closing()], self.model.vocabulary.names)
+        return kept_apart([*blocks, *[BREAK] * bool(blocks), *self.closing()], self.model.vocabulary.names)
 
     def closing(self) -> list[Step]:
         """The notes, and what is known of the list as a whole."""

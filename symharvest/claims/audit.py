@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from symharvest.claims.verdict import Verdict, Verdicts
-from symharvest.derivation.blocks import Block, Step, Table, Text, listed, step, table, text
+from symharvest.derivation.blocks import BREAK, Block, Step, Table, Text, listed, step, table, text
 from symharvest.derivation.result import Listing
 
 STANDS, CORRECTED, FALLS, OPEN = STANDINGS = ("stands", "stands with a correction", "falls", "open")
@@ -135,11 +135,11 @@ class Audit(Listing[Outcome]):
 
     def legend(self) -> list[Step]:
         steps = [
-            step("“Parts” counts the claims in a result, and “steps” its proof steps and examples: failing/all."),
-            step("“Why” gives a result that stands, or after “Instead” what holds in place of a part that fails."),
+            step("“Parts” are a result's claims, “steps” its proof steps and examples: failed/all."),
+            step("“Why” is the result, or after “Instead” what holds in place of a failed part."),
         ]
         if caveats := dict.fromkeys(v.caveat for v in self.verdicts() if v.caveat):
-            steps.append(step("† A refutation may be unfair: {}.", listed(caveats, ", or ")))
+            steps.append(step("† Possibly unfair: {}.", listed(caveats, ", or ")))
         return steps
 
     def tally(self) -> Iterator[Step]:
@@ -155,7 +155,7 @@ class Audit(Listing[Outcome]):
         for name, part in self.papers.items():
             blocks.append(part.table(name or "result"))
             blocks += [step("  One cause, {}: {}", _claims(number), cause) for cause, number in part.causes.items()]
-            blocks.append(Step(()))
+            blocks.append(BREAK)
         return [*blocks, *self.legend(), *self.tally()]
 
 

@@ -176,8 +176,8 @@ class Verdict(Result):
         return [*remark, step("† The verdict may be unfair: {}.", self.caveat)] if self.caveat else remark
 
     def _as_correction(self) -> list[Step]:
-        opening = "This holds instead" if self else "This is the proposed correction"
-        said = step("{}: {}", opening, self.claim.text) if self.claim.text else step("{}.", opening)
+        opening = "This holds instead" if self else "This is proposed instead"
+        said = step("{}: {}", opening, self.claim.text) if self.claim.text else step("{} of the claim above.", opening)
         return [said, *([step("{}", self.claim.note)] if self.claim.note else [])]
 
     def _theorem(self, remark: list[Step]) -> Theorem:
@@ -185,7 +185,7 @@ class Verdict(Result):
         label = self.verdict + " numerically" * (self.basis == "numerical" and self.verdict == "refuted")
         title = listed([*([Code(self.id)] if self.id else []), *([] if self else [label])], ", ")
         if claim.missing:
-            return Theorem("Claim", title, tuple(remark), (Step(self.explanation),), "Why not", is_settled=False)
+            return Theorem("Claim", title, tuple(remark), (Step(self.explanation),), "Not checked", is_settled=False)
         values = {name: value for name, value in (self.witness or {}).items() if name not in claim.set}
         argument = [step("Take {}.", listed(equations(values)))] if values else []
         if not (self and self.steps and self.witness is None):  # otherwise it only sums up the steps

@@ -120,6 +120,9 @@ class Step:
     marks_gap: bool = False
 
 
+BREAK = Step(())  # an empty line, which ends a paragraph
+
+
 @dataclass(frozen=True)
 class Prose:
     """Steps that run together. A step that starts with "Case " opens a new paragraph."""

@@ -10,6 +10,7 @@ from sympy.printing.precedence import precedence
 from sympy.printing.str import StrPrinter
 
 from symharvest.derivation.blocks import (
+    BREAK,
     Block,
     Code,
     Equation,
@@ -179,7 +180,7 @@ def simplified(blocks: Iterable[Block]) -> list[Step | Heading | Table]:
     for block in kept_apart(blocks):
         if isinstance(block, Theorem):
             is_first = not found or isinstance(found[-1], Heading)
-            found += [Step(())] * (not is_first) + _theorem(block, next(numbers))
+            found += [BREAK] * (not is_first) + _theorem(block, next(numbers))
         elif isinstance(block, Prose):
             found += _run_together(block.steps)
         elif isinstance(block, Figure):

@@ -9,6 +9,7 @@ import sympy as sp
 
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import (
+    BREAK,
     Block,
     Equation,
     Label,
@@ -25,11 +26,11 @@ LONGEST_IN_LINE, LONGEST_IN_A_LIST = 60, 40  # characters: of all the formulas t
 
 
 def running(blocks: Iterable[Block]) -> list[Block]:
-    """Each run of steps as prose, with its short formulas in line."""
+    """Each run of steps as prose, with its short formulas in line. A BREAK ends a paragraph."""
     joined: list[Block] = []
-    for are_steps, run in groupby(blocks, lambda block: isinstance(block, Step)):
+    for are_steps, run in groupby(blocks, lambda block: isinstance(block, Step) and block != BREAK):
         items: list[Any] = list(run)
-        joined += [Prose(in_line(items))] if are_steps else items
+        joined += [Prose(in_line(items))] if are_steps else [item for item in items if item != BREAK]
     return joined
 
 

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symharvest.algebra.exact.matrices import Scalar
 from symharvest.derivation.blocks import (
+    BREAK,
     Block,
     Equation,
     Label,
@@ -86,12 +87,15 @@ class Equilibrium(Result):
             blocks.append(step("and it exists{} when", apart, show=[self.exists]))
         return blocks
 
+    def _is_by_signs(self, name: str) -> bool:
+        return term_count(self.conditions[name]) > LONGEST_CONDITION and len(self.state) == 2
+
     def _clause(self, name: str) -> Step:
         """When it has a type. A long condition is given by the signs of the quantities above it."""
         condition, phrase = self.conditions[name], _TYPE_PHRASES.get(name) or _with_article(name)
         if condition is sp.true:
             return step("{} wherever it exists", phrase)
-        if term_count(condition) > LONGEST_CONDITION and len(self.state) == 2:
+        if self._is_by_signs(name):
             return step("{} when {}", phrase, labels.PLANAR_TYPES[name])
         if term_count(condition) > LONGEST_CONDITION and name == "stable":
             return step("stable when the conditions above on the eigenvalues and coefficients hold")
@@ -104,7 +108,13 @@ class Equilibrium(Result):
         stable = self.conditions.get("stable")
         if any(self.conditions.get(name) == stable for name in ("stable node", "stable focus")):
             possible = [name for name in possible if name != "stable"]
-        clauses = list(map(self._clause, possible))
+        by_signs = [name for name in possible if name.endswith(("node", "focus")) and self._is_by_signs(name)]
+        if len(by_signs) < 2:
+            by_signs = []
+        clauses = [self._clause(name) for name in possible if name not in by_signs]
+        if by_signs:
+            signs = listed([labels.TRACE, labels.DET, labels.DISCRIMINANT])
+            clauses.append(step("{} according to the signs of {}", listed(map(_with_article, by_signs), " or "), signs))
         if clauses and sp.false in self.conditions.values():
             clauses.append(step("of no other type{}", ", so it is never stable" * (stable is sp.false)))
         elif stable is sp.false:
@@ -158,6 +168,7 @@ class Equilibria(Listing[Equilibrium]):
                     for s in equilibrium.steps
                     if with_jacobians or not _shows_matrix(s)
                 ]
+        blocks += [BREAK] * (is_symbolic and bool(self.equilibria))
         blocks += [
             step(
                 "The solution {}{} is virtual: it lies outside its piece, so it is no equilibrium.",

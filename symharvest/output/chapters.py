@@ -13,7 +13,7 @@ from symharvest.claims.audit import Audit, Outcome, names_theorems
 from symharvest.claims.claim import Claim
 from symharvest.claims.verdict import Verdict, Verdicts
 from symharvest.derivation import plain
-from symharvest.derivation.blocks import Block, Code, Figure, Heading, Prose, Step, Theorem, heading, step, text
+from symharvest.derivation.blocks import BREAK, Block, Code, Figure, Heading, Step, Theorem, heading, step, text
 from symharvest.derivation.collisions import formulas_in
 from symharvest.derivation.prose import in_line
 from symharvest.model.model import Model
@@ -33,8 +33,7 @@ def findings(verdicts: Verdicts) -> list[Block]:
     if not names_theorems(verdicts):
         return [verdicts.table(), verdicts.tally()]
     audit = Audit.of(("", verdict) for verdict in verdicts)
-    causes = [Prose(tuple(audit.shared_causes()))] if audit.causes else []
-    return [*audit.tally(), audit.table(briefly=True), *audit.legend(), *causes]
+    return [*audit.tally(), audit.table(briefly=True), *audit.legend(), BREAK, *audit.shared_causes()]
 
 
 class Chapters:
@@ -64,8 +63,9 @@ class Chapters:
         yield step(_CONVENTIONS)
         yield from [step(_SOURCES)] if self._is_grouped else ()
         if self._refrain:
-            yield step("One remark applies to every exact counterexample. {}", self._refrain.sentence)
+            yield step("For every exact counterexample: {}", self._refrain.sentence)
         if shared := self._shared_notation():
+            yield BREAK
             yield from wording.notation(shared, "Throughout, write")
         for group in self._groups:
             yield from self._opening(group, text(" — {}", group.standing))

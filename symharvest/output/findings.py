@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from symharvest.claims.audit import Audit, names_theorems
 from symharvest.claims.verdict import Verdicts
-from symharvest.derivation.blocks import Block, Code, Step, step
+from symharvest.derivation.blocks import BREAK, Block, Code, step
 from symharvest.derivation.result import Result
 from symharvest.papers.catalogue import MODELS, PAPERS, built_in_paper
 
@@ -38,8 +38,8 @@ class Findings(Result):
         audit = Audit(tuple(o for part in parts.values() if names_theorems(part.verdicts()) for o in part))
         blocks: list[Block] = [*(rows.summary() if len(rows) else ())]
         if len(audit):
-            blocks += [*[Step(())] * bool(blocks), *audit.summary()]
+            blocks += [*[BREAK] * bool(blocks), *audit.summary()]
         if len(rows) < len(self.verdicts):
-            hint = "The claims are model-labelled paraphrases. {} lists them, and {} shows one."
+            hint = "The claims are model-labelled. {} lists them, and {} shows one."
             blocks.append(step(hint, Code("--all"), Code("--claim ID")))
         return blocks

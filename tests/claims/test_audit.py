@@ -48,4 +48,4 @@ def test_a_cause_is_named_once_and_a_caveat_marks_only_a_failure():
     shown = repr(Audit.of(("paper", v) for v in [verdict("proved", **marks), *failing]))
     assert shown.count("a lost sign") == 1 and "2 claims: a lost sign" in shown
     assert shown.splitlines()[1].split()[:5] == ["Theorem", "1", "stands", "0/1", "2/2†"]
-    assert "† A refutation may be unfair: the scan is blurred." in shown
+    assert "† Possibly unfair: the scan is blurred." in shown

@@ -54,19 +54,18 @@ def render(
     has_front_page = any(isinstance(element, Title) and element.opens == "body" for element in elements)
     parts += [_CONTENTS] * (contents and not has_front_page)
     parts += [r"\begingroup\small"] * (whole and has_front_page)
-    is_compact = has_floats = False
+    is_compact = False
     for element, following in zip(elements, [*elements[1:], None], strict=False):
         opens = element.opens if isinstance(element, Title) else ""
-        if whole and has_floats and isinstance(element, Title) and element.level == 1:
-            parts.append(r"\clearpage")  # so that figures stay in their section
-        has_floats = isinstance(element, Picture) and (has_floats or isinstance(following, Picture))
         if opens == "body" and whole:
             parts += [r"\par\endgroup\clearpage", *[_CONTENTS] * contents]
         elif opens == "appendix":
             parts += [r"\appendix"] * whole + [_APPENDIX]
             is_compact = True
         parts.append(
-            _theorem(element, room, is_compact) if isinstance(element, Numbered) else _element(element, figures, room)
+            _theorem(element, room, is_compact)
+            if isinstance(element, Numbered)
+            else _element(element, figures, room, whole)
         )
         if isinstance(element, Title) and element.level == 3:  # a heading that runs into the next paragraph
             parts[-1] += "" if isinstance(following, Paragraph) else r"\mbox{}"
@@ -112,16 +111,21 @@ def _paragraph(paragraph: Paragraph, room: float, closing: str = "") -> str:
     return "\n".join(filter(None, parts))
 
 
-def _element(element: Paragraph | Title | Grid | Picture, figures: str, room: float) -> str:
+def _element(element: Paragraph | Title | Grid | Picture, figures: str, room: float, whole: bool) -> str:
     if isinstance(element, Paragraph):
         return _paragraph(element, room)
     if isinstance(element, Title):
         return _wrapped(f"\\{_SECTIONS[element.level]}{_moving_argument(element.line, room / 2)}")
     if isinstance(element, Grid):
         return "\n\n".join(_table(part, room) for part in columns.split(element, room / _SMALL))
-    size = r"width=0.8\linewidth,height=0.3\textheight,keepaspectratio"
+    size = r"width=0.8\linewidth,height=0.27\textheight,keepaspectratio"
     picture = rf"\includegraphics[{size}]{{{figures}/{element.stem}.pdf}}"
     caption = _wrapped(rf"\caption{_moving_argument(element.caption, room / 2)}")
+    if whole:  # it stays with its section or its claim
+        opening = (
+            r"\begin{center}\begin{minipage}{\linewidth}\centering \expandafter\def\csname @captype\endcsname{figure}"
+        )
+        return "\n".join([opening, picture, caption, r"\end{minipage}\end{center}"])
     return "\n".join([r"\begin{figure}[!htbp]", r"\centering", picture, caption, r"\end{figure}"])
 
 

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from symharvest.derivation.blocks import (
+    BREAK,
     Block,
     Code,
     Equation,
@@ -97,7 +98,7 @@ Element: TypeAlias = Paragraph | Title | Numbered | Grid | Picture
 
 def lay_out(blocks: Iterable[Block], room: float) -> list[Element]:
     """For lines of `room` em."""
-    blocks = kept_apart(blocks)
+    blocks = kept_apart(block for block in blocks if block != BREAK)
     page = _Page(Names(symbol for formula in formulas_in(tuple(blocks)) for symbol in formula.atoms(sp.Symbol)), room)
     stems, numbers = iter(figure_stems(blocks)), count(1)
     elements: list[Element] = []
