@@ -11,7 +11,7 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.claims import wording
+from symharvest.claims import phrasing
 from symharvest.claims.language import read_condition, read_definitions, vocabulary_of
 from symharvest.claims.words import GLOBAL_WORDS, Predicate, bounded, words_in
 from symharvest.derivation.blocks import Block, Code, Step, Text, equations, listed, step, table, text
@@ -189,7 +189,7 @@ class Claim(Result):
 
     def statement(self) -> list[Step]:
         """The claim in words and symbols, after the definitions of its names."""
-        return kept_apart([*wording.notation(self.where), *wording.statement(self)], self.names)
+        return kept_apart([*phrasing.notation(self.where), *phrasing.statement(self)], self.names)
 
     def headline(self) -> Text:
         """For one row of a table."""

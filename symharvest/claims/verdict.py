@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symharvest.claims import wording
+from symharvest.claims import phrasing
 from symharvest.claims.claim import Claim
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import (
@@ -194,7 +194,7 @@ class Verdict(Result):
         opening = (
             "Counterexample" if self.verdict == "refuted" and self.witness else _OPENINGS.get(self.verdict, "Status")
         )
-        statement = tuple(wording.statement(claim))
+        statement = tuple(phrasing.statement(claim))
         return Theorem(
             "Theorem" if self else "Claim",
             title,
@@ -213,7 +213,7 @@ class Verdict(Result):
             where = {} if link.claim.missing else link.claim.where
             is_consistent = all(known.get(name, meaning) == meaning for name, meaning in where.items())
             blocks += [
-                *wording.notation({n: m for n, m in where.items() if not (is_consistent and n in known)}),
+                *phrasing.notation({n: m for n, m in where.items() if not (is_consistent and n in known)}),
                 theorem,
             ]
             known = {**known, **where} if is_consistent else dict(where)

@@ -67,6 +67,9 @@ def _renamed(label: Any, taken: set[str]) -> Any:
             latex = r"\tilde" * is_indexed + renamed.latex_template
             renamed = Compound(f"{renamed.template}_", latex, *renamed.parts)
         return renamed
+    if isinstance(label, Label) and label.name.endswith("'") and label.latex.endswith("'"):
+        base = _renamed(Label(label.name[:-1], label.latex[:-1]), taken)
+        return Label(f"{base.name}'", f"{base.latex}'")
     while isinstance(label, Label) and _forms(label.name) & taken:
         label = Label(
             f"{label.name}_",

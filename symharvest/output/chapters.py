@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.claims import wording
+from symharvest.claims import phrasing
 from symharvest.claims.audit import Audit, Outcome, names_theorems
 from symharvest.claims.claim import Claim
 from symharvest.claims.verdict import Verdict, Verdicts
@@ -50,7 +50,8 @@ class Chapters:
         self._stated = set(map(self._general, models))
         self._claims = [link.claim for verdict in verdicts for link in verdict.chain]
         self._is_one_model = len(self._stated | {self._general(claim.model) for claim in self._claims}) == 1
-        self._model: Model | None = None
+        self._usual = self._general(models[0]) if len(models) == 1 else None  # what a group is about, unless it says
+        self._model = self._usual
         self._meanings: dict[sp.Symbol, Any] = {}
         self._notes: dict[str, str] = {}
         self._refrain = _refrain(verdicts)
@@ -62,11 +63,13 @@ class Chapters:
         yield heading("Theorems and proofs")
         yield step(_CONVENTIONS)
         yield from [step(_SOURCES)] if self._is_grouped else ()
+        if self._usual is not None and not self._is_one_model:
+            yield step("Each part is about the model that was analysed above, until it names another.")
         if self._refrain:
             yield step("For every exact counterexample: {}", self._refrain.sentence)
         if shared := self._shared_notation():
             yield BREAK
-            yield from wording.notation(shared, "Throughout, write")
+            yield from phrasing.notation(shared, "Throughout, write")
         for group in self._groups:
             yield from self._opening(group, text(" — {}", group.standing))
             for verdict in group.results:
@@ -86,7 +89,7 @@ class Chapters:
                 yield from self._written(verdict, is_brief=True)
 
     def _opening(self, group: Outcome, standing: Any) -> Iterator[Block]:
-        self._model = None
+        self._model = self._usual
         if self._is_grouped:
             is_numbered = group.theorem.startswith(("Theorem", "Lemma", "Proposition", "Corollary", "Remark"))
             name = "the source's " * is_numbered + group.theorem
@@ -119,10 +122,12 @@ class Chapters:
 
     def _setting(self, model: Model) -> Iterator[Block]:
         """Which model the next statements are about, if that is in doubt."""
-        if self._is_one_model or model == self._model:
+        if model == self._model:
             return
         self._model = model
-        if model in self._stated and model.name:
+        if model == self._usual:
+            yield step("We return to the model that was analysed above.")
+        elif model in self._stated and model.name:
             yield step("The model here is “{}”.", model.name)
         else:
             self._stated.add(model)
@@ -136,7 +141,7 @@ class Chapters:
         changed = {name: meaning for name, meaning in _meanings(claim).items() if self._meanings.get(name) != meaning}
         is_reused = any(name in self._meanings for name in changed)
         self._meanings |= changed
-        return wording.notation({name: claim.where[name] for name in changed}, "Now write" if is_reused else "Write")
+        return phrasing.notation({name: claim.where[name] for name in changed}, "Now write" if is_reused else "Write")
 
     def _shared_notation(self) -> dict[sp.Symbol, sp.Expr]:
         """The names that have one meaning in the whole document, and that several groups or claims use."""

@@ -21,6 +21,7 @@ NAMES = "mu w W V B J f g lambda omega sigma s E1 C1 beta1 a_BT c1 l1 u_max"
     ("own", "label", "written", "typeset"),
     [
         ("v", labels.V, "v_", r"\tilde{v}"),
+        ("W", Label("W'", "W'"), "W_'", r"\tilde{W}'"),
         ("λ₂", labels.eigenvalue(1), "lambda1_", r"\tilde{\lambda}_{1}"),
         ("C_1", labels.coefficient(2), "C2_", r"\tilde{C}_{2}"),
         ("C", labels.coefficient(2), "C2", "C_{2}"),

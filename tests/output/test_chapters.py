@@ -61,4 +61,6 @@ def test_steps_go_to_the_appendix_where_only_a_paper_leaves_out_long_proofs():
 
 def test_another_model_is_stated_before_its_claims():
     text = written(proved("other", "Part 1", sh.Model("x' = r - x", name="Linear")), proved("main", "Part 1"))
-    assert text.index("x' = r - x") < text.index("(other)") < text.index("is “Logistic”") < text.index("(main)")
+    assert (
+        text.index("x' = r - x") < text.index("(other)") < text.index("We return to the model") < text.index("(main)")
+    )

@@ -168,7 +168,8 @@ def _inline(written: str, room: float) -> str:
     for piece in line_breaks.pieces(written):
         size = line_breaks.width(piece.latex)
         unbroken = size + (unbroken if piece.mark == line_breaks.FACTOR else 0.0)
-        if result and (piece.mark == line_breaks.CLAUSE or (piece.mark == line_breaks.FACTOR and unbroken > room - 2)):
+        is_long = size > room or (piece.mark == line_breaks.FACTOR and unbroken > room - 2)
+        if result and (piece.mark == line_breaks.CLAUSE or is_long):
             result, unbroken = result + r"\allowbreak ", size
         result += _shrunk("{}" + piece.latex, r"0.85\linewidth") if size > room else piece.latex
     if phrase := _OPENING_PHRASE.match(result):  # outside the formula, it can break at its spaces
