@@ -1,10 +1,13 @@
 """A checked certificate as a written proof: the reason for each sign that its rule asked for."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from symharvest.algebra.deciding.decision import NORMAL, decide
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.conversion import restrict, restrict_formula
 from symharvest.algebra.signs.facts import with_facts
-from symharvest.algebra.signs.formula import FALSE, Formula, all_of
+from symharvest.algebra.signs.formula import FALSE, TRUE, ZERO, Atom, Formula, all_of, zero
 from symharvest.algebra.signs.inspection import simplify
 from symharvest.algebra.solving.solver import as_smtlib
 from symharvest.derivation.blocks import Step, step, text
@@ -12,78 +15,108 @@ from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.checker.verification import Proof
 from symharvest.model.assumptions import fixed_values
+from symharvest.reasoning.lemmas import Source
 from symharvest.reasoning.notation import Notation
-from symharvest.reasoning.proving import Written, at_a_glance
+from symharvest.reasoning.proving import Written, at_a_glance, in_names, with_states_solved
 from symharvest.reasoning.search.logic import Context
-from symharvest.reasoning.statements import NEVER, Sign, Statement, Unsupported, every, of_formula, some
+from symharvest.reasoning.statements import ALWAYS, NEVER, Sign, Statement, Unsupported, every, of_formula, some
 from symharvest.reasoning.wording import Wording, said, stating
+
+SHORTEST_UNSOLVED = 14  # terms of the coordinates of a point, beyond which its equations serve better
 
 
 def _is_convention(part: Formula) -> bool:
-    return part.size == 1 and len(getattr(part, "signs", ()) - {0}) == 1 if hasattr(part, "signs") else False
+    return isinstance(part, Atom) and part.size == 1 and len(part.signs - ZERO) == 1
 
 
-def _assuming(context: Context, formula: Formula, source: str) -> tuple[Context, Statement]:
+def _assuming(context: Context, formula: Formula, source: Source) -> tuple[Context, Statement]:
     """With what a reader should be told of, which the signs of single symbols are not."""
     parts = formula.conjuncts
     context = context.assuming(of_formula(all_of(filter(_is_convention, parts))), "convention")
-    told = of_formula(all_of(part for part in parts if not _is_convention(part)), context.states)
-    return context.assuming(told, source), told  # type: ignore[arg-type]
+    told = in_names(all_of(part for part in parts if not _is_convention(part)), context)
+    return context.assuming(told, source), told
 
 
-def write_out(proof: Proof, written: Written, context: Context | None = None, covered: Formula = FALSE) -> None:
+def write_out(proof: Proof, written: Written, context: Context | None = None, covered: Formula = TRUE) -> None:
     """`context` has the user's names and hypotheses, and `covered` is the part of the assumptions that those give."""
-    setting = proof.setting
-    context = context or Context(Notation({}, fixed_values(setting.model)), ())
-    marks = [g for value in (setting.equilibrium or {}).values() for g in value.degrees]
-    context = replace(
-        context, states=(*setting.model.variables, *(g for g in marks if g not in setting.model.parameters))
-    )
+    setting, model = proof.setting, proof.setting.model
+    context = context or Context(Notation({}, fixed_values(model)), ())
+    marks = [g for value in (setting.equilibrium or {}).values() for g in value.degrees if g.is_Symbol]
+    context = replace(context, states=(*model.variables, *(g for g in marks if g not in model.parameters)))
     known = set(simplify(covered).conjuncts)
-    context, _ = _assuming(
-        context, all_of(p for p in simplify(setting.assumed).conjuncts if p not in known), "hypothesis"
-    )
-    wording = Wording(context.notation)
+    assumed = all_of(part for part in simplify(setting.assumed).conjuncts if part not in known)
+    exposition = _Exposition(setting, _assuming(context, assumed, "hypothesis")[0], written)
     for item in proof.items:
         if isinstance(item, Step):
             written.say(item)
-            continue
+        elif not (isinstance(item, Needed) and item.is_implied):
+            exposition.account_for(item)
+
+
+class _Exposition:
+    def __init__(self, setting: Setting, context: Context, written: Written) -> None:
+        self.setting, self.context, self.written = setting, context, written
+        self.wording = Wording(context.notation)
+        self._place: tuple[Formula, Context, Wording] | None = None  # of the last sign, which the next may share
+
+    def account_for(self, item: Formula | Needed) -> None:
+        written = self.written
+        formula = self.setting.assumed & (item.formula if isinstance(item, Needed) else item)
         before = len(written.steps), len(written.obligations)
-        formula = setting.assumed & (item.formula if isinstance(item, Needed) else item)
-        try:
+        with suppress(Unsupported, ZeroDivisionError):
             if isinstance(item, Needed):
-                _explain(item, setting, context, wording, written)
-            elif decide(formula, NORMAL).method == "solver" and not _is_routine(context, item):
-                raise Unsupported
-        except Unsupported:
-            del written.steps[before[0] :], written.obligations[before[1] :]
-            if decide(formula, NORMAL).method == "solver":
-                subject = (
-                    "the sign that is needed next" if isinstance(item, Needed) else "a side condition of the theorem"
-                )
-                written.say(step("The solver z3 alone proves {}.", subject, basis="solver"))
-                written.obligations.append(as_smtlib(with_facts(formula)))
+                self._explain(item)
+                return
+            # A side condition, such as a denominator that does not vanish, is checked by identities and not printed.
+            if decide(formula, NORMAL).method != "solver":
+                return
+            if at_a_glance(_assuming(self.context, simplify(item), "case")[0], NEVER, depth=2):
+                return
+        del written.steps[before[0] :], written.obligations[before[1] :]
+        self._place = None
+        if decide(formula, NORMAL).method == "solver":
+            subject = "the sign that is needed next" if isinstance(item, Needed) else "a side condition of the theorem"
+            written.say(step("The solver z3 alone proves {}.", subject, basis="solver"))
+            written.obligations.append(as_smtlib(with_facts(formula)))
 
+    def _explain(self, needed: Needed) -> None:
+        if simplify(self.setting.assumed & needed.where) is FALSE:
+            return
+        if self._place is None or self._place[0] != needed.where or self._has_other_values(needed):
+            if (place := self._entered(needed)) is None:
+                return
+            self._place = needed.where, *place
+        _, context, wording = self._place
+        notation = context.notation
+        fresh = [label for label in needed.named if label not in notation.definitions]
+        for label in fresh:
+            notation.define(label, self._value(needed.named[label], notation))
+        self.written.say(*stating(("Then",), list(map(wording.displayed, fresh))) if fresh else ())
+        self.written.prove(context, some(Sign(shown, signs) for shown, _, signs in needed.options), wording)
 
-def _is_routine(context: Context, empty: Formula) -> bool:
-    """Such as a denominator that does not vanish: checked by identities, which would only clutter the proof."""
-    return at_a_glance(_assuming(context, simplify(empty), "case")[0], NEVER, depth=2)
+    def _has_other_values(self, needed: Needed) -> bool:
+        assert self._place is not None
+        notation = self._place[1].notation
+        defined = ((label, value) for label, value in needed.named.items() if label in notation.definitions)
+        return any(notation.meaning(label) != self._value(value, notation) for label, value in defined)
 
+    def _value(self, value: Ratio, notation: Notation) -> Ratio:
+        states = self.setting.model.variables
+        return notation.shortened(notation.normal(restrict(value, notation.fixed)), states)
 
-def _explain(needed: Needed, setting: Setting, context: Context, wording: Wording, written: Written) -> None:
-    if simplify(setting.assumed & needed.where) is FALSE:
-        return
-    given = set(simplify(setting.assumed).conjuncts)
-    where = all_of(part for part in simplify(needed.where).conjuncts if part not in given)
-    context = context.in_notation(context.notation.extended({}))
-    context, told = _assuming(context, where, "case")
-    inner, notation = wording.in_a_case(context.notation), context.notation
-    if needed.options and at_a_glance(context, NEVER):
-        return
-    for label, value in needed.named.items():
-        notation.define(label, notation.shortened(value, setting.model.variables))
-    if told != every([]):
-        written.say(step("{} {}.", needed.opening or text("Consider the states with"), said(told)))
-    for label in needed.named if needed.is_displayed else ():
-        written.say(*stating(("Then",), [inner.displayed(label)]))
-    written.prove(context, some(Sign(shown, signs) for shown, _, signs in needed.options), inner)
+    def _entered(self, needed: Needed) -> tuple[Context, Wording] | None:
+        """The place of a sign, with the coordinates that it fixes put in. None if it is evidently empty."""
+        given, states = set(simplify(self.setting.assumed).conjuncts), self.setting.model.variables
+        where = simplify(needed.where)
+        absent = {v: Ratio.number(0) for v in states if zero(Ratio.generator(v)) in where.conjuncts}
+        where = all_of(part for part in simplify(restrict_formula(where, absent)).conjuncts if part not in given)
+        notation = Notation(self.context.notation.definitions, {**self.context.notation.fixed, **absent})
+        context, told = _assuming(self.context.in_notation(notation), where, "case")
+        if at_a_glance(context, NEVER) and (needed.options or where is FALSE):
+            return None
+        wording = self.wording.in_a_case(notation)
+        if (conditions := every([*(Sign(v, ZERO) for v in absent), told])) != ALWAYS:
+            self.written.say(step("{} {}.", needed.opening or text("Consider the states with"), said(conditions)))
+        if needed.options:
+            return with_states_solved(context, wording, self.written, SHORTEST_UNSOLVED)
+        return context, wording

@@ -83,17 +83,24 @@ class Checker:
         return any(not part.is_zero and {*part.irreducibles()} <= {*product.irreducibles()} for part, product in pairs)
 
     def solves(self, solved: Solved, assumed: set[Fact]) -> bool:
-        if not (self.holds(solved.equation, assumed) and self.holds(solved.nonzero, assumed)):
+        facts = filter(None, (solved.equation, solved.nonzero))
+        if not all(self.holds(fact, assumed) for fact in facts):
             return False
         if not all(self.solves(earlier, assumed) for earlier in solved.using):
             return False
-        if solved not in self._accepted:
-            equation, nonzero = (
-                self.notation.normal(self._value(fact), substitutions(solved.using))
-                for fact in (solved.equation, solved.nonzero)
-            )
-            parts = equation.coefficients(solved.variable) if not equation.denominator.degree(solved.variable) else []
-            is_solution = len(parts) == 2 and nonzero in parts and solved.value == -parts[0] / parts[1]
-            if is_solution and solved.equation.signs == ZERO and 0 not in solved.nonzero.signs:
-                self._accepted.add(solved)
+        if solved not in self._accepted and self._is_solution(solved):
+            self._accepted.add(solved)
         return solved in self._accepted
+
+    def _is_solution(self, solved: Solved) -> bool:
+        def normal(value: Ratio) -> Ratio:
+            return self.notation.normal(value, substitutions(solved.using))
+
+        known = normal(self._value(solved.nonzero))
+        if solved.equation is None:
+            is_root = normal(self.notation.roots[solved.variable] - solved.value**2).is_zero
+            return is_root and known == solved.value and -1 not in solved.nonzero.signs
+        equation = normal(self._value(solved.equation))
+        parts = [] if equation.denominator.degree(solved.variable) else equation.coefficients(solved.variable)
+        is_linear = len(parts) == 2 and known in parts and solved.value == -parts[0] / parts[1]
+        return is_linear and solved.equation.signs == ZERO and 0 not in solved.nonzero.signs

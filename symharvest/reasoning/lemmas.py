@@ -94,11 +94,14 @@ class Lemma(Fact):
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """A zero quantity is c·variable + rest. `nonzero` is c, or else the rest, which keeps c from zero too."""
+    """A zero quantity is c·variable + rest. `nonzero` is c, or else the rest, which keeps c from zero too.
+
+    With no equation, the variable is a square root, and `nonzero` is instead the fact that its value is not negative.
+    """
 
     variable: sp.Expr
     value: Ratio
-    equation: Fact
+    equation: Fact | None
     nonzero: Fact
     using: tuple[Solved, ...]
 

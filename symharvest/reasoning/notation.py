@@ -54,6 +54,18 @@ class Notation:
         self._ratios: dict[sp.Expr, Ratio] = {}
         self._written: dict[sp.Expr, Ratio] = {}
 
+    def with_numbers(self) -> "Notation":
+        """Each name that stands for a short number becomes a fixed value."""
+        fixed = dict(self.fixed)
+        for name, meaning in self.definitions.items():
+            if (
+                meaning.free_symbols <= fixed.keys()
+                and not (value := Converter(fixed)(meaning)).symbols
+                and len(value) <= 3
+            ):
+                fixed[name] = value
+        return Notation({name: meaning for name, meaning in self.definitions.items() if name not in fixed}, fixed)
+
     def extended(self, definitions: Mapping[sp.Expr, sp.Expr]) -> "Notation":
         return Notation({**self.definitions, **definitions}, self.fixed)
 
@@ -105,7 +117,7 @@ class Notation:
 
     def foldable(self) -> list[sp.Expr]:
         """The user's names that hold no root, each after those that it uses."""
-        names = (name for name in self.definitions if name.is_Symbol and not isinstance(name, Label))
+        names = [name for name in self.definitions if name.is_Symbol and not isinstance(name, Label)]
         return [name for name in names if all(g.is_Symbol for g in self.written_out(Ratio.generator(name)).degrees)]
 
     def shortened(self, value: Ratio, without: Iterable[sp.Expr] = ()) -> Ratio:

@@ -9,11 +9,22 @@ from symharvest.algebra.deciding.decision import NORMAL, decide
 from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.facts import facts
-from symharvest.algebra.signs.formula import ANY_SIGN, POSITIVE, ZERO, Formula, all_of, any_of, has_sign
+from symharvest.algebra.signs.formula import (
+    ANY_SIGN,
+    POSITIVE,
+    ZERO,
+    Atom,
+    Formula,
+    all_of,
+    any_of,
+    has_sign,
+    product_has_sign,
+)
+from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.algebra.solving.solver import as_smtlib
 from symharvest.derivation.blocks import Equation, Step, step
 from symharvest.derivation.plain import term_count
-from symharvest.reasoning.lemmas import BySolver, Node, Shown
+from symharvest.reasoning.lemmas import BySolver, Node, Shown, Solved
 from symharvest.reasoning.notation import Notation, is_root
 from symharvest.reasoning.search.frames import Effort
 from symharvest.reasoning.search.logic import Context, Reasoner
@@ -34,7 +45,7 @@ from symharvest.reasoning.statements import (
 )
 from symharvest.reasoning.wording import Wording
 
-EFFORT = 1500  # for one goal; about a millisecond each
+EFFORT = 900  # for one goal; about a millisecond each
 LONGEST_IDENTITY, MOST_STEPS = 70, 45  # terms and sentences, beyond which a proof does not fit on a page
 
 
@@ -79,7 +90,7 @@ def at_a_glance(context: Context, goal: Statement, depth: int = 0) -> bool:
 
 def _short_proof(context: Context, goal: Statement, depth: int) -> Sequence[Node] | None:
     if (goal, depth) not in context.short_proofs:
-        reasoner = Reasoner(with_functions(context, goal), goal, Effort(EFFORT / 5))
+        reasoner = Reasoner(with_functions(context, goal), goal, Effort(EFFORT / 3))
         if goal == NEVER:
             found = () if NEVER in context.choices else reasoner.refuted_at_once()
         else:
@@ -97,12 +108,46 @@ def _short_proof(context: Context, goal: Statement, depth: int) -> Sequence[Node
 def with_equations_solved(context: Context, wording: Wording, written: Written) -> tuple[Context, Wording]:
     """Some symbols become names for what the equations give, so that a long formula need never hold them."""
     reasoner = Reasoner(with_functions(context, ALWAYS), ALWAYS, Effort(EFFORT))
-    using = min(reasoner.desk.solvings, key=lambda chain: (-len(chain), sum(len(solved.value) for solved in chain)))
+    using = min(reasoner.desk.solvings, key=lambda chain: (-len(chain), _size(chain)))
+    return _with_solved(context, reasoner, using, wording, written)
+
+
+def with_states_solved(context: Context, wording: Wording, written: Written, longest: int) -> tuple[Context, Wording]:
+    """The same, if the equations give states alone, in so few terms."""
+    if all(fact.signs != ZERO for fact in context.facts):
+        return context, wording
+    reasoner = Reasoner(with_functions(context, ALWAYS), ALWAYS, Effort(EFFORT))
+    using = reasoner.desk.solvings[0]
+    is_simple = _size(using) <= longest and all(solved.variable in context.states for solved in using)
+    return _with_solved(context, reasoner, using, wording, written) if is_simple else (context, wording)
+
+
+def _size(using: Sequence[Solved]) -> int:
+    return sum(len(solved.value) for solved in using)
+
+
+def _with_solved(
+    context: Context, reasoner: Reasoner, using: Sequence[Solved], wording: Wording, written: Written
+) -> tuple[Context, Wording]:
     if not all(reasoner.checker.solves(solved, set(reasoner.context.facts)) for solved in using):
         raise Unsupported
     written.say(*wording.solving(using))
-    context = context.in_notation(context.notation.extended({s.variable: tidy(s.value) for s in using}))
+    context = context.in_notation(context.notation.extended({s.variable: tidy(s.value) for s in reversed(using)}))
     return context, wording.in_a_case(context.notation)
+
+
+def in_names(formula: Formula, context: Context) -> Statement:
+    """A two-valued formula in the user's names, where that is shorter."""
+    notation = context.notation
+    positive = {fact.value for fact in context.facts if fact.signs == POSITIVE and len(fact.value) == 1}
+
+    def named(leaf: Formula) -> Formula:
+        if not isinstance(leaf, Atom):
+            return leaf
+        short = [notation.shortened(factor, context.states) for factor in leaf.factors]
+        return simplify(product_has_sign(short, leaf.signs), Known(all_of(has_sign(p, POSITIVE) for p in positive)))
+
+    return of_formula(formula.map(named), context.states)
 
 
 def within_a_page(steps: list[Step], goal: sp.Basic) -> list[Step]:

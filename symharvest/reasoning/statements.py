@@ -122,14 +122,14 @@ def of_condition(condition: sp.Basic, leaf: Callable[[sp.Basic], Statement] | No
         return (every if isinstance(condition, sp.And) else some)(of_condition(part, leaf) for part in condition.args)
     if isinstance(condition, sp.Not):
         return negated(of_condition(condition.args[0], leaf))
+    if isinstance(condition, BooleanFunction):
+        return of_condition(condition.to_nnf(simplify=False), leaf)
     if isinstance(condition, Approx | Guarded):
         return of_condition(condition.as_bounds() if isinstance(condition, Approx) else condition.args[0], leaf)
     if any(getattr(node, "is_word", False) for node in sp.preorder_traversal(condition)):
-        if leaf is None or isinstance(condition, BooleanFunction):
+        if leaf is None:
             raise Unsupported
         return leaf(condition)
-    if not condition.is_Relational:
-        return of_condition(condition.to_nnf(simplify=False), leaf)
     if condition.lhs.is_Rational and condition.rhs.is_Rational:
         return of_condition(condition.func(*condition.args))
     return of_relation(condition)

@@ -168,7 +168,11 @@ class Wording:
     def _is_plain(self, lemma: Lemma) -> bool:
         """Whether the quantity is already written as its sum of products."""
         right = sum_expression(lemma.terms).doit(deep=False)
-        return right == lemma.shown.doit(deep=False) or Equation(lemma.shown, right) in self._said
+        aliases = {name: value.expanded() for name, value in self.notation.fixed.items() if value.symbols}
+        return (
+            right.xreplace(aliases) == lemma.shown.xreplace(aliases).doit(deep=False)
+            or Equation(lemma.shown, right) in self._said
+        )
 
     def _grounds(self, fact: Fact) -> Iterator[Step]:
         for ground in fact.grounds:
@@ -235,6 +239,9 @@ class Wording:
             if (key := (solved.variable, solved.value)) in self._said:
                 continue
             self._said.add(key)
+            if solved.equation is None:
+                yield from self._exact_root(solved)
+                continue
             origin = solved.equation
             while isinstance(origin, Lemma):
                 origin = next(fact for fact in origin.grounds if fact.signs == ZERO)
@@ -248,6 +255,16 @@ class Wording:
             yield from self._grounds(solved.nonzero) if reasons else ()
             opening = text("From {}{} we get", origin.statement.condition, reasons and text(", with {},", reasons))
             yield from stating(opening, [found])
+
+    def _exact_root(self, solved: Solved) -> Iterator[Step]:
+        root, value = solved.variable, self.solved_equation(solved).right
+        square = sp.Pow(value, 2, evaluate=False) if value != 0 else value
+        yield from self.solving(solved.using)
+        yield from self._grounds(solved.nonzero)
+        opening = text("{} we get", self._with(solved.using) or ("Written out,",))
+        yield from stating(
+            opening, [self.identity(root.base, square, "", solved.using)], text("so {}", Equation(root, value))
+        )
 
     def _cited(self, fact: Fact) -> Iterator[tuple[str, sp.Basic]]:
         """The signs that a reader needs to be reminded of. Conventions and squares are not among them."""

@@ -17,19 +17,16 @@ from symharvest.local.finding.continua import solved_chain
 from symharvest.local.finding.existence_and_type import Family
 from symharvest.local.finding.families import closed_forms
 from symharvest.model.assumptions import selected_states
-from symharvest.reasoning.proving import Written, at_a_glance
+from symharvest.reasoning.proving import Written, at_a_glance, in_names
 from symharvest.reasoning.search.logic import Context
 from symharvest.reasoning.statements import (
     ALWAYS,
     NEVER,
-    Sign,
     Statement,
     Unsupported,
     every,
-    flipped,
     negated,
     of_condition,
-    of_formula,
 )
 from symharvest.reasoning.wording import Wording, said, stating
 
@@ -42,7 +39,7 @@ class CountProof:
 
     def write(self, conclusion: sp.Basic) -> None:
         count, *others = words_in(conclusion)
-        if others or self.subject.claim.at:
+        if others or conclusion.has(*self.subject.model.variables):
             raise Unsupported
         self.written.say(step("We solve the equations, taking one factor of each rate at a time."))
         certain, varying = 0, []
@@ -92,7 +89,7 @@ class CountProof:
             wanted = signs & selected_states(model, selector) & piece.defined & piece.region
             for component in decompose(piece.field, piece.variables, wanted):
                 if component.free:
-                    yield None, self._statement(simplify(component.formula, Known(signs)), signs)
+                    yield None, in_names(simplify(component.formula, Known(signs)), self.context)
                     continue
                 for unknown, polynomial in solved_chain(component)[1]:
                     equation = in_powers_of(self._scaled(polynomial, signs), unknown)
@@ -101,7 +98,7 @@ class CountProof:
                     if family.polynomials:
                         raise Unsupported
                     if (condition := simplify(family.in_parameters(family.condition), Known(signs))) is not FALSE:
-                        statement = self._statement(condition, signs)
+                        statement = in_names(condition, self.context)
                         yield sp.Tuple(*(self._shown(family, v, signs) for v in piece.variables)), statement
 
     def _scaled(self, value: Ratio, signs: Formula) -> Ratio:
@@ -119,14 +116,3 @@ class CountProof:
             root = Ratio.generator(sp.Pow(tidy(radicand), sp.S.Half, evaluate=False))
             value = value.substitute({family.root[0]: root * product(outside)})
         return tidy(notation.shortened(value))
-
-    def _statement(self, formula: Formula, signs: Formula) -> Statement:
-        def named(part: Statement) -> Statement:
-            if not isinstance(part, Sign):
-                return type(part)(tuple(map(named, part.parts)))
-            quantity, own = part.quantity
-            value = self._scaled(self.context.notation.ratio(quantity), signs)
-            value, own = (value, own) if value.constant > 0 else (-value, flipped(own))
-            return Sign(tidy(value), own) if sp.count_ops(tidy(value)) < sp.count_ops(quantity) else part
-
-        return named(of_formula(formula))

@@ -14,7 +14,7 @@ from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import is_global, words_in
 from symharvest.claims.writing.counts import CountProof
 from symharvest.claims.writing.local_words import LocalWords
-from symharvest.claims.writing.premises import conventions, needs, relations_of
+from symharvest.claims.writing.premises import conventions, needs, numbers, relations_of
 from symharvest.derivation.blocks import Equation, Text, step, text
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.pieces import Piece
@@ -55,30 +55,34 @@ class LocalProof:
 
     def write(self) -> Written:
         claim, model, context = self.claim, self.subject.model, conventions(self.subject)
+        self.written.say(*numbers(self.subject, context))
+        if counts := [part for part in self.conclusions or () if _has_count(part)]:
+            in_parameters = [h for h in self.hypotheses if not claim.expand(h).has(*model.variables)]
+            CountProof(self.subject, *self._given(context, in_parameters), self.written).write(sp.And(*counts))
+            self.conclusions = [part for part in self.conclusions or () if part not in counts]
+            if not self.conclusions and not claim.point:
+                return self.written
         if isinstance(claim.at, tuple):
             context = self._at_the_point(context, claim.at)
         elif claim.speaks_of_states:
             domain = selected_states(model, "interior") if claim.at == "interior" else state_domain(model)
             context = context.assuming(of_formula(domain), "convention")
-        context = context.assuming(every(needs(self.subject, relations_of(self.hypotheses))), "defined")
-        context = context.assuming(every(of_condition(h) for h in self.hypotheses if not words_in(h)), "hypothesis")
-        wording = Wording(context.notation)
-        radicands = (n for n in needs(self.subject, relations_of(self.hypotheses)) if n.signs != NONZERO)
-        context = self._aside(context, list(radicands), wording)
+        context, wording = self._given(context, self.hypotheses)
         if self.conclusions is not None:
             sides = [side for part in self.conclusions for side in relations_of([part])]
             context = self._aside(context, needs(self.subject, [*(claim.at if claim.point else ()), *sides]), wording)
-        counts = [part for part in self.conclusions or () if _has_count(part)]
-        if counts:
-            CountProof(self.subject, context, wording, self.written).write(sp.And(*counts))
-            self.conclusions = [part for part in self.conclusions or () if part not in counts]
-            if not self.conclusions and not claim.point:
-                return self.written
         if self.subject.uses_field:
             self._by_pieces(context, wording)
         else:
             self._finish(context, wording, self.subject.pieces[0], [])
         return self.written
+
+    def _given(self, context: Context, hypotheses: Sequence[sp.Basic]) -> tuple[Context, Wording]:
+        needed = needs(self.subject, relations_of(hypotheses))
+        context = context.assuming(every(needed), "defined")
+        context = context.assuming(every(of_condition(h) for h in hypotheses if not words_in(h)), "hypothesis")
+        wording = Wording(context.notation)
+        return self._aside(context, [need for need in needed if need.signs != NONZERO], wording), wording
 
     def _at_the_point(self, context: Context, point: tuple[sp.Expr, ...]) -> Context:
         """A coordinate that is a number or a name takes the state's place. Any other is what the state stands for."""

@@ -13,7 +13,7 @@ from symharvest.algebra.signs.conversion import derivative, restrict, to_ratio
 from symharvest.algebra.signs.formula import NEGATIVE, NONZERO, POSITIVE, ZERO, all_of, any_of
 from symharvest.claims.meaning.reader import is_lyapunov_sign
 from symharvest.claims.words import LINEAR_TYPES, Predicate, Quantity, words_in
-from symharvest.derivation.blocks import Equation, Identity, Label, Step, step, text
+from symharvest.derivation.blocks import Compound, Equation, Identity, Label, Step, step, text
 from symharvest.dynamics.checker.divergence import divergence
 from symharvest.local import labels
 from symharvest.local.finding.existence_and_type import diagonal_blocks
@@ -219,10 +219,15 @@ class LocalWords:
         return label
 
     def _signed(self, opening: str, wanted: dict[str, tuple[Ratio, frozenset[int]]]) -> Statement:
-        self._introduce(
-            opening, {labels.COEFFICIENTS[name]: self._tidied(value) for name, (value, _) in wanted.items()}
-        )
-        return every(Sign(labels.COEFFICIENTS[name], signs) for name, (_, signs) in wanted.items())
+        varied = {labels.MU: parameters[0] for parameters in self._varied}
+        named = {
+            labels.COEFFICIENTS[name].with_parts(varied)
+            if isinstance(labels.COEFFICIENTS[name], Compound)
+            else labels.COEFFICIENTS[name]: pair
+            for name, pair in wanted.items()
+        }
+        self._introduce(opening, {label: self._tidied(value) for label, (value, _) in named.items()})
+        return every(Sign(label, signs) for label, (_, signs) in named.items())
 
     def _normal_form(self, predicate: Predicate) -> Statement:
         word, parameters = predicate.word, predicate.arguments
@@ -269,7 +274,9 @@ class LocalWords:
             return self.quantity_label(word)
         if word == "jacobian":
             i, j = map(self.piece.variables.index, arguments)
-            return self._label(Label(f"J{i + 1}{j + 1}", f"J_{{{i + 1}{j + 1}}}"), self.jacobian[i][j])
+            return self._label(
+                Compound(f"#1_{i + 1}{j + 1}", f"#1_{{{i + 1}{j + 1}}}", labels.JACOBIAN), self.jacobian[i][j]
+            )
         if word == "center_flow":
             order = int(arguments[0])
             value = next(islice(center_manifold_terms(self.jet, self.null), order - 2, None))[0]
@@ -289,15 +296,13 @@ class LocalWords:
         if any(name in self.notation.fixed or name in self.notation.definitions for name in self.piece.variables):
             raise Unsupported  # the states have their values already, so nothing can be differentiated
         if word == "rate_of":
-            name, label = Label(f"F{number}", f"F_{{{number}}}"), Label(f"F{number}'", f"F_{{{number}}}'")
-            value, weight = along(self.piece, function), sp.S.One
+            name = Label(f"F{number}", f"F_{{{number}}}" if number else "F")
+            label, value = Compound("#1'", "#1'", name), along(self.piece, function)
         else:
-            name = Label(f"B{number}", f"B_{{{number}}}")
-            label = Label(f"div({name}*f)", rf"\operatorname{{div}}({name.latex}f)")
-            found = divergence(
-                self.piece, arguments[0] if function.is_zero else function.factored(), self.notation.fixed
-            )
-            value, weight = found.core * self.notation.ratio(found.weight), sp.S.One
+            name = Label(f"B{number}", f"B_{{{number}}}") if number else labels.DULAC
+            label = labels.DIVERGENCE.with_parts({labels.DULAC: name})
+            found = divergence(self.piece, function.factored(), self.notation.fixed)
+            value = found.core * self.notation.ratio(found.weight)
         self.steps.append(step("Let {}.", Equation(name, arguments[0])))
         self._introduce("Then", {label: self._here(value)})
-        return weight * label
+        return label

@@ -4,14 +4,17 @@ from collections.abc import Iterable, Iterator
 
 import sympy as sp
 
+from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.signs.formula import NONZERO, POSITIVE, ZERO
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import words_in
+from symharvest.derivation.blocks import Equation, Step
 from symharvest.model import definedness
 from symharvest.model.assumptions import allowed_parameters
 from symharvest.reasoning.notation import Notation
 from symharvest.reasoning.search.logic import Context
 from symharvest.reasoning.statements import Sign, every, of_condition, of_formula
+from symharvest.reasoning.wording import stating
 
 
 def definitions_of(subject: Subject) -> dict[sp.Expr, sp.Expr]:
@@ -22,7 +25,7 @@ def conventions(subject: Subject) -> Context:
     """The signs of the parameters, and the model's assumptions."""
     model = subject.model
     names = {name: definedness.unguarded(meaning) for name, meaning in definitions_of(subject).items()}
-    context = Context(Notation(names, subject.values), model.variables)
+    context = Context(Notation(names, subject.values).with_numbers(), model.variables)
     signs = (part for part in subject.allowed.conjuncts if part.size == 1)
     declared = set(allowed_parameters(model.replace(assume=()) if model.assume else model).conjuncts)
     context = context.assuming(
@@ -32,6 +35,14 @@ def conventions(subject: Subject) -> Context:
         is_sign = isinstance(statement, Sign) and statement.left.is_Symbol and statement.right == 0
         context = context.assuming(statement, "convention" if is_sign else "hypothesis")
     return context
+
+
+def numbers(subject: Subject, context: Context) -> list[Step]:
+    """The values that the claim's names take."""
+    values = [
+        Equation(name, tidy(value)) for name, value in context.notation.fixed.items() if name in subject.claim.where
+    ]
+    return stating(("With these values,",), values) if values else []
 
 
 def needs(subject: Subject, parts: Iterable[sp.Basic]) -> list[Sign]:

@@ -11,7 +11,6 @@ from symharvest.algebra.exact.matrices import dot
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import Converter, derivative, restrict_formula
 from symharvest.algebra.signs.formula import (
-    FALSE,
     NEGATIVE,
     TRUE,
     ZERO,
@@ -75,14 +74,20 @@ def volterra(certificate: Volterra, setting: Setting) -> Rule:
     yield step(
         "With the equilibrium at {}, consider the Lyapunov function",
         sp.Tuple(*map(readable.tidy, centers)),
-        show=[Equation(V, sp.Add(*map(sp.Mul, certificate.weights, terms)))],
+        show=[
+            Equation(
+                V,
+                sp.Add(
+                    *(_times(w, term) for w, term in zip(certificate.weights, terms, strict=True) if w != 0),
+                    evaluate=False,
+                ),
+            )
+        ],
     )
-    still = FALSE
-    for piece in model.pieces:
-        change = dot(slopes, piece.field)
-        yield _Shifted(within & piece.closure, ((V_RATE, change, NEGATIVE | ZERO),), {V_RATE: change}, setting=setting)
-        still |= within & piece.closure & zero(change)
-    yield from _only_the_equilibrium(setting, still, list(compress(range(len(used)), used)))
+    changes = [(within & piece.closure, dot(slopes, piece.field)) for piece in model.pieces]
+    for place, change in changes:
+        yield _Shifted(place, ((V_RATE, change, NEGATIVE | ZERO),), {V_RATE: change}, setting=setting)
+    yield from _only_the_equilibrium(setting, changes, list(compress(range(len(used)), used)))
     yield step("So it never increases along an orbit, and is constant along none but the equilibrium.")
     if followers := [v for v, is_used in zip(model.variables, used, strict=True) if not is_used]:
         yield step(
@@ -90,6 +95,10 @@ def volterra(certificate: Volterra, setting: Setting) -> Rule:
             listed(followers, " or "),
         )
     yield step("By LaSalle's principle, the equilibrium is stable and attracts every orbit.", basis="theorem")
+
+
+def _times(weight: sp.Expr, term: sp.Expr) -> sp.Expr:
+    return sp.Mul(weight, term, evaluate=False) if weight.is_Rational and weight != 1 and term.is_Add else weight * term
 
 
 def _term(state: sp.Symbol, center: sp.Expr, power: int, is_present: bool, domain: str) -> sp.Expr:
@@ -116,18 +125,25 @@ def _easiest(setting: Setting, formula: Formula) -> Formula:
     return shifted if is_impossible(setting.assumed & shifted) else formula
 
 
-def _pinned(setting: Setting, still: Formula, offset: Ratio) -> Needed:
-    opening = text("An orbit along which {} is constant has", V)
-    return _Shifted(still, ((readable.tidy(offset), offset, ZERO),), opening=opening, setting=setting)
-
-
-def _only_the_equilibrium(setting: Setting, still: Formula, left: list[int]) -> Rule:
+def _only_the_equilibrium(setting: Setting, changes: list[tuple[Formula, Ratio]], left: list[int]) -> Rule:
     """On an orbit along which V is constant, a state that must equal x* has a rate of zero, which may pin another."""
     assert setting.equilibrium is not None
     offsets = [x - setting.equilibrium[v] for v, x in zip(setting.model.variables, setting.states, strict=True)]
+    pinned = TRUE
+
+    def pins(index: int) -> list[Needed]:
+        at_rest = (readable.tidy(offsets[index]), offsets[index], ZERO)
+        opening = text("If {} is constant along an orbit, then", V)
+        return [
+            _Shifted(place & pinned, ((V_RATE, change, NEGATIVE), at_rest), {V_RATE: change}, opening, setting=setting)
+            for place, change in changes
+        ]
+
+    left.sort(key=lambda i: -max(change.degree(setting.model.variables[i]) for _, change in changes))
     while left:
-        pins = {i: _pinned(setting, still, offsets[i]) for i in left}
-        index = next((i for i in left if is_empty(setting.assumed & pins[i].formula)), left[0])
-        yield pins[index]
-        still &= zero(offsets[index]) & any_of(p.closure & zero(p.field[index]) for p in setting.model.pieces)
+        index = next((i for i in left if all(is_empty(setting.assumed & pin.formula) for pin in pins(i))), left[0])
+        yield from pins(index)
+        state = setting.model.variables[index]
+        yield step("So {} is constant only where {}.", V, Equation(state, readable.tidy(setting.equilibrium[state])))
+        pinned &= zero(offsets[index]) & any_of(p.closure & zero(p.field[index]) for p in setting.model.pieces)
         left.remove(index)

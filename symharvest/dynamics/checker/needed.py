@@ -22,7 +22,7 @@ class Needed:
     options: tuple[tuple[sp.Expr, Ratio, Signs], ...] = ()
     named: Mapping[Label, Ratio] = field(default_factory=dict)
     opening: Text = ()
-    is_displayed: bool = True  # whether the labels' values are given before their signs
+    is_implied: bool = False  # it is checked, but a theorem in the steps gives it too, so a reader needs no more
 
     @staticmethod
     def sign(where: Formula, label: Label, value: Ratio, signs: Signs, opening: str = "") -> "Needed":

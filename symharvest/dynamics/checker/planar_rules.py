@@ -6,7 +6,6 @@ from itertools import product
 
 import sympy as sp
 
-from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.monomials import by_monomial
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict, restrict_formula
@@ -15,7 +14,6 @@ from symharvest.algebra.signs.formula import (
     NEGATIVE,
     POSITIVE,
     TRUE,
-    ZERO,
     Atom,
     Formula,
     Signs,
@@ -27,7 +25,7 @@ from symharvest.algebra.signs.formula import (
     zero,
 )
 from symharvest.algebra.signs.inspection import Known, simplify
-from symharvest.derivation.blocks import Equation, Label, Step, listed, step, text
+from symharvest.derivation.blocks import Equation, Label, Step, listed, step
 from symharvest.dynamics.checker.certificates import (
     BoundaryAttractor,
     Cells,
@@ -47,9 +45,6 @@ from symharvest.local import labels
 from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.model.assumptions import fixed_values, selected_states
 from symharvest.model.pieces import Piece
-
-B, DIVERGENCE = Label("B", "B"), Label("div(B*f)", r"\operatorname{div}(Bf)")
-
 
 CORE = Label("G", "G")
 AT_REST = "Take an equilibrium with"
@@ -88,7 +83,7 @@ def dulac(certificate: Dulac, setting: Setting) -> Rule:
 def divergence_sign(certificate: Dulac, setting: Setting) -> Rule:
     within = _planar_region(setting, certificate.region)[0]
     yield FALSE if certificate.sign in (-1, 1) else TRUE
-    yield step("Take the Dulac function {}.", Equation(B, certificate.function))
+    yield step("Take the Dulac function {}.", Equation(labels.DULAC, certificate.function))
     for piece in setting.model.pieces:
         # A switch with a root in it, such as sqrt(x²) - x, can vanish on an open set.
         extent = within & (piece.region if piece.applications else piece.interior)
@@ -98,9 +93,9 @@ def divergence_sign(certificate: Dulac, setting: Setting) -> Rule:
         yield within & piece.closure & ~found.valid
         signs = frozenset({0, certificate.sign})
         if found.weight == 1:
-            yield Needed.sign(extent, DIVERGENCE, found.core, signs)
+            yield Needed.sign(extent, labels.DIVERGENCE, found.core, signs)
         else:
-            yield step("Then", show=[Equation(DIVERGENCE, found.weight * CORE)])
+            yield step("Then", show=[Equation(labels.DIVERGENCE, found.weight * CORE)])
             yield Needed.sign(extent, CORE, found.core, signs)
         # A polynomial that is not identically zero vanishes on a set of measure zero.
         coefficients = by_monomial(found.core.numerator, piece.variables)
@@ -219,11 +214,15 @@ def _invasions(setting: Setting, absent: list[int], among: Formula = TRUE) -> It
             if simplify(where) is not FALSE:
                 rates = {_invasion_label(i): restrict(piece.jacobian[i][i], {variables[i]: nought}) for i in gone}
                 options = tuple((label, rate, POSITIVE) for label, rate in rates.items())
-                names = [text("{} is the growth rate per head of {}", _invasion_label(i), variables[i]) for i in gone]
-                opening = text(
-                    "Take a boundary equilibrium{}, with", (names and text(", where {}", listed(names))) or ""
-                )
-                yield Needed(where, options, rates, opening)
+                yield Needed(where, options, rates, ("Take a boundary equilibrium with",))
+
+
+def _naming_invasions(setting: Setting, absent: list[int]) -> Iterator[Step]:
+    if absent:
+        rates = (
+            Equation(_invasion_label(i), Rate(v) / v) for i, v in enumerate(setting.model.variables) if i in absent
+        )
+        yield step("An absent species invades where its growth rate per head is positive. Write {}.", listed(rates))
 
 
 def _invasion_label(index: int) -> Label:
@@ -238,12 +237,6 @@ def _linear_type(equilibria: Formula, piece: Piece, trace: Signs) -> Iterator[Ne
         yield Needed.sign(equilibria, labels.DET, spectrum.det, POSITIVE, AT_REST)
 
 
-def _is_the_equilibrium(setting: Setting, equilibria: Formula) -> Iterator[Needed]:
-    for variable, center in (setting.equilibrium or {}).items():
-        offset = Ratio.generator(variable) - center
-        yield Needed(equilibria, ((variable - readable.tidy(center), offset, ZERO),), opening=(AT_REST,))
-
-
 def permanence(certificate: Permanence, setting: Setting) -> Rule:
     """Hutson's theorem, with a product of powers of the states as the average Lyapunov function.
 
@@ -256,6 +249,7 @@ def permanence(certificate: Permanence, setting: Setting) -> Rule:
     yield from (invasion.formula for invasion in invasions)  # first, as this is what usually fails
     yield from trapping(certificate.trapping, setting)
     if absent:
+        yield from _naming_invasions(setting, absent)
         yield from invasions
         yield step("At every boundary equilibrium, then, some absent species grows when it is rare.")
     elif setting.model.domain == "positive":
@@ -293,10 +287,14 @@ def interior_attractor(certificate: InteriorAttractor, setting: Setting) -> Rule
     assert setting.equilibrium is not None
     yield ~restrict_formula(setting.inside, setting.equilibrium)
     for piece, formula in setting.equilibria(setting.inside):
-        yield from _is_the_equilibrium(setting, formula)
+        yield Needed(formula & ~setting.at_equilibrium(), is_implied=True)
         yield Needed.sign(formula, labels.DET, Spectrum.of_matrix(piece.jacobian).det, POSITIVE, AT_REST)
-    yield step("So the equilibrium is the only one in the interior, and is no saddle.")
     yield from _kept_inside(certificate.permanence, setting)
+    yield step(
+        "The indices of the interior equilibria then add up to 1. Each has the index 1, as its determinant is "
+        "positive, so there is exactly one.",
+        basis="theorem",
+    )
     yield FALSE if certificate.dulac.region is sp.true else TRUE
     yield from dulac(certificate.dulac, setting)
     yield step(
@@ -316,6 +314,7 @@ def boundary_attractor(certificate: BoundaryAttractor, setting: Setting) -> Rule
         others = ~setting.at_equilibrium() if len(piece.variables) == 1 else TRUE
         yield Needed(formula & setting.inside & others, opening=("Suppose that an interior equilibrium has",))
     absent = yield from _axes(setting)
+    yield from _naming_invasions(setting, absent)
     yield from _invasions(setting, absent, ~setting.at_equilibrium())
     yield ~restrict_formula(setting.domain, setting.equilibrium or {})
     yield from trapping(certificate.trapping, setting)

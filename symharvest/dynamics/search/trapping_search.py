@@ -17,6 +17,7 @@ from symharvest.algebra.signs.formula import Formula, all_of, negative, nonnegat
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.dynamics.checker.certificates import Bound, Trapping
 from symharvest.dynamics.checker.setting import Setting
+from symharvest.local import labels
 from symharvest.model.pieces import Piece
 
 Terms = dict[tuple[Ratio, Monomial], Ratio]  # coefficient · monomial / denominator, by denominator and monomial
@@ -34,7 +35,7 @@ def propose_trapping(setting: Setting, *, prefer_box: bool = False) -> Trapping 
     """One sum of all the states if there is one; otherwise bound some states, and then others in terms of those."""
     left, bounds = list(setting.model.variables), []
     while left:
-        caps = {v: sp.Symbol(f"{v.name}_max") for v in setting.model.variables if v not in left}
+        caps = {v: labels.cap(v) for v in setting.model.variables if v not in left}
         search = _Search(setting, caps)
         sizes = sorted(range(1, len(left) + 1), reverse=not prefer_box)
         groups = (group for size in sizes for group in combinations(left, size))

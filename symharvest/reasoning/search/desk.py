@@ -17,6 +17,7 @@ from symharvest.reasoning.search.frames import Effort, Frame, best_folds, flatte
 from symharvest.reasoning.search.sign_table import AT_A_GLANCE, SignTable, is_one_sided
 
 SHORT = 45  # symbols of a proof that is not worth improving on
+LARGEST_TO_FACTOR = 3000  # terms
 REWRITING = 0  # the depth at which names are written out and equations put in, but no sum is split
 
 
@@ -116,7 +117,9 @@ class Desk(SignTable):
         if depth <= self._failed.get((polynomial, strictly), AT_A_GLANCE):
             return None
         self._failed[polynomial, strictly] = depth
-        found = self._as_written(polynomial, strictly, depth) or self._in_a_frame(polynomial, strictly, depth)
+        found = self._as_written(polynomial, strictly, depth)
+        if found is None or _cost(found) > SHORT:
+            found = min(filter(None, [found, self._in_a_frame(polynomial, strictly, depth)]), key=_cost, default=None)
         if found:
             self.known[polynomial] = found
         return found
@@ -127,7 +130,7 @@ class Desk(SignTable):
         if len(polynomial) == 1:
             lemma = self._summands(self.notation.definitions[names[0]], strictly, depth) if names else None
             return lemma and Term.of(replace(lemma, value=polynomial, written=names[0]))
-        for generator in polynomial.degrees if names or not all(g.is_Symbol for g in polynomial.degrees) else ():
+        for generator in polynomial.degrees if len(polynomial) <= 8 else ():
             if generator in names or not generator.is_Symbol:
                 own = Ratio.generator(generator)
                 _ = self.signed(own, True, depth) or self.signed(own, False, depth)
@@ -153,10 +156,14 @@ class Desk(SignTable):
 
     def _in_a_frame(self, value: Ratio, strictly: bool, depth: int, *, any_side: bool = False) -> Term | None:
         for frame in self.frames():
+            if not self.effort.spend(0.5 + len(value) / 20):
+                return None
             if depth > 1:
                 frame.deepen()
             with suppress(ZeroDivisionError):
-                if term := frame.term(frame.image(value), strictly, depth, any_side=any_side):
+                if len(image := frame.image(value)) > LARGEST_TO_FACTOR:
+                    continue
+                if term := frame.term(image, strictly, depth, any_side=any_side):
                     lemma = frame.lemma(value, *flattened([term], frame.using))
                     return Term.of(replace(lemma, written=value.expanded()) if len(value) == 1 else lemma)
         return None
@@ -190,6 +197,10 @@ class Desk(SignTable):
                     if multiple := frame.multiplier(image / equation, depth):
                         return frame.lemma(value, multiple * Term.of(fact))
         return None
+
+
+def _cost(term: Term) -> int:
+    return sum(cost(fact) for fact, _ in term.factors)
 
 
 def _restated(lemma: Lemma, quantity: sp.Expr) -> Fact:

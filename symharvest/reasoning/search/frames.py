@@ -4,19 +4,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
+from math import prod
 
 import sympy as sp
 
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, to_rational
 from symharvest.algebra.signs.formula import NONZERO, ZERO
 from symharvest.reasoning.lemmas import Fact, Lemma, Solved, Term, signs_of_sum, substitutions
 from symharvest.reasoning.notation import Notation, Substitutions, folds, length
 from symharvest.reasoning.search import moves
 from symharvest.reasoning.search.moves import Bound, Part, Split
 from symharvest.reasoning.search.probes import Probes
-from symharvest.reasoning.search.sign_table import AT_A_GLANCE, SignTable, is_one_sided
+from symharvest.reasoning.search.sign_table import AT_A_GLANCE, ONE, SignTable, is_one_sided
 
-LARGEST = 400  # terms of a polynomial that is worked on
+LARGEST = 250  # terms of a polynomial that is worked on
 WIDEST = 5  # ways to split one polynomial that are followed
 
 
@@ -76,7 +77,7 @@ class Frame(SignTable):
 
     @cached_property
     def probes(self) -> Probes:
-        self.effort.spend(12)
+        self.effort.spend(12 + sum(len(image) for _, image in self.images) / 15)
         return Probes([(image, fact.signs) for fact, image in self.images], self.roots)
 
     def varying_factors(self, value: Ratio) -> list[Ratio]:
@@ -200,16 +201,36 @@ class Frame(SignTable):
 
     def solutions(self) -> Iterator[Solved]:
         """Each way to solve one more equation for a symbol that enters it linearly, with a divisor that is not zero."""
+        yield from self._exact_roots()
         for equation, fact in self.equations:
             if len(equation.irreducibles()) != 1 or equation.denominator != 1:
                 continue
             inside = {s for g in equation.degrees if not g.is_Symbol for s in self.notation.uses(g)}
-            for variable in (g for g, degree in equation.degrees.items() if degree == 1 and g not in inside):
+            for variable in (
+                g for g, degree in equation.degrees.items() if degree == 1 and g not in inside and not g.is_Pow
+            ):
                 rest, coefficient = equation.coefficients(variable)
                 for divisor in (coefficient, rest):
                     if not divisor.is_zero and (term := self.term(divisor, True, 1, any_side=True)):
                         yield Solved(variable, -rest / coefficient, fact, self.lemma(divisor, term), self.using)
                         break
+
+    def _exact_roots(self) -> Iterator[Solved]:
+        """A radicand may be a square here, or a square times an earlier one."""
+        earlier = [(ONE, ONE)]
+        for root, radicand in self.roots.items():
+            for other, below in earlier:
+                constant, factors = (radicand / below).factors()
+                if (
+                    constant >= 0
+                    and (size := sp.sqrt(to_rational(constant))).is_Rational
+                    and all(n % 2 == 0 for _, n in factors)
+                ):
+                    value = prod((factor ** (n // 2) for factor, n in factors), start=other * size)
+                    if term := self.term(value, False, 1):
+                        value, term = (-value, -term) if -1 in term.signs else (value, term)
+                        yield Solved(root, value, None, self.lemma(value, term), self.using)
+            earlier += [] if radicand.is_zero else [(Ratio.generator(root), radicand)]
 
 
 def best_folds(notation: Notation, values: list[Ratio], earlier: Substitutions) -> Substitutions:

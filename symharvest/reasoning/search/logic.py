@@ -192,7 +192,7 @@ class Reasoner:
             return of_formula(atom_of([factor], signs), self.context.states)
 
         for equation, _ in frame.equations:
-            if len(factors := equation.irreducibles()) > 1 or factors[0] != equation / equation.factors()[0]:
+            if sum(power for _, power in equation.factors()[1]) > 1 and (factors := equation.irreducibles()):
                 yield [stated(factor, ZERO) for factor in factors]
         varying = [f for product, _ in frame.products for f in frame.varying_factors(product)]
         for sign in signs_in(goal):
