@@ -219,7 +219,7 @@ class LocalWords:
         return label
 
     def _signed(self, opening: str, wanted: dict[str, tuple[Ratio, frozenset[int]]]) -> Statement:
-        varied = {labels.MU: parameters[0] for parameters in self._varied}
+        varied = {labels.MU: min(self._varied)[0]} if self._varied else {}
         named = {
             labels.COEFFICIENTS[name].with_parts(varied)
             if isinstance(labels.COEFFICIENTS[name], Compound)

@@ -25,7 +25,7 @@ from symharvest.algebra.signs.formula import (
     zero,
 )
 from symharvest.algebra.signs.inspection import Known, simplify
-from symharvest.derivation.blocks import Equation, Label, Step, listed, step
+from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, step
 from symharvest.dynamics.checker.certificates import (
     BoundaryAttractor,
     Cells,
