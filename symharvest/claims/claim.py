@@ -11,13 +11,13 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.claims.language import read_condition, read_definitions, vocabulary_of
+from symharvest.claims.language import read_condition, read_definitions, require_true_assumptions, vocabulary_of
 from symharvest.claims.words import GLOBAL_WORDS, Predicate, bounded, words_in
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import Block, Code, Equation, Step, Text, equations, listed, step, table, text
 from symharvest.derivation.result import ByName, Listing, Result
 from symharvest.errors import InputError, about
-from symharvest.model import definedness
+from symharvest.model import definedness, limits
 from symharvest.model.arguments import as_table, in_vocabulary, several
 from symharvest.model.assumptions import read_place
 from symharvest.model.model import Model, require_model
@@ -112,7 +112,8 @@ class Claim(Result):
             if (then is None or (isinstance(then, list) and not then)) and not missing and not isinstance(point, tuple):
                 raise InputError('the claim has no conclusion. Add `then`, as in then = "stable".')
             parts = several(() if then is None else then)
-            conclusion = definedness.joined(sp.And, (read_condition(model, part, vocabulary) for part in parts))
+            conclusion = limits.joined(sp.And, (read_condition(model, part, vocabulary) for part in parts))
+        require_true_assumptions(model, self.set, point, [*several(given), *parts], where or {}, vocabulary)
         store(at=point, given=hypotheses, then=conclusion, free=free_symbols)
         store(
             where=_used(named, [*hypotheses, conclusion, *(point if isinstance(point, tuple) else ())]), correction=None

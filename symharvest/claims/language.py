@@ -1,5 +1,6 @@
 """Reading the parts of a claim, from text or SymPy, into the model's own symbols."""
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -11,10 +12,11 @@ from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
 from symharvest.claims.words import PREDICATES, QUANTITIES, word, words_in
 from symharvest.derivation.result import ByName
-from symharvest.errors import InputError, about
+from symharvest.errors import InputError, InputWarning, about
 from symharvest.model import limits
 from symharvest.model.arguments import in_order, in_vocabulary
 from symharvest.model.assumptions import SELECTORS, require_continuous
+from symharvest.model.definedness import unguarded
 from symharvest.model.model import Model
 from symharvest.model.text.grammar import RESERVED, Vocabulary, parse_condition, parse_guarded
 from symharvest.model.text.spelling import canonical_name
@@ -78,6 +80,34 @@ def read_condition(model: Model, given: Any, vocabulary: Vocabulary) -> sp.Basic
     if not _is_condition(condition):
         raise InputError(f"'{given}' is not a condition. Write a relation such as m > 1, or a word such as stable.")
     return _resolved(model, condition, vocabulary)
+
+
+def require_true_assumptions(
+    model: Model,
+    values: Mapping[sp.Symbol, sp.Expr],
+    point: Any,
+    conditions: Sequence[Any],
+    where: Mapping[Any, Any],
+    vocabulary: Vocabulary,
+) -> None:
+    """Refuse a text that SymPy has simplified with an assumption on a symbol that a value or the point may break."""
+    broken = [p for p, v in values.items() if any(getattr(v, f"is_{k}") is not t for k, t in p.assumptions0.items())]
+    if isinstance(point, tuple):
+        broken += [
+            v for v, at in zip(model.variables, point, strict=True) if v.is_nonnegative and not at.is_nonnegative
+        ]
+    texts = [*((c, parse_condition) for c in conditions), *((formula, parse_guarded) for formula in where.values())]
+    for symbol in (symbol for symbol in broken if symbol != sp.Symbol(symbol.name)):
+        bare = sp.Symbol(symbol.name)
+        unassuming = replace(vocabulary, names={**vocabulary.names, canonical_name(symbol.name): bare})
+        for text, parse in (pair for pair in texts if isinstance(pair[0], str)):
+            with warnings.catch_warnings(action="ignore", category=InputWarning):
+                first, second = limits.substitute(parse(text, vocabulary), {symbol: bare}), parse(text, unassuming)
+            if unguarded(first) != unguarded(second):
+                raise InputError(
+                    f"SymPy simplifies '{text[:80]}' with what the symbol '{symbol}' assumes, which may fail in this "
+                    "claim. Create that symbol without assumptions."
+                )
 
 
 def _is_condition(node: sp.Basic) -> bool:

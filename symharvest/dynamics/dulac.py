@@ -9,9 +9,9 @@ import sympy as sp
 
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.signs.conversion import applications_in
-from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, has_sign
+from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, any_of, has_sign
 from symharvest.algebra.signs.inspection import simplify
-from symharvest.derivation.blocks import Block, Equation, Step, step, stopped_early, text
+from symharvest.derivation.blocks import Block, Equation, Step, Text, step, stopped_early, text
 from symharvest.derivation.result import ByName, Result
 from symharvest.dynamics.checker.certificates import Dulac
 from symharvest.dynamics.checker.divergence import divergence
@@ -79,7 +79,9 @@ class DulacCriterion(Result):
                         show=[condition],
                     )
                 )
-        region = "the interior of the domain" if self.region is sp.true else text("the region {}", self.region)
+        region: str | Text = "the interior of the domain"
+        if self.region is not sp.true:
+            region = text("the part of the region {} inside the domain", self.region)
         if self.no_cycles is sp.false:
             return [*blocks, *self.steps, step("This does not rule out closed orbits in {}.", region)]
         when = "" if self.no_cycles is sp.true else "in that case "
@@ -137,6 +139,7 @@ def _examined(setting: Setting, function: sp.Expr, region: sp.Basic) -> tuple[Du
     within = setting.inside & region_formula(setting, region).surely()
     pieces = [piece for piece in setting.model.pieces if not is_empty(setting.assumed & within & piece.interior)]
     found = [divergence(piece, function, fixed_values(setting.model)) for piece in pieces]
+    rough = any_of(p.interior & (~d.valid | (~p.defined).strict()) for p, d in zip(pieces, found, strict=True))
     conditions, sharp, proved = {}, True, FALSE
     for sign in (-1, 1):
         parts = [keeps_sign(d.core, sign, setting, within & p.interior) for p, d in zip(pieces, found, strict=True)]
@@ -154,6 +157,8 @@ def _examined(setting: Setting, function: sp.Expr, region: sp.Basic) -> tuple[Du
                 for p, d in zip(pieces, found, strict=True)
             )
             conditions[sign] = TRUE if is_constant or verify(certificate, setting) else conditions[sign]
+        if not is_empty(setting.assumed & conditions[sign] & within & rough):
+            conditions[sign], sharp = FALSE, False
         if conditions[sign] is not FALSE and verify(
             certificate, replace(setting, assumed=setting.assumed & conditions[sign])
         ):

@@ -2,17 +2,19 @@
 
 A formula has a value where each operation in it, as written, has one. A branch counts only where it applies.
 An operation that may have none is a *requirement*. One that cancels, as in x²/x or sqrt(x)², stays as a Guard.
+In the test of a switch, a Guard stays in its own relation, since another part of an `and` or `or` may decide.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
 
 import sympy as sp
-from sympy.logic.boolalg import BooleanFunction
 
+from symharvest.algebra.exact.evaluation import may_be_whole
 from symharvest.algebra.exact.guard import Guard
+from symharvest.errors import InputError
 from symharvest.model import limits
-from symharvest.model.relations import Approx, Guarded
+from symharvest.model.relations import Approx, Guarded, plain_condition
 
 _PARTIAL = (sp.log, sp.asin, sp.acos, sp.acosh, sp.atanh, sp.tan, sp.cot, sp.sec, sp.csc, sp.coth, sp.csch)
 Values = Mapping[sp.Basic, sp.Basic]
@@ -33,7 +35,7 @@ def _of_power(base: sp.Expr, exponent: sp.Expr) -> Iterator[sp.Expr]:
     """In one spelling, so that 1/(2x), 1/x² and 1/sqrt(x) all require 1/x."""
     if base.is_number and (exponent.is_number or base.is_positive):
         return
-    if not exponent.is_number:
+    if not exponent.is_number or (not exponent.is_Integer and may_be_whole(exponent)):
         yield sp.Pow(base, exponent, evaluate=False)
         return
     if not exponent.is_Integer:
@@ -53,12 +55,17 @@ def _of_operation(function: type, arguments: tuple[sp.Expr, ...]) -> Iterator[sp
         yield function(*arguments, evaluate=False)
 
 
+def is_quantity(node: sp.Basic) -> bool:
+    """Whether it is a word of the claim language that stands for a number, such as l1."""
+    return isinstance(node, sp.Expr) and getattr(node, "is_word", False)
+
+
 @lru_cache(maxsize=8192)
 def requirements(expression: sp.Basic) -> frozenset[sp.Expr]:
-    """A switch with a requirement inside is one as a whole."""
+    """A switch with a requirement inside is one as a whole, and so is a quantity."""
     found: set[sp.Expr] = set()
     for node in _outside_switches(expression):
-        found.update(_of_operation(node.func, node.args))
+        found.update([node] if is_quantity(node) else _of_operation(node.func, node.args))
         if isinstance(node, sp.Piecewise) and (node.has(Guard) or any(map(requirements, node.args))):
             first = node.args[0].cond
             found.update([node], requirements(first) if first.is_Relational else ())
@@ -75,8 +82,10 @@ def with_guards(value: sp.Expr, terms: list[sp.Expr]) -> sp.Expr:
 
 def split(guarded: sp.Expr) -> tuple[sp.Expr, list[sp.Expr]]:
     """The value and the guarded terms of a formula from this module. Guards inside its switches stay there."""
-    terms = [part.args[0] for part in sp.Add.make_args(guarded) if isinstance(part, Guard)]
-    return guarded - sp.Add(*map(Guard, terms)) if terms else guarded, list(sp.ordered(terms))
+    parts = sp.Add.make_args(guarded)
+    guards = {part: own for part in parts if isinstance(own := part.as_coeff_Mul()[1], Guard)}
+    value = sp.Add(*(part for part in parts if part not in guards)) if guards else guarded
+    return value, list(sp.ordered(guard.args[0] for guard in guards.values()))
 
 
 def unguarded(expression: sp.Basic) -> sp.Basic:
@@ -94,27 +103,48 @@ def lost_in(operations: list[sp.Expr], *results: sp.Basic) -> list[sp.Expr]:
     return _lost([*(term for node in operations for term in requirements(node)), *(names - kept)], *results)
 
 
-def read(build: Callable[[], sp.Expr]) -> sp.Expr:
-    """What a reader builds through `limits`, with guards for what cancels on the way."""
+def read(build: Callable[[], sp.Basic]) -> sp.Basic:
+    """The value or test that a reader builds through `limits`, with guards for what cancels on the way."""
     with limits.recording() as operations:
-        value = build()
-    return with_guards(value, lost_in(operations, value))
+        built = build()
+    lost = lost_in(operations, built)
+    return with_guards(built, lost) if isinstance(built, sp.Expr) else plain_condition(guarded_condition(built, lost))
 
 
-def reused(guarded: sp.Expr) -> sp.Expr:
+def reused(guarded: sp.Basic) -> sp.Basic:
     """The value of a formula that `read` gave, for use in another that is being read."""
+    if not isinstance(guarded, sp.Expr):
+        return guarded
     value, terms = split(guarded)
     limits.record(value, *terms)
     return value
 
 
-def switch(*cases: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
-    """As `limits.switch`. SymPy drops a condition that chooses between equal values, and with it what it requires."""
-    *earlier, (value, last) = cases
-    needed: set[sp.Expr] = set()
-    while earlier and last is sp.true and earlier[-1][0] == value:
-        needed |= requirements(earlier.pop()[1])
-    return limits.switch(*earlier, (with_guards(value, _lost(needed, value)), last))
+def switch(*cases: tuple[sp.Expr, sp.Basic], names: Collection[sp.Symbol] = ()) -> sp.Expr:
+    """As `limits.switch`. SymPy would join neighbours of equal value, and lose what the first test requires.
+
+    The `names` stand for definitions, which may have requirements.
+    """
+    *earlier, (last, otherwise) = cases
+    if otherwise is sp.true and isinstance(last, sp.Piecewise):
+        cases = (*earlier, *(tuple(pair.args) for pair in last.args))
+    kept: list[tuple[sp.Expr, sp.Basic]] = []
+    for value, written in cases:
+        test = limits.without_switches(written, substitute_in_test)
+        while kept and kept[-1][0] == value and (_needed_by(kept[-1][1], names) or _needed_by(test, names)):
+            before = kept.pop()[1]
+            value = with_guards(value, _lost(_needed_by(before, names), value))
+            test = limits.joined(sp.Or, [before, test])
+        kept += [(value, test)] if test is not sp.false else []
+        if test is sp.true:
+            break
+    return limits.switch(*kept)
+
+
+def _needed_by(test: sp.Basic, names: Collection[sp.Symbol]) -> set[sp.Expr]:
+    """Terms that all have a value exactly where the test is true or false."""
+    needed = {*requirements(test), *(test.free_symbols & {*names})}
+    return {limits.switch((sp.S.One, test), (sp.S.Zero, sp.true))} if needed and not test.is_Relational else needed
 
 
 def substitute(expression: sp.Expr, values: Values, *, afresh: bool = False) -> sp.Expr:
@@ -135,6 +165,8 @@ def substitute(expression: sp.Expr, values: Values, *, afresh: bool = False) -> 
             if all(argument.is_number for argument in arguments):  # refuse 1/0 even where it cancels
                 limits.power(*arguments) if node.is_Pow else limits.apply(node.func, *arguments)
             needed.update(_of_operation(node.func, arguments))
+        elif node not in images and is_quantity(node):
+            needed.add(limits.substitute(node, plain))
         elif isinstance(node, Guard) and node.args[0].is_Symbol and node.args[0] not in values:
             needed.add(node.args[0])
     value = limits.substitute(expression, plain, afresh=afresh)
@@ -142,58 +174,44 @@ def substitute(expression: sp.Expr, values: Values, *, afresh: bool = False) -> 
 
 
 def _substituted_switch(original: sp.Piecewise, values: Values, afresh: bool) -> sp.Expr:
-    """What cancels in a condition is required of every branch that is reached through it."""
-    cases, lost = [], set()
+    cases = []
     for branch, condition in (pair.args for pair in original.args):
-        lost.update(lost_in_condition(condition, values))
-        if (holds := limits.substitute(condition, _plain(values), afresh=afresh)) is not sp.false:
-            value, terms = split(substitute(branch, values, afresh=afresh))
-            cases.append((with_guards(value, _lost({*terms, *lost}, value)), holds))
+        if (holds := substitute_in_test(condition, values, afresh=afresh)) is not sp.false:
+            cases.append((substitute(branch, values, afresh=afresh), holds))
         if holds is sp.true:
             break
     with limits.building():
         return switch(*cases) if cases else limits.real_valued(sp.nan)
 
 
-def _plain(values: Values) -> Values:
-    return {name: unguarded(value) for name, value in values.items()}
+def substitute_in_test(test: sp.Basic, values: Values, *, afresh: bool = False) -> sp.Basic:
+    """For the test of a switch, which holds only SymPy's own relations."""
+    with limits.building():
+        return plain_condition(substitute_in_condition(test, values, afresh=afresh))
 
 
-def lost_in_condition(condition: sp.Basic, values: Values) -> list[sp.Expr]:
-    sides = (side for relation in condition.atoms(sp.Rel) for side in relation.args)
-    return [term for side in sides for term in split(substitute(side, values))[1]]
-
-
-def substitute_in_condition(condition: sp.Basic, values: Values) -> sp.Basic:
+def substitute_in_condition(condition: sp.Basic, values: Values, *, afresh: bool = False) -> sp.Basic:
     """Each relation in which something cancels becomes Guarded, and so is undefined there."""
     if isinstance(condition, Guarded):
         inner, *terms = condition.args
         needed = {t for term in terms for t in requirements(substitute(Guard(term), values))}
-        needed |= {term for term in terms if getattr(term, "is_word", False)}
         return guarded_condition(substitute_in_condition(inner, values), needed)
     if condition.is_Relational or isinstance(condition, Approx):
-        sides, lost = zip(*(split(substitute(side, values)) for side in condition.args), strict=True)
+        sides, lost = zip(*(split(substitute(side, values, afresh=afresh)) for side in condition.args), strict=True)
         relation = condition if sides == condition.args else limits.built_like(condition, sides)
         return guarded_condition(relation, [term for terms in lost for term in terms])
     if isinstance(condition, sp.Expr):
         return substitute(condition, values)
-    parts = tuple(substitute_in_condition(part, values) for part in condition.args)
-    if parts == condition.args:
-        return condition
-    return (
-        joined(condition.func, parts) if isinstance(condition, sp.And | sp.Or) else limits.built_like(condition, parts)
-    )
+    parts, errors = [], []
+    for part in condition.args:
+        try:
+            parts.append(substitute_in_condition(part, values, afresh=afresh))
+        except InputError as error:  # such as 1/h at h = 0, which does not matter beside h > 0
+            errors.append(error)
+    if errors and not (isinstance(condition, sp.And | sp.Or) and condition.zero in parts):
+        raise errors[0]
+    return condition if tuple(parts) == condition.args else limits.built_like(condition, parts)
 
 
 def guarded_condition(condition: sp.Basic, terms: Iterable[sp.Expr]) -> sp.Basic:
     return Guarded(condition, *ordered) if (ordered := list(sp.ordered(set(terms)))) else condition
-
-
-def joined(junction: type[BooleanFunction], parts: Iterable[sp.Basic]) -> sp.Basic:
-    """SymPy takes "u < 0 or u >= 0" for true, even where u has no value."""
-    parts = list(parts)
-    if (result := junction(*parts)) not in (sp.true, sp.false) or result in parts:
-        return result
-    sides = [side for part in parts for relation in part.atoms(sp.Rel) for side in relation.args]
-    words = [word for side in sides for word in sp.preorder_traversal(side) if getattr(word, "is_word", False)]
-    return guarded_condition(result, [*(term for side in sides for term in requirements(side)), *words])

@@ -3,15 +3,17 @@
 SymPy evaluates as it builds, so every reader builds through these functions.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import chain
+from typing import Any
 
 import sympy as sp
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
-from symharvest.algebra.exact.evaluation import as_branches
+from symharvest.algebra.exact.evaluation import RELATION_SIGNS, as_branches, as_whole
+from symharvest.algebra.exact.guard import Guard
 from symharvest.errors import InputError
 
 LONGEST_EXPRESSION = 50_000  # characters
@@ -88,7 +90,11 @@ def total(*terms: sp.Expr) -> sp.Expr:
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if exponent.is_number and not _exceeds(exponent, LARGEST_EXPONENT):
+        exponent = as_whole(exponent)
     record(sp.Pow(base, exponent, evaluate=False))
+    if base == 0 and not exponent.is_number and exponent.is_positive:  # by a declared sign, which may fail at zero
+        return switch((sp.S.One, relation(exponent, "==", sp.S.Zero)), (sp.S.Zero, sp.true))
     if base is sp.E or isinstance(base, sp.exp):
         return apply(sp.exp, base.as_base_exp()[1] * exponent)
     if base.is_Mul and not exponent.is_Integer and (rates := [f for f in base.args if isinstance(f, sp.exp)]):
@@ -200,30 +206,81 @@ def switch(*cases: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
         cases = (*earlier, *(tuple(pair.args) for pair in last.args))
     if len(cases) > MOST_PIECES:
         raise InputError(_MANY_PIECES)
-    result = sp.Piecewise(*((value, _without_switches(condition)) for value, condition in cases))
+    result = sp.Piecewise(*((value, _kept_from_signs(without_switches(condition))) for value, condition in cases))
     record(result)
     is_flat = not isinstance(result, sp.Piecewise) or not isinstance(result.args[-1].expr, sp.Piecewise)
     return result if is_flat or result.args[-1].cond is not sp.true else switch(*(pair.args for pair in result.args))
 
 
-def _without_switches(condition: sp.Basic) -> sp.Basic:
-    """With no `not`, and with a Piecewise inside taken case by case, for which SymPy would solve inequalities."""
+def _kept_from_signs(condition: sp.Basic) -> sp.Basic:
+    """SymPy would decide p > 0 from a declared sign, though p may be set to 0. It cannot see through a guard."""
+    if isinstance(condition, sp.And | sp.Or):
+        return joined(condition.func, map(_kept_from_signs, condition.args))
+    signed = [symbol for symbol in sp.ordered(condition.free_symbols) if symbol.is_nonzero]
+    if not signed or not condition.is_Relational or isinstance(sp.Piecewise((1, condition), (0, True)), sp.Piecewise):
+        return condition
+    return relation(condition.lhs + Guard(signed[0]), condition.rel_op, condition.rhs)
+
+
+def may_lack_value(formula: sp.Basic) -> bool:
+    """False only for what is built from sums, products, whole powers and switches."""
+    return any(
+        not (node.exp.is_Integer and node.exp > 0)
+        if node.is_Pow
+        else isinstance(node, Guard) or (isinstance(node, sp.Expr) and node.is_Function and not as_branches(node))
+        for node in sp.preorder_traversal(formula)
+        if node.free_symbols
+    )
+
+
+def without_switches(
+    condition: sp.Basic,
+    put: Callable[[sp.Basic, Mapping[sp.Basic, sp.Basic]], sp.Basic] | None = None,
+    is_chosen: Callable[[sp.Basic], bool] = lambda node: isinstance(node, sp.Piecewise),
+) -> sp.Basic:
+    """With no `not`, and with each chosen switch taken case by case, for which SymPy would solve inequalities."""
+
+    def rewritten(part: sp.Basic) -> sp.Basic:
+        return without_switches(part, put, is_chosen)
+
     if isinstance(condition, sp.Not) and not condition.args[0].is_Atom:
-        return opposite(_without_switches(condition.args[0]))
+        return opposite(rewritten(condition.args[0]))
     if not condition.is_Relational:
         is_junction = isinstance(condition, sp.And | sp.Or)
-        return condition.func(*map(_without_switches, condition.args)) if is_junction else condition
-    inner = next((node for node in sp.preorder_traversal(condition) if isinstance(node, sp.Piecewise)), None)
-    if inner is None:
+        return joined(condition.func, map(rewritten, condition.args)) if is_junction else condition
+    inner = list(dict.fromkeys(filter(is_chosen, sp.preorder_traversal(condition))))
+    if not inner:
         return relation(condition.lhs, condition.rel_op, condition.rhs)
-    if sum(len(node.args) - 1 for node in condition.atoms(sp.Piecewise)) > 5 or sp.count_ops(condition) > 500:
+    if sum(len(node.args) - 1 or 1 for node in inner) > 5 or sp.count_ops(condition) > 500:
         raise InputError("the switches inside one condition are beyond the limit. Use fewer.")
     options: list[sp.Basic] = []
     passed: list[sp.Basic] = []
-    for value, applies in as_branches(inner) or []:
-        options.append(sp.And(*passed, applies, _without_switches(substitute(condition, {inner: value}))))
+    for value, test in as_branches(inner[0]) or []:
+        applies = rewritten(test)
+        options.append(joined(sp.And, [*passed, applies, rewritten((put or substitute)(condition, {inner[0]: value}))]))
         passed.append(opposite(applies))
-    return sp.Or(*options)
+        if may_lack_value(applies):  # never true, and undefined where no branch can be chosen
+            options.append(joined(sp.And, [*passed, applies]))
+    return joined(sp.Or, options)
+
+
+def joined(junction: Any, parts: Iterable[sp.Basic]) -> sp.Basic:
+    """SymPy takes "u < 0 or u >= 0" for true, even where u has no value. It leaves "u < 0 or u == 0 or u > 0" alone."""
+    flat = [own for part in parts for own in (part.args if isinstance(part, junction) else [part])]
+    keys = {part: _sign_test(part) for part in flat if part.is_Relational}
+    for part, (value, signs) in keys.items():
+        if len(signs) == 2 and (value, frozenset({-1, 0, 1}) - signs) in keys.values():
+            operators = [name for name, own in RELATION_SIGNS.items() if own < RELATION_SIGNS[part.rel_op]]
+            halves = sp.Or(*(sp.Rel(*part.args, name, evaluate=False) for name in operators))
+            return joined(junction, [halves if other == part else other for other in flat])
+    return junction(*flat)
+
+
+def _sign_test(test: sp.Basic) -> tuple[sp.Expr, frozenset[int]]:
+    """A value, up to a constant factor, and the signs that the relation allows it."""
+    value = (test.lhs - test.rhs).primitive()[1]
+    side = 1 if next(sp.ordered([value, -value])) == value else -1
+    return value if side == 1 else -value, frozenset(side * sign for sign in RELATION_SIGNS[test.rel_op])
 
 
 def opposite(condition: sp.Basic) -> sp.Basic:
@@ -231,7 +288,7 @@ def opposite(condition: sp.Basic) -> sp.Basic:
     if condition.is_Relational:
         return condition.negated
     if isinstance(condition, sp.And | sp.Or):
-        return (sp.Or if isinstance(condition, sp.And) else sp.And)(*map(opposite, condition.args))
+        return joined(sp.Or if isinstance(condition, sp.And) else sp.And, map(opposite, condition.args))
     return sp.Not(condition)
 
 
@@ -319,6 +376,8 @@ def built_like(node: sp.Basic, parts: Sequence[sp.Basic]) -> sp.Basic:
         return relation(parts[0], node.rel_op, parts[1])
     if isinstance(node, sp.Piecewise):
         return switch(*(pair.args for pair in parts))
+    if isinstance(node, sp.And | sp.Or):
+        return joined(node.func, parts)
     if isinstance(node, sp.Not):
         return sp.Not(*parts, evaluate=not parts[0].is_Relational)
     return apply(node.func, *parts) if isinstance(node, sp.Function | sp.Min | sp.Max) else node.func(*parts)

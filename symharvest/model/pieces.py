@@ -11,7 +11,6 @@ import sympy as sp
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import is_impossible
 from symharvest.algebra.exact.evaluation import as_branches
-from symharvest.algebra.exact.guard import Guard
 from symharvest.algebra.exact.matrices import total
 from symharvest.algebra.exact.monomials import by_monomial
 from symharvest.algebra.exact.ratio import Ratio
@@ -146,13 +145,21 @@ def _split(rates: sp.Tuple, conditions: sp.Tuple) -> Iterator[tuple[sp.Tuple, sp
         yield rates, conditions
         return
     passed: list[sp.Basic] = []
-    for branch, condition in as_branches(switch) or []:
-        narrower = sp.Tuple(*limits.substitute(conditions, {switch: branch}), *passed, condition)
-        if not _is_empty(narrower):
-            lost = map(Guard, definedness.lost_in_condition(conditions, {switch: branch}))
-            chosen = [definedness.substitute(rate, {switch: branch}) for rate in rates]
-            yield from _split(sp.Tuple(sp.Add(chosen[0], *lost), *chosen[1:]), narrower)
+    for branch, test in as_branches(switch) or []:
+        condition = test if test.is_Relational else _without_partial_switches(test)
+        earlier = (definedness.substitute_in_test(part, {switch: branch}) for part in conditions)
+        if not _is_empty(narrower := sp.Tuple(*earlier, *passed, condition)):
+            yield from _split(sp.Tuple(*(definedness.substitute(rate, {switch: branch}) for rate in rates)), narrower)
         passed.append(limits.opposite(condition))
+
+
+def _without_partial_switches(test: sp.Basic) -> sp.Basic:
+    """In "x > 0 and min(y/x, 2) > 1", the minimum may not split the whole space: at x = 0, it takes neither branch."""
+
+    def is_partial(node: sp.Basic) -> bool:
+        return any(limits.may_lack_value(own) for _, own in as_branches(node) or ())
+
+    return limits.without_switches(test, definedness.substitute_in_test, is_partial)
 
 
 def _is_empty(conditions: sp.Tuple) -> bool:

@@ -1,10 +1,14 @@
 """Two conditions that SymPy lacks."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean, BooleanFunction
+
+from symharvest.algebra.exact.guard import Guard
+from symharvest.model.limits import joined
 
 
 class Approx(Boolean):
@@ -47,16 +51,28 @@ def conjuncts(condition: sp.Basic) -> tuple[sp.Basic, ...]:
 
 
 def plain_condition(condition: sp.Basic) -> sp.Basic:
-    """In SymPy's own relations. A guard becomes the relation u = u, which is true wherever it is defined."""
+    """In SymPy's own relations. A guard becomes a term of each relation that it covers."""
     if isinstance(condition, Approx):
         return condition.as_bounds()
     if isinstance(condition, Guarded):
         inner, *terms = condition.args
-        held = plain_condition(inner)
-        same = [sp.Eq(term, term, evaluate=False) for term in terms]
-        differs = [sp.Ne(term, term, evaluate=False) for term in terms]
-        return sp.Or(sp.And(held, *same), *differs)
+        return _with_term(plain_condition(inner), sp.Add(*map(Guard, terms)))
     if isinstance(condition, BooleanFunction):
-        parts = map(plain_condition, condition.args)
-        return sp.Not(*parts, evaluate=False) if isinstance(condition, sp.Not) else condition.func(*parts)
+        return _rebuilt(condition, map(plain_condition, condition.args))
     return condition
+
+
+def _with_term(condition: sp.Basic, guards: sp.Expr) -> sp.Basic:
+    if condition in (sp.true, sp.false):
+        return sp.Rel(guards, 1, "<" if condition else ">", evaluate=False)
+    if not condition.is_Relational:
+        return _rebuilt(condition, (_with_term(part, guards) for part in condition.args))
+    if condition.lhs.is_number and condition.rhs.is_number:
+        return sp.Rel(guards, condition.rhs - condition.lhs, condition.rel_op, evaluate=False)
+    return sp.Rel(condition.lhs + guards, condition.rhs, condition.rel_op, evaluate=False)
+
+
+def _rebuilt(condition: sp.Basic, parts: Iterable[sp.Basic]) -> sp.Basic:
+    if isinstance(condition, sp.And | sp.Or):
+        return joined(condition.func, parts)
+    return sp.Not(*parts, evaluate=False) if isinstance(condition, sp.Not) else condition.func(*parts)

@@ -1,18 +1,21 @@
 """Changes of variables, time and parameters, such as nondimensionalisation."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
 
+from symharvest.algebra.deciding.decision import is_impossible
 from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.exact.evaluation import as_branches
+from symharvest.algebra.exact.guard import Guard
 from symharvest.algebra.exact.ratio import Ratio, ordered
-from symharvest.algebra.signs.conversion import restrict, to_ratio
+from symharvest.algebra.signs.conversion import Converter, restrict, to_ratio
+from symharvest.algebra.signs.formula import Formula, all_of, has_sign
 from symharvest.derivation.plain import model_language
 from symharvest.errors import InputError, about
-from symharvest.model import limits
+from symharvest.model import definedness, limits
 from symharvest.model.arguments import as_table, is_plain_name
 from symharvest.model.model import Model
 from symharvest.model.text.spelling import canonical_name
@@ -49,19 +52,53 @@ def change_variables(
     old_variables = _invert({stand_ins[s]: value for s, value in new_variables.items()}, model.variables)
     old_parameters = _invert({stand_ins[s]: value for s, value in new_parameters.items()}, model.parameters)
     positive = {p for p in model.parameters if _is_positive(model, p)}
-    equations = {}
+    states, rates = [stand_ins[s] for s in new_variables], {}
     for symbol, value in new_variables.items():
         rate = sp.Add(*(value.diff(old) * old_rate for old, old_rate in model.equations.items())) / speed
         rate = limits.substitute(limits.substitute(rate, old_variables), old_parameters)
-        rate = _without_common_scale(rate, positive)
-        rate = _natural(rate, stand_ins[symbol], [stand_ins[s] for s in new_variables])
-        if clash := {s.name for s in rate.free_symbols if not s.is_Dummy} & {s.name for s in stand_ins}:
+        rates[symbol] = _natural(_without_common_scale(rate, positive), stand_ins[symbol], states)
+    equations = {}
+    for (symbol, rate), old in zip(rates.items(), model.guarded.values(), strict=True):
+        terms = _required(old, keeps_poles=not speed.has(*model.variables))
+        moved = (definedness.substitute(definedness.substitute(t, old_variables), old_parameters) for t in terms)
+        guarded = definedness.with_guards(rate, _not_implied(moved, [*rates.values()], states, positive))
+        if clash := {s.name for s in guarded.free_symbols if not s.is_Dummy} & {s.name for s in stand_ins}:
             raise InputError(f"the old parameter '{min(clash)}' remains in the result. Give the new one another name.")
-        equations[symbol] = rate.xreplace({stand_in: s for s, stand_in in stand_ins.items()})
+        equations[symbol] = limits.substitute(guarded, {stand_in: s for s, stand_in in stand_ins.items()})
     result = Model(equations, name=name or model.name, domain=model.domain)
     signs = {p: sp.Dummy(positive=True) for p in positive}
     real = [p for p in result.parameters if not new_parameters.get(p, p).xreplace(signs).is_positive]
     return result.replace(real=real) if real and model.domain == "positive" else result
+
+
+def _required(rate: sp.Expr, *, keeps_poles: bool) -> list[sp.Expr]:
+    """What the old rate needs to have a value. A time scale that depends on the states is meant to clear poles."""
+    value, guarded = definedness.split(rate)
+    own = (
+        term
+        for term in definedness.requirements(value)
+        if (term.has(Guard) if isinstance(term, sp.Piecewise) else keeps_poles)
+    )
+    return [*guarded, *own]
+
+
+def _not_implied(
+    terms: Iterable[sp.Expr], rates: list[sp.Expr], states: list[sp.Symbol], scales: Collection[sp.Symbol]
+) -> list[sp.Expr]:
+    """The requirements of these terms that may fail where the new rates have a value."""
+
+    def defined(*formulas: sp.Expr) -> Formula:
+        convert = Converter()
+        for formula in formulas:
+            convert(formula)
+        return convert.defined
+
+    known = defined(*rates) & all_of(has_sign(Ratio.generator(p), {1}) for p in scales)
+    symbols, needed = sp.Tuple(*rates).free_symbols, set()
+    for term in terms:
+        plain = term if term.has(Guard, sp.Piecewise) else _cancelled(_without_common_scale(term, scales), states)
+        needed |= {t for t in definedness.requirements(plain) if t.has(*states) or t.free_symbols <= symbols}
+    return [term for term in sp.ordered(needed) if not is_impossible(known & ~defined(term))]
 
 
 def _read(model: Model, table: Any, title: str) -> dict[sp.Symbol, sp.Expr]:

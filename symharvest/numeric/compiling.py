@@ -17,9 +17,12 @@ import sympy as sp
 from symharvest.algebra.exact.evaluation import TRANSCENDENTAL, as_branches
 from symharvest.algebra.exact.guard import Guard
 from symharvest.errors import InputError
+from symharvest.model.limits import may_lack_value
 
 Backend = Literal["numpy", "mpmath", "math"]  # "math" is for single floats, and raises where NumPy gives nan
 Compiled = Callable[..., tuple[Any, ...]]
+Test = Callable[..., Any]  # gives 1 for true, 0 for false, and _OPEN where there is no truth value
+_OPEN = 0.5
 
 _RECIPROCALS = {sp.cot: sp.tan, sp.sec: sp.cos, sp.csc: sp.sin, sp.coth: sp.tanh, sp.sech: sp.cosh, sp.csch: sp.sinh}
 _COMPARISONS = {"<": "<", "<=": "<=", "==": "==", "!=": "!=", ">=": ">=", ">": ">"}
@@ -120,7 +123,7 @@ class _Writer:
                 return self._call(partial(precise, node))
             return self._constant(rounded(node))
         if isinstance(node, sp.Piecewise):
-            branches = [[compiled([part], self.symbols, self.backend) for part in pair.args] for pair in node.args]
+            branches = [(compiled([p.expr], self.symbols, self.backend), self._test(p.cond)) for p in node.args]
             choose = _select if self.backend == "numpy" else _first
             return self._assigned(f"{self._constant(partial(choose, branches))}({self.arguments})")
         if isinstance(node, Guard):  # not a number where its term is none
@@ -134,6 +137,16 @@ class _Writer:
         if node.func in _RECIPROCALS:
             return self._assigned(f"1 / {self._call(_function(_RECIPROCALS[node.func], self.backend), *node.args)}")
         return self._call(_function(node.func, self.backend), *node.args)
+
+    def _test(self, node: sp.Basic) -> Test:
+        """Part by part where one may have no value, since another may decide."""
+        if may_lack_value(node) and node.is_Relational:
+            return partial(_compared, compiled([node, *node.args], self.symbols, self.backend), self.backend)
+        if may_lack_value(node) and isinstance(node, sp.And | sp.Or):
+            join, parts = np.minimum if isinstance(node, sp.And) else np.maximum, [*map(self._test, node.args)]
+            return lambda *arguments: reduce(join, (part(*arguments) for part in parts))
+        whole = compiled([node], self.symbols, self.backend)
+        return lambda *arguments: whole(*arguments)[0]
 
     def _product(self, node: sp.Expr) -> str:
         below = [factor for factor in node.args if factor.is_Pow and factor.exp == -1]
@@ -188,16 +201,31 @@ def _unsupported(head: Any) -> InputError:
     return InputError(f"'{head.__name__}' cannot be computed numerically. Write it with elementary functions.")
 
 
-def _select(branches: list[list[Compiled]], *arguments: Any) -> Any:
+def _compared(relation: Compiled, backend: Backend, *arguments: Any) -> Any:
+    try:
+        holds, left, right = relation(*arguments)
+    except (ArithmeticError, ValueError, TypeError):  # mpmath gives complex numbers, which it will not compare
+        return _OPEN
+    if backend == "numpy":
+        return np.where(np.isfinite(left) & np.isfinite(right), holds, _OPEN)
+    return holds if abs(left - right) < math.inf else _OPEN
+
+
+def _select(branches: list[tuple[Compiled, Test]], *arguments: Any) -> Any:
     result: Any = np.nan
+    arguments = tuple(np.float64(a) if isinstance(a, int | float) else a for a in arguments)
     with np.errstate(all="ignore"):  # a branch may be undefined where it is not taken
-        for value, condition in reversed(branches):
-            result = np.where(condition(*arguments)[0], value(*arguments)[0], result)
+        for value, test in reversed(branches):
+            truth = test(*arguments)
+            result = np.where(truth == _OPEN, np.nan, np.where(truth, value(*arguments)[0], result))
     return result[()]
 
 
-def _first(branches: list[list[Compiled]], *arguments: Any) -> Any:
-    return next((value(*arguments)[0] for value, condition in branches if condition(*arguments)[0]), math.nan)
+def _first(branches: list[tuple[Compiled, Test]], *arguments: Any) -> Any:
+    for value, test in branches:
+        if truth := test(*arguments):
+            return math.nan if truth == _OPEN else value(*arguments)[0]
+    return math.nan
 
 
 def rounded(number: sp.Expr) -> float | complex:

@@ -1,7 +1,9 @@
 """Expressions at a point: exactly where the value is algebraic, and as a rigorous ball where it is not."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import reduce
+from operator import add, mul
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -26,6 +28,10 @@ RELATION_SIGNS = {"<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}, ">=": {0, 
 
 class Undefined(ArithmeticError):
     """The expression has no real value at the point, or a ball is too wide to show that it has one."""
+
+
+class Unclear(Undefined):
+    """There may be a value: a ball cannot tell whether an exponent is whole, or which side of zero it is on."""
 
 
 def sign(number: Number) -> int | None:
@@ -89,18 +95,18 @@ def is_true(condition: sp.Basic, point: Point) -> bool:
     if condition.is_Relational:
         found = sign(evaluate(condition.lhs, point) - evaluate(condition.rhs, point))
         if found is None:
-            raise Undefined
+            raise Unclear
         return found in RELATION_SIGNS[condition.rel_op]
     if isinstance(condition, sp.And | sp.Or):
-        decisive, is_open = isinstance(condition, sp.Or), False
+        decisive, errors = isinstance(condition, sp.Or), []
         for part in condition.args:
             try:
                 if is_true(part, point) == decisive:
                     return decisive
-            except Undefined:
-                is_open = True
-        if is_open:
-            raise Undefined
+            except Undefined as error:
+                errors.append(error)
+        if errors:
+            raise max(errors, key=lambda error: isinstance(error, Unclear))
         return not decisive
     if isinstance(condition, sp.Not):
         return not is_true(condition.args[0], point)
@@ -182,8 +188,36 @@ def _power(base: Number, exponent: Number) -> Number:
     if sign(base) == 0 and sign(exponent) == 1:
         return Algebraic.of(0)
     if sign(base) != 1:
-        raise Undefined
+        is_near_whole = isinstance(exponent, arb) and exponent.contains_integer()
+        raise Unclear if is_near_whole or sign(base) is None else Undefined
     return as_ball(base) ** as_ball(exponent)
+
+
+def may_be_whole(constant: sp.Expr) -> bool:
+    """False once a ball shows that it is no integer. SymPy leaves log(8)/log(2) as it is."""
+    if constant.is_Rational:
+        return bool(constant.is_Integer)
+    try:
+        with ctx.workprec(BALL_BITS):
+            return bool(_ball_of(constant).contains_integer())
+    except (Undefined, ZeroDivisionError):
+        return True
+
+
+def _ball_of(constant: sp.Expr) -> arb:
+    """Term by term, since the exact sum of many surds is costly."""
+    if constant.is_Add or constant.is_Mul:
+        return reduce(add if constant.is_Add else mul, map(_ball_of, constant.args))
+    return as_ball(evaluate(constant, {}))
+
+
+def as_whole(constant: sp.Expr) -> sp.Expr:
+    """The integer that it is proved to be, as for (1 + √2)(√2 - 1), or else itself."""
+    if not constant.is_Rational and may_be_whole(constant):
+        with suppress(Undefined):
+            if isinstance(value := evaluate(constant, {}), Algebraic) and value.is_rational:
+                return to_rational(value.rational)
+    return constant
 
 
 def as_branches(node: sp.Basic) -> list[tuple[sp.Expr, sp.Basic]] | None:

@@ -13,11 +13,16 @@ class Guard(sp.Expr):
     is_number = False
     precedence = PRECEDENCE["Mul"]
 
+    def __neg__(self) -> sp.Expr:
+        return self
+
     def _eval_derivative(self, _: sp.Symbol) -> sp.Expr:
         return sp.S.Zero
 
     def _sympystr(self, printer: Any) -> str:
         return f"0*({printer._print(self.args[0])})"
+
+    _numpycode = _sympystr
 
     def _latex(self, printer: Any) -> str:
         return rf"0 \cdot \left({printer._print(self.args[0])}\right)"

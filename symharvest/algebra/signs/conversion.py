@@ -12,6 +12,8 @@ from symharvest.algebra.exact.evaluation import (
     RELATION_SIGNS,
     TRANSCENDENTAL,
     as_branches,
+    as_whole,
+    may_be_whole,
 )
 from symharvest.algebra.exact.guard import Guard
 from symharvest.algebra.exact.ratio import Ratio, ordered, ring_of
@@ -100,12 +102,15 @@ class Converter:
 
     def _application(self, node: sp.Expr) -> Ratio:
         arguments = [self._convert(argument) for argument in node.args]
+        if node.is_Pow:
+            base, exponent = arguments
+            constant = None if exponent.symbols else as_whole(exponent.expanded())
+            if constant is not None and constant.is_Integer:
+                return self._power(base, int(constant)) if constant else Ratio.number(1)
+            if constant is None or may_be_whole(constant):
+                self.unmodelled |= _unmodelled(base, exponent)
         needed = domain_of(node, arguments)
         self.needs.append(needed)
-        if node.is_Pow and not arguments[1].is_constant and not node.exp.is_number:
-            self.unmodelled |= _unmodelled(*arguments)
-        if node.is_Pow and arguments[1].is_zero:
-            return Ratio.number(1)
         if needed is FALSE or (node.is_Pow and arguments[0].is_zero):
             return Ratio.number(0)
         if any(part in self.values for part in sp.preorder_traversal(node)):
@@ -136,7 +141,9 @@ class Converter:
             rebuilt.append((value.factored(), to_condition(test.surely())))
             remaining &= (~test).surely()
         self.needs.append(~remaining)
-        switch = sp.Piecewise(*rebuilt, (0, True))
+        # SymPy would decide x > 0 for a state that is declared positive, which may still be zero.
+        is_signed = any(symbol.is_nonzero for _, test in rebuilt for symbol in test.free_symbols)
+        switch = sp.Piecewise(*rebuilt, (0, True), evaluate=not is_signed)
         return Ratio.generator(switch) if isinstance(switch, sp.Piecewise) else Converter()(switch)
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.algebra.exact.evaluation import Point, Undefined, evaluate, sign
+from symharvest.algebra.exact.evaluation import Point, Unclear, Undefined, evaluate, sign
 from symharvest.algebra.exact.ratio import Ratio, ordered
 
 Signs = frozenset[int]
@@ -88,8 +88,8 @@ class Formula:
                 return leaf
             try:
                 signs = [sign(evaluate(factor, point)) for factor in leaf.factors]
-            except Undefined:
-                return UNDEFINED
+            except Undefined as error:
+                return without_truth(error)
             if 0 not in signs and None in signs:
                 return UNKNOWN
             return TRUE if prod(s or 0 for s in signs) in leaf.signs else FALSE
@@ -175,6 +175,10 @@ def any_of(parts: Iterable[Formula]) -> Formula:
 
 def where(defined: Formula, formula: Formula, otherwise: Formula = UNDEFINED) -> Formula:
     return (defined & formula) | (~defined & otherwise)
+
+
+def without_truth(error: Undefined) -> Formula:
+    return UNKNOWN if isinstance(error, Unclear) else UNDEFINED
 
 
 def _with_signs(atom: Atom, signs: Signs) -> Formula:

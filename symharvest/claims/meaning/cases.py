@@ -25,7 +25,7 @@ from symharvest.claims.meaning.reader import needs_derivatives, needs_normal_for
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import GLOBAL_WORDS, Predicate, words_in
 from symharvest.local.finding.faces import split
-from symharvest.model.assumptions import selected_states, state_domain, unmodelled
+from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import conjuncts
 
@@ -112,7 +112,7 @@ def _unmodelled(subject: Subject) -> Iterator[Case]:
     claim, model = subject.claim, subject.model
     if not subject.uses_field:
         return
-    place = unmodelled(model)
+    place = restrict_formula(any_of(piece.unmodelled for piece in subject.pieces), subject.late_values)
     if claim.point:
         place = restrict_formula(place, subject.point) | subject.point_is_unmodelled
     else:

@@ -68,7 +68,7 @@ class FormulaReader(Reader):
     def without_value(self, quantity: Quantity) -> Formula:
         convert = Converter(self.values)
         convert(quantity.arguments[0])
-        return where(convert.unmodelled, UNKNOWN)
+        return where(convert.defined | convert.unmodelled, UNKNOWN)
 
     def field_quantity(self, quantity: Quantity) -> tuple[Formula, Scalar]:
         function = quantity.arguments[0]

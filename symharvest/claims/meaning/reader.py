@@ -29,6 +29,7 @@ from symharvest.local.normal_forms.manifolds import center_manifold_terms, null_
 from symharvest.local.normal_forms.sotomayor import Sotomayor
 from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.local.normal_forms.takens import double_zeros, regularity
+from symharvest.model.definedness import requirements
 from symharvest.model.relations import Approx, Guarded
 
 HOPF_QUANTITIES = ("l1", "l2", "sigma")
@@ -75,12 +76,12 @@ class Reader:
         raise NotImplementedError
 
     def field_quantity(self, quantity: Quantity) -> tuple[Formula, Scalar]:
-        """A divergence or a rate of change, and where it is defined."""
+        """A divergence or a rate of change, and a set on which this formula for it is right."""
         raise NotImplementedError
 
     def without_value(self, quantity: Quantity) -> Formula:
-        """What a relation means where `field_quantity` gives no value."""
-        return UNDEFINED
+        """A relation outside that set. Wherever the function has a value, the quantity may have one."""
+        raise NotImplementedError
 
     def counted(self, count: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
         raise NotImplementedError
@@ -106,7 +107,7 @@ class Reader:
         if isinstance(condition, Approx):
             return self.read(condition.as_bounds())
         if isinstance(condition, Guarded):
-            defined = all_of(self.relation(term, term, {0}, words_in(term), {}) for term in condition.args[1:])
+            defined = all_of(self._written_relation(term, term, {0}) for term in condition.args[1:])
             return where(defined.surely(), self.read(condition.args[0]), defined)
         if isinstance(condition, Predicate):
             return (
@@ -120,10 +121,16 @@ class Reader:
                 condition.lhs, lambda: self._at_hopf(lambda point: has_sign(point.first, signs))
             )
         if condition.is_Relational:
-            return self.relation(
-                condition.lhs, condition.rhs, RELATION_SIGNS[condition.rel_op], words_in(condition), {}
-            )
+            return self._written_relation(condition.lhs, condition.rhs, RELATION_SIGNS[condition.rel_op])
         return self.read(condition.to_nnf(simplify=False))
+
+    def _written_relation(self, left: sp.Expr, right: sp.Expr, signs: set[int]) -> Formula:
+        """A quantity in a branch needs a value only where that applies, so its lack settles nothing."""
+        words = words_in(left, right)
+        found = self.relation(left, right, signs, words, {})
+        if all(used in requirements(left) | requirements(right) or used.word == "count" for used in words):
+            return found
+        return found.map(lambda leaf: UNKNOWN if leaf is UNDEFINED else leaf)
 
     def where_smooth(self, meaning: Callable[[], Formula]) -> Formula:
         try:
@@ -163,7 +170,7 @@ class Reader:
         try:
             defined, value = self.field_quantity(quantity)
         except (Undefined, ZeroDivisionError):
-            return UNDEFINED
+            return self.without_value(quantity)
         return where(defined, holds_for(value), self.without_value(quantity))
 
     def _quantity(self, quantity: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:

@@ -1,12 +1,11 @@
 """Computed orbits, as numerical evidence about a global claim.
 
 An orbit refutes only by reaching something that is confirmed on its own: a stable equilibrium, a hyperbolic cycle, or
-a region of proved escape. However it looks otherwise, it may be a slow transient. It supports a word only if it was
-followed until it had settled.
+a region of proved escape. However it looks otherwise, it may be a slow transient. It must get there with a margin,
+and so must its neighbours. It supports a word only if it was followed until it had settled.
 """
 
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from typing import Any
 
@@ -16,9 +15,9 @@ import sympy as sp
 from symharvest.algebra.deciding.walk import sample_points
 from symharvest.algebra.exact.evaluation import Point
 from symharvest.algebra.exact.numbers import Algebraic
-from symharvest.algebra.sampling.floats import holds_at
 from symharvest.algebra.sampling.sampler import rounded
 from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, Formula, any_of
+from symharvest.claims.prover.margins import holds, holds_firmly, holds_on_cycle, keeps_off_invariant_sets
 from symharvest.claims.witness.instance import Instance
 from symharvest.claims.witness.obstructions import Finding, centers, region_of, rival_attractors, shown, spectrum_at
 from symharvest.claims.words import Predicate
@@ -46,16 +45,16 @@ def by_orbits(instance: Instance, predicate: Predicate, starts: Formula) -> Find
     if name == "no_cycles":
         return _about_cycles(model, orbits, region, starts)
     rivals = [] if name == "bounded" else list(rival_attractors(instance, name))
+
+    def reached(orbit: Any) -> Finding | None:
+        return _escape(model, orbit, starts) or _arrival(instance, orbit, rivals)
+
     for orbit in orbits:
-        if found := _escape(model, orbit, starts) or _arrival(model, orbit, rivals):
+        if (found := reached(orbit)) and (not found.is_numerical or _is_robust(model, orbit, starts, reached)):
             return found
     is_conservative = name == "permanent" and len(center) == 2 and next(centers(instance), None) is not None
     agrees = bool(orbits) and all(_behaves(name, orbit, center) for orbit in orbits)
     return Finding(UNKNOWN, is_plausible=agrees and not is_conservative)
-
-
-def _holds(formula: Formula, model: Model, points: Any) -> Any:
-    return np.broadcast_to(holds_at(formula, dict(zip(model.variables, points, strict=True))), np.shape(points)[1:])
 
 
 def _exact(model: Model, state: Any) -> Point:
@@ -77,7 +76,8 @@ def _cycle(cycles: Iterator[Any], model: Model, region: Formula, starts: Formula
     within = region & any_of(piece.region & piece.defined for piece in model.pieces)
     for cycle in cycles:
         is_hyperbolic = all(abs(abs(multiplier) - 1) > MARGIN for multiplier in cycle.multipliers)
-        if is_hyperbolic and _holds(within, model, cycle.points).all() and _holds(starts, model, cycle.points).any():
+        is_met = holds_firmly(starts, model, cycle.points, np.ptp(cycle.points, axis=1)).any()
+        if is_hyperbolic and is_met and holds_on_cycle(within, model, cycle):
             kind, period = "a stable" if cycle.stable else "an unstable", f"{cycle.period:.6g}"
             said = step("The computation converged to {} limit cycle of period {}.", kind, period, basis="numerical")
             return Finding(FALSE, (said,), is_numerical=True)
@@ -89,7 +89,7 @@ def _about_cycles(model: Model, orbits: list[Any], region: Formula, starts: Form
     from symharvest.numeric.cycles import cycles_from
 
     found = _cycle(chain.from_iterable(cycles_from(model, o.points[:, 0]) for o in orbits), model, region, starts)
-    doubtful = (o for o in orbits if _keeps_turning(o.points) and _holds(region, model, _halves(o.points)[1]).all())
+    doubtful = (o for o in orbits if _keeps_turning(o.points) and holds(region, model, _halves(o.points)[1]).all())
     return found or Finding(UNKNOWN, is_plausible=bool(orbits) and next(doubtful, None) is None)
 
 
@@ -107,10 +107,7 @@ def _keeps_turning(points: Any) -> bool:
 
 
 def _sample_orbits(model: Model, center: list[float], within: Formula) -> list[Any]:
-    """From a few starts in a set, for a limited number of steps, and for long on the scale of the slowest rate."""
-    from symharvest.numeric.fields import lambdify
-    from symharvest.numeric.orbits import orbit
-
+    """From a few starts in a set."""
     scale = np.where(np.abs(center) > 0, np.abs(center), 1.0)
     pattern = np.resize([5.0, 0.2], len(scale))
     usual = [scale * pattern**2, scale / pattern**2, scale * (-3 if model.domain == "real" else 3)]
@@ -119,23 +116,54 @@ def _sample_orbits(model: Model, center: list[float], within: Formula) -> list[A
         for point in sample_points(within, 2 * STARTS):
             yield np.array([float(point.get(variable, 1)) for variable in model.variables])
 
-    found = []
-    for start in islice((s for s in chain(usual, drawn()) if _holds(within, model, s)), STARTS):
-        with suppress(InputError), np.errstate(all="ignore"):  # the field is undefined at this start
+    chosen = islice((s for s in chain(usual, drawn()) if holds(within, model, s)), STARTS)
+    return [found for start in chosen if (found := _followed(model, start, 1e-7, 2000)) is not None]
+
+
+def _followed(model: Model, start: Any, tolerance: float, most_steps: int) -> Any:
+    """For long on the scale of the slowest rate. None where the orbit hardly begins."""
+    from symharvest.numeric.fields import lambdify
+    from symharvest.numeric.orbits import orbit
+
+    try:
+        with np.errstate(all="ignore"):
             rates = np.abs(lambdify(model)(0, start) / start)
             slowest = np.clip(rates[rates > 0].min(initial=1), 1e-12, 1)
-            found.append(orbit(model, start, float(DURATION / slowest), tolerance=1e-7, most_steps=2000))
-    return [o for o in found if len(o.times) > 4]
+            found = orbit(model, start, float(DURATION / slowest), tolerance=tolerance, most_steps=most_steps)
+    except InputError:  # the field is undefined at this start
+        return None
+    return found if len(found.times) > 4 else None
 
 
-def _arrival(model: Model, orbit: Any, attractors: list[Point]) -> Finding | None:
+def _is_robust(model: Model, orbit: Any, starts: Formula, reached: Callable[[Any], Finding | None]) -> bool:
+    """Whether orbits from starts all around its own are allowed, and refute too when computed more accurately."""
+    start = orbit.points[:, 0]
+    scale = np.where(start == 0, 1.0, np.abs(start))
+    if not holds_firmly(starts, model, start, scale):
+        return False
+    shift = 1e-4 * scale * np.resize([1.0, -0.7], len(start))
+    repeats = (_followed(model, start + side * shift, 1e-10, 8000) for side in (1, -1))
+    return all(repeat is not None and reached(repeat) for repeat in repeats)
+
+
+def _arrival(instance: Instance, orbit: Any, attractors: list[Point]) -> Finding | None:
+    """Each state must have arrived on its own scale, which is set by its way there and by the other equilibria."""
+    model = instance.model
     for attractor in attractors:
-        place = np.array([float(value) for value in attractor.values()])
-        if np.abs(orbit.points[:, -1] - place).max() < 1e-6 * np.abs(orbit.points[:, 0] - place).max():
+        place = _floats(attractor)
+        gaps = np.abs([_floats(point) - place for _, point in instance.equilibria("all")])
+        nearest = np.where(gaps > 1e-12 * np.abs(place), gaps, np.inf).min(axis=0)
+        distances = np.abs(orbit.points.T - place)
+        allowed = np.minimum(1e-6 * distances.max(axis=0) + 1e-9 * np.abs(place), 1e-3 * nearest)
+        if (distances[-1] <= allowed).all() and keeps_off_invariant_sets(model, orbit.points, place):
             start = _exact(model, orbit.points[:, 0])
             sentence = "The computed orbit from {} converges to the stable equilibrium {}."
             return Finding(FALSE, (step(sentence, shown(start), shown(attractor), basis="numerical"),), start, True)
     return None
+
+
+def _floats(point: Point) -> Any:
+    return np.array([float(value) for value in point.values()])
 
 
 def _escape(model: Model, orbit: Any, starts: Formula) -> Finding | None:
@@ -150,6 +178,8 @@ def _escape(model: Model, orbit: Any, starts: Formula) -> Finding | None:
             far, start = proof.certificate.start, _exact(model, orbit.points[:, 0])  # type: ignore[union-attr]
             if starts is TRUE:
                 return Finding(FALSE, proof.steps, _exact(model, map(float, far)))
+            if not keeps_off_invariant_sets(model, orbit.points[:, : index + 1]):
+                return None
             sentence = "The computed orbit from {} reaches {}, from where it is proved to grow without bound."
             arrival = step(sentence, shown(start), sp.Tuple(*far), basis="numerical")
             return Finding(FALSE, (*proof.steps, arrival), start, True)

@@ -3,15 +3,18 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from math import inf
+from functools import partial
+from itertools import islice, product
+from math import inf, prod
 
 import sympy as sp
 
 from symharvest.algebra.deciding.decision import decide, is_impossible
-from symharvest.algebra.exact.evaluation import Point, Undefined, as_expression, sign
+from symharvest.algebra.exact.evaluation import Point, Undefined, as_expression, evaluate, sign
 from symharvest.algebra.exact.numbers import Algebraic
-from symharvest.algebra.signs.conversion import to_formula, to_ratio
-from symharvest.algebra.signs.formula import FALSE, TRUE, UNDEFINED, UNKNOWN, Formula, all_of
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.conversion import applications_in, differentiable, to_formula, to_ratio
+from symharvest.algebra.signs.formula import FALSE, TRUE, UNDEFINED, UNKNOWN, Atom, Formula, all_of
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.claims.witness.instance import Instance
 from symharvest.claims.words import Predicate
@@ -26,6 +29,8 @@ from symharvest.model.assumptions import domain_interior, irregular, state_domai
 from symharvest.model.definedness import substitute_in_condition
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import plain_condition
+
+MOST_CURVES = 125
 
 
 @dataclass(frozen=True)
@@ -58,12 +63,41 @@ def examine(instance: Instance, predicate: Predicate, further: Examiner | None) 
 def _starts(instance: Instance, predicate: Predicate) -> Formula:
     """Where an orbit that refutes the word must start. With `at`, a word that has a region of its own keeps to that."""
     claim = instance.subject.claim
-    is_asserted = predicate in claim.conclusion.atoms(Predicate) and not claim.conclusion.has(~predicate)
-    if not is_asserted or (claim.at and predicate.word in ("no_cycles", "invariant")):
+    if not _is_asserted(predicate, claim.conclusion) or (claim.at and predicate.word in ("no_cycles", "invariant")):
         return TRUE
     values = {name: to_ratio(number) for name, number in instance.numbers.items()}
     starts = to_formula(plain_condition(claim.starts), values).surely()
     return simplify(starts, Known(domain_interior(instance.model)))
+
+
+def _is_asserted(predicate: Predicate, condition: sp.Basic, *, is_negated: bool = False) -> bool:
+    """Whether the condition can fail because the word does."""
+    if isinstance(condition, sp.And | sp.Or | sp.Not):
+        flipped = is_negated != isinstance(condition, sp.Not)
+        return any(_is_asserted(predicate, part, is_negated=flipped) for part in condition.args)
+    return not is_negated if condition == predicate else bool(condition.has(predicate))
+
+
+def _accumulates(formula: Formula, point: Point) -> bool:
+    """True if it holds along one of a few curves that end at the point. Its weak inequalities there would not do."""
+    t = Ratio.generator(time := sp.Dummy())
+
+    def sign_along(polynomial: Ratio, curve: dict[sp.Expr, Ratio]) -> int | None:
+        if applications_in([polynomial]):
+            is_continuous = differentiable(polynomial, tuple(point)).at(point) is TRUE
+            return (sign(evaluate(polynomial, point)) or None) if is_continuous else None
+        signs = (sign(evaluate(c, point)) for c in polynomial.substitute(curve).coefficients(time))
+        return next((found for found in signs if found != 0), 0)
+
+    def truth(curve: dict[sp.Expr, Ratio], leaf: Formula) -> Formula:
+        if not isinstance(leaf, Atom):
+            return leaf
+        signs = [sign_along(factor, curve) for factor in leaf.factors]
+        return TRUE if None not in signs and prod(s or 0 for s in signs) in leaf.signs else FALSE
+
+    offsets = islice(product((t, t**3, -t, -(t**3), t * 0), repeat=len(point)), MOST_CURVES)
+    curves = ({v: Ratio.generator(v) + offset for v, offset in zip(point, own, strict=True)} for own in offsets)
+    return any(formula.map(partial(truth, curve)) is TRUE for curve in curves)
 
 
 def spectrum_at(piece: Piece, point: Point) -> Spectrum | None:
@@ -105,7 +139,7 @@ def _obstructions(instance: Instance, predicate: Predicate, starts: Formula) -> 
     if name == "globally_stable":
         yield from _local_failures(instance)
     for point in rival_attractors(instance, name):
-        if starts.closed().at(point) is TRUE:
+        if _accumulates(starts & domain_interior(model), point):
             yield _because("The equilibrium {} is stable, and attracts the orbits near it.", point)
     if name == "globally_stable":
         yield from _other_equilibria(instance, starts)
@@ -147,6 +181,7 @@ def _other_equilibria(instance: Instance, starts: Formula) -> Iterator[Finding]:
 
 def centers(instance: Instance, region: Formula = TRUE) -> Iterator[Finding]:
     within = domain_interior(instance.model) & region.strict()
+    within &= all_of(differentiable(p, instance.model.variables) for p in region.polynomials)  # so that it is open
     for piece, point in instance.equilibria("all"):
         spectrum = spectrum_at(piece, point)
         if spectrum and spectrum.hopf is TRUE and within.at(point) is TRUE:

@@ -11,10 +11,21 @@ from math import inf
 
 import sympy as sp
 
-from symharvest.algebra.exact.evaluation import Point, Undefined, as_expression, evaluate
+from symharvest.algebra.exact.evaluation import Point, Undefined, as_branches, as_expression, evaluate
 from symharvest.algebra.exact.matrices import Scalar
 from symharvest.algebra.exact.numbers import Algebraic
-from symharvest.algebra.signs.formula import FALSE, TRUE, UNDEFINED, UNKNOWN, Formula, all_of, has_sign, zero
+from symharvest.algebra.signs.conversion import differentiable, to_ratio
+from symharvest.algebra.signs.formula import (
+    FALSE,
+    TRUE,
+    UNDEFINED,
+    UNKNOWN,
+    Formula,
+    all_of,
+    has_sign,
+    without_truth,
+    zero,
+)
 from symharvest.claims.meaning.reader import Reader, Values
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.witness.instance import Instance
@@ -69,8 +80,8 @@ class PointReader(Reader):
     def is_equilibrium(self) -> Formula:
         try:
             return all_of(zero(evaluate(rate, self.point)) for rate in self.subject.model.guarded.values())
-        except Undefined:
-            return UNDEFINED
+        except Undefined as error:
+            return without_truth(error)
 
     def hypotheses(self, *, enclosed: bool = False) -> Formula:
         """`enclosed` says that the state is a ball which is proved to hold an equilibrium."""
@@ -96,8 +107,8 @@ class PointReader(Reader):
         try:
             known = {**self.point, **values}
             difference = evaluate(left, known) - evaluate(right, known)
-        except Undefined:
-            return UNDEFINED
+        except Undefined as error:
+            return without_truth(error)
         self._differences.append(difference)
         return has_sign(Algebraic.of(0) if left == right else difference, signs)
 
@@ -112,7 +123,16 @@ class PointReader(Reader):
         )
         evaluate(function, self.point)
         is_defined = self.piece is not None and self.is_equilibrium() is not UNDEFINED
+        if any(map(as_branches, sp.preorder_traversal(function))):  # SymPy has a derivative even at a kink
+            is_defined &= differentiable(to_ratio(function), self.subject.model.variables).at(self.point) is TRUE
         return TRUE if is_defined else FALSE, evaluate(sp.Add(*terms), self.point)
+
+    def without_value(self, quantity: Quantity) -> Formula:
+        try:
+            evaluate(quantity.arguments[0], self.point)
+        except Undefined as error:
+            return without_truth(error)
+        return UNDEFINED if self.is_equilibrium() is UNDEFINED else UNKNOWN
 
     def _range(self, count: Quantity) -> tuple[float, float]:
         return self.instance.count_range(str(count.arguments[0]))

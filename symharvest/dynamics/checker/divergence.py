@@ -20,6 +20,10 @@ class Divergence:
     valid: Formula
 
 
+def _is_whole(exponent: Ratio) -> bool:
+    return exponent.is_constant and exponent.constant.q == 1
+
+
 def divergence(piece: Piece, function: sp.Expr, values: dict[sp.Expr, Ratio] | None = None) -> Divergence:
     convert, valid = Converter(values), TRUE
     weight, rational, growth = sp.S.One, Ratio.number(1), Ratio.number(0)
@@ -28,7 +32,7 @@ def divergence(piece: Piece, function: sp.Expr, values: dict[sp.Expr, Ratio] | N
         if isinstance(factor, sp.exp):
             part = convert(exponent)
             weight, growth = weight * factor, growth + along(piece, part)
-        elif exponent.is_Integer or exponent.has(*piece.variables):
+        elif exponent.has(*piece.variables) or _is_whole(convert(exponent)):
             part = convert(factor)
             rational *= part
         else:

@@ -34,6 +34,6 @@ def outflow(setting: Setting, region: sp.Basic) -> Formula:
         & all_of(nonzero(other) for other in walls if other != wall)
         & beside(own & setting.inside, wall, side)
         & ~beside(widest, wall, -side)
-        & any_of(p.interior & p.smooth & negative(along(p, wall) * side) for p in setting.model.pieces)
+        & any_of(p.interior & p.analytic() & negative(along(p, wall) * side) for p in setting.model.pieces)
         for wall, side in product(walls, (1, -1))
     )

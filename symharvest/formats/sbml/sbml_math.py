@@ -20,13 +20,14 @@ _CONSTANTS = {
     libsbml.AST_NAME_AVOGADRO: sp.Integer(602214179) * 10**15,  # as SBML Level 3 fixes it
 }
 _RELATIONS = {"lt": "<", "leq": "<=", "gt": ">", "geq": ">=", "eq": "==", "neq": "!="}
+_LOGIC = ("and", "or", "xor", "not", "implies")
 _OPERATORS = {"+": "plus", "-": "minus", "*": "times", "/": "divide", "^": "power"}
 _BINARY: dict[str, Callable[[sp.Expr, sp.Expr], sp.Expr]] = {
     "minus": lambda a, b: limits.total(a, -b),
     "divide": lambda a, b: limits.product(a, limits.power(b, sp.S.NegativeOne)),
     "power": limits.power,
     "root": lambda degree, a: limits.power(a, limits.power(degree, sp.S.NegativeOne)),
-    "log": lambda base, a: limits.real_valued(limits.apply(sp.log, a) / limits.apply(sp.log, base)),
+    "log": lambda base, a: _BINARY["divide"](limits.apply(sp.log, a), limits.apply(sp.log, base)),
 }
 _NOISE = {"normal", "uniform", "bernoulli", "binomial", "cauchy", "chisquare", "exponential", "gamma", "laplace"}
 _NOISE |= {"lognormal", "poisson", "rayleigh"}
@@ -45,16 +46,8 @@ class Mathematics:
             return limits.checked_size(definedness.read(lambda: as_number(self._build(node, local or {}))))
 
     def _guarded(self, node: Any, local: Mapping[str, sp.Basic]) -> sp.Basic:
-        """A value keeps what cancels in it, so that this is required only where the value is used."""
-        with limits.recording() as operations:
-            built = self._build(node, local)
-        if not isinstance(built, sp.Expr):
-            limits.record(*definedness.lost_in(operations, built))
-        return (
-            definedness.with_guards(built, definedness.lost_in(operations, built))
-            if isinstance(built, sp.Expr)
-            else built
-        )
+        """A value or a test keeps what cancels in it, so that this is required only where it is used."""
+        return definedness.read(lambda: self._build(node, local))
 
     def _build(self, node: Any, local: Mapping[str, sp.Basic]) -> sp.Basic:
         if node is None:
@@ -71,7 +64,7 @@ class Mathematics:
             return _number(node)
         if kind == libsbml.AST_NAME:
             return local[name] if name in local else self.resolve(name)
-        build = self._guarded if name == "piecewise" else self._build
+        build = self._guarded if name in ("piecewise", *_LOGIC) else self._build
         parts = [build(node.getChild(i), local) for i in range(node.getNumChildren())]
         return self._called(name, tuple(parts)) if kind == libsbml.AST_FUNCTION else _applied(name, parts)
 
@@ -108,7 +101,13 @@ def _number(node: Any) -> sp.Expr:
 
 
 def _applied(name: str, parts: list[sp.Basic]) -> sp.Basic:
-    if name in ("and", "or", "xor", "not", "implies"):
+    if name in ("and", "or"):
+        return limits.joined(sp.And if name == "and" else sp.Or, map(as_condition, parts))
+    if name == "implies" and len(parts) == 2:
+        return limits.joined(sp.Or, [limits.opposite(as_condition(parts[0])), as_condition(parts[1])])
+    if name == "not" and len(parts) == 1:
+        return limits.opposite(as_condition(parts[0]))
+    if name in _LOGIC:
         logic = getattr(sp, name.capitalize())(*map(as_condition, parts[: 6 if name == "xor" else None]))
         if name == "xor" and len(parts) > 6:
             raise InputError("'xor' has more than the limit of 6 arguments. Use fewer.")
@@ -120,7 +119,7 @@ def _applied(name: str, parts: list[sp.Basic]) -> sp.Basic:
         return limits.real_valued(definedness.reused(definedness.switch(*cases)))
     values = list(map(as_number, parts))
     if name in _RELATIONS:
-        return sp.And(*(limits.relation(a, _RELATIONS[name], b) for a, b in pairwise(values)))
+        return limits.joined(sp.And, (limits.relation(a, _RELATIONS[name], b) for a, b in pairwise(values)))
     if name in ("plus", "times"):
         return limits.total(*values) if name == "plus" else limits.product(*values)
     if name in _BINARY and len(values) == 2:

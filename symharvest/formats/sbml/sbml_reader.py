@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
@@ -129,9 +130,11 @@ class _Reader:
 
     def _resolve(self, own: str) -> sp.Expr:
         if own in self.reactions:
-            return self._law(own)
+            return definedness.reused(self._law(own))
         if own not in self.elements:
             raise InputError(f"unknown name '{own}'. {suggestion(own, self.elements)}")
+        if own in self.rules and self.rules[own].isAssignment():
+            limits.record(self.symbols[own])
         return self.symbols[own]
 
     def _formula(self, element: Any, local: dict[str, sp.Basic] | None = None) -> sp.Expr:
@@ -160,7 +163,7 @@ class _Reader:
         return symbol
 
     def _rates(self) -> dict[str, sp.Expr]:
-        terms: dict[str, list[sp.Expr]] = {}
+        terms: dict[str, list[tuple[sp.Expr, ...]]] = {}
         for own, reaction in self.reactions.items():
             for sign, reference in _references(reaction):
                 with _at(reference):
@@ -168,9 +171,9 @@ class _Reader:
                     if species is None:
                         raise InputError(f"unknown species '{reference.getSpecies()}'. Declare it.")
                     if not (species.getBoundaryCondition() or species.getConstant()):
-                        term = sign * self._stoichiometry(reference) * self._scale(species) * self._law(own)
+                        term = sign * self._scale(species), self._stoichiometry(reference), self._law(own)
                         terms.setdefault(species.getId(), []).append(term)
-        rates = {own: limits.total(*parts) for own, parts in terms.items()}
+        rates = {own: definedness.read(partial(_net_rate, parts)) for own, parts in terms.items()}
         for own, rule in self.rules.items():
             with _at(rule):
                 self._resolve(own)
@@ -179,7 +182,8 @@ class _Reader:
                 if rule.isRate():
                     rates[own] = self._formula(rule)
         # A catalyst that is both reactant and product is a parameter, and not a line of equilibria.
-        return self._diluted({own: rate for own, rate in rates.items() if rate != 0 or own in self.rules})
+        changing = [own for own, rate in rates.items() if definedness.split(rate)[0] != 0 or own in self.rules]
+        return self._diluted({own: rates[own] for own in changing})
 
     def _diluted(self, rates: dict[str, sp.Expr]) -> dict[str, sp.Expr]:
         """In a compartment of size V, a concentration c gains the term -c V'/V."""
@@ -278,6 +282,12 @@ class _Reader:
 
 def _number(is_set: bool, value: float) -> sp.Expr | None:
     return parse_number(value) if is_set and math.isfinite(value) else None
+
+
+def _net_rate(terms: list[tuple[sp.Expr, ...]]) -> sp.Expr:
+    """What a law requires stays, even where two laws cancel."""
+    reused = definedness.reused
+    return limits.total(*(scale * reused(number) * reused(law) for scale, number, law in terms))
 
 
 def _references(reaction: Any) -> list[tuple[int, Any]]:

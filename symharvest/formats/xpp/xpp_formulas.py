@@ -82,6 +82,9 @@ class Formula(Source):
     def _guarded(self, tree: Tree) -> sp.Expr:
         return definedness.read(lambda: self._value(tree))
 
+    def _test(self, tree: Tree) -> sp.Basic:
+        return definedness.read(lambda: as_condition(self._build(tree)))
+
     def _group(self, inner: Tree) -> sp.Basic:
         return self._build(inner)
 
@@ -102,7 +105,7 @@ class Formula(Source):
     def _call(self, token: Token, *trees: Tree) -> sp.Basic:
         key = key_of(token)
         if key == "not" and len(trees) == 1:
-            return limits.opposite(as_condition(self._build(trees[0])))
+            return limits.opposite(self._test(trees[0]))
         values = tuple(map(self._value, trees))
         if (found := self.resolve(key, values)) is not None:
             return found
@@ -114,10 +117,7 @@ class Formula(Source):
         return _ONE_ARGUMENT[key](*values) if key in _ONE_ARGUMENT else limits.apply(FUNCTIONS[key], *values)
 
     def _choice(self, test: Tree, first: Tree, second: Tree) -> sp.Expr:
-        with limits.recording() as operations:
-            condition = as_condition(self._build(test))
-        limits.record(*definedness.lost_in(operations, condition))
-        cases = (self._guarded(first), condition), (self._guarded(second), sp.true)
+        cases = (self._guarded(first), self._test(test)), (self._guarded(second), sp.true)
         return definedness.reused(definedness.switch(*cases))
 
     def _chain(self, first: Tree, *rest: Any) -> sp.Basic:
@@ -148,7 +148,7 @@ class Formula(Source):
         """Operands at one level, joined either all by arithmetic or all by & or |."""
         logical = [operator.type == kind for operator in items[1::2]]
         if all(logical):
-            return junction(*(as_condition(self._build(tree)) for tree in items[::2]))
+            return limits.joined(junction, map(self._test, items[::2]))
         if any(logical):
             raise self.error(
                 "XPPAUT mixes & and | with arithmetic in an unusual order. Put each comparison in brackets."

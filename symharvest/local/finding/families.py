@@ -10,7 +10,18 @@ from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import implies, is_impossible
 from symharvest.algebra.exact.ratio import Ratio, to_rational
 from symharvest.algebra.signs.conversion import restrict, restrict_formula, to_ratio
-from symharvest.algebra.signs.formula import TRUE, Formula, all_of, negative, nonnegative, nonzero, positive, zero
+from symharvest.algebra.signs.formula import (
+    TRUE,
+    ZERO,
+    Atom,
+    Formula,
+    all_of,
+    negative,
+    nonnegative,
+    nonzero,
+    positive,
+    zero,
+)
 from symharvest.algebra.signs.inspection import Known
 from symharvest.algebra.solving.triangular import Component, decompose
 from symharvest.derivation.blocks import step
@@ -38,7 +49,9 @@ def equilibrium_families(model: Model) -> Iterator[Finding]:
             ]
         else:
             families = []
-            for component in decompose(piece.field, piece.variables, context):
+            equations = [p.factors[0] for p in piece.region.conjuncts if isinstance(p, Atom) and p.signs == ZERO]
+            walls = [equation for equation in equations if equation in piece.switches]  # as in if(x == a, 0, 1)
+            for component in decompose([*piece.field, *walls], piece.variables, context):
                 inside = replace(component, condition=component.condition & piece.region)
                 if is_impossible(inside.formula):
                     continue

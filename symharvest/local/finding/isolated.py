@@ -6,14 +6,16 @@ from dataclasses import replace
 import sympy as sp
 
 from symharvest.algebra.deciding.decision import NORMAL, is_impossible
-from symharvest.algebra.exact.evaluation import Number, Point, Undefined, as_expression, evaluate
-from symharvest.algebra.signs.formula import FALSE, TRUE
+from symharvest.algebra.exact.evaluation import Number, Point, Undefined, as_expression, evaluate, sign
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, nonzero
+from symharvest.algebra.solving.triangular import Component
 from symharvest.derivation.blocks import Equation, step
 from symharvest.derivation.result import ByName
 from symharvest.local import labels
 from symharvest.local.equilibrium_results import ON_SWITCHING_LINE, Equilibrium, Finding, invariants
 from symharvest.local.finding.continua import continuum, lies_on
-from symharvest.local.finding.locating import solve_piece
+from symharvest.local.finding.locating import exact_solutions, solve_piece
 from symharvest.local.normal_forms.classification import classify
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.local.normal_forms.spectrum import Spectrum
@@ -27,7 +29,10 @@ def isolated_equilibria(model: Model) -> Iterator[Finding]:
     for piece in model.pieces:
         solutions = solve_piece(model, piece, domain)
         context = domain & piece.defined & piece.region
-        lines = [c for c in solutions.continua if not is_impossible(c.formula & context, NORMAL)]
+        points = list(solutions.points)
+        lines = list(dict.fromkeys(_true_continua(piece, piece.field, solutions.continua, context, points)))
+        if not is_impossible(domain & piece.unmodelled):
+            yield Finding("gap", step("A power whose exponent may be whole is taken only at a positive base."))
         for component in lines:
             yield from continuum(model, piece, replace(component, condition=component.condition & context))
         if solutions.unresolved:
@@ -38,19 +43,40 @@ def isolated_equilibria(model: Model) -> Iterator[Finding]:
                     "one box" if solutions.unresolved == 1 else f"{solutions.unresolved} boxes",
                 ),
             )
-        for point in solutions.points:
+        for point in points:
             bare = Equilibrium(ByName({v: as_expression(point[v]) for v in piece.variables}), region=piece.description)
             if piece.region.at(point) is FALSE:
                 if piece.defined.at(point) is TRUE and piece.closure.at(point) is FALSE:
                     yield Finding("virtual", replace(bare, type="virtual"))
             elif piece.defined.at(point) is FALSE:
                 yield Finding("pole", replace(bare, type="pole"))
+            elif piece.defined.at(point) is not TRUE:
+                yield Finding("gap", step("Whether {} is an equilibrium or a pole could not be told.", bare.point))
             elif any(lies_on(component, point) for component in lines):
                 yield Finding("equilibrium", replace(bare, type="non-isolated"))
             else:
                 if domain.at(point) is not TRUE:
                     yield Finding("gap", step("Whether {} lies in the domain could not be told.", bare.point))
                 yield Finding("equilibrium", _described(piece, point, bare))
+
+
+def _true_continua(
+    piece: Piece, equations: Sequence[Ratio], continua: list[Component], context: Formula, points: list[Point]
+) -> Iterator[Component]:
+    """One that meets the context only on its walls is solved again on each wall. What is isolated joins `points`."""
+    for component in continua:
+        if is_impossible(inside := component.formula & context, NORMAL):
+            continue
+        walls = [p for p in context.polynomials if not is_impossible(component.formula & nonzero(p), NORMAL)]
+        if {*walls} & {*equations} or not is_impossible(inside & all_of(map(nonzero, walls)), NORMAL):
+            yield component
+            continue
+        for wall in walls:
+            found = exact_solutions([*equations, wall], piece.variables, inside)
+            for point in found.points:
+                if all(any(sign(point[v] - other[v]) for v in piece.variables) for other in points):
+                    points.append(point)
+            yield from _true_continua(piece, [*equations, wall], found.continua, context, points)
 
 
 def _jet(piece: Piece, point: Point) -> Jet:

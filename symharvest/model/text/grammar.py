@@ -19,7 +19,7 @@ from sympy.logic.boolalg import Boolean
 from symharvest.algebra.exact.evaluation import TRANSCENDENTAL
 from symharvest.errors import InputError, InputWarning
 from symharvest.model import definedness, limits
-from symharvest.model.relations import Approx, Guarded, plain_condition
+from symharvest.model.relations import Approx, plain_condition
 from symharvest.model.text.decimals import warn_of_cancellation
 from symharvest.model.text.spelling import GREEK, canonical_name, suggestion
 from symharvest.model.text.syntax import TERMINALS, Source, start_of
@@ -204,7 +204,7 @@ class _Builder(Source):
 
     def _name(self, token: Token) -> sp.Basic:
         name, words = canonical_name(token), self.vocabulary
-        if name in words.definitions:
+        if name in words.definitions or definedness.is_quantity(words.names.get(name)):
             limits.record(words.names[name])
         if name in words.names:
             return words.names[name]
@@ -233,13 +233,13 @@ class _Builder(Source):
             )
             raise self.error(f"'{name}' takes {count}. Check the commas.", token.start_pos)
         read = [canonical_name(str(a.children[0])) if a.data == "name" else self._build(a) for a in arguments]
-        return self._limited(self.vocabulary.words[name], *read)
+        used = self._limited(self.vocabulary.words[name], *read)
+        if definedness.is_quantity(used):
+            limits.record(used)
+        return used
 
     def _if(self, test: Tree, first: Tree, second: Tree) -> sp.Expr:
         condition = self.condition(test)
-        for guarded in condition.atoms(Guarded):  # what cancels in the test is required of the whole switch
-            limits.record(*guarded.args[1:])
-        condition = condition.replace(Guarded, lambda inner, *_: inner)
         if condition.has(Approx):
             raise self.error("'~=' cannot choose a branch. Use < or >.", start_of(test))
         signed = [
@@ -252,7 +252,8 @@ class _Builder(Source):
             )
         branches = (definedness.read(partial(self.value, tree)) for tree in (first, second))
         cases = zip(branches, (plain_condition(condition), sp.true), strict=True)
-        return definedness.reused(self._limited(definedness.switch, *cases))
+        names = [self.vocabulary.names[name] for name in self.vocabulary.definitions]
+        return definedness.reused(self._limited(partial(definedness.switch, names=names), *cases))
 
     def _limited(self, function: Callable[..., sp.Basic], *arguments: Any) -> sp.Basic:
         try:
@@ -319,7 +320,7 @@ class _Builder(Source):
             self._relation(items[2 * i + 1], *sides[i : i + 2], items[2 * i], items[2 * i + 2])
             for i in range(len(sides) - 1)
         ]
-        return definedness.guarded_condition(sp.And(*links), definedness.lost_in(operations, *sides))
+        return definedness.guarded_condition(limits.joined(sp.And, links), definedness.lost_in(operations, *sides))
 
     def _relation(self, operator: Token, left: sp.Expr, right: sp.Expr, *trees: Tree) -> sp.Basic:
         if operator != "~=":
@@ -334,7 +335,7 @@ class _Builder(Source):
         return sp.Not(self.condition(operand), evaluate=False)
 
     def _both(self, *parts: Tree) -> sp.Basic:
-        return definedness.joined(sp.And, map(self.condition, parts))
+        return limits.joined(sp.And, map(self.condition, parts))
 
     def _either(self, *parts: Tree) -> sp.Basic:
-        return definedness.joined(sp.Or, map(self.condition, parts))
+        return limits.joined(sp.Or, map(self.condition, parts))
