@@ -26,6 +26,7 @@ from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import GLOBAL_WORDS, Predicate, words_in
 from symharvest.local.finding.faces import split
 from symharvest.model.assumptions import selected_states, state_domain
+from symharvest.model.definedness import requirements
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import conjuncts
 
@@ -162,9 +163,8 @@ def _specialised(case: Case) -> Iterator[Case]:
                 else reader.read(part).possibly()
             )
         elif isinstance(part, Predicate) or part.is_Relational:
-            formula &= all_of(
-                reader.where_smooth(partial(reader.prerequisite, used)).possibly() for used in words_in(part)
-            )
+            needed = [used for used in words_in(part) if used is part or used in requirements(part)]
+            formula &= all_of(reader.where_smooth(partial(reader.prerequisite, used)).possibly() for used in needed)
     nested = (
         *reader.piece.applications,
         *formula.generators,

@@ -60,10 +60,14 @@ def holds_on_cycle(formula: Formula, model: Model, cycle: Any) -> bool:
     points, steps, scale = cycle.points, np.diff(cycle.times), np.ptp(cycle.points, axis=1)
     logged = _logged(model)
 
+    def reach(values: Any) -> Any:
+        """How far they may move between each mesh point and its neighbours."""
+        slopes = np.abs(np.diff(values)) / steps
+        return np.maximum(slopes, np.roll(slopes, 1)) * np.maximum(steps, np.roll(steps, 1))
+
     def kept_sign(polynomial: Ratio) -> int:
-        slopes = np.abs(np.diff(_values(polynomial, model, points))) / steps
-        reach = np.maximum(slopes, np.roll(slopes, 1)) * np.maximum(steps, np.roll(steps, 1))
-        return _kept_sign(polynomial, model, points[:, :-1], scale, 0 if polynomial in logged else reach)
+        margin = 0 if polynomial in logged else reach(_values(polynomial, model, points))
+        return _kept_sign(polynomial, model, points[:, :-1], scale, margin)
 
     if not holds(formula, model, points).all():
         return False
@@ -74,8 +78,8 @@ def holds_on_cycle(formula: Formula, model: Model, cycle: Any) -> bool:
         and all(map(kept_sign, differentiable(polynomial, model.variables).polynomials))
     ]
     for variable, row, width in zip(model.variables, points, scale, strict=True):
-        slack = width / 50 + np.abs(np.diff(row)).max() + ERROR * np.abs(row).max()
-        low, high = (Ratio.number(rounded(end, 8)) for end in (row.min() - slack, row.max() + slack))
+        slack = reach(row) + ERROR * (width + np.abs(row).max())
+        low, high = (Ratio.number(rounded(end, 8)) for end in ((row[:-1] - slack).min(), (row[:-1] + slack).max()))
         known += [positive(Ratio.generator(variable) - low), positive(high - Ratio.generator(variable))]
     return is_impossible(all_of(known) & ~formula, NORMAL)
 

@@ -149,7 +149,7 @@ def test_only_an_orbit_that_starts_as_given_refutes():
 
 
 def quick_verdict(equations, options, **claim):
-    """For a search that would use up any budget. Each wrong answer that is excluded here comes with the first sample."""
+    """For a search that would use up any budget. A wrong answer here would come with the first sample."""
     found = sh.check(sh.Claim(sh.Model(equations, **options), **claim), budget=6)
     assert "internal error" not in found.reason
     return found.verdict
@@ -189,8 +189,8 @@ SWITCHES = [
     ("if(1/x > h or 2/x <= 2*h, -x, 1)", False),
     ("if(x >= 0 and h/x > 1, 1, -x)", False),
     ("if(if(1/x > 1, 1, 2) > 3 + h, 1, -x)", False),
-    ("if(F > h, -x, -x); F = 1/x", False),
-    ("if(x > 0 and F > h, -x, -x); F = 1/x", True),
+    ("if(F > 0, -x, -x) + h; F = 1/x", False),
+    ("if(x > 0 and F > 0, -x, -x) + h; F = 1/x", True),
 ]
 
 

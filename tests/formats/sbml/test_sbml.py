@@ -3,6 +3,7 @@ import sympy as sp
 
 from symharvest.errors import InputError
 from symharvest.formats.model_files import read_model
+from symharvest.local.equilibria import equilibria
 
 libsbml = pytest.importorskip("libsbml")
 A, B, S, cell, k, k_r1, k_r2, p, q, z = sp.symbols("A B S cell k k_r1 k_r2 p q z")
@@ -69,6 +70,24 @@ def test_amounts_and_catalysts(sbml):
     sbml.reaction("r1", {"A": 1, "B": 1}, {"B": 1}, "k*A*B")
     model = sbml.read()
     assert model.equations == {A: -k * A * B} and model.initial == {A: 6} and model.values[B] == 2
+
+
+@pytest.mark.parametrize(
+    ("made_by", "lost_by", "rests"),
+    [
+        ("A^2/A", "A^3/A", False),
+        ("1/A", "1/A + A", False),
+        ("0", "A*log(A + 1, A + 1)", False),  # the base is 1
+        ("0", "piecewise(A, A <= 0, 1, A^2/A > 1, 2)", True),
+        ("0", "piecewise(1, A > 0 && A^2/A > 1, A)", True),
+        ("0", "piecewise(A, 1/A > 1 || 1/A <= 1, 1)", False),
+    ],
+)
+def test_zero_is_an_equilibrium_only_where_every_law_has_a_value(sbml, made_by, lost_by, rests):
+    sbml.model.getSpecies("A").setHasOnlySubstanceUnits(True)
+    sbml.reaction("r1", {}, {"A": 1}, made_by)
+    sbml.reaction("r2", {"A": 1}, {}, lost_by)
+    assert ((0,) in [equilibrium.point for equilibrium in equilibria(sbml.read())]) == rests
 
 
 def test_a_growing_compartment_dilutes(sbml):

@@ -5,6 +5,9 @@ import numpy as np
 import pytest
 import sympy as sp
 
+from symharvest.algebra.exact.numbers import Algebraic
+from symharvest.algebra.signs.conversion import to_formula
+from symharvest.algebra.signs.formula import FALSE, TRUE, UNDEFINED
 from symharvest.errors import InputError, InputWarning
 from symharvest.model.arguments import parse_range
 from symharvest.model.model import Model
@@ -134,9 +137,15 @@ def test_equal_to_the_digits_written():
     assert [bool(bounds.subs(x, R(n, 1000))) for n in (154, 156, 164, 166)] == [False, True, True, False]
 
 
-@pytest.mark.parametrize("text", ["x/x == 1", "sqrt(x)^2 == x", "sin(asin(x)) == x", "1/x < 0 or 1/x >= 0"])
+@pytest.mark.parametrize("text", ["x/x == 1", "sqrt(x)^2 == x", "sin(asin(x)) == x"])
 def test_a_cancelled_term_still_has_to_be_defined(text):
     assert isinstance(parse_condition(text, CLOSED), Guarded)
+
+
+@pytest.mark.parametrize(("word", "truth"), [("or", TRUE), ("and", FALSE)])
+def test_complementary_relations_still_have_to_be_defined(word, truth):
+    formula = to_formula(parse_condition(f"1/x < 0 {word} 1/x >= 0", CLOSED))
+    assert [formula.at({x: Algebraic.of(n)}) for n in (-1, 0, 1)] == [truth, UNDEFINED, truth]
 
 
 def test_a_closed_vocabulary_suggests_a_name():
