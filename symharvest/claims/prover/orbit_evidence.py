@@ -37,11 +37,11 @@ def by_orbits(instance: Instance, predicate: Predicate, starts: Formula) -> Find
     name, model = predicate.word, instance.model
     if name == "invariant":
         return Finding(UNKNOWN)
-    region = domain_interior(model) & (region_of(predicate) & (starts if name == "no_cycles" else TRUE)).strict()
+    region = domain_interior(model) & region_of(predicate) & (starts if name == "no_cycles" else TRUE)
     if name in ("no_cycles", "globally_stable") and (found := _cycle(_around(instance), model, region, starts)):
         return found
     center = [float(instance.point[variable]) for variable in model.variables]
-    orbits = _sample_orbits(model, center, region & starts)
+    orbits = _sample_orbits(model, center, region.strict() & starts)
     if name == "no_cycles":
         return _about_cycles(model, orbits, region, starts)
     rivals = [] if name == "bounded" else list(rival_attractors(instance, name))
