@@ -68,7 +68,7 @@ def load_claims(source: Source) -> Claims:
 
 @overload
 def check(
-    claims: Claim, *, budget: float = ..., jobs: int | None = ..., executor: Executor | None = ...
+    claims: Claim, *, budget: float = ..., jobs: int | None = ..., executor: Executor | None = ..., proofs: bool = ...
 ) -> Verdict: ...
 @overload
 def check(
@@ -77,19 +77,26 @@ def check(
     budget: float = ...,
     jobs: int | None = ...,
     executor: Executor | None = ...,
+    proofs: bool = ...,
 ) -> Verdicts: ...
 def check(
-    claims: Any, *, budget: float = DEFAULT_BUDGET, jobs: int | None = None, executor: Executor | None = None
+    claims: Any,
+    *,
+    budget: float = DEFAULT_BUDGET,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    proofs: bool = True,
 ) -> Any:
     """The verdict on one claim; or the verdicts on a file, a paper, or a list of any of these.
 
     Each claim has `budget` seconds. `jobs` local processes work at once, one for each core by default, unless a
-    `concurrent.futures` executor is given.
+    `concurrent.futures` executor is given. Without `proofs`, the verdicts are the same and come sooner, but no proof
+    is written out, and `solver` says only whether z3 was asked.
     """
     from symharvest.claims.claim import Claim
 
     is_single = isinstance(claims, str | os.PathLike) or not isinstance(claims, Iterable)
-    verdicts = check_listed(list_claims([claims] if is_single else claims), budget, jobs, executor)
+    verdicts = check_listed(list_claims([claims] if is_single else claims), budget, jobs, executor, proofs)
     return verdicts[0] if isinstance(claims, Claim) else verdicts
 
 
@@ -111,12 +118,12 @@ def list_claims(items: Iterable[Any]) -> list[tuple[Claim, str]]:
 
 
 def check_listed(
-    listed: list[tuple[Claim, str]], budget: float, jobs: int | None, executor: Executor | None
+    listed: list[tuple[Claim, str]], budget: float, jobs: int | None, executor: Executor | None, proofs: bool = True
 ) -> Verdicts:
     from symharvest.claims.batches import check_claims
     from symharvest.claims.verdict import Verdicts
 
-    verdicts = check_claims([claim for claim, _ in listed], budget, jobs, executor)
+    verdicts = check_claims([claim for claim, _ in listed], budget, jobs, executor, proofs)
     names = {built_in_model(name): name for name in MODELS} if not all(file for _, file in listed) else {}
     pairs = zip(verdicts, listed, strict=True)
     return Verdicts(

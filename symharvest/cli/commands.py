@@ -1,8 +1,10 @@
 """The commands. Each imports what it needs when it runs, so that --help does not wait for SymPy."""
 
 import json
+import sys
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -63,6 +65,9 @@ def check(
     jobs: Annotated[int | None, Option(metavar="N", help="Processes at once; by default one for each core.")] = None,
     strict: Annotated[bool, Option("--strict", help="Exit with status 1 unless every claim is proved.")] = False,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")] = None,
+    obligations: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Write each formula that rests on z3 alone there, as SMT-LIB.")
+    ] = None,
     *,
     changes: "Changes",
     budget: Budget = BUDGET,
@@ -71,12 +76,18 @@ def check(
     """Give a verdict on each claim, and say which theorems stand."""
     from symharvest.cli.inputs import chosen_claims, cluster_executor
     from symharvest.output.findings import Findings
+    from symharvest.output.obligations import make_folder, write_obligations
     from symharvest.papers.catalogue import PAPERS
     from symharvest.sources import check_listed, list_claims
 
     listed = [(changes.claim(c), file) for c, file in chosen_claims(list_claims(sources or PAPERS), claim or [])]
+    if obligations:
+        make_folder(obligations)
     with cluster_executor(scheduler) as executor:
-        verdicts = _computed(check_listed, listed, budget, jobs, executor)
+        verdicts = _computed(check_listed, listed, budget, jobs, executor, bool(claim or as_json or obligations))
+    if obligations:
+        count = write_obligations(verdicts, obligations)
+        print(f"Wrote {count} formula{'s' * (count != 1)} to {obligations}", file=sys.stderr)
     _print(Findings(verdicts, sources or PAPERS, every_row, selection=bool(claim)), "findings", as_json)
     if strict and not verdicts:
         raise typer.Exit(1)

@@ -64,7 +64,7 @@ class Request:
         if source in MODELS:  # a paper may have several models
             source = next(paper for paper in PAPERS if source.startswith(paper))
         claim, file = chosen_claims(list_claims([source]), [str(self.claim)])[0]
-        return check_listed([(changes.claim(claim).replace(), file)], budget, None, None)[0]
+        return check_listed([(changes.claim(claim).replace(), file)], budget, None, None, proofs=False)[0]
 
 
 def _read_start(text: str) -> Any:

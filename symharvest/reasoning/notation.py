@@ -1,6 +1,6 @@
 """The names that a proof works in, and what each stands for."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from graphlib import TopologicalSorter
 
@@ -24,20 +24,32 @@ def length(value: Ratio) -> int:
     return sum(sum(1 + sum(map(bool, m)) for m in factor.top.monoms()) - 1 for factor, _ in value.factors()[1])
 
 
+def partial_fractions(value: Ratio) -> Iterator[tuple[Ratio, list[Ratio]]]:
+    """Ways to write it as a polynomial over a monomial plus simple fractions, in a symbol that each pole is linear in."""
+    poles = [(factor, -power) for factor, power in value.factors()[1] if power < 0 and len(factor) > 1]
+    if not poles:
+        yield value, []
+    for symbol in poles[0][0].degrees if poles else ():
+        if all(factor.degree(symbol) == 1 for factor, _ in poles):
+            rest, parts = value, []
+            for factor, highest in poles:
+                for power in range(highest, 0, -1):
+                    parts.append((rest * factor**power).modulo(factor, symbol) / factor**power)
+                    rest -= parts[-1]
+            if len(rest.denominator) == 1:
+                yield rest, [part for part in parts if not part.is_zero]
+
+
 def plainly(value: Ratio) -> sp.Expr:
-    """Factored, or as a sum of simple terms and one proper fraction, whichever is shorter."""
+    """Factored, or as a sum of simple terms and fractions, whichever is shorter."""
 
     def termwise(part: Ratio) -> sp.Expr:
         below = part.denominator.expanded()
         return sp.Add(*(term / below for term in sp.Add.make_args(part.numerator.expanded())))
 
-    options, below = [tidy(value)], value.denominator
-    if len(value) <= 60 and sum(len(factor) > 1 for factor in value.irreducibles()) == 1:
-        options += [termwise(value)] if len(below) == 1 else []
-        for symbol in below.degrees if len(below) > 1 else ():
-            proper = value.numerator.modulo(below, symbol) / below
-            if len((value - proper).denominator) == 1 and len(proper) < len(value):
-                options.append(termwise(value - proper) + tidy(proper))
+    options = [tidy(value)]
+    if len(value) <= 200 and sum(len(factor) > 1 for factor in value.irreducibles()) == 1:
+        options += [sp.Add(termwise(whole), *map(tidy, parts)) for whole, parts in partial_fractions(value)]
     return min(options, key=written_length)
 
 

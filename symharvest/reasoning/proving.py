@@ -113,10 +113,11 @@ def with_equations_solved(context: Context, wording: Wording, written: Written) 
 
 
 def with_states_solved(context: Context, wording: Wording, written: Written, longest: int) -> tuple[Context, Wording]:
-    """The same, if the equations give states alone, in so few terms."""
-    if all(fact.signs != ZERO for fact in context.facts):
+    """The same, if the equations of this case give states alone, in so few terms."""
+    facts = tuple(fact for fact in context.facts if fact.signs != ZERO or getattr(fact, "source", "") == "case")
+    if all(fact.signs != ZERO for fact in facts):
         return context, wording
-    reasoner = Reasoner(with_functions(context, ALWAYS), ALWAYS, Effort(EFFORT))
+    reasoner = Reasoner(with_functions(replace(context, facts=facts), ALWAYS), ALWAYS, Effort(EFFORT))
     using = reasoner.desk.solvings[0]
     is_simple = _size(using) <= longest and all(solved.variable in context.states for solved in using)
     return _with_solved(context, reasoner, using, wording, written) if is_simple else (context, wording)

@@ -25,7 +25,8 @@ from symharvest.claims.meaning.reader import needs_derivatives, needs_normal_for
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import GLOBAL_WORDS, Predicate, words_in
 from symharvest.local.finding.faces import split
-from symharvest.model.assumptions import selected_states, state_domain, unmodelled
+from symharvest.model.assumptions import selected_states, state_domain
+from symharvest.model.definedness import requirements
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import conjuncts
 
@@ -112,7 +113,7 @@ def _unmodelled(subject: Subject) -> Iterator[Case]:
     claim, model = subject.claim, subject.model
     if not subject.uses_field:
         return
-    place = unmodelled(model)
+    place = restrict_formula(any_of(piece.unmodelled for piece in subject.pieces), subject.late_values)
     if claim.point:
         place = restrict_formula(place, subject.point) | subject.point_is_unmodelled
     else:
@@ -162,9 +163,8 @@ def _specialised(case: Case) -> Iterator[Case]:
                 else reader.read(part).possibly()
             )
         elif isinstance(part, Predicate) or part.is_Relational:
-            formula &= all_of(
-                reader.where_smooth(partial(reader.prerequisite, used)).possibly() for used in words_in(part)
-            )
+            needed = [used for used in words_in(part) if used is part or used in requirements(part)]
+            formula &= all_of(reader.where_smooth(partial(reader.prerequisite, used)).possibly() for used in needed)
     nested = (
         *reader.piece.applications,
         *formula.generators,

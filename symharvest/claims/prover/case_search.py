@@ -16,7 +16,6 @@ from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import is_global
 from symharvest.derivation.blocks import Step, Text, step, text
 from symharvest.derivation.result import ByName
-from symharvest.dynamics.checker.verification import Proof
 from symharvest.errors import InputError
 
 MOST_THIN_SETS = 16
@@ -32,7 +31,7 @@ class Search:
         for case in cases_of(self.subject):
             (self.dropped if self.is_empty(case.given.possibly(), QUICK) else self.cases).append(case)
         self.open = list(self.cases)
-        self.witness_proofs: list[Proof] = []  # of global words at the witness
+        self.witness: PointReader | None = None
 
     def summary(self, verdict: Verdict) -> Text:
         """The reason in one sentence, for a verdict with no witness."""
@@ -82,7 +81,7 @@ class Search:
                         yield from [reader] if reader.hypotheses() is TRUE else ()
 
     def witnessed(self, verdict: str, explanation: Text, reader: PointReader) -> Verdict:
-        self.witness_proofs = reader.proofs
+        self.witness = reader
         evidence = list(dict.fromkeys(reader.evidence))
         checked = step("The witness was checked again by substitution into the original equations.")
         steps = (*evidence * (len(evidence) > 1), checked)  # a single step is already in the explanation

@@ -22,7 +22,7 @@ from symharvest.claims.prover.there_is import ExampleSearch
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import l1
-from symharvest.derivation.blocks import Equation, Step, Text, equations, listed, text
+from symharvest.derivation.blocks import Equation, Text, equations, listed, text
 from symharvest.dynamics.checker.verification import Proof
 
 SAMPLES, FEWEST_SAMPLES = 200, 10
@@ -32,8 +32,7 @@ class Prover(Search):
     def __init__(self, claim: Claim) -> None:
         super().__init__(claim)
         self.blocked: list[Case] = []  # neither provable nor refutable through their formulas
-        self.steps: list[Step] = []  # of the cases that were settled point by point
-        self.enumerated: list[Case] = []
+        self.enumerated: dict[int, list[PointReader]] = {}  # the cases that were settled point by point, by identity
         self.proofs: list[Proof] = []
         self.counterexample: PointReader | None = None
 
@@ -70,8 +69,7 @@ class Prover(Search):
                 return self._refuted(reader)
             if all(reader.conclusion() is TRUE and not reader.is_numerical for reader in points):
                 self.open.remove(case)
-                self.enumerated.append(case)
-                self.steps += proof_steps.enumeration_steps(points)
+                self.enumerated[id(case)] = points
                 return None
         doubt = self.decide(doubt_of(case), rounds)
         if doubt.satisfiable is False:
@@ -126,9 +124,9 @@ class Prover(Search):
         example.further = None
         if example.conclusion() is FALSE:
             raise AssertionError(f"a proof contradicts substitution at {example.witness()}")
-        doubts = [doubt_of(case) for case in self.cases if case not in self.enumerated]
+        doubts = [doubt_of(case) for case in self.cases if id(case) not in self.enumerated]
         by_solver = self.by_solver([*doubts, *(case.given.possibly() for case in self.dropped)])
-        steps = (*self.steps, *(item for proof in self.proofs for item in proof.steps), *by_solver)
+        steps = (*(item for proof in self.proofs for item in proof.steps), *by_solver)
         proved = Verdict(self.claim, "proved", (), steps=tuple(dict.fromkeys(steps)))
         return replace(proved, explanation=self.summary(proved))
 

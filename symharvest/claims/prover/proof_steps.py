@@ -4,30 +4,43 @@ import math
 
 import sympy as sp
 
-from symharvest.algebra.exact.evaluation import as_expression, as_float, evaluate
-from symharvest.algebra.signs.formula import FALSE
+from symharvest.algebra.exact.evaluation import Undefined, as_expression, as_float, evaluate
+from symharvest.algebra.signs.formula import FALSE, TRUE
+from symharvest.claims.meaning.reader import needs_derivatives
 from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import Predicate, Quantity, det, is_global, l1, trace
 from symharvest.derivation.blocks import Equation, Rate, Step, Text, equations, listed, step, text
+from symharvest.local import labels
 from symharvest.model.relations import Approx, Guarded, conjuncts
 
 
 def enumeration_steps(points: list[PointReader]) -> list[Step]:
-    steps = []
+    opening = "Exact root isolation shows that the hypotheses hold at {} only."
+    steps = [step(opening, "one point" if len(points) == 1 else f"{len(points)} points")]
     for reader in points:
-        free = {name: value for name, value in reader.witness().items() if name not in reader.subject.claim.set}
-        facts = [
-            fact for fact in conclusion_values(reader) if not (isinstance(fact[0], Equation) and fact[0].left in free)
-        ]
-        steps.append(
-            step(
-                "The claim holds at {}{}.",
-                listed(equations(free), ", "),
-                text(", where {}", listed(facts)) if facts else "",
-            )
-        )
+        subject = reader.subject
+        idle = (*subject.claim.set, *(() if subject.claim.speaks_of_states else subject.model.variables))
+        free = {name: value for name, value in reader.witness().items() if name not in idle}
+        if len(points) == 1 and (not free or subject.claim.point):
+            steps = []
+        steps += [step("Take {}.", listed(equations(free)))] if free else []
+        steps += linearisation_at(reader)
+        facts = [f for f in conclusion_values(reader) if not (isinstance(f[0], Equation) and f[0].left in free)]
+        steps += [step("Then {}, which meets the claim.", listed(facts)) if facts else step("This meets the claim.")]
         steps += reader.evidence
-    return [*steps, step("Exact root isolation shows that the hypotheses hold nowhere else.")] if steps else []
+    return steps
+
+
+def linearisation_at(reader: PointReader) -> list[Step]:
+    """The Jacobian, if the claim turns on it."""
+    claim = reader.subject.claim
+    if not needs_derivatives(*claim.hypotheses, claim.conclusion) or reader.smooth is not TRUE:
+        return []
+    try:
+        matrix = sp.ImmutableMatrix([list(map(as_expression, row)) for row in reader.jet.jacobian])
+    except Undefined:
+        return []
+    return [step("The Jacobian at this point is", show=[Equation(labels.JACOBIAN, matrix)])]
 
 
 def conclusion_values(reader: PointReader) -> list[Text]:

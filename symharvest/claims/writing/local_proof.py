@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import compress, product
+from math import prod
 
 import sympy as sp
 
@@ -13,13 +14,13 @@ from symharvest.claims.meaning.reader import needs_derivatives, needs_normal_for
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import is_global, words_in
 from symharvest.claims.writing.counts import CountProof
-from symharvest.claims.writing.local_words import LocalWords
+from symharvest.claims.writing.local_words import LocalWords, terms_of
 from symharvest.claims.writing.premises import conventions, needs, numbers, relations_of
-from symharvest.derivation.blocks import Equation, Text, step, text
+from symharvest.derivation.blocks import Equation, Text, step
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import conjuncts
-from symharvest.reasoning.notation import Notation, plainly
+from symharvest.reasoning.notation import Notation, plainly, written_length
 from symharvest.reasoning.proving import Written, at_a_glance, with_equations_solved
 from symharvest.reasoning.search.logic import Context
 from symharvest.reasoning.statements import (
@@ -31,9 +32,11 @@ from symharvest.reasoning.statements import (
     of_condition,
     of_formula,
     signs_in,
-    some,
 )
 from symharvest.reasoning.wording import Wording, said, stating
+
+# What is assumed, the states that are zero, the vanishing factor of each rate, and the equations that those give
+Face = tuple[Context, list[sp.Symbol], list[Ratio | None], Statement]
 
 
 def _has_count(condition: sp.Basic) -> bool:
@@ -68,9 +71,10 @@ class LocalProof:
             domain = selected_states(model, "interior") if claim.at == "interior" else state_domain(model)
             context = context.assuming(of_formula(domain), "convention")
         context, wording = self._given(context, self.hypotheses)
-        if self.conclusions is not None:
-            sides = [side for part in self.conclusions for side in relations_of([part])]
-            context = self._aside(context, needs(self.subject, [*(claim.at if claim.point else ()), *sides]), wording)
+        if self.conclusions is not None and isinstance(claim.at, tuple):
+            if self.subject.point_may_divide_by_zero:
+                self.written.say(step("The point is meant only where its denominators are not zero."))
+            context = self._aside(context, needs(self.subject, claim.at), wording)
         if self.subject.uses_field:
             self._by_pieces(context, wording)
         else:
@@ -131,64 +135,64 @@ class LocalProof:
         if self.claim.point:
             self._at_a_named_point(context, wording, piece)
             return
-        context = context.assuming(of_formula(piece.defined), "convention")
+        context = context.assuming(of_formula(piece.defined), "defined")
         if self.claim.at is None:
             self._finish(context, wording, piece, [None] * len(piece.variables))
             return
         faces = list(self._faces(context, piece))
         if not faces:
-            self.written.say(step("No factor of some rate can vanish there, so there is no such equilibrium."))
-        for factors, equations in faces:
-            inner = wording.in_a_case()
+            self.written.say(step("Some rate has no factor that can vanish there, so there is no such equilibrium."))
+        for face, absent, factors, equations in faces:
+            conditions = every([*(Sign(state, ZERO) for state in absent), equations])
             if len(faces) > 1:
-                self._case(said(equations))
-            else:
-                opening = text("The equilibrium equations reduce to")
-                self.written.say(*stating(opening, [Equation(s.left, s.right) for s in signs_in(equations)]))
-            self._finish(self._on_the_face(context, factors, equations), inner, piece, factors)
+                self._case(said(conditions))
+            elif shown := [Equation(sign.left, sign.right) for sign in signs_in(conditions)]:
+                self.written.say(*stating(("The equilibrium equations reduce to",), shown))
+            self._finish(face.assuming(equations, "equation"), wording, piece, factors)
 
-    def _on_the_face(self, context: Context, factors: Sequence[Ratio | None], equations: Statement) -> Context:
-        absent = {next(iter(f.degrees)): Ratio.number(0) for f in factors if f and len(f) == 1}
-        absent = {state: zero for state, zero in absent.items() if state in self.subject.model.variables}
-        context = context.assuming(equations, "equation")
-        if self.claim.at == "boundary" and not absent:
-            context = context.assuming(some(Sign(v, ZERO) for v in self.subject.model.variables), "hypothesis")
-        return context
-
-    def _faces(self, context: Context, piece: Piece) -> Iterator[tuple[Sequence[Ratio | None], Statement]]:
-        def equation(factor: Ratio, rate: Ratio) -> Sign:
-            return Sign(_as_a_rate(factor, rate, piece, context.notation), ZERO)
-
-        options: list[list[tuple[Ratio | None, Statement]]] = [
-            [
-                (factor, equation(factor, rate))
-                for factor in rate.irreducibles()
-                if not at_a_glance(context, Sign(factor.expanded(), NONZERO), depth=1)
-            ]
-            if not rate.is_zero
-            else [(None, ALWAYS)]
-            for rate in piece.field
+    def _supports(self, context: Context, piece: Piece) -> Iterator[tuple[Context, list[sp.Symbol]]]:
+        """Each choice of the states that are zero, with the others assumed not to be."""
+        present = POSITIVE if self.subject.model.domain == "positive" else NONZERO
+        doubtful = [
+            state
+            for state, rate in zip(piece.variables, piece.field, strict=True)
+            if (self.claim.at == "boundary" or Ratio.generator(state) in rate.irreducibles())
+            and not at_a_glance(context, Sign(state, NONZERO), depth=1)
         ]
-        for choice in product(*options):
-            factors, equations = [factor for factor, _ in choice], every(statement for _, statement in choice)
-            is_inside = not any(f and len(f) == 1 for f in factors)
-            if self.claim.at == "boundary" and is_inside and self._has_axes(piece):
-                continue  # another choice has the state that is zero as its factor
-            yield factors, equations
+        for zeros in product((True, False), repeat=len(doubtful)):
+            absent = list(compress(doubtful, zeros))
+            if absent or self.claim.at != "boundary":
+                fixed = {**context.notation.fixed, **dict.fromkeys(absent, Ratio.number(0))}
+                others = every(Sign(state, present) for state in doubtful if state not in absent)
+                yield (
+                    context.assuming(others, "convention").in_notation(Notation(context.notation.definitions, fixed)),
+                    absent,
+                )
 
-    @staticmethod
-    def _has_axes(piece: Piece) -> bool:
-        return all(
-            Ratio.generator(v) in rate.irreducibles() for v, rate in zip(piece.variables, piece.field, strict=True)
-        )
+    def _faces(self, context: Context, piece: Piece) -> Iterator[Face]:
+        def options(face: Context, index: int) -> list[tuple[Ratio | None, Statement]]:
+            factors = piece.field[index].irreducibles()
+            values = {factor: face.notation.ratio(factor.expanded()) for factor in factors}
+            if idle := [factor for factor, value in values.items() if value.is_zero] or [None] * (
+                not factors and piece.field[index].is_zero
+            ):
+                return [(idle[0], ALWAYS)]
+            possible = (f for f in factors if not at_a_glance(face, Sign(values[f].expanded(), NONZERO), depth=1))
+            return [(factor, Sign(_as_a_rate(factor, index, piece, face.notation), ZERO)) for factor in possible]
+
+        for face, absent in self._supports(context, piece):
+            if absent and at_a_glance(face, NEVER):
+                continue  # such as a pole on that axis
+            for choice in product(*(options(face, index) for index in range(len(piece.field)))):
+                yield face, absent, [factor for factor, _ in choice], every(equation for _, equation in choice)
 
     def _at_a_named_point(self, context: Context, wording: Wording, piece: Piece) -> None:
         factors: list[Ratio | None] = []
         goals: list[Statement] = []
         if self.conclusions is not None:
             context = self._aside(context, [of_formula(piece.defined)], wording)
-        for rate in piece.field:
-            options = [(f, Sign(_as_a_rate(f, rate, piece, context.notation), ZERO)) for f in rate.irreducibles()]
+        for index, rate in enumerate(piece.field):
+            options = [(f, Sign(_as_a_rate(f, index, piece, context.notation), ZERO)) for f in rate.irreducibles()]
             whole = Sign(plainly(restrict(rate, context.notation.fixed)), ZERO)
             factor, goal = next(((f, goal) for f, goal in options if at_a_glance(context, goal)), (None, whole))
             factors.append(factor)
@@ -202,15 +206,14 @@ class LocalProof:
     def _finish(self, context: Context, wording: Wording, piece: Piece, factors: Sequence[Ratio | None]) -> None:
         if self.conclusions is not None and not self.conclusions:
             return
-        absent = {g: Ratio.number(0) for f in factors if f and len(f) == 1 for g in f.degrees if g in piece.variables}
-        fixed = {**absent, **context.notation.fixed}
-        context = context.in_notation(Notation(context.notation.definitions, fixed))
+        context = context.in_notation(context.notation.extended({}))  # the labels belong to this case alone
         wording = wording.in_a_case(context.notation)
-        if absent and at_a_glance(context, NEVER):
+        if isinstance(self.claim.at, str) and at_a_glance(context, NEVER):
             self.written.prove(context, NEVER, wording)
             return
+        context = self._aside(context, needs(self.subject, relations_of(self.conclusions or ())), wording)
         states = piece.variables if self.claim.at and self.is_smooth else ()
-        present = [v for v in states if v not in absent and at_a_glance(context, Sign(v, NONZERO), depth=1)]
+        present = [v for v in states if at_a_glance(context, Sign(v, NONZERO), depth=1)]
         words, worded = LocalWords(piece, factors, present, wording), [h for h in self.hypotheses if words_in(h)]
         linear = [words.statement(part, linear_part=True) for part in worded if _is_positive(part)]
         context = self._assumed(context, words, [part for part in worded if _is_positive(part)], linear)
@@ -255,14 +258,20 @@ def _aim(goal: Statement) -> list:
     return [step("It remains to show that {}.", said(goal))]
 
 
-def _as_a_rate(factor: Ratio, rate: Ratio, piece: Piece, notation: Notation) -> sp.Expr:
-    """The factor with the sign that it has in the rate, in the user's names."""
-    constant = rate.factors()[0]
-    own = factor * (1 if constant > 0 or len(factor) == 1 else -1)
-    for parameter_part in (f**-n for f, n in rate.factors()[1] if n < 0 and not f.symbols & {*piece.variables}):
-        own = own / parameter_part if len(factor) > 1 else own
-    own = restrict(own, notation.fixed)
-    value = notation.shortened(
-        own, [*piece.variables, *(g for v in piece.variables for g in notation.ratio(v).degrees)]
+def _as_a_rate(factor: Ratio, index: int, piece: Piece, notation: Notation) -> sp.Expr:
+    """A factor of a rate, in the user's names. The only sum among the factors is shown in the rate's own terms."""
+    rate, states = (
+        piece.field[index],
+        [*piece.variables, *(g for v in piece.variables for g in notation.ratio(v).degrees)],
     )
-    return sp.expand(value.expanded()) if len(value.denominator) == 1 else plainly(value)
+
+    def shown(part: Ratio) -> sp.Expr:
+        return plainly(notation.shortened(restrict(part, notation.fixed), states))
+
+    options = [shown(factor)]
+    if len(factor) > 1 and all(len(other) == 1 for other in rate.irreducibles() if other != factor):
+        common = prod((f**n for f, n in rate.factors()[1] if n > 0 and len(f) == 1), start=Ratio.number(1))
+        terms = [term / common for term in terms_of(piece, index)]
+        if dict(rate.factors()[1])[factor] == 1 and all(term.denominator.gcd(common).is_constant for term in terms):
+            options = [sp.Add(*map(shown, terms)), shown(rate / common), *options]
+    return min(options, key=written_length)

@@ -25,15 +25,31 @@ from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.local.normal_forms.takens import double_zeros, regularity
 from symharvest.model.pieces import Piece, along
 from symharvest.reasoning.notation import Notation, length, written_length
-from symharvest.reasoning.statements import ALWAYS, Sign, Statement, Unsupported, every, of_condition, of_formula
+from symharvest.reasoning.statements import ALWAYS, NEVER, Sign, Statement, Unsupported, every, of_condition, of_formula
 from symharvest.reasoning.wording import Wording, stating
 
-LONGEST_SHOWN = 60  # terms
+LONGEST_SHOWN, LONGEST_WORKED_ON = 60, 400  # terms
+
+
+class TooLong(Unsupported):
+    """A quantity has this many terms."""
 
 
 @lru_cache(maxsize=64)
 def _plain_jacobian(piece: Piece) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix(piece.rates).jacobian(piece.variables)
+
+
+def terms_of(piece: Piece, index: int) -> list[Ratio]:
+    """Of a rate, as the model writes them, with outer brackets multiplied out."""
+    summands = sp.Add.make_args(piece.rates[index])
+    return [
+        to_ratio(term)
+        for part in summands
+        for term in sp.Add.make_args(
+            sp.expand_mul(part, deep=False) if part.as_numer_denom()[1] == 1 or len(summands) == 1 else part
+        )
+    ]
 
 
 class LocalWords:
@@ -76,7 +92,7 @@ class LocalWords:
         """
         piece, factor = self.piece, self.vanishing[index]
         rate, state = piece.field[index], Ratio.generator(piece.variables[index])
-        terms = list(map(to_ratio, sp.Add.make_args(sp.expand_mul(piece.rates[index], deep=False))))
+        terms = terms_of(piece, index)
         forms = [(Ratio.number(1), [rate]), (Ratio.number(1), terms)]
         if factor is not None and len(factor) > 1:
             forms += [(rate / share, [share]) for share in dict.fromkeys([factor, factor / rate.denominator])]
@@ -166,6 +182,8 @@ class LocalWords:
             return of_formula(all_of(block.stable for block in self.blocks))
         if word == "unstable":
             return of_formula(any_of(block.unstable for block in self.blocks))
+        if word in ("focus", "hopf") and all(block.size == 1 for block in self.blocks):
+            return NEVER  # every eigenvalue is real
         if word in LINEAR_TYPES:
             return of_formula(getattr(self.spectrum, word))
         if word in ("hopf", "supercritical", "subcritical", "l1", "l2", "sigma"):
@@ -215,6 +233,8 @@ class LocalWords:
         point, label = HopfPoint(self.solved_jet), labels.COEFFICIENTS["re_c1"]
         self.asides.append(of_formula(point.valid))
         opening = "The first Lyapunov coefficient has the sign of the cubic coefficient of the normal form,"
+        if len(point.first) > LONGEST_WORKED_ON:
+            raise TooLong(len(point.first))
         self._introduce(opening, {label: self._tidied(point.first)})
         return label
 

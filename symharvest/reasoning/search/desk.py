@@ -151,8 +151,9 @@ class Desk(SignTable):
             terms = [self.term(part, True, glance) or self.term(part, False, glance) for part in parts]
             if all(terms) and is_one_sided(signs_of_sum(filter(None, terms)), strictly):
                 return self.lemma(value, *filter(None, terms))
-        term = self.term(value, strictly, depth)
-        return term and self.lemma(value, term)
+        is_sum_of_fractions = len(parts) > 2 and len(value.denominator) > 1 and depth > 0
+        term = (is_sum_of_fractions and self._in_a_frame(value, strictly, depth)) or self.term(value, strictly, depth)
+        return term and self.lemma(value, *flattened([term], ()))
 
     def _in_a_frame(self, value: Ratio, strictly: bool, depth: int, *, any_side: bool = False) -> Term | None:
         for frame in self.frames():
@@ -163,8 +164,9 @@ class Desk(SignTable):
             with suppress(ZeroDivisionError):
                 if len(image := frame.image(value)) > LARGEST_TO_FACTOR:
                     continue
-                if term := frame.term(image, strictly, depth, any_side=any_side):
-                    lemma = frame.lemma(value, *flattened([term], frame.using))
+                terms = frame.by_fractions(image, strictly, depth) if depth > 0 and not any_side else None
+                if terms or (terms := list(filter(None, [frame.term(image, strictly, depth, any_side=any_side)]))):
+                    lemma = frame.lemma(value, *flattened(terms, frame.using))
                     return Term.of(replace(lemma, written=value.expanded()) if len(value) == 1 else lemma)
         return None
 

@@ -11,7 +11,7 @@ import sympy as sp
 from symharvest.algebra.exact.ratio import Ratio, to_rational
 from symharvest.algebra.signs.formula import NONZERO, ZERO
 from symharvest.reasoning.lemmas import Fact, Lemma, Solved, Term, signs_of_sum, substitutions
-from symharvest.reasoning.notation import Notation, Substitutions, folds, length
+from symharvest.reasoning.notation import Notation, Substitutions, folds, length, partial_fractions
 from symharvest.reasoning.search import moves
 from symharvest.reasoning.search.moves import Bound, Part, Split
 from symharvest.reasoning.search.probes import Probes
@@ -104,6 +104,21 @@ class Frame(SignTable):
             if terms := self._settled(split, strictly, depth - 1):
                 self._found[polynomial] = self.upright(polynomial, *flattened(terms, self.using))
                 return self._found[polynomial]
+        return None
+
+    def by_fractions(self, value: Ratio, strictly: bool, depth: int) -> list[Term] | None:
+        """Fractions that evidently have the sign are set aside, so that no common denominator is needed for them."""
+        for _, parts in partial_fractions(value) if len(value.denominator) > 1 and len(value) <= LARGEST else ():
+            seen = self.probes.signs(value)
+            signed = {part: term for part in parts if (term := self.term(part, False, AT_A_GLANCE))}
+            aside = {part: term for part, term in signed.items() if term.signs - ZERO == seen}
+            rest = value - sum(aside, ONE * 0)
+            if aside and self.probes.signs(rest) <= seen:
+                is_strict = strictly and 0 in signs_of_sum(aside.values())
+                if rest.is_zero and not is_strict:
+                    return list(aside.values())
+                if not rest.is_zero and (term := self.term(rest, is_strict, depth)):
+                    return [*aside.values(), term]
         return None
 
     def _settled(self, split: Split, strictly: bool, depth: int) -> list[Term] | None:

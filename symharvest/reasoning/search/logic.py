@@ -147,6 +147,7 @@ class Reasoner:
             lambda: self._by_signs(goal, splits),
             lambda: self.directly(goal, DEEP),
             lambda: self._by_contradiction(goal) if isinstance(goal, Sign) else None,
+            lambda: self._by_edges(goal, splits),
         )
         return self._first(attempts)
 
@@ -170,10 +171,15 @@ class Reasoner:
 
     def _otherwise(self, goal: Some, splits: int) -> Nodes | None:
         """A or B: if A fails, then B. The part that is shown is the most involved one, or else the next."""
-        for part in sorted(goal.parts, key=lambda part: -sum(sp.count_ops(s.left) + 1 for s in signs_in(part)))[:2]:
+        notation = self.context.notation
+
+        def size(part: Statement) -> int:
+            return sum(len(notation.written_out(notation.ratio(sign.quantity[0]))) for sign in signs_in(part))
+
+        for part in sorted(goal.parts, key=size, reverse=True)[:2]:
             others = some(other for other in goal.parts if other != part)
             if (
-                nodes := self._under(self.context.assuming(negated(others), "case"), part).show(part, splits)
+                nodes := self._under(self.context.assuming(negated(others), "case"), part).show(part, min(splits, 1))
             ) is not None:
                 return (Cases(((negated(others), nodes),), others),)
         return None
@@ -181,6 +187,15 @@ class Reasoner:
     def _by_signs(self, goal: Statement, splits: int) -> Nodes | None:
         if splits and (options := next(self._divisions(goal), None)):
             return self._cases(self.context, options, goal, splits - 1)
+        return None
+
+    def _by_edges(self, goal: Statement, splits: int) -> Nodes | None:
+        """A hypothesis such as u >= 0 holds strictly, or as an equation."""
+        for fact in self.context.facts if splits else ():
+            if isinstance(fact, Given) and fact.source == "hypothesis" and len(fact.signs) == 2 and 0 in fact.signs:
+                options = [replace(fact.statement, signs=signs) for signs in (fact.statement.signs - ZERO, ZERO)]
+                rest = replace(self.context, facts=tuple(other for other in self.context.facts if other is not fact))
+                return self._cases(rest, options, goal, splits - 1)
         return None
 
     def _divisions(self, goal: Statement) -> Iterator[list[Statement]]:
@@ -201,8 +216,7 @@ class Reasoner:
                 parts = [c for f in image.irreducibles() for g in filter(is_root, f.degrees) for c in f.coefficients(g)]
                 several = frame.varying_factors(image)
                 varying += [*several * (len(several) > 1), *(f for part in parts for f in frame.varying_factors(part))]
-        edges = [p for p, term in frame.known.items() if 0 in term.signs]
-        for factor in [*sorted(varying, key=len), *sorted(edges, key=len)]:
+        for factor in sorted(varying, key=len):
             possible = frame.known[factor].signs if factor in frame.known else ANY_SIGN
             yield [stated(factor, signs) for signs in (POSITIVE, NEGATIVE, ZERO) if signs <= possible]
 
