@@ -349,7 +349,7 @@ def simulated(draw):
 SHARES = {expressions: 40, equilibria_on_a_line: 22, linear_types: 25, walls: 6, lotka_volterra: 5, simulated: 2}
 
 
-def run(kinds, seed, budget=5, jobs=1):
+def run(kinds, seed, budget=5, jobs=1, proofs=False):
     """One trial of each of the kinds: the verdicts, and a report of each fault."""
     trials = []
     for number, kind in enumerate(kinds):
@@ -357,7 +357,8 @@ def run(kinds, seed, budget=5, jobs=1):
             trials.append((f"{kind.__name__} {seed}/{number}", kind(random.Random(f"{seed}/{number}"))))
         except sh.InputError:  # such as a division by zero in plain numbers
             continue
-    verdicts = list(sh.check([claim for _, trial in trials for claim in trial.claims], budget=budget, jobs=jobs))
+    claims = [claim for _, trial in trials for claim in trial.claims]
+    verdicts = list(sh.check(claims, budget=budget, jobs=jobs, proofs=proofs))
     left, faults = iter(verdicts), []
     for name, trial in trials:
         own = [next(left) for _ in trial.claims]
@@ -372,10 +373,12 @@ def main():
     parser.add_argument("--claims", type=int, default=10_000)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--jobs", type=int)
+    parser.add_argument("--proofs", action="store_true", help="also write each proof out")
     options = parser.parse_args()
+    kinds = [kind for kind, share in SHARES.items() for _ in range(share)]
     counts, wrong, seed = Counter(), 0, options.seed
     while counts.total() < options.claims:
-        verdicts, faults = run([kind for kind, share in SHARES.items() for _ in range(share)], seed, jobs=options.jobs)
+        verdicts, faults = run(kinds, seed, jobs=options.jobs, proofs=options.proofs)
         counts.update(verdict.verdict for verdict in verdicts)
         wrong, seed = wrong + len(faults), seed + 1
         print(*faults, f"{counts.total()} claims, {dict(counts)}, {wrong} faults", sep="\n\n", flush=True)

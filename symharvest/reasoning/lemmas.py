@@ -69,7 +69,7 @@ class Evident(Fact):
 
 @dataclass(frozen=True, eq=False)
 class Narrowed(Fact):
-    """The signs that are left by `weaker`, about the same quantity, and by being a factor of the non-zero `multiple`."""
+    """The signs left by `weaker`, about the same quantity, and by being a factor of the non-zero `multiple`."""
 
     weaker: Fact | None = None
     multiple: Fact | None = None
@@ -166,7 +166,7 @@ def signs_of_sum(terms: Iterable[Term]) -> Signs:
 
 def sum_expression(terms: Iterable[Term], names: dict[Fact, sp.Expr] | None = None) -> sp.Expr:
     """With every factor in sight: no bracket is multiplied out, and no two terms are joined."""
-    terms, parts = list(terms), []
+    parts: list[sp.Expr] = []
     for term in terms:
         bases = [((names or {}).get(fact, fact.shown), power) for fact, power in term.factors]
         part = product_expression(term.coefficient, bases)

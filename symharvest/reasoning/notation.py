@@ -25,7 +25,7 @@ def length(value: Ratio) -> int:
 
 
 def partial_fractions(value: Ratio) -> Iterator[tuple[Ratio, list[Ratio]]]:
-    """Ways to write it as a polynomial over a monomial plus simple fractions, in a symbol that each pole is linear in."""
+    """Ways to write it as a polynomial over a monomial plus simple fractions, where the poles are linear."""
     poles = [(factor, -power) for factor, power in value.factors()[1] if power < 0 and len(factor) > 1]
     if not poles:
         yield value, []

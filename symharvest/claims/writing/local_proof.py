@@ -16,7 +16,7 @@ from symharvest.claims.words import is_global, words_in
 from symharvest.claims.writing.counts import CountProof
 from symharvest.claims.writing.local_words import LocalWords, terms_of
 from symharvest.claims.writing.premises import conventions, needs, numbers, relations_of
-from symharvest.derivation.blocks import Equation, Text, step
+from symharvest.derivation.blocks import Equation, Step, Text, step
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import conjuncts
@@ -101,7 +101,7 @@ class LocalProof:
         for goal in goals:
             if isinstance(goal, Sign) and goal.signs == POSITIVE | ZERO:  # a root that is not zero serves better
                 goal = strict if at_a_glance(context, strict := replace(goal, signs=POSITIVE), depth=2) else goal
-            if goal != ALWAYS and goal not in (fact.statement for fact in context.facts):
+            if goal != ALWAYS and all(goal != fact.statement for fact in context.facts):
                 self.written.prove(context, goal, wording, is_aside=True)
                 context = context.assuming(goal, "defined")
         return context
@@ -173,10 +173,9 @@ class LocalProof:
         def options(face: Context, index: int) -> list[tuple[Ratio | None, Statement]]:
             factors = piece.field[index].irreducibles()
             values = {factor: face.notation.ratio(factor.expanded()) for factor in factors}
-            if idle := [factor for factor, value in values.items() if value.is_zero] or [None] * (
-                not factors and piece.field[index].is_zero
-            ):
-                return [(idle[0], ALWAYS)]
+            idle = next((factor for factor, value in values.items() if value.is_zero), None)
+            if idle is not None or piece.field[index].is_zero:
+                return [(idle, ALWAYS)]
             possible = (f for f in factors if not at_a_glance(face, Sign(values[f].expanded(), NONZERO), depth=1))
             return [(factor, Sign(_as_a_rate(factor, index, piece, face.notation), ZERO)) for factor in possible]
 
@@ -230,7 +229,7 @@ class LocalProof:
             for c in self.conclusions or ()
             for part in c.atoms(sp.logic.boolalg.Boolean)
         ):
-            self.written.say(*_aim(goal))
+            self.written.say(_aim(goal))
         self.written.prove(context, goal, wording)
 
     def _assumed(
@@ -252,10 +251,10 @@ def _is_positive(condition: sp.Basic) -> bool:
     return not condition.has(sp.Not) or not needs_normal_form(condition)
 
 
-def _aim(goal: Statement) -> list:
+def _aim(goal: Statement) -> Step:
     if goal == ALWAYS:
-        return [step("The claim can be read off from this.")]
-    return [step("It remains to show that {}.", said(goal))]
+        return step("The claim can be read off from this.")
+    return step("It remains to show that {}.", said(goal))
 
 
 def _as_a_rate(factor: Ratio, index: int, piece: Piece, notation: Notation) -> sp.Expr:

@@ -57,7 +57,7 @@ class Desk(SignTable):
                 if not self.signed(own, True, AT_A_GLANCE):
                     found = self._summands(self.notation.definitions[name], True, AT_A_GLANCE)
                     term = None if found else plain.term(plain.image(own), True, 1)
-                    if found := found or (term and plain.lemma(own, term)):
+                    if found := plain.lemma(own, term) if term else found:
                         self.known[own] = Term.of(replace(found, value=own, written=name))
                 fact = self.known[own].factors[0][0] if own in self.known else None
                 yield from [fact] if fact and fact.value == own and fact not in self.facts else ()
@@ -129,7 +129,7 @@ class Desk(SignTable):
         names = [name for name in self.notation.definitions if name in polynomial.degrees]
         if len(polynomial) == 1:
             lemma = self._summands(self.notation.definitions[names[0]], strictly, depth) if names else None
-            return lemma and Term.of(replace(lemma, value=polynomial, written=names[0]))
+            return Term.of(replace(lemma, value=polynomial, written=names[0])) if lemma else None
         for generator in polynomial.degrees if len(polynomial) <= 8 else ():
             if generator in names or not generator.is_Symbol:
                 own = Ratio.generator(generator)
@@ -153,7 +153,7 @@ class Desk(SignTable):
                 return self.lemma(value, *filter(None, terms))
         is_sum_of_fractions = len(parts) > 2 and len(value.denominator) > 1 and depth > 0
         term = (is_sum_of_fractions and self._in_a_frame(value, strictly, depth)) or self.term(value, strictly, depth)
-        return term and self.lemma(value, *flattened([term], ()))
+        return self.lemma(value, *flattened([term], ())) if term else None
 
     def _in_a_frame(self, value: Ratio, strictly: bool, depth: int, *, any_side: bool = False) -> Term | None:
         for frame in self.frames():
@@ -180,7 +180,7 @@ class Desk(SignTable):
             found = self._zero(value, depth)
         elif signs == NONZERO:
             term = self.term(value, True, depth, any_side=True) or self._in_a_frame(value, True, depth, any_side=True)
-            found = term and self.lemma(value, term)
+            found = self.lemma(value, term) if term else None
         else:
             found = self._summands(quantity, strictly, depth)
             if (found is None or cost(_restated(found, quantity)) > SHORT) and (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -79,7 +79,7 @@ class Reasoner:
     def directly(self, goal: Statement, depths: Iterable[int]) -> Nodes | None:
         """With no cases."""
         if isinstance(goal, Every):
-            found = []
+            found: list[Node] = []
             for part in goal.parts:
                 if (nodes := self.directly(part, depths)) is None:
                     return None
@@ -125,7 +125,7 @@ class Reasoner:
         )
         return self._first(attempts)
 
-    def _first(self, attempts: Iterable) -> Nodes | None:
+    def _first(self, attempts: Iterable[Callable[[], Nodes | None]]) -> Nodes | None:
         results = (attempt() for attempt in attempts if self.effort.left > 0)
         return next((nodes for nodes in results if nodes is not None), None)
 
@@ -232,7 +232,7 @@ class Reasoner:
     def _refuted(self, depths: range) -> Nodes | None:
         """One assumption fails by the others."""
         facts, context = self.context.facts, self.context
-        suspects = [f for f in facts[::-1] if isinstance(f, Given) and f.source in ("case", "hypothesis", "equation")]
+        suspects = [f for f in facts[::-1] if getattr(f, "source", "") in ("case", "hypothesis", "equation")]
         suspects += [f for f in facts if f not in suspects and f.shown in context.states]
         others = []
         for fact in suspects[:8]:

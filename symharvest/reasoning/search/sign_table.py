@@ -173,7 +173,7 @@ class SignTable:
         """A factor of a quantity that is not zero is not zero."""
         weaker = weaker or self.evident(factor) or self.known.get(factor)
         if weaker is None or 0 in weaker.signs:
-            own = weaker and self._as_fact(factor, weaker)
+            own = self._as_fact(factor, weaker) if weaker else None
             found = Narrowed(
                 factor, (own.signs if own else ANY_SIGN) - ZERO, own and own.shown, own, multiple, self.using
             )
