@@ -3,14 +3,16 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import sympy as sp
+
 from symharvest.algebra.deciding.decision import NORMAL, decide
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict, restrict_formula
 from symharvest.algebra.signs.facts import with_facts
-from symharvest.algebra.signs.formula import FALSE, TRUE, ZERO, Atom, Formula, all_of, zero
+from symharvest.algebra.signs.formula import FALSE, TRUE, ZERO, Atom, Formula, Signs, all_of, zero
 from symharvest.algebra.signs.inspection import simplify
 from symharvest.algebra.solving.solver import as_smtlib
-from symharvest.derivation.blocks import Step, step, text
+from symharvest.derivation.blocks import Label, Step, step, text
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.checker.verification import Proof
@@ -35,6 +37,12 @@ def _assuming(context: Context, formula: Formula, source: Source) -> tuple[Conte
     context = context.assuming(of_formula(all_of(filter(_is_convention, parts))), "convention")
     told = in_names(all_of(part for part in parts if not _is_convention(part)), context)
     return context.assuming(told, source), told
+
+
+def _stated(shown: sp.Expr, value: Ratio, signs: Signs, context: Context) -> Statement:
+    """An equation between states reads better with two sides."""
+    is_plain = signs == ZERO and not shown.has(Label) and len(value.numerator.irreducibles()) == 1
+    return in_names(zero(value.numerator), context) if is_plain else Sign(shown, signs)
 
 
 def write_out(proof: Proof, written: Written, context: Context | None = None, covered: Formula = TRUE) -> None:
@@ -92,7 +100,7 @@ class _Exposition:
         for label in fresh:
             notation.define(label, self._value(needed.named[label], notation))
         self.written.say(*stating(("Then",), list(map(wording.displayed, fresh))) if fresh else ())
-        self.written.prove(context, some(Sign(shown, signs) for shown, _, signs in needed.options), wording)
+        self.written.prove(context, some(_stated(*option, context) for option in needed.options), wording)
 
     def _has_other_values(self, needed: Needed) -> bool:
         assert self._place is not None

@@ -137,6 +137,10 @@ class Notation:
         avoided, poles = set(without), set(self.written_out(value.denominator).irreducibles())
 
         def is_plain(option: Ratio, name: sp.Expr) -> bool:
+            if option.denominator.degree(name) and not poles >= {
+                *self.written_out(Ratio.generator(name)).irreducibles()
+            }:
+                return False
             below = self.written_out(option.denominator).irreducibles()
             return option.degrees.keys() <= {name, *value.degrees} and all(len(f) == 1 or f in poles for f in below)
 

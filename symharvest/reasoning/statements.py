@@ -72,8 +72,16 @@ def _difference(first: sp.Expr, second: sp.Expr) -> sp.Expr:
     return joined if len(sp.Add.make_args(joined)) == len(terms) else sp.Add(*terms, evaluate=False)
 
 
+def _implies(first: Statement, second: Statement) -> bool:
+    """At sight, and strictly, as u > 0 implies u != 0."""
+    if not (isinstance(first, Sign) and isinstance(second, Sign)):
+        return False
+    return first.signs < second.signs and (first.left, first.right) == (second.left, second.right)
+
+
 def _joined(kind: type[Every | Some], parts: Iterable[Statement], absorbing: Statement) -> Statement:
     flat = tuple(dict.fromkeys(p for part in parts for p in (part.parts if isinstance(part, kind) else [part])))
+    flat = tuple(p for p in flat if not any(_implies(*((q, p) if kind is Every else (p, q))) for q in flat))
     return absorbing if absorbing in flat else flat[0] if len(flat) == 1 else kind(flat)
 
 

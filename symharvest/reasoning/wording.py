@@ -1,6 +1,7 @@
 """A checked argument as sentences, each with the identity that it rests on and the reason for each sign in it."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import sympy as sp
 
@@ -25,9 +26,10 @@ from symharvest.reasoning.lemmas import (
     sum_expression,
 )
 from symharvest.reasoning.notation import Notation, plainly
-from symharvest.reasoning.statements import NEVER, Sign, Statement, as_condition, conjuncts_of
+from symharvest.reasoning.statements import NEVER, Sign, Some, Statement, as_condition, conjuncts_of
 
 LONGEST_IN_LINE, LONGEST_UNNAMED = 56, 22  # characters
+LONGEST_COMMON_VALUE = 30  # terms
 _SIGNS = {
     POSITIVE: "positive",
     NEGATIVE: "negative",
@@ -37,6 +39,7 @@ _SIGNS = {
 }
 _REASONS = {
     "hypothesis": "by hypothesis",
+    "convention": "throughout",
     "case": "in this case",
     "equation": "at the equilibrium",
     "defined": "wherever the statement has a meaning",
@@ -46,7 +49,8 @@ _REASONS = {
 
 
 def said(statement: Statement) -> Text:
-    return listed(map(as_condition, conjuncts_of(statement)))
+    parts = conjuncts_of(statement)
+    return listed(text("({})" if isinstance(p, Some) and len(parts) > 1 else "{}", as_condition(p)) for p in parts)
 
 
 def stating(opening: Text, items: list[Equation], closing: Text | str = "") -> list[Step]:
@@ -64,10 +68,11 @@ class Wording:
         self._names = {} if names is None else names  # of long hypotheses, throughout a proof
         self._said: set[object] = set()
         self._latest: sp.Basic | None = None  # what the last lemma showed
+        self._case = ""  # the number of the case that this is within, such as "2.1."
 
-    def in_a_case(self, notation: Notation | None = None) -> "Wording":
+    def in_a_case(self, notation: Notation | None = None, number: int | None = None) -> "Wording":
         inner = Wording(notation or self.notation, self._names)
-        inner._said = set(self._said)
+        inner._said, inner._case = set(self._said), self._case + (f"{number}." if number else "")
         return inner
 
     def displayed(self, label: sp.Expr) -> Equation:
@@ -80,7 +85,7 @@ class Wording:
         whole = sp.Tuple(left, right, *(meaning for _, meaning in named))
         return Identity(left, right, sign, (*named, *self.notation.meanings(whole, substitutions(using))))
 
-    def steps(self, nodes: Iterable[Node], number: str = "") -> Iterator[Step]:
+    def steps(self, nodes: Iterable[Node]) -> Iterator[Step]:
         for node in nodes:
             if isinstance(node, Shown):
                 yield from self._shown(node)
@@ -91,23 +96,20 @@ class Wording:
                 sentence = "No identity was found for the next step. The solver z3 alone proves that {}."
                 yield step(sentence, claim, basis="solver")
             else:
-                yield from self._cases(node, number)
+                yield from self._cases(node)
 
-    def _cases(self, node: Cases, number: str) -> Iterator[Step]:
+    def _cases(self, node: Cases) -> Iterator[Step]:
         if node.otherwise is not None:
-            (assumed, nodes), is_absurd = (
-                node.cases[0],
-                isinstance(node.cases[0][1][-1:] and node.cases[0][1][-1], Absurd),
-            )
-            if is_absurd and isinstance(node.otherwise, Sign):
+            assumed, nodes = node.cases[0]
+            if nodes and isinstance(nodes[-1], Absurd) and isinstance(node.otherwise, Sign):
                 yield step("To show that {}, suppose that {}.", said(node.otherwise), said(assumed))
             else:
-                yield step("If {}, there is nothing to show, so let {}.", as_condition(node.otherwise), said(assumed))
-            yield from self.in_a_case().steps(nodes, number)
+                yield step("Suppose that {}, as otherwise there is nothing to show.", said(assumed))
+            yield from self.in_a_case().steps(nodes)
             return
         for index, (assumed, nodes) in enumerate(node.cases, 1):
-            yield step("Case {}: {}.", f"{number}{index}", said(assumed))
-            inner = list(self.in_a_case().steps(nodes, f"{number}{index}."))
+            yield step("Case {}: {}.", f"{self._case}{index}", said(assumed))
+            inner = list(self.in_a_case(number=index).steps(nodes))
             yield from inner or [step("Then there is nothing to show.")]
 
     def _absurd(self, node: Absurd) -> Iterator[Step]:
@@ -129,12 +131,16 @@ class Wording:
         elif isinstance(fact, Lemma) and not self._is_plain(fact):
             if not node.is_aside or self._reasons(fact.grounds):
                 is_repeated = (fact.shown, fact.signs) in self._said
-                yield from [step("We have seen that {}.", goal.condition)] if is_repeated else self._fact(fact)
+                yield from [step("As shown, {}.", goal.condition)] if is_repeated else self._fact(fact)
+                if not is_repeated and not node.is_aside and goal.right != 0 and goal.signs != ZERO:
+                    yield from [step("So {}.", goal.condition)] * (
+                        len(plain.mathematics(goal.condition)) <= LONGEST_IN_LINE
+                    )
         else:
             yield from self._grounds(fact)
             if isinstance(fact, Given):
                 if not node.is_aside:
-                    yield step("We have {}.", self._reasons([fact]) or goal.condition)
+                    yield step("We have {} {}.", goal.condition, _REASONS[fact.source])
             elif reasons := self._reasons(fact.grounds):
                 yield step("Since {}, we have {}.", reasons, goal.condition)
             elif not node.is_aside:
@@ -152,18 +158,22 @@ class Wording:
         identity, how = self.identity(goal.left, goal.right, "", using), self._with(using)
         is_named = any(name in notation.definitions for side in (goal.left, goal.right) for name in side.free_symbols)
         opening = text("{} we get", how or ("Writing out the names," if is_named else "Multiplying out,"))
+        if not using and self._is_in_sight(goal.left) and notation.meaning(goal.left) == notation.ratio(goal.right):
+            opening = ("As displayed,",)
         if common in map(notation.ratio, (goal.left, goal.right)) or any(
             map(self._is_in_sight, (goal.left, goal.right))
         ):
             yield from stating(opening, [identity])
         elif len(plain.mathematics(value := plainly(common))) <= LONGEST_IN_LINE:
             yield from stating(opening, [identity], text("as both sides equal {}", value))
+        elif plain.term_count(value) > LONGEST_COMMON_VALUE:
+            yield from stating(opening, [identity], text("as both sides expand to the same {} terms", len(common)))
         else:
             yield from (Step(opening, (identity,)), step("as both sides equal", show=[value]))
 
     def _is_in_sight(self, side: sp.Expr) -> bool:
         """A label's value has just been displayed, or can be read off a matrix that has."""
-        return isinstance(side, Label) and side.name not in ("trace", "det")
+        return isinstance(side, Label) and side in self.notation.definitions and side.name not in ("trace", "det")
 
     def _is_plain(self, lemma: Lemma) -> bool:
         """Whether the quantity is already written as its sum of products."""
@@ -183,12 +193,27 @@ class Wording:
             return
         yield from self._grounds(fact)
         if isinstance(fact, Lemma) and not self._is_plain(fact):
-            self._said |= {fact, (fact.shown, fact.signs)}
-            yield from self._lemma(fact)
+            yield from self.solving(using := self._needed(fact))
+            if (fact.shown, fact.signs) not in self._said:  # or else solving needed it, and showed it another way
+                self._said |= {fact, (fact.shown, fact.signs)}
+                yield from self._lemma(*self._by_substitution(fact, using))
 
-    def _lemma(self, lemma: Lemma) -> Iterator[Step]:
-        using = self._needed(lemma)
-        yield from self.solving(using)
+    def _by_substitution(self, lemma: Lemma, using: tuple[Solved, ...]) -> tuple[Lemma, tuple[Solved, ...]]:
+        """A multiple of a hypothesis such as β = 4/α is left out, if the identity holds with that value put in."""
+        for fact in (fact for fact in lemma.grounds if isinstance(fact, Given) and fact.signs == ZERO):
+            name, value = fact.statement.left, self.notation.ratio(fact.statement.right)
+            if (
+                name.is_Symbol
+                and name not in self.notation.definitions
+                and name not in self.notation.uses(fact.statement.right)
+            ):
+                rest = replace(lemma, terms=tuple(term for term in lemma.terms if fact not in dict(term.factors)))
+                more = (Solved(name, self.notation.written_out(value), fact, fact, ()), *using)
+                if all(solved.variable != name for solved in using) and self.checker.is_identity(rest, more):
+                    return rest, more
+        return lemma, using
+
+    def _lemma(self, lemma: Lemma, using: tuple[Solved, ...]) -> Iterator[Step]:
         names = {fact: self._name(fact) for fact in lemma.grounds if self._deserves_a_name(fact, lemma)}
         for fact, name in names.items():
             if name not in self._said:
@@ -228,7 +253,14 @@ class Wording:
 
     @staticmethod
     def _with(using: tuple[Solved, ...]) -> Text:
-        return text("Substituting for {},", listed(solved.variable for solved in using)) if using else ()
+        def mention(solved: Solved) -> Text:
+            stated = solved.equation.statement if isinstance(solved.equation, Given) else None
+            is_stated = stated is not None and stated.left == solved.variable
+            return (stated.condition if stated and is_stated else solved.variable,)
+
+        items = list(map(mention, using))
+        opening = "Substituting {}," if any(item[0].is_Relational for item in items) else "Substituting for {},"
+        return text(opening, listed(items)) if using else ()
 
     def solved_equation(self, solved: Solved) -> Equation:
         value = self.notation.shortened(solved.value, [solved.variable])

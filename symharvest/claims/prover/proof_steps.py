@@ -26,7 +26,8 @@ def enumeration_steps(points: list[PointReader]) -> list[Step]:
         steps += [step("Take {}.", listed(equations(free)))] if free else []
         steps += linearisation_at(reader)
         facts = [f for f in conclusion_values(reader) if not (isinstance(f[0], Equation) and f[0].left in free)]
-        steps += [step("Then {}, which meets the claim.", listed(facts)) if facts else step("This meets the claim.")]
+        otherwise = "Each rate vanishes there." if subject.claim.point else "This meets the claim."
+        steps += [step("Then {}, which meets the claim.", listed(facts)) if facts else step(otherwise)]
         steps += reader.evidence
     return steps
 

@@ -14,8 +14,7 @@ from symharvest.claims.prover.for_all import Prover, doubt_of
 from symharvest.claims.prover.proof_steps import enumeration_steps, linearisation_at
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.words import is_global, words_in
-from symharvest.claims.writing.local_proof import LocalProof
-from symharvest.claims.writing.local_words import TooLong
+from symharvest.claims.writing.local_proof import LocalProof, TooLong
 from symharvest.claims.writing.premises import conventions, needs, relations_of
 from symharvest.derivation.blocks import step
 from symharvest.dynamics.exposition import write_out

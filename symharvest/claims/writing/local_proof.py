@@ -7,16 +7,17 @@ from math import prod
 
 import sympy as sp
 
+from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict
 from symharvest.algebra.signs.formula import NONZERO, POSITIVE, ZERO
 from symharvest.claims.meaning.reader import needs_derivatives, needs_normal_form
 from symharvest.claims.meaning.subject import Subject
-from symharvest.claims.words import is_global, words_in
+from symharvest.claims.words import Predicate, is_global, words_in
 from symharvest.claims.writing.counts import CountProof
 from symharvest.claims.writing.local_words import LocalWords, terms_of
 from symharvest.claims.writing.premises import conventions, needs, numbers, relations_of
-from symharvest.derivation.blocks import Equation, Step, Text, step
+from symharvest.derivation.blocks import Equation, Step, step
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import conjuncts
@@ -28,6 +29,7 @@ from symharvest.reasoning.statements import (
     NEVER,
     Sign,
     Statement,
+    Unsupported,
     every,
     of_condition,
     of_formula,
@@ -37,6 +39,10 @@ from symharvest.reasoning.wording import Wording, said, stating
 
 # What is assumed, the states that are zero, the vanishing factor of each rate, and the equations that those give
 Face = tuple[Context, list[sp.Symbol], list[Ratio | None], Statement]
+
+
+class TooLong(Unsupported):
+    """The proof needs the formula of a Lyapunov coefficient with this many terms."""
 
 
 def _has_count(condition: sp.Basic) -> bool:
@@ -94,6 +100,7 @@ class LocalProof:
         fixed = {**notation.fixed, **{v: notation.ratio(value) for v, value in pairs if value.is_Atom}}
         named = {v: value for v, value in pairs if not value.is_Atom}
         context = replace(context, notation=Notation({**notation.definitions, **named}, fixed))
+        self.written.say(*stating(("At the point,",), [Equation(*pair) for pair in pairs]) if named else ())
         divisors = [need for need in needs(self.subject, point) if isinstance(need, Sign) and need.signs == NONZERO]
         return context.assuming(every(divisors), "defined")
 
@@ -105,10 +112,6 @@ class LocalProof:
                 self.written.prove(context, goal, wording, is_aside=True)
                 context = context.assuming(goal, "defined")
         return context
-
-    def _case(self, opening: Text) -> None:
-        self._cases += 1
-        self.written.say(step("Case {}: {}.", self._cases, opening))
 
     def _by_pieces(self, context: Context, wording: Wording) -> None:
         pieces, states = self.subject.pieces, self.subject.model.variables
@@ -145,10 +148,12 @@ class LocalProof:
         for face, absent, factors, equations in faces:
             conditions = every([*(Sign(state, ZERO) for state in absent), equations])
             if len(faces) > 1:
-                self._case(said(conditions))
+                self._cases += 1
+                self.written.say(step("Case {}: {}.", self._cases, said(conditions)))
             elif shown := [Equation(sign.left, sign.right) for sign in signs_in(conditions)]:
                 self.written.say(*stating(("The equilibrium equations reduce to",), shown))
-            self._finish(face.assuming(equations, "equation"), wording, piece, factors)
+            inner = wording.in_a_case(number=self._cases if len(faces) > 1 else None)
+            self._finish(face.assuming(equations, "equation"), inner, piece, factors)
 
     def _supports(self, context: Context, piece: Piece) -> Iterator[tuple[Context, list[sp.Symbol]]]:
         """Each choice of the states that are zero, with the others assumed not to be."""
@@ -197,9 +202,10 @@ class LocalProof:
             factors.append(factor)
             goals += [goal] if not context.notation.ratio(goal.left).is_zero else []
         if self.conclusions is not None:
+            self.written.say(*[step("First we check that the point is an equilibrium.")] * bool(goals))
             self.written.prove(context, every(goals), wording)
-            closing = "So each rate has a factor that is zero, and" if goals else "Each rate vanishes there, so"
-            self.written.say(step("{} the point is an equilibrium.", closing))
+            closing = "So each rate has a factor that is zero." if goals else "Each rate vanishes at the point."
+            self.written.say(step(closing))
         self._finish(context, wording, piece, factors)
 
     def _finish(self, context: Context, wording: Wording, piece: Piece, factors: Sequence[Ratio | None]) -> None:
@@ -224,13 +230,12 @@ class LocalProof:
         goal = NEVER if self.conclusions is None else every(map(words.statement, self.conclusions))
         self.written.say(*words.steps)
         context = self._aside(context, words.asides, wording)
-        if any(
-            getattr(part, "is_word", False)
-            for c in self.conclusions or ()
-            for part in c.atoms(sp.logic.boolalg.Boolean)
-        ):
+        if any(part.has(Predicate) for part in self.conclusions or ()):
             self.written.say(_aim(goal))
-        self.written.prove(context, goal, wording)
+        try:
+            self.written.prove(context, goal, wording)
+        except Unsupported:
+            raise TooLong(words.unwritten) if words.unwritten else Unsupported from None
 
     def _assumed(
         self, context: Context, words: LocalWords, parts: list[sp.Basic], meanings: list[Statement]
@@ -264,13 +269,15 @@ def _as_a_rate(factor: Ratio, index: int, piece: Piece, notation: Notation) -> s
         [*piece.variables, *(g for v in piece.variables for g in notation.ratio(v).degrees)],
     )
 
-    def shown(part: Ratio) -> sp.Expr:
-        return plainly(notation.shortened(restrict(part, notation.fixed), states))
+    def short(part: Ratio) -> Ratio:
+        return notation.shortened(restrict(part, notation.fixed), states)
 
-    options = [shown(factor)]
+    options = [plainly(short(factor))]
     if len(factor) > 1 and all(len(other) == 1 for other in rate.irreducibles() if other != factor):
         common = prod((f**n for f, n in rate.factors()[1] if n > 0 and len(f) == 1), start=Ratio.number(1))
         terms = [term / common for term in terms_of(piece, index)]
         if dict(rate.factors()[1])[factor] == 1 and all(term.denominator.gcd(common).is_constant for term in terms):
-            options = [sp.Add(*map(shown, terms)), shown(rate / common), *options]
+            own = sp.Add(*(tidy(short(term)) for term in terms))
+            options = [plainly(short(rate / common)), *options]
+            options = [own] if written_length(own) <= min(map(written_length, options)) + 1 else options
     return min(options, key=written_length)

@@ -31,10 +31,6 @@ from symharvest.reasoning.wording import Wording, stating
 LONGEST_SHOWN, LONGEST_WORKED_ON = 60, 400  # terms
 
 
-class TooLong(Unsupported):
-    """A quantity has this many terms."""
-
-
 @lru_cache(maxsize=64)
 def _plain_jacobian(piece: Piece) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix(piece.rates).jacobian(piece.variables)
@@ -65,6 +61,7 @@ class LocalWords:
         self.piece, self.vanishing, self.present, self.wording = piece, vanishing, present, wording
         self.steps: list[Step] = []
         self.asides: list[Statement] = []  # what the formulas of the labels need
+        self.unwritten = 0  # terms of a Lyapunov coefficient that is too long to be more than a symbol
         self._varied: set[tuple[sp.Basic, ...]] = set()
         self._labelled: dict[Quantity, sp.Expr] = {}
 
@@ -230,12 +227,14 @@ class LocalWords:
         return null
 
     def _first_lyapunov(self) -> Label:
-        point, label = HopfPoint(self.solved_jet), labels.COEFFICIENTS["re_c1"]
+        point, label = HopfPoint(self.solved_jet), Label("Re c1", r"\operatorname{Re} c_1")
         self.asides.append(of_formula(point.valid))
         opening = "The first Lyapunov coefficient has the sign of the cubic coefficient of the normal form,"
-        if len(point.first) > LONGEST_WORKED_ON:
-            raise TooLong(len(point.first))
-        self._introduce(opening, {label: self._tidied(point.first)})
+        if len(point.first) <= LONGEST_WORKED_ON:
+            self._introduce(opening, {label: self._tidied(point.first)})
+        elif not self.unwritten:
+            self.unwritten = len(point.first)
+            self.steps.append(step("{} {}, whose formula has {} terms.", opening, label, self.unwritten))
         return label
 
     def _signed(self, opening: str, wanted: dict[str, tuple[Ratio, frozenset[int]]]) -> Statement:

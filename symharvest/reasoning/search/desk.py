@@ -166,16 +166,16 @@ class Desk(SignTable):
                     continue
                 terms = frame.by_fractions(image, strictly, depth) if depth > 0 and not any_side else None
                 if terms or (terms := list(filter(None, [frame.term(image, strictly, depth, any_side=any_side)]))):
-                    lemma = frame.lemma(value, *flattened(terms, frame.using))
+                    lemma = frame.lemma(value, *frame.gathered(flattened(terms, frame.using)))
                     return Term.of(replace(lemma, written=value.expanded()) if len(value) == 1 else lemma)
         return None
 
     def fact(self, quantity: sp.Expr, signs: Signs, depth: int) -> Fact | None:
         """That the quantity has one of these signs."""
         value, strictly = self.notation.ratio(quantity), 0 not in signs
-        for known in self.facts:
-            if isinstance(known, Given) and known.value == value and known.signs <= signs:
-                return known
+        stated = [f for f in self.facts if isinstance(f, Given) and f.value == value and f.signs <= signs]
+        if stated:
+            return min(stated, key=lambda fact: fact.source == "defined")
         if signs == ZERO:
             found = self._zero(value, depth)
         elif signs == NONZERO:

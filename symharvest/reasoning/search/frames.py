@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, combinations
 from math import prod
 
 import sympy as sp
 
 from symharvest.algebra.exact.ratio import Ratio, to_rational
 from symharvest.algebra.signs.formula import NONZERO, ZERO
-from symharvest.reasoning.lemmas import Fact, Lemma, Solved, Term, signs_of_sum, substitutions
+from symharvest.reasoning.lemmas import Fact, Lemma, Solved, Term, cost, signs_of_sum, substitutions
 from symharvest.reasoning.notation import Notation, Substitutions, folds, length, partial_fractions
 from symharvest.reasoning.search import moves
 from symharvest.reasoning.search.moves import Bound, Part, Split
@@ -19,6 +19,7 @@ from symharvest.reasoning.search.sign_table import AT_A_GLANCE, ONE, SignTable, 
 
 LARGEST = 250  # terms of a polynomial that is worked on
 WIDEST = 5  # ways to split one polynomial that are followed
+MOST_TO_GATHER = 6  # terms
 
 
 @dataclass
@@ -120,6 +121,25 @@ class Frame(SignTable):
                 if not rest.is_zero and (term := self.term(rest, is_strict, depth)):
                     return [*aside.values(), term]
         return None
+
+    def gathered(self, terms: Sequence[Term]) -> tuple[Term, ...]:
+        """With each term, and each pair of terms, as one shorter product where that has the sign too."""
+
+        def size(group: Iterable[Term]) -> int:
+            return sum(1 + length(fact.value) for term in group for fact, _ in term.factors)
+
+        groups = (g for n in (1, 2) for g in combinations(range(len(terms)), n) if len(terms) <= MOST_TO_GATHER)
+        for group in groups:
+            own = [terms[index] for index in group]
+            if all(term.signs != ZERO for term in own):
+                factors = ((term.coefficient, (self.image(f.value) ** n for f, n in term.factors)) for term in own)
+                value = self._without_squares(sum((prod(parts, start=ONE * c) for c, parts in factors), ONE * 0))
+                joined = self.term(value, 0 not in signs_of_sum(own), AT_A_GLANCE) if len(value) <= LARGEST else None
+                if joined is None or size([joined]) >= size(own) or not joined.signs <= signs_of_sum(own):
+                    continue
+                if cost(self.lemma(value, joined)) < cost(self.lemma(value, *own)):
+                    return self.gathered([joined, *(term for index, term in enumerate(terms) if index not in group)])
+        return tuple(terms)
 
     def _settled(self, split: Split, strictly: bool, depth: int) -> list[Term] | None:
         def term_of(part: Part, is_strict: bool) -> Term | None:
