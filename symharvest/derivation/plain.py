@@ -149,7 +149,7 @@ def mathematics(item: Equation | sp.Basic) -> str:
         longest = max(sums, key=term_count)
         with sp.evaluate(False):
             shown = shown.xreplace({longest: sp.Dummy(f"[{term_count(longest)} terms]")})
-    return written.replace(" == ", " = ")
+    return written.replace(" == ", " = ").replace("_**", "_* * ")
 
 
 def sentence(parts: Text) -> str:

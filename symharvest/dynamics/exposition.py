@@ -1,11 +1,13 @@
 """A checked certificate as a written proof: the reason for each sign that its rule asked for."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
 from symharvest.algebra.deciding.decision import NORMAL, decide
+from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict, restrict_formula
 from symharvest.algebra.signs.facts import with_facts
@@ -31,6 +33,10 @@ def _is_convention(part: Formula) -> bool:
     return isinstance(part, Atom) and part.size == 1 and len(part.signs - ZERO) == 1
 
 
+def _is_equation_of(part: Formula, states: Collection[sp.Expr]) -> bool:
+    return isinstance(part, Atom) and part.signs == ZERO and any(g in states for g in part.generators)
+
+
 def _assuming(context: Context, formula: Formula, source: Source) -> tuple[Context, Statement]:
     """With what a reader should be told of, which the signs of single symbols are not."""
     parts = formula.conjuncts
@@ -53,7 +59,13 @@ def write_out(proof: Proof, written: Written, context: Context | None = None, co
     context = replace(context, states=(*model.variables, *(g for g in marks if g not in model.parameters)))
     known = set(simplify(covered).conjuncts)
     assumed = all_of(part for part in simplify(setting.assumed).conjuncts if part not in known)
-    exposition = _Exposition(setting, _assuming(context, assumed, "hypothesis")[0], written)
+    of_marks = all_of(part for part in assumed.conjuncts if _is_equation_of(part, context.states))
+    context, told = _assuming(context, of_marks, "equation")
+    if told != ALWAYS:
+        point = sp.Tuple(*(tidy(value) for value in (setting.equilibrium or {}).values()))
+        written.say(step("Write {} for the equilibrium, so that {}.", point, said(told)))
+    rest = all_of(part for part in assumed.conjuncts if part not in of_marks.conjuncts)
+    exposition = _Exposition(setting, _assuming(context, rest, "hypothesis")[0], written)
     for item in proof.items:
         if isinstance(item, Step):
             written.say(item)
@@ -96,11 +108,15 @@ class _Exposition:
             self._place = needed.where, *place
         _, context, wording = self._place
         notation = context.notation
-        fresh = [label for label in needed.named if label not in notation.definitions]
+        # An option is passed over if its quantity vanishes here, which that option rules out.
+        idle = [o for o in needed.options if 0 not in o[2] and self._value(o[1], notation).is_zero]
+        options = [option for option in needed.options if option not in idle] or needed.options
+        used = (label for label in needed.named if any(shown.has(label) for shown, _, _ in options))
+        fresh = [label for label in used if label not in notation.definitions]
         for label in fresh:
             notation.define(label, self._value(needed.named[label], notation))
         self.written.say(*stating(("Then",), list(map(wording.displayed, fresh))) if fresh else ())
-        self.written.prove(context, some(_stated(*option, context) for option in needed.options), wording)
+        self.written.prove(context, some(_stated(*option, context) for option in options), wording)
 
     def _has_other_values(self, needed: Needed) -> bool:
         assert self._place is not None

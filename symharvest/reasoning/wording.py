@@ -1,6 +1,6 @@
 """A checked argument as sentences, each with the identity that it rests on and the reason for each sign in it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -22,14 +22,16 @@ from symharvest.reasoning.lemmas import (
     Node,
     Shown,
     Solved,
+    Term,
     substitutions,
     sum_expression,
 )
-from symharvest.reasoning.notation import Notation, plainly
+from symharvest.reasoning.notation import Notation, length, plainly
 from symharvest.reasoning.statements import NEVER, Sign, Some, Statement, as_condition, conjuncts_of
 
 LONGEST_IN_LINE, LONGEST_UNNAMED = 56, 22  # characters
 LONGEST_COMMON_VALUE = 30  # terms
+SIMPLE_MULTIPLE = 5  # symbols
 _SIGNS = {
     POSITIVE: "positive",
     NEGATIVE: "negative",
@@ -44,6 +46,7 @@ _REASONS = {
     "equation": "at the equilibrium",
     "defined": "wherever the statement has a meaning",
     "function": "by a property of the function",
+    "factor": "as a factor of a quantity that is not zero",
     "shown": "as shown",
 }
 
@@ -58,6 +61,11 @@ def stating(opening: Text, items: list[Equation], closing: Text | str = "") -> l
     if sum(len(plain.mathematics(item)) for item in items) <= LONGEST_IN_LINE:
         return [step("{} {}{}.", opening, listed(items), closing and text(", {}", closing))]
     return [Step(opening, tuple(items)), *([step("{}.", closing)] if closing else [])]
+
+
+def _is_stated(solved: Solved) -> bool:
+    """Whether an assumption gives the value as it stands."""
+    return isinstance(solved.equation, Given) and solved.equation.statement.left == solved.variable
 
 
 class Wording:
@@ -80,10 +88,12 @@ class Wording:
         self._said.add(found := Equation(label, self.notation.definitions[label]))
         return found
 
-    def identity(self, left: sp.Expr, right: sp.Expr, sign: str = "", using: Iterable[Solved] = ()) -> Identity:
+    def identity(
+        self, left: sp.Expr, right: sp.Expr, sign: str = "", using: Iterable[Solved] = (), zero: sp.Expr | None = None
+    ) -> Identity:
         named = tuple((name, meaning) for meaning, name in self._names.items() if right.has(name))
-        whole = sp.Tuple(left, right, *(meaning for _, meaning in named))
-        return Identity(left, right, sign, (*named, *self.notation.meanings(whole, substitutions(using))))
+        whole = sp.Tuple(left, right, zero or 0, *(meaning for _, meaning in named))
+        return Identity(left, right, sign, (*named, *self.notation.meanings(whole, substitutions(using))), zero)
 
     def steps(self, nodes: Iterable[Node]) -> Iterator[Step]:
         for node in nodes:
@@ -140,15 +150,24 @@ class Wording:
             yield from self._grounds(fact)
             if isinstance(fact, Given):
                 if not node.is_aside:
-                    yield step("We have {} {}.", goal.condition, _REASONS[fact.source])
+                    reason = "" if fact.source in ("shown", "convention") else f" {_REASONS[fact.source]}"
+                    yield step("We have {}{}.", goal.condition, reason)
             elif reasons := self._reasons(fact.grounds):
                 yield step("Since {}, we have {}.", reasons, goal.condition)
             elif not node.is_aside:
-                yield step("The signs of its terms and factors give {}.", goal.condition)
+                yield step("{} {}.", self._at_sight(goal), goal.condition)
+
+    def _at_sight(self, goal: Sign) -> str:
+        shown = self.notation.definitions.get(goal.left, goal.left) if goal.right == 0 else goal.quantity[0]
+        if sum(node.is_Symbol for node in sp.preorder_traversal(shown)) <= 1:
+            return "Clearly"
+        return "By the signs of its terms," if shown.is_Add else "By the signs of its factors,"
 
     def _equal_sides(self, goal: Sign, lemma: Lemma) -> Iterator[Step]:
         """Names are written out, the last first, only until the sides agree."""
         notation, using = self.notation, self._needed(lemma)
+        if not isinstance(goal.left, Label) and notation.definitions.get(goal.left) == goal.right:
+            return
         yield from self.solving(using)
         left, right = notation.ratio(goal.left), notation.ratio(goal.right)
         for name in reversed(list(notation.definitions)):
@@ -220,7 +239,8 @@ class Wording:
                 self._said.add(name)
                 closing = f"which is {_SIGNS[fact.signs]} {_REASONS[getattr(fact, 'source', 'shown')]}"
                 yield from stating(("Let",), [Equation(name, fact.shown)], closing)
-        right = sum_expression(lemma.terms, names)
+        terms, zero = self._without_zero(lemma)
+        right = sum_expression(terms, names)
         sign = "" if right == 0 else relation(sp.S.One, lemma.signs, 0).rel_op
         reasons, how = self._reasons(fact for fact in lemma.grounds if fact not in names), self._with(using)
         if reasons == (self._latest,):
@@ -232,7 +252,18 @@ class Wording:
         else:
             opening = text("Since {}, we have", reasons) if reasons else ("Then",) if names else ("We have",)
         self._latest = lemma.statement.condition
-        yield from stating(opening, [self.identity(lemma.shown, right, sign, using)])
+        yield from stating(opening, [self.identity(lemma.shown, right, sign, using, zero)])
+
+    @staticmethod
+    def _without_zero(lemma: Lemma) -> tuple[Sequence[Term], sp.Expr | None]:
+        """A simple multiple of an equation that is cited goes without saying."""
+        idle = [term for term in lemma.terms if term.signs == ZERO]
+        equations = [fact for term in idle for fact, _ in term.factors if fact.signs == ZERO]
+        if len(equations) != 1 or len(lemma.terms) == 1 or lemma.using or not isinstance(equations[0], Given):
+            return lemma.terms, None
+        if sum(length(fact.value) for fact, _ in idle[0].factors if fact is not equations[0]) > SIMPLE_MULTIPLE:
+            return lemma.terms, None
+        return [term for term in lemma.terms if term.signs != ZERO], equations[0].shown
 
     def _deserves_a_name(self, fact: Fact, lemma: Lemma) -> bool:
         """A hypothesis that is not short, or that would be lost among the other terms."""
@@ -253,13 +284,8 @@ class Wording:
 
     @staticmethod
     def _with(using: tuple[Solved, ...]) -> Text:
-        def mention(solved: Solved) -> Text:
-            stated = solved.equation.statement if isinstance(solved.equation, Given) else None
-            is_stated = stated is not None and stated.left == solved.variable
-            return (stated.condition if stated and is_stated else solved.variable,)
-
-        items = list(map(mention, using))
-        opening = "Substituting {}," if any(item[0].is_Relational for item in items) else "Substituting for {},"
+        items = [s.equation.statement.condition if s.equation and _is_stated(s) else s.variable for s in using]
+        opening = "Substituting {}," if any(map(_is_stated, using)) else "Substituting for {},"
         return text(opening, listed(items)) if using else ()
 
     def solved_equation(self, solved: Solved) -> Equation:
@@ -285,7 +311,9 @@ class Wording:
             yield from self.solving(earlier)
             reasons = self._reasons(solved.nonzero.grounds)
             yield from self._grounds(solved.nonzero) if reasons else ()
-            opening = text("From {}{} we get", origin.statement.condition, reasons and text(", with {},", reasons))
+            stated = [other.equation.statement.condition for other in earlier if other.equation and _is_stated(other)]
+            sources = listed([origin.statement.condition, *stated])
+            opening = text("From {}{} we get", sources, reasons and text(", with {},", reasons))
             yield from stating(opening, [found])
 
     def _exact_root(self, solved: Solved) -> Iterator[Step]:
@@ -309,6 +337,8 @@ class Wording:
         elif isinstance(fact, Evident | Narrowed | Lemma):
             for ground in fact.grounds:
                 yield from self._cited(ground)
+            if isinstance(fact, Narrowed) and fact.weaker and fact.multiple and self._reasons([fact.weaker]):
+                yield from [] if self._reasons([fact.multiple]) else [("factor", sp.Ne(fact.shown, 0, evaluate=False))]
 
     def _reasons(self, facts: Iterable[Fact]) -> Text:
         groups: dict[str, dict[sp.Basic, None]] = {}

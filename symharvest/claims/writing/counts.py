@@ -53,7 +53,9 @@ class CountProof:
             if state is None:
                 self.written.say(step("There is a continuum, {}.", closing))
             else:
-                self.written.say(*stating(("A solution is",), [Equation(name, state)], closing))
+                self.written.say(
+                    *stating(("A solution is",), [Equation(name, state if len(state) > 1 else state[0])], closing)
+                )
             supposed = self.context.assuming(condition, "case")
             if state is not None and (condition == ALWAYS or at_a_glance(self.context, condition, depth=2)):
                 self.written.prove(self.context, condition, self.wording)
@@ -93,7 +95,7 @@ class CountProof:
                     continue
                 for unknown, polynomial in solved_chain(component)[1]:
                     equation = in_powers_of(self._scaled(polynomial, signs), unknown)
-                    self.written.say(*stating(("One choice leads to",), [Equation(equation, sp.S.Zero)]))
+                    self.written.say(*stating(("One choice of factors leads to",), [Equation(equation, sp.S.Zero)]))
                 for family in closed_forms(component):
                     if family.polynomials:
                         raise Unsupported

@@ -1,5 +1,6 @@
 """A verdict with its proof written out. The verdict itself never changes here."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -8,12 +9,13 @@ from symharvest.algebra.deciding.decision import THOROUGH
 from symharvest.algebra.signs.facts import with_facts
 from symharvest.algebra.signs.formula import Formula
 from symharvest.algebra.solving.solver import as_smtlib
+from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.prover.case_search import Search
 from symharvest.claims.prover.enumeration import every_point
 from symharvest.claims.prover.for_all import Prover, doubt_of
 from symharvest.claims.prover.proof_steps import enumeration_steps, linearisation_at
 from symharvest.claims.verdict import Verdict
-from symharvest.claims.words import is_global, words_in
+from symharvest.claims.words import Predicate, globally_stable, is_global, permanent, unstable, words_in
 from symharvest.claims.writing.local_proof import LocalProof, TooLong
 from symharvest.claims.writing.premises import conventions, needs, relations_of
 from symharvest.derivation.blocks import step
@@ -46,10 +48,12 @@ def _proof(prover: Prover) -> Written:
     claim, subject, written = prover.claim, prover.subject, Written()
     local = [part for part in conjuncts(claim.then) if not is_global(claim.expand(part))]
     others = [claim.expand(part) for part in conjuncts(claim.then) if part not in local]
-    if len(prover.enumerated) < len(prover.cases) and not all(
-        part in case.certified for part in others for case in prover.cases
-    ):
-        _by_solver(prover, written, _doubts(prover))  # such as "not permanent", where there is no interior equilibrium
+    uncertified = [part for part in others if any(part not in case.certified for case in prover.cases)]
+    if uncertified and len(prover.enumerated) < len(prover.cases):
+        written = _by_a_necessary_condition(prover, local, uncertified)
+    elif any(predicate.arguments for part in local for predicate in part.atoms(Predicate)):
+        written = _local(prover, list(claim.given), local)  # which shows how the parameter unfolds the point
+        written = written if _is_whole(written) else _point_by_point(prover) or written
     elif local or claim.point or prover.enumerated:
         written = _point_by_point(prover) or _local(prover, list(claim.given), local)
     parts = (part for given in claim.given for part in conjuncts(given))
@@ -65,6 +69,31 @@ def _proof(prover: Prover) -> Written:
         context = context.assuming(every(map(of_condition, plain)), "hypothesis")
         write_out(proof, written, context, subject.parameter_context)
     return written
+
+
+def _is_whole(written: Written) -> bool:
+    return all(item.basis not in ("solver", "inspection") for item in written.steps)
+
+
+def _by_a_necessary_condition(prover: Prover, local: list[sp.Basic], parts: list[sp.Basic]) -> Written:
+    """A global property fails because something that it needs does."""
+    claim, written = prover.claim, Written()
+    with suppress(Unsupported, ZeroDivisionError):
+        if parts == [~globally_stable]:
+            written = LocalProof(prover.subject, claim.given, [*local, unstable]).write()
+            written.say(step("An unstable equilibrium is not globally stable."))
+            return written
+        if parts == [~permanent] and not local and not claim.speaks_of_states and prover.subject.is_regular:
+            written = LocalProof(Subject(claim.replace(at="interior")), claim.given, None).write()
+            opening = step(
+                "A permanent system has an interior equilibrium, so suppose that there is one.", basis="theorem"
+            )
+            return replace(written, steps=[opening, *written.steps])
+    if any(part.has(permanent) for part in parts):
+        written.say(step("A permanent system has an interior equilibrium, and no stable one on the boundary."))
+    if any(part.has(globally_stable) for part in parts):
+        written.say(step("An unstable equilibrium is not globally stable."))
+    return _unwritten(prover, written)
 
 
 def _point_by_point(prover: Prover) -> Written | None:
@@ -92,23 +121,22 @@ def _doubts(search: Search) -> list[Formula]:
 def _local(search: Search, hypotheses: list[sp.Basic], conclusions: list[sp.Basic] | None) -> Written:
     try:
         return LocalProof(search.subject, hypotheses, conclusions).write()
-    except (Unsupported, ZeroDivisionError) as obstacle:
-        written = Written()
-        if isinstance(obstacle, TooLong):
-            written.say(
-                step("The proof is too long for a page: its Lyapunov coefficient has {} terms.", *obstacle.args)
-            )
-        _by_solver(search, written, _doubts(search))
-        if not written.obligations:
-            opening = "" if written.steps else "No short proof was found. "
-            written.say(
-                step(
-                    "{}The claim follows by exact substitution and the signs of the factors.",
-                    opening,
-                    basis="inspection",
-                )
-            )
-        return written
+    except TooLong as obstacle:
+        sentence = "The proof is too long for a page: its Lyapunov coefficient has {} terms."
+        return _unwritten(search, Written([step(sentence, *obstacle.args)]))
+    except (Unsupported, ZeroDivisionError):
+        return _unwritten(search, Written())
+
+
+def _unwritten(search: Search, written: Written) -> Written:
+    """What the verdict rests on, where no proof can be printed."""
+    _by_solver(search, written, _doubts(search))
+    if not written.obligations:
+        sentence = (
+            "No proof was found that is short enough to print. The verdict rests on exact elimination, with no solver."
+        )
+        written.say(step(sentence, basis="inspection"))
+    return written
 
 
 def _by_solver(search: Search, written: Written, doubts: list[Formula]) -> None:

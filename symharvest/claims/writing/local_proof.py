@@ -17,7 +17,7 @@ from symharvest.claims.words import Predicate, is_global, words_in
 from symharvest.claims.writing.counts import CountProof
 from symharvest.claims.writing.local_words import LocalWords, terms_of
 from symharvest.claims.writing.premises import conventions, needs, numbers, relations_of
-from symharvest.derivation.blocks import Equation, Step, step
+from symharvest.derivation.blocks import Equation, Rate, Step, step
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import conjuncts
@@ -110,7 +110,8 @@ class LocalProof:
                 goal = strict if at_a_glance(context, strict := replace(goal, signs=POSITIVE), depth=2) else goal
             if goal != ALWAYS and all(goal != fact.statement for fact in context.facts):
                 self.written.prove(context, goal, wording, is_aside=True)
-                context = context.assuming(goal, "defined")
+                is_divisor = isinstance(goal, Sign) and goal.signs == NONZERO
+                context = context.assuming(goal, "defined" if is_divisor else "shown")
         return context
 
     def _by_pieces(self, context: Context, wording: Wording) -> None:
@@ -142,9 +143,9 @@ class LocalProof:
         if self.claim.at is None:
             self._finish(context, wording, piece, [None] * len(piece.variables))
             return
-        faces = list(self._faces(context, piece))
+        faces = list(self._faces(context, wording, piece))
         if not faces:
-            self.written.say(step("Some rate has no factor that can vanish there, so there is no such equilibrium."))
+            self.written.say(step("So some rate has no factor that can vanish, and there is no such equilibrium."))
         for face, absent, factors, equations in faces:
             conditions = every([*(Sign(state, ZERO) for state in absent), equations])
             if len(faces) > 1:
@@ -174,20 +175,28 @@ class LocalProof:
                     absent,
                 )
 
-    def _faces(self, context: Context, piece: Piece) -> Iterator[Face]:
-        def options(face: Context, index: int) -> list[tuple[Ratio | None, Statement]]:
+    def _faces(self, context: Context, wording: Wording, piece: Piece) -> Iterator[Face]:
+        def options(face: Context, absent: list[sp.Symbol], index: int) -> list[tuple[Ratio | None, Statement]]:
             factors = piece.field[index].irreducibles()
             values = {factor: face.notation.ratio(factor.expanded()) for factor in factors}
             idle = next((factor for factor, value in values.items() if value.is_zero), None)
             if idle is not None or piece.field[index].is_zero:
                 return [(idle, ALWAYS)]
-            possible = (f for f in factors if not at_a_glance(face, Sign(values[f].expanded(), NONZERO), depth=1))
+            possible = [f for f in factors if not at_a_glance(face, Sign(values[f].expanded(), NONZERO), depth=1)]
+            for factor in (
+                f
+                for f in factors
+                if f not in possible and min(values[f].top.coeffs()) < 0 < max(values[f].top.coeffs())
+            ):
+                self.written.say(*[step("Suppose that {}.", said(every(Sign(v, ZERO) for v in absent)))] * bool(absent))
+                self.written.prove(face, Sign(values[factor].expanded(), NONZERO), wording.in_a_case(face.notation))
+                self.written.say(step("So this factor of {} does not vanish.", Rate(piece.variables[index])))
             return [(factor, Sign(_as_a_rate(factor, index, piece, face.notation), ZERO)) for factor in possible]
 
         for face, absent in self._supports(context, piece):
             if absent and at_a_glance(face, NEVER):
                 continue  # such as a pole on that axis
-            for choice in product(*(options(face, index) for index in range(len(piece.field)))):
+            for choice in product(*(options(face, absent, index) for index in range(len(piece.field)))):
                 yield face, absent, [factor for factor, _ in choice], every(equation for _, equation in choice)
 
     def _at_a_named_point(self, context: Context, wording: Wording, piece: Piece) -> None:
@@ -231,7 +240,7 @@ class LocalProof:
         self.written.say(*words.steps)
         context = self._aside(context, words.asides, wording)
         if any(part.has(Predicate) for part in self.conclusions or ()):
-            self.written.say(_aim(goal))
+            self.written.say(_aim(goal, words))
         try:
             self.written.prove(context, goal, wording)
         except Unsupported:
@@ -256,10 +265,11 @@ def _is_positive(condition: sp.Basic) -> bool:
     return not condition.has(sp.Not) or not needs_normal_form(condition)
 
 
-def _aim(goal: Statement) -> Step:
+def _aim(goal: Statement, words: LocalWords) -> Step:
     if goal == ALWAYS:
         return step("The claim can be read off from this.")
-    return step("It remains to show that {}.", said(goal))
+    is_hurwitz = any(block.size > 2 for block in words.blocks)
+    return step("{} remains to show that {}.", "By the Routh–Hurwitz criterion, it" if is_hurwitz else "It", said(goal))
 
 
 def _as_a_rate(factor: Ratio, index: int, piece: Piece, notation: Notation) -> sp.Expr:

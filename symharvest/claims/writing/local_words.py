@@ -139,7 +139,8 @@ class LocalWords:
         for block in (block for block in blocks if block.size > 1):
             named = {labels.coefficient(taken + k): c for k, c in enumerate(block.c[1:], 1)}
             polynomial = sp.Add(*(c * labels.EIGENVALUE ** (block.size - k) for k, c in enumerate([1, *named])))
-            self.steps.append(step("The characteristic polynomial has the factor {},", polynomial))
+            relation = "is" if len(blocks) == 1 else "has the factor"
+            self.steps.append(step("The characteristic polynomial {} {},", relation, polynomial))
             self._introduce("where", named)
             found.append(Spectrum([one, *map(Ratio.generator, named)]))
             taken += block.size

@@ -49,25 +49,26 @@ def floors(certificate: Floors, setting: Setting) -> Rule:
         left.remove(model.variables.index(variable))
     yield known & jumps(model)
 
-    def stalls(i: int) -> Formula:
+    def unfit(i: int) -> Formula:
         def fails(piece: Piece) -> Formula:
-            rate = piece.field[i]
-            lags = trapped & zero(rate) & ~positive(piece.jacobian[i][i])
-            return piece.closure & (~differentiable(rate, piece.variables) | negative(rate) | lags)
+            return piece.closure & (~differentiable(piece.field[i], piece.variables) | negative(piece.field[i]))
 
         return known & zero(setting.states[i]) & any_of(map(fails, model.pieces))
 
     def growth_when_rare(i: int) -> Iterator[Needed]:
-        """The part of `stalls` that a reader must see."""
         label, state = Label("rho", r"\rho"), model.variables[i]
         for piece in model.pieces:
             where = known & trapped & piece.closure & zero(setting.states[i]) & zero(piece.field[i])
             opening = text("Let {} be the growth rate per head of {}, at a state with", label, state)
             yield replace(Needed.sign(where, label, piece.jacobian[i][i], POSITIVE), opening=opening)
 
+    def grows(i: int) -> bool:
+        sets = (unfit(i), *(needed.formula for needed in growth_when_rare(i)))
+        return all(is_empty(setting.assumed & formula) for formula in sets)
+
     while left:
-        index = next((i for i in left if is_empty(setting.assumed & stalls(i))), left[0])
-        yield stalls(index)
+        index = next(filter(grows, left), left[0])
+        yield unfit(index)
         yield from growth_when_rare(index)
         earlier = [v for i, v in enumerate(model.variables) if i not in left]
         scope = text(", with {} away from zero", listed(earlier)) if earlier else ""
@@ -89,4 +90,5 @@ def _logistic_floor(setting: Setting, variable: sp.Symbol, minorant: sp.Expr) ->
         margin = along(piece, state) - state * growth
         shown = piece.rates[piece.variables.index(variable)] - variable * minorant
         yield Needed(setting.inside & piece.closure, ((shown, margin, POSITIVE | ZERO),))
-    yield step("Everywhere, {}.", sp.Ge(Rate(variable), variable * minorant, evaluate=False))
+    inequality, rare = sp.Ge(Rate(variable), variable * minorant, evaluate=False), minorant.xreplace({variable: 0})
+    yield step("So {} everywhere, and {} grows when it is rare, as {} is positive.", inequality, variable, rare)

@@ -172,6 +172,7 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
     model = setting.model
     reach = _reachable(setting, kept_positive(setting)) if len(model.pieces) > 1 else setting.inside
     covered: set[sp.Expr] = set()
+    introduced: set[sp.Expr] = set()
     degree = 1 if model.domain == "positive" else 2
     for bound in certificate.bounds:
         convert = Converter(fixed_values(model))
@@ -191,6 +192,13 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
         capped = all_of(map(positive, caps.values()))
         yield capped & ~(convert.defined & all_of(map(positive, [decay, *weights.values()])))
         below = capped & all_of(nonnegative(cap - Ratio.generator(v) ** degree) for v, cap in caps.items())
+        for variable, cap in (pair for pair in bound.caps if pair[1] not in introduced):
+            introduced.add(cap)
+            yield step(
+                "Take any {} above the bound that this gives for {}, which then ends up below it.",
+                cap,
+                variable**degree,
+            )
         yield step("Let {}.", Equation(W, bound.function))
         for piece in model.pieces:
             yield setting.inside & piece.closure & ~piece.defined

@@ -133,7 +133,7 @@ def _only_the_equilibrium(setting: Setting, changes: list[tuple[Formula, Ratio]]
 
     def pins(index: int) -> list[Needed]:
         at_rest = (readable.tidy(offsets[index]), offsets[index], ZERO)
-        opening = text("If {} is constant along an orbit, then", V)
+        opening = text("Along an orbit on which {} is constant, the rates of those states are zero too, so", V)
         return [
             _Shifted(place & pinned, ((V_RATE, change, NEGATIVE), at_rest), {V_RATE: change}, opening, setting=setting)
             for place, change in changes

@@ -286,6 +286,7 @@ def interior_attractor(certificate: InteriorAttractor, setting: Setting) -> Rule
     """
     assert setting.equilibrium is not None
     yield ~restrict_formula(setting.inside, setting.equilibrium)
+    yield step("First, {} is positive at every interior equilibrium.", labels.DET)
     for piece, formula in setting.equilibria(setting.inside):
         yield Needed(formula & ~setting.at_equilibrium(), is_implied=True)
         yield Needed.sign(formula, labels.DET, Spectrum.of_matrix(piece.jacobian).det, POSITIVE, AT_REST)

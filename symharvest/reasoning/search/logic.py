@@ -114,9 +114,10 @@ class Reasoner:
     def show(self, goal: Statement, splits: int = 3) -> Nodes | None:
         if NEVER in self.context.choices:
             return ()
-        if goal != NEVER and (nodes := self.directly(goal, [0])) is not None:
+        if goal != NEVER and not self.desk.clash and (nodes := self.directly(goal, [0])) is not None:
             return nodes
-        if (goal == NEVER or self.seems_empty or self.desk.solvings != [()]) and (nodes := self.refuted_at_once()):
+        is_suspect = goal == NEVER or self.desk.clash or self.seems_empty or self.desk.solvings != [()]
+        if is_suspect and (nodes := self.refuted_at_once()):
             return nodes
         attempts = (
             lambda: self._refuted(SHALLOW) if self.seems_empty or goal == NEVER else None,

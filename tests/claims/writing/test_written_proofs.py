@@ -1,0 +1,208 @@
+"""Each printed identity is read back from its text and expanded in plain SymPy, which the proof's search never uses.
+
+The tests on the whole audit take minutes. Run them with `pytest -m whole_audit`.
+"""
+
+import json
+import runpy
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+import sympy as sp
+import z3
+
+import symharvest as sh
+from symharvest.derivation import plain
+from symharvest.derivation.blocks import Identity
+from symharvest.output.obligations import write_obligations
+from symharvest.papers.catalogue import PAPERS
+
+CONFIRM = runpy.run_path(str(Path(__file__).parents[3] / "scripts" / "confirm_obligations.py"))
+
+ROSENZWEIG = sh.Model("x' = x*(1 - x) - a*x*y/(1 + m*x); y' = y*(-d + b*x/(1 + m*x))")
+EPIDEMIC = sh.Model("S' = A - beta*S*I - mu*S; I' = beta*S*I - (mu + g)*I")
+COMPETITION = sh.Model("x' = x*(1 - x - a*y); y' = r*y*(1 - y - b*x)")
+CHAIN = sh.Model("x' = x*(r - a*x - b*y); y' = y*(c*x - d - e*z); z' = z*(f*y - m)")
+STOCK = sh.Model("x' = r*x*(1 - x/K) - h")
+OWN_CLAIMS = [
+    sh.Claim(ROSENZWEIG, at="interior", given="m <= 1", then="stable"),
+    sh.Claim(ROSENZWEIG, at=[1, 0], given="b > (m + 1)*d", then="saddle"),
+    sh.Claim(ROSENZWEIG, then="bounded"),
+    sh.Claim(EPIDEMIC, at="interior", then="stable"),
+    sh.Claim(EPIDEMIC, at=["A/mu", 0], where={"R0": "A*beta/(mu*(mu + g))"}, given="R0 < 1", then="stable"),
+    sh.Claim(COMPETITION, at="interior", given="a*b > 1", then="saddle"),
+    sh.Claim(COMPETITION, given=["a < 1", "b < 1"], then="permanent"),
+    sh.Claim(CHAIN, at="interior", then="stable"),
+    sh.Claim(ROSENZWEIG, given="b <= (m + 1)*d", then="not permanent"),
+    sh.Claim(STOCK, at="interior", given="2*x > K", then="stable"),
+]
+
+
+def identities(verdict):
+    return [part for step in verdict.steps for part in (*step.sentence, *step.displays) if isinstance(part, Identity)]
+
+
+def as_printed(side):
+    """Read back from the text, unless it holds a label such as div(B*f), which is no SymPy."""
+    names = {str(symbol): symbol for symbol in side.free_symbols}
+    if side.is_Atom or side.is_Matrix or not all(name.isidentifier() for name in names) or side.has(sp.Piecewise):
+        return side
+    printed = plain.mathematics(side)
+    return side if " terms]" in printed else sp.parse_expr(printed.replace("^", "**"), names)
+
+
+def numerator(expression):
+    """With each square root as one more variable, and then with no square of one."""
+    expression, roots = expression.doit(), {}
+
+    def named(power):
+        return roots.setdefault(sp.cancel(power.base), sp.Dummy()) ** (2 * power.exp)
+
+    expression = expression.replace(lambda e: e.is_Pow and e.exp.is_Rational and e.exp.q == 2, named)
+    top = sp.sfield(expression)[1].numer.as_expr()
+    for radicand, root in reversed(roots.items()):
+        if top.has(root):
+            top = sp.sfield(sum(c * radicand ** (n // 2) * root ** (n % 2) for (n,), c in sp.Poly(top, root).terms()))
+            top = top[1].numer.as_expr()
+    return top.xreplace({root: sp.sqrt(radicand) for radicand, root in roots.items()})
+
+
+def holds(identity):
+    def written_out(expression):
+        for name, meaning in identity.meanings:
+            expression = expression.xreplace({name: meaning})
+        return expression
+
+    left, right = (written_out(as_printed(side)) for side in (identity.left, identity.right))
+    if not right.is_Matrix:
+        return is_multiple(numerator(left - right), numerator(written_out(identity.zero or sp.S.Zero)))
+    # A row of the Jacobian may differ by a multiple of the rate's factor that vanishes.
+    rows = zip((left - right).tolist(), map(written_out, identity.zero), strict=True)
+    return all(is_multiple(numerator(entry), numerator(zero)) for row, zero in rows for entry in row)
+
+
+def is_multiple(value, of):
+    """Whether it vanishes with each factor that is a sum."""
+    sums = [factor for factor, _ in sp.factor_list(of)[1] if factor.is_Add] if of != 0 else []
+    return sp.expand(value) == 0 or any(sp.rem(value, factor) == 0 for factor in sums)
+
+
+def wrong_identities(verdicts):
+    return [(v.id, plain.mathematics(item)) for v in verdicts for item in identities(v) if not holds(item)]
+
+
+@pytest.fixture(scope="module")
+def own_verdicts():
+    return sh.check(OWN_CLAIMS, jobs=1)
+
+
+def test_textbook_theorems_on_other_models_need_no_solver(own_verdicts):
+    assert [(v.verdict, v.solver, bool(identities(v))) for v in own_verdicts] == [("proved", False, True)] * len(
+        OWN_CLAIMS
+    )
+
+
+def test_their_identities_hold(own_verdicts):
+    assert wrong_identities(own_verdicts) == []
+
+
+def test_a_changed_identity_does_not_hold(own_verdicts):
+    found = [item for verdict in own_verdicts for item in identities(verdict)]
+    assert not any(holds(replace(item, right=item.right * 2)) for item in found if item.right != 0)
+
+
+def claim_of(paper, name):
+    return next(claim for claim in sh.load_claims(paper) if claim.id == name)
+
+
+def test_the_jacobian_is_simplified_by_the_equilibrium_equations_in_the_papers_names():
+    verdict = sh.check(claim_of("mohdeb", "theorem-3.3-coexistence"))
+    jacobian, *signs = identities(verdict)
+    x, y, a, c, beta, alpha1 = sp.symbols("x y a c beta alpha1")
+    assert jacobian.right == sp.Matrix([[-alpha1 * x, -a * x], [a * c * y, -2 * beta * y**2]])
+    assert [(str(item.left), item.relation) for item in signs][-2:] == [("trace", "<"), ("det", ">")]
+    assert not verdict.solver and wrong_identities([verdict]) == []
+
+
+def test_a_root_stays_under_its_name():
+    verdict = sh.check(claim_of("mohdeb", "theorem-3.3-lower-stable"))
+    assert "sqrt(Delta)" in plain.mathematics(identities(verdict)[-1])
+    assert max(len(plain.mathematics(item)) for item in identities(verdict)) < 90
+    assert wrong_identities([verdict]) == []
+
+
+def test_a_sign_is_shown_before_the_division_that_needs_it():
+    lines = plain.render(sh.check(sh.Claim(ROSENZWEIG, at="interior", then="b > d*m")).steps).splitlines()
+    uses = [number for number, line in enumerate(lines) if "with b - d*m > 0" in line]
+    shows = [number for number, line in enumerate(lines) if "b - d*m = " in line]
+    assert shows and all(shows[0] < use for use in uses)
+
+
+def test_without_proofs_the_verdicts_are_the_same(own_verdicts):
+    bare = sh.check(OWN_CLAIMS, jobs=1, proofs=False)
+    assert [v.verdict for v in bare] == [v.verdict for v in own_verdicts]
+    assert not any(map(identities, bare))
+
+
+def test_a_refuted_number_shows_the_true_value():
+    claim = sh.Claim(sh.Model("x' = 2 - x^2"), at="interior", then="x ~= 1.42")
+    assert "1.4142" in sh.check(claim).reason
+
+
+SCHUR = """
+[equations]
+x = "a*b*c - x"
+
+[[claims]]
+id = "../Schur"
+then = "a^3 + b^3 + c^3 + 3*a*b*c >= a*b*(a + b) + b*c*(b + c) + c*a*(c + a)"
+"""
+
+
+def test_a_step_by_the_solver_is_named_and_its_formula_written(run, tmp_path):
+    (tmp_path / "schur.toml").write_text(SCHUR)
+    result = run("check", tmp_path / "schur.toml", "--json", "--obligations", tmp_path / "out")
+    (row,) = json.loads(result.out)["claims"]
+    assert (row["verdict"], row["solver"]) == ("proved", True) and "z3 alone" in row["reason"]
+    (path,) = (tmp_path / "out").iterdir()
+    solver = z3.Solver()
+    solver.from_string(path.read_text())
+    assert path.name == "schur-1.smt2" and solver.check() == z3.unsat
+
+
+def test_obligations_need_a_folder(run, tmp_path):
+    (tmp_path / "taken").write_text("kept")
+    result = run("check", "hu-cao", "--obligations", tmp_path / "taken")
+    assert result.status == 2 and "Choose another path" in result.err
+    assert (tmp_path / "taken").read_text() == "kept"
+
+
+@pytest.fixture(scope="module")
+def audit():
+    return [link for paper in PAPERS for verdict in sh.check(paper, budget=300) for link in verdict.chain]
+
+
+@pytest.mark.whole_audit
+def test_every_identity_of_the_audit_holds(audit):
+    print(sum(len(identities(verdict)) for verdict in audit), "identities")
+    assert wrong_identities(audit) == []
+
+
+@pytest.mark.whole_audit
+def test_at_most_one_proof_in_twenty_needs_the_solver(audit):
+    proofs = [verdict for verdict in audit if verdict.verdict == "proved"]
+    by_solver = [verdict for verdict in proofs if verdict.solver]
+    print(len(by_solver), "of", len(proofs), "proofs have a step that rests on z3 alone")
+    assert 20 * len(by_solver) <= len(proofs)
+    assert [verdict.id for verdict in audit if verdict.solver != bool(verdict.obligations)] == []
+
+
+@pytest.mark.whole_audit
+def test_cvc5_contradicts_no_obligation(audit, tmp_path):
+    write_obligations([replace(verdict, correction=None) for verdict in audit], tmp_path)
+    (tmp_path / "control.smt2").write_text("(set-logic QF_NRA)(declare-const x Real)(assert (> (* x x) 2))(check-sat)")
+    found = CONFIRM["outcomes"](tmp_path, budget=10)
+    assert found.pop("control.smt2") == "contradicted"
+    print(CONFIRM["report"](found))
+    assert {"confirmed"} <= {*found.values()} <= {"confirmed", "unfinished"}
