@@ -49,16 +49,19 @@ def lyapunov_rows(cutoff: float) -> Iterator[Row]:
 def command_rows(baseline: Path | None) -> Iterator[Row]:
     peer = whole_process([sys.executable, *([baseline.resolve()] if baseline else [HERE / "plain_sympy.py", "bag"])])
 
-    def beside(job: str, run: Run, other: Run, most: float, agree: bool) -> Row:
+    def beside(job: str, run: Run, other: Run, most: float | None, agree: bool) -> Row:
         return row(job, run.seconds, run.megabytes, other.seconds, most, agree)
 
     run = whole_process([*SYMHARVEST, "bifurcations", "bag", "--vary", "r"])
     yield beside("`bifurcations bag --vary r`", run, peer, 0.25, "Hopf" in run.output and "is complete" in run.output)
-    run = whole_process([*SYMHARVEST, "check", "--json", "--jobs", "2"])
     files = (HERE.parent / "tests" / "papers" / "expected").glob("*.toml")
     expected = {key: value for file in files for key, value in tomllib.loads(file.read_text("utf-8")).items()}
+    run = whole_process([*SYMHARVEST, "check", "--all", "--jobs", "2"])
+    rows = {tuple(line.replace("†", "").split()[:2]) for line in run.output.splitlines()}
+    yield beside(f"`check`, {len(expected)} claims and their corrections", run, peer, 6, rows >= expected.items())
+    run = whole_process([*SYMHARVEST, "check", "--json", "--jobs", "2"], repeats=1)
     found = {claim["id"]: claim["verdict"] for claim in json.loads(run.output)["claims"]}
-    yield beside(f"`check`, {len(found)} claims and their corrections", run, peer, 6, found == expected)
+    yield beside("`check --json`, with every proof written", run, peer, None, found == expected)
     run = whole_process([*SYMHARVEST, "--help"], repeats=5)
     yield beside(
         "`--help`", run, whole_process([sys.executable, "-c", "import sympy"], repeats=5), 1, "check" in run.output

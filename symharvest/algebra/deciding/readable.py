@@ -119,7 +119,7 @@ def tidy(value: Ratio) -> sp.Expr:
     constant, factors = value.factors()
     turned = [(f, n) for f, n in factors if (n < 0 or n % 2 == 0) and 2 * len(positive_terms(f)) < len(f)]
     constant *= (-1) ** sum(abs(power) for _, power in turned)  # 1/(h + x - T), and not -1/(T - h - x)
-    factors = [(-factor if (factor, power) in turned else factor, power) for factor, power in factors]
+    factors = tuple((-factor if (factor, power) in turned else factor, power) for factor, power in factors)
     mixed = [(factor, power) for factor, power in factors if power % 2 and min(factor.top.coeffs()) < 0]
     # A minus sign goes into a factor such as x - 1, or else into the numerator. A long factor keeps one spelling.
     homes = [f for f, _ in mixed if len(f) == 2 and len(f.degrees) == 1]

@@ -5,7 +5,12 @@ The tests on the whole audit take minutes. Run them with `pytest -m whole_audit`
 
 import json
 import runpy
+from collections import Counter
 from dataclasses import replace
+from functools import cache, reduce
+from itertools import combinations
+from math import prod
+from operator import or_
 from pathlib import Path
 
 import pytest
@@ -52,20 +57,57 @@ def as_printed(side):
     return side if " terms]" in printed else sp.parse_expr(printed.replace("^", "**"), names)
 
 
-def numerator(expression):
-    """With each square root as one more variable, and then with no square of one."""
-    expression, roots = expression.doit(), {}
+def numerator(expression, ring, names):
+    """Expanded over a common denominator. That is kept as a list of factors, since SymPy's gcd takes far too long."""
 
-    def named(power):
-        return roots.setdefault(sp.cancel(power.base), sp.Dummy()) ** (2 * power.exp)
+    def product(factors):
+        return prod((factor**power for factor, power in factors.items()), start=ring.one)
 
-    expression = expression.replace(lambda e: e.is_Pow and e.exp.is_Rational and e.exp.q == 2, named)
-    top = sp.sfield(expression)[1].numer.as_expr()
-    for radicand, root in reversed(roots.items()):
-        if top.has(root):
-            top = sp.sfield(sum(c * radicand ** (n // 2) * root ** (n % 2) for (n,), c in sp.Poly(top, root).terms()))
-            top = top[1].numer.as_expr()
-    return top.xreplace({root: sp.sqrt(radicand) for radicand, root in roots.items()})
+    @cache
+    def fraction(part):
+        if part in names or part.is_Rational:
+            return names[part] if part in names else ring(part), Counter()
+        if part.is_Pow:
+            top, below = fraction(sp.sqrt(part.base, evaluate=False) if part.exp.q == 2 else part.base)
+            top, below = (top, below) if part.exp > 0 else (product(below), Counter([top]))
+            return top ** abs(part.exp.p), Counter({factor: n * abs(part.exp.p) for factor, n in below.items()})
+        parts = list(map(fraction, part.args))
+        if part.is_Mul:
+            return prod(top for top, _ in parts), sum((below for _, below in parts), Counter())
+        common = reduce(or_, (below for _, below in parts))
+        return sum(top * product(common - below) for top, below in parts), common
+
+    top = fraction(expression)[0]
+    for root in sorted((name for name in names if is_root(name)), key=sp.count_ops, reverse=True):
+        (above, below), symbol = fraction(root.base), names[root]
+        half = max(top.degree(symbol), 0) // 2
+        powers = ((n, top.coeff_wrt(symbol, n)) for n in range(2 * half + 2))
+        top = sum(c * symbol ** (n % 2) * above ** (n // 2) * product(below) ** (half - n // 2) for n, c in powers)
+    return top
+
+
+def is_root(part):
+    return part.is_Pow and part.exp.is_Rational and part.exp.q == 2
+
+
+def variables(part):
+    """Symbols, square roots, and whatever else is not rational."""
+    if is_root(part):
+        return {sp.sqrt(part.base, evaluate=False), *variables(part.base)}
+    if part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer):
+        return set().union(*map(variables, part.args))
+    return set() if part.is_Rational else {part}
+
+
+def vanishes(difference, zero):
+    """Identically, or as a multiple of `zero` without its factors that are single symbols."""
+    found = sorted(variables(difference) | variables(zero) | {sp.Dummy()}, key=sp.default_sort_key)
+    ring, *symbols = sp.ring([f"v{number}" for number in range(len(found))], sp.QQ)
+    names = dict(zip(found, symbols, strict=True))
+    for first, second in combinations(filter(is_root, found), 2):  # one root may be written in two ways
+        names[second] = names[second] if numerator(first.base - second.base, ring, names) else names[first]
+    top, divisor = numerator(difference, ring, names), numerator(zero, ring, names)
+    return not top or (bool(divisor) and any(not top.rem(f) for f, _ in divisor.factor_list()[1] if len(f) > 1))
 
 
 def holds(identity):
@@ -76,16 +118,9 @@ def holds(identity):
 
     left, right = (written_out(as_printed(side)) for side in (identity.left, identity.right))
     if not right.is_Matrix:
-        return is_multiple(numerator(left - right), numerator(written_out(identity.zero or sp.S.Zero)))
-    # A row of the Jacobian may differ by a multiple of the rate's factor that vanishes.
+        return vanishes(left - right, written_out(identity.zero or sp.S.Zero))
     rows = zip((left - right).tolist(), map(written_out, identity.zero), strict=True)
-    return all(is_multiple(numerator(entry), numerator(zero)) for row, zero in rows for entry in row)
-
-
-def is_multiple(value, of):
-    """Whether it vanishes with each factor that is a sum."""
-    sums = [factor for factor, _ in sp.factor_list(of)[1] if factor.is_Add] if of != 0 else []
-    return sp.expand(value) == 0 or any(sp.rem(value, factor) == 0 for factor in sums)
+    return all(vanishes(entry, zero) for row, zero in rows for entry in row)
 
 
 def wrong_identities(verdicts):
