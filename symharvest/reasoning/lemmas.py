@@ -16,7 +16,7 @@ from symharvest.algebra.signs.formula import ANY_SIGN, NONZERO, ZERO, Signs
 from symharvest.reasoning.notation import length
 from symharvest.reasoning.statements import Sign, Statement
 
-Source: TypeAlias = Literal["hypothesis", "convention", "equation", "case", "defined", "function", "shown"]
+Source: TypeAlias = Literal["hypothesis", "convention", "equation", "case", "defined", "function", "switch", "shown"]
 
 
 @dataclass(frozen=True, eq=False)

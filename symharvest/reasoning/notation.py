@@ -107,6 +107,11 @@ class Notation:
     def meaning(self, name: sp.Expr) -> Ratio:
         return self.ratio(self.definitions[name])
 
+    def alias(self, generator: sp.Expr) -> sp.Expr:
+        """The user's name for a switch, if it has one."""
+        names = (name for name, meaning in self.definitions.items() if meaning.has(sp.Piecewise))
+        return next((name for name in names if self.meaning(name) == Ratio.generator(generator)), generator)
+
     def written_out(self, value: Ratio) -> Ratio:
         self._note_roots(value)
         for name in value.degrees:
@@ -156,6 +161,7 @@ class Notation:
     def meanings(self, shown: sp.Basic, substitutions: Substitutions = ()) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
         """What to put into an expression, one after another, to write it out."""
         known = {**self.definitions, **{name: v.expanded() for name, v in (*self.fixed.items(), *substitutions)}}
+        known |= {name: self.meaning(name).expanded() for name, v in self.definitions.items() if v.has(sp.Piecewise)}
         uses: dict[sp.Expr, list[sp.Expr]] = {}
         left = [name for name in known if shown.has(name)]
         while left:

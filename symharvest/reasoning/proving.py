@@ -8,6 +8,7 @@ import sympy as sp
 from symharvest.algebra.deciding.decision import NORMAL, decide
 from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.conversion import to_formula
 from symharvest.algebra.signs.facts import facts
 from symharvest.algebra.signs.formula import (
     ANY_SIGN,
@@ -42,6 +43,7 @@ from symharvest.reasoning.statements import (
     negated,
     of_formula,
     signs_in,
+    some,
 )
 from symharvest.reasoning.wording import Wording
 
@@ -178,7 +180,7 @@ def with_functions(context: Context, goal: Statement) -> Context:
 def _with_function(context: Context, generator: sp.Expr) -> Context:
     at_least, argument = POSITIVE | ZERO, generator.args[0] if generator.args else sp.S.Zero
     if isinstance(generator, sp.Piecewise):
-        return context.assuming(of_formula(facts(generator), [generator]), "function")
+        return context.assuming(_branches(context, generator), "switch")
     if generator.is_Pow:
         base = Sign(argument, POSITIVE)
         is_positive = Reasoner(context, base, Effort(EFFORT / 10)).directly(base, [AT_A_GLANCE]) is not None
@@ -196,6 +198,20 @@ def _with_function(context: Context, generator: sp.Expr) -> Context:
         return context.assuming(every(tangents), "function")
     plain = (part for part in conjuncts_of(of_formula(facts(generator))) if isinstance(part, Sign))
     return context.assuming(every(plain), "function")
+
+
+def _branches(context: Context, switch: sp.Piecewise) -> Statement:
+    """Its value in each case, or in the one case that evidently holds."""
+    left: Statement = ALWAYS
+    name, cases = context.notation.alias(switch), []
+    for branch, condition in switch.args:
+        side = of_formula(to_formula(condition).surely(), context.states)
+        value = Sign(name, ZERO, tidy(context.notation.ratio(branch)))
+        if Reasoner(context, here := every([left, side]), Effort(EFFORT / 10)).directly(here, [0]) is not None:
+            return value
+        cases.append(every([here, value]))
+        left = every([left, negated(side)])
+    return some(cases)
 
 
 def _formula(notation: Notation, statement: Statement) -> Formula:

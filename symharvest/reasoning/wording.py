@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import relation
 from symharvest.algebra.signs.formula import NEGATIVE, NONZERO, POSITIVE, ZERO
 from symharvest.derivation import plain
@@ -46,6 +47,7 @@ _REASONS = {
     "equation": "at the equilibrium",
     "defined": "wherever the statement has a meaning",
     "function": "by a property of the function",
+    "switch": "on this side of the switch",
     "factor": "as a factor of a quantity that is not zero",
     "shown": "as shown",
 }
@@ -63,9 +65,10 @@ def stating(opening: Text, items: list[Equation], closing: Text | str = "") -> l
     return [Step(opening, tuple(items)), *([step("{}.", closing)] if closing else [])]
 
 
-def _is_stated(solved: Solved) -> bool:
-    """Whether an assumption gives the value as it stands."""
-    return isinstance(solved.equation, Given) and solved.equation.statement.left == solved.variable
+def _origin(equation: Fact) -> Fact:
+    """The assumption of which it is a multiple."""
+    inner = next((fact for fact in equation.grounds if fact.signs == ZERO), None)
+    return equation if inner is None else _origin(inner)
 
 
 class Wording:
@@ -134,6 +137,7 @@ class Wording:
 
     def _shown(self, node: Shown) -> Iterator[Step]:
         fact, goal = node.fact, node.goal
+        fact = self._by_substitution(fact) if isinstance(fact, Lemma) and fact.signs == ZERO else fact
         if node.is_aside and goal.signs == NONZERO:
             return
         if isinstance(fact, Lemma) and fact.signs == ZERO and not fact.terms:
@@ -210,27 +214,31 @@ class Wording:
     def _fact(self, fact: Fact) -> Iterator[Step]:
         if fact in self._said or (fact.shown, fact.signs) in self._said or isinstance(fact, Given):
             return
-        yield from self._grounds(fact)
-        if isinstance(fact, Lemma) and not self._is_plain(fact):
-            yield from self.solving(using := self._needed(fact))
-            if (fact.shown, fact.signs) not in self._said:  # or else solving needed it, and showed it another way
-                self._said |= {fact, (fact.shown, fact.signs)}
-                yield from self._lemma(*self._by_substitution(fact, using))
+        if not isinstance(fact, Lemma) or self._is_plain(fact):
+            yield from self._grounds(fact)
+            return
+        lemma = self._by_substitution(fact)
+        yield from self._grounds(lemma)
+        yield from self.solving(using := self._needed(lemma))
+        if (fact.shown, fact.signs) not in self._said:  # or else solving needed it, and showed it another way
+            self._said |= {fact, (fact.shown, fact.signs)}
+            yield from self._lemma(lemma, using)
 
-    def _by_substitution(self, lemma: Lemma, using: tuple[Solved, ...]) -> tuple[Lemma, tuple[Solved, ...]]:
-        """A multiple of a hypothesis such as β = 4/α is left out, if the identity holds with that value put in."""
-        for fact in (fact for fact in lemma.grounds if isinstance(fact, Given) and fact.signs == ZERO):
-            name, value = fact.statement.left, self.notation.ratio(fact.statement.right)
-            if (
-                name.is_Symbol
-                and name not in self.notation.definitions
-                and name not in self.notation.uses(fact.statement.right)
-            ):
-                rest = replace(lemma, terms=tuple(term for term in lemma.terms if fact not in dict(term.factors)))
-                more = (Solved(name, self.notation.written_out(value), fact, fact, ()), *using)
-                if all(solved.variable != name for solved in using) and self.checker.is_identity(rest, more):
-                    return rest, more
-        return lemma, using
+    def _by_substitution(self, lemma: Lemma) -> Lemma:
+        """A multiple of an assumption such as β = 4/α is left out, if the identity holds with that value put in."""
+        notation = self.notation
+        for fact in (fact for fact in lemma.grounds if fact.signs == ZERO):
+            stated = _origin(fact).statement
+            name, value = (notation.written_out(notation.ratio(side)) for side in (stated.left, stated.right))
+            variable = next(iter(name.degrees), None)
+            if variable is None or name != Ratio.generator(variable) or value.degree(variable):
+                continue
+            terms = tuple(term for term in lemma.terms if fact not in dict(term.factors))
+            using = (Solved(variable, value, _origin(fact), fact, ()), *lemma.using)
+            is_fresh = all(solved.variable != variable for solved in lemma.using) and self._is_stated(using[0])
+            if is_fresh and self.checker.is_identity(rest := replace(lemma, terms=terms, using=using), using):
+                return rest
+        return lemma
 
     def _lemma(self, lemma: Lemma, using: tuple[Solved, ...]) -> Iterator[Step]:
         names = {fact: self._name(fact) for fact in lemma.grounds if self._deserves_a_name(fact, lemma)}
@@ -282,10 +290,16 @@ class Wording:
             using = fewer if self.checker.is_identity(lemma, fewer) else using
         return using
 
-    @staticmethod
-    def _with(using: tuple[Solved, ...]) -> Text:
-        items = [s.equation.statement.condition if s.equation and _is_stated(s) else s.variable for s in using]
-        opening = "Substituting {}," if any(map(_is_stated, using)) else "Substituting for {},"
+    def _is_stated(self, solved: Solved) -> bool:
+        """Whether an assumption gives the value as it stands."""
+        origin = solved.equation and _origin(solved.equation)
+        return isinstance(origin, Given) and origin.statement.left == self.notation.alias(solved.variable)
+
+    def _with(self, using: tuple[Solved, ...]) -> Text:
+        items = [
+            _origin(s.equation).statement.condition if s.equation and self._is_stated(s) else s.variable for s in using
+        ]
+        opening = "Substituting {}," if any(map(self._is_stated, using)) else "Substituting for {},"
         return text(opening, listed(items)) if using else ()
 
     def solved_equation(self, solved: Solved) -> Equation:
@@ -300,10 +314,11 @@ class Wording:
             if solved.equation is None:
                 yield from self._exact_root(solved)
                 continue
-            origin = solved.equation
-            while isinstance(origin, Lemma):
-                origin = next(fact for fact in origin.grounds if fact.signs == ZERO)
+            origin = _origin(solved.equation)
             found = self.solved_equation(solved)
+            stated = self.notation.written_out(self.notation.ratio(origin.statement.right))
+            if self._is_stated(solved) and stated == solved.value:
+                continue
             if origin.statement == Sign(found.left, ZERO, found.right):
                 continue
             raw = self.notation.written_out(origin.value)
@@ -311,7 +326,11 @@ class Wording:
             yield from self.solving(earlier)
             reasons = self._reasons(solved.nonzero.grounds)
             yield from self._grounds(solved.nonzero) if reasons else ()
-            stated = [other.equation.statement.condition for other in earlier if other.equation and _is_stated(other)]
+            stated = [
+                _origin(other.equation).statement.condition
+                for other in earlier
+                if other.equation and self._is_stated(other)
+            ]
             sources = listed([origin.statement.condition, *stated])
             opening = text("From {}{} we get", sources, reasons and text(", with {},", reasons))
             yield from stating(opening, [found])

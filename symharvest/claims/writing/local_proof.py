@@ -60,7 +60,7 @@ class LocalProof:
         parts = [part for condition in hypotheses for part in conjuncts(condition)]
         self.hypotheses = [part for part in parts if not is_global(part) and not _has_count(part)]
         self.is_smooth = needs_derivatives(*self.hypotheses, *(conclusions or ()))
-        self._cases = 0
+        self._cases, self._has_several_pieces = 0, False
 
     def write(self) -> Written:
         claim, model, context = self.claim, self.subject.model, conventions(self.subject)
@@ -128,6 +128,7 @@ class LocalProof:
                 self.written.say(step("The state lies in the piece where {}.", said(inside)))
                 self._in_a_piece(context.assuming(inside, "case"), wording, piece)
                 return
+        self._has_several_pieces = True
         for piece in pieces:
             region = piece.interior if is_off_lines else piece.closure if self.is_smooth else piece.region
             inside = of_formula(region, states)
@@ -154,7 +155,11 @@ class LocalProof:
             elif shown := [Equation(sign.left, sign.right) for sign in signs_in(conditions)]:
                 self.written.say(*stating(("The equilibrium equations reduce to",), shown))
             inner = wording.in_a_case(number=self._cases if len(faces) > 1 else None)
-            self._finish(face.assuming(equations, "equation"), inner, piece, factors)
+            face = face.assuming(equations, "equation")
+            if (len(faces) > 1 or self._has_several_pieces) and at_a_glance(face, NEVER):
+                self.written.prove(face, NEVER, inner.in_a_case(face.notation))
+            else:
+                self._finish(face, inner, piece, factors)
 
     def _supports(self, context: Context, piece: Piece) -> Iterator[tuple[Context, list[sp.Symbol]]]:
         """Each choice of the states that are zero, with the others assumed not to be."""
@@ -182,6 +187,7 @@ class LocalProof:
             idle = next((factor for factor, value in values.items() if value.is_zero), None)
             if idle is not None or piece.field[index].is_zero:
                 return [(idle, ALWAYS)]
+            face = replace(face, facts=tuple(fact for fact in face.facts if fact.signs != ZERO))  # for speed
             possible = [f for f in factors if not at_a_glance(face, Sign(values[f].expanded(), NONZERO), depth=1)]
             for factor in (
                 f
@@ -222,9 +228,6 @@ class LocalProof:
             return
         context = context.in_notation(context.notation.extended({}))  # the labels belong to this case alone
         wording = wording.in_a_case(context.notation)
-        if isinstance(self.claim.at, str) and at_a_glance(context, NEVER):
-            self.written.prove(context, NEVER, wording)
-            return
         context = self._aside(context, needs(self.subject, relations_of(self.conclusions or ())), wording)
         states = piece.variables if self.claim.at and self.is_smooth else ()
         present = [v for v in states if at_a_glance(context, Sign(v, NONZERO), depth=1)]

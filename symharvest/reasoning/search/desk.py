@@ -65,10 +65,17 @@ class Desk(SignTable):
     def _solving(self, rank: Callable[[Solved], tuple[object, ...]]) -> tuple[Solved, ...]:
         using: tuple[Solved, ...] = ()
         while (frame := self.frame(using)) and (options := sorted(frame.solutions(), key=rank)):
-            if (usable := next((s for s in options if self.frame((*using, s))), None)) is None:
+            if (longer := next(filter(None, (self._chain(frame, option) for option in options)), None)) is None:
                 break
-            using = self._known_chains.setdefault((using, usable.variable, usable.value), (*using, usable))
+            using = longer
         return using
+
+    def _chain(self, frame: Frame, option: Solved) -> tuple[Solved, ...]:
+        """Empty if this equation cannot be solved so."""
+        if (key := (frame.using, option.variable, option.value)) not in self._known_chains:
+            solved = frame.justified(option)
+            self._known_chains[key] = chain if solved and self.frame(chain := (*frame.using, solved)) else ()
+        return self._known_chains[key]
 
     @cached_property
     def _known_chains(self) -> dict[object, tuple[Solved, ...]]:

@@ -235,7 +235,7 @@ class Frame(SignTable):
         return difficulty, sum(length(part.rest) + length(part.square) + 2 for part in split)
 
     def solutions(self) -> Iterator[Solved]:
-        """Each way to solve one more equation for a symbol that enters it linearly, with a divisor that is not zero."""
+        """Each way to solve one more equation for a symbol that enters it linearly. It is yet to be `justified`."""
         yield from self._exact_roots()
         for equation, fact in self.equations:
             if len(equation.irreducibles()) != 1 or equation.denominator != 1:
@@ -245,10 +245,16 @@ class Frame(SignTable):
                 g for g, degree in equation.degrees.items() if degree == 1 and g not in inside and not g.is_Pow
             ):
                 rest, coefficient = equation.coefficients(variable)
-                for divisor in (coefficient, rest):
-                    if not divisor.is_zero and (term := self.term(divisor, True, 1, any_side=True)):
-                        yield Solved(variable, -rest / coefficient, fact, self.lemma(divisor, term), self.using)
-                        break
+                yield Solved(variable, -rest / coefficient, fact, Fact(coefficient), self.using)
+
+    def justified(self, solved: Solved) -> Solved | None:
+        """With a reason why the divisor is not zero."""
+        if solved.equation is None:
+            return solved
+        for divisor in (solved.nonzero.value, -solved.value * solved.nonzero.value):
+            if not divisor.is_zero and (term := self.term(divisor, True, 1, any_side=True)):
+                return replace(solved, nonzero=self.lemma(divisor, term))
+        return None
 
     def _exact_roots(self) -> Iterator[Solved]:
         """A radicand may be a square here, or a square times an earlier one."""
