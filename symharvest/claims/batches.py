@@ -134,7 +134,8 @@ def _improving_verdicts(claim: Claim, proofs: bool) -> Iterator[Verdict]:
     if verdict is not None and proofs:
         from symharvest.claims.writing.explaining import explained
 
-        yield (verdict := explained(search, verdict))
+        with suppress(InputError):  # a formula that the writer cannot read must not cost the verdict
+            yield (verdict := explained(search, verdict))
     if verdict is not None and claim.correction is None and isinstance(search, Prover):
         for repair in repairs(search):
             yield replace(verdict, repairs=(repair,))

@@ -98,6 +98,10 @@ class _Exposition:
             subject = "the sign that is needed next" if isinstance(item, Needed) else "a side condition of the theorem"
             written.say(step("The solver z3 alone proves {}.", subject, basis="solver"))
             written.obligations.append(as_smtlib(with_facts(formula)))
+        elif isinstance(item, Needed):
+            written.say(
+                step("The sign that is needed next is checked exactly, with no proof that is short enough to print.")
+            )
 
     def _explain(self, needed: Needed) -> None:
         if simplify(self.setting.assumed & needed.where) is FALSE:

@@ -16,6 +16,7 @@ from symharvest.algebra.signs.formula import (
     ZERO,
     Atom,
     Formula,
+    Signs,
     all_of,
     any_of,
     has_sign,
@@ -23,7 +24,7 @@ from symharvest.algebra.signs.formula import (
 )
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.algebra.solving.solver import as_smtlib
-from symharvest.derivation.blocks import Equation, Step, step
+from symharvest.derivation.blocks import Equation, Step, listed, step
 from symharvest.derivation.plain import term_count
 from symharvest.reasoning.lemmas import BySolver, Node, Shown, Solved
 from symharvest.reasoning.notation import Notation, is_root
@@ -111,6 +112,8 @@ def with_equations_solved(context: Context, wording: Wording, written: Written) 
     """Some symbols become names for what the equations give, so that a long formula need never hold them."""
     reasoner = Reasoner(with_functions(context, ALWAYS), ALWAYS, Effort(EFFORT))
     using = min(reasoner.desk.solvings, key=lambda chain: (-len(chain), _size(chain)))
+    if stated := wording.stated(using):
+        written.say(step("From here on we put in {}.", listed(stated)))
     return _with_solved(context, reasoner, using, wording, written)
 
 
@@ -164,7 +167,10 @@ def within_a_page(steps: list[Step], goal: sp.Basic) -> list[Step]:
 
 
 def with_functions(context: Context, goal: Statement) -> Context:
-    """And what is known of the roots, switches and other functions that the quantities hold."""
+    """And what is known of the roots, switches and other functions that the quantities hold.
+
+    Raises Unsupported for one that is not shown to have a value throughout.
+    """
     notation, seen = context.notation, set()
     while True:
         stated = [*signs_in(goal), *(sign for choice in context.choices for sign in signs_in(choice))]
@@ -181,9 +187,16 @@ def _with_function(context: Context, generator: sp.Expr) -> Context:
     at_least, argument = POSITIVE | ZERO, generator.args[0] if generator.args else sp.S.Zero
     if isinstance(generator, sp.Piecewise):
         return context.assuming(_branches(context, generator), "switch")
+
+    def is_evident(signs: Signs, depths: Iterable[int]) -> bool:
+        return Reasoner(context, sign := Sign(argument, signs), Effort(EFFORT / 10)).directly(sign, depths) is not None
+
+    if generator.is_Pow or isinstance(generator, sp.log):
+        is_positive = is_evident(POSITIVE, [AT_A_GLANCE])
+        domain = at_least if generator.is_Pow and generator.exp.is_Rational else POSITIVE
+        if not is_positive and not is_evident(domain, range(AT_A_GLANCE, 3)):
+            raise Unsupported
     if generator.is_Pow:
-        base = Sign(argument, POSITIVE)
-        is_positive = Reasoner(context, base, Effort(EFFORT / 10)).directly(base, [AT_A_GLANCE]) is not None
         context = context.assuming(Sign(generator, POSITIVE if is_positive else at_least), "convention")
         if is_root(generator) or not generator.exp.is_Rational:
             return context

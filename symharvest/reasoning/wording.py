@@ -295,10 +295,12 @@ class Wording:
         origin = solved.equation and _origin(solved.equation)
         return isinstance(origin, Given) and origin.statement.left == self.notation.alias(solved.variable)
 
+    def stated(self, using: Iterable[Solved]) -> list[sp.Basic]:
+        """The assumptions that give a value as it stands."""
+        return [_origin(s.equation).statement.condition for s in using if s.equation and self._is_stated(s)]
+
     def _with(self, using: tuple[Solved, ...]) -> Text:
-        items = [
-            _origin(s.equation).statement.condition if s.equation and self._is_stated(s) else s.variable for s in using
-        ]
+        items = [item for solved in using for item in self.stated([solved]) or [solved.variable]]
         opening = "Substituting {}," if any(map(self._is_stated, using)) else "Substituting for {},"
         return text(opening, listed(items)) if using else ()
 
@@ -326,12 +328,7 @@ class Wording:
             yield from self.solving(earlier)
             reasons = self._reasons(solved.nonzero.grounds)
             yield from self._grounds(solved.nonzero) if reasons else ()
-            stated = [
-                _origin(other.equation).statement.condition
-                for other in earlier
-                if other.equation and self._is_stated(other)
-            ]
-            sources = listed([origin.statement.condition, *stated])
+            sources = listed([origin.statement.condition, *self.stated(earlier)])
             opening = text("From {}{} we get", sources, reasons and text(", with {},", reasons))
             yield from stating(opening, [found])
 

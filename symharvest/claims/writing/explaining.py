@@ -17,7 +17,7 @@ from symharvest.claims.prover.proof_steps import enumeration_steps, linearisatio
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.words import Predicate, globally_stable, is_global, permanent, unstable, words_in
 from symharvest.claims.writing.local_proof import LocalProof, TooLong
-from symharvest.claims.writing.premises import conventions, needs, relations_of
+from symharvest.claims.writing.premises import conventions, in_usable_names, needs, relations_of
 from symharvest.derivation.blocks import step
 from symharvest.dynamics.exposition import write_out
 from symharvest.model.relations import conjuncts
@@ -56,12 +56,8 @@ def _proof(prover: Prover) -> Written:
         written = written if _is_whole(written) else _point_by_point(prover) or written
     elif local or claim.point or prover.enumerated:
         written = _point_by_point(prover) or _local(prover, list(claim.given), local)
-    parts = (part for given in claim.given for part in conjuncts(given))
-    plain = [
-        part
-        for part in parts
-        if not words_in(claim.expand(part)) and not claim.expand(part).has(*subject.model.variables)
-    ]
+    parts = in_usable_names(subject, claim.given)
+    plain = [part for part in parts if not words_in(part) and not claim.expand(part).has(*subject.model.variables)]
     for number, proof in enumerate(prover.proofs, 1):
         if len(prover.proofs) > 1 and proof.case:
             written.say(step("Part {}: {}.", number, proof.case))

@@ -16,11 +16,10 @@ from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import Predicate, is_global, words_in
 from symharvest.claims.writing.counts import CountProof
 from symharvest.claims.writing.local_words import LocalWords, terms_of
-from symharvest.claims.writing.premises import conventions, needs, numbers, relations_of
+from symharvest.claims.writing.premises import conventions, in_usable_names, needs, numbers, relations_of
 from symharvest.derivation.blocks import Equation, Rate, Step, step
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.pieces import Piece
-from symharvest.model.relations import conjuncts
 from symharvest.reasoning.notation import Notation, plainly, written_length
 from symharvest.reasoning.proving import Written, at_a_glance, with_equations_solved
 from symharvest.reasoning.search.logic import Context
@@ -49,6 +48,15 @@ def _has_count(condition: sp.Basic) -> bool:
     return any(used.word == "count" for used in words_in(condition))
 
 
+def _excludes_lines(condition: sp.Basic) -> bool:
+    """Whether it needs a Jacobian in every branch."""
+    if isinstance(condition, sp.Or | sp.And):
+        return (all if isinstance(condition, sp.Or) else any)(map(_excludes_lines, condition.args))
+    if isinstance(condition, sp.Not) and isinstance(condition.args[0], sp.Or | sp.And):
+        return _excludes_lines(condition.to_nnf(simplify=False))
+    return needs_derivatives(condition)
+
+
 class LocalProof:
     """That the hypotheses give the conclusions. With none, that the hypotheses cannot hold."""
 
@@ -56,8 +64,8 @@ class LocalProof:
         self, subject: Subject, hypotheses: Sequence[sp.Basic], conclusions: Sequence[sp.Basic] | None
     ) -> None:
         self.subject, self.claim, self.written = subject, subject.claim, Written()
-        self.conclusions = conclusions
-        parts = [part for condition in hypotheses for part in conjuncts(condition)]
+        self.conclusions = conclusions = None if conclusions is None else in_usable_names(subject, conclusions)
+        parts = in_usable_names(subject, hypotheses)
         self.hypotheses = [part for part in parts if not is_global(part) and not _has_count(part)]
         self.is_smooth = needs_derivatives(*self.hypotheses, *(conclusions or ()))
         self._cases, self._has_several_pieces = 0, False
@@ -120,7 +128,9 @@ class LocalProof:
             self._in_a_piece(context, wording, pieces[0])
             return
         # A hypothesis about the Jacobian keeps the state off the switching lines. Otherwise each side answers for them.
-        is_off_lines = needs_derivatives(*self.hypotheses)
+        is_off_lines = any(map(_excludes_lines, self.hypotheses))
+        if needs_derivatives(*self.hypotheses) and not is_off_lines:
+            raise Unsupported
         for piece in pieces:
             inside = of_formula(piece.interior if self.is_smooth else piece.region, states)
             if at_a_glance(context, inside, depth=2):
@@ -151,7 +161,8 @@ class LocalProof:
             conditions = every([*(Sign(state, ZERO) for state in absent), equations])
             if len(faces) > 1:
                 self._cases += 1
-                self.written.say(step("Case {}: {}.", self._cases, said(conditions)))
+                present = (fact.statement for fact in face.facts[len(context.facts) :])
+                self.written.say(step("Case {}: {}.", self._cases, said(every([*present, conditions]))))
             elif shown := [Equation(sign.left, sign.right) for sign in signs_in(conditions)]:
                 self.written.say(*stating(("The equilibrium equations reduce to",), shown))
             inner = wording.in_a_case(number=self._cases if len(faces) > 1 else None)

@@ -100,10 +100,15 @@ class LocalWords:
                 sp.Add(*(tidy(self._named(self._here(outer * derivative(part, variable)))) for part in parts))
                 for outer, parts in forms
             )
-            number, entry = min(enumerate(options), key=lambda option: written_length(option[1]))
+            number, entry = min(enumerate(options), key=lambda option: self._plainness(option[1]))
             entries.append(entry)
             is_used |= number > 1
         return entries, factor.expanded() if factor and is_used else sp.S.Zero
+
+    def _plainness(self, entry: sp.Expr) -> tuple[bool, int]:
+        """A form whose terms all have one sign comes first, and then a short one."""
+        coefficients = self.notation.ratio(entry).top.coeffs() or [0]
+        return min(coefficients) < 0 < max(coefficients), written_length(entry)
 
     @cached_property
     def _own_states(self) -> list[sp.Expr]:

@@ -5,12 +5,15 @@ from collections.abc import Iterable, Iterator
 import sympy as sp
 
 from symharvest.algebra.deciding.readable import tidy
+from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.formula import NONZERO, POSITIVE, ZERO
+from symharvest.algebra.signs.inspection import Known
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import words_in
 from symharvest.derivation.blocks import Equation, Step
 from symharvest.model import definedness
 from symharvest.model.assumptions import allowed_parameters
+from symharvest.model.relations import conjuncts
 from symharvest.reasoning.notation import Notation
 from symharvest.reasoning.search.logic import Context
 from symharvest.reasoning.statements import Sign, every, of_condition, of_formula
@@ -18,7 +21,38 @@ from symharvest.reasoning.wording import stating
 
 
 def definitions_of(subject: Subject) -> dict[sp.Expr, sp.Expr]:
-    return {**subject.model.definitions, **subject.claim.where}
+    """The names that a proof may work in."""
+    hidden = _hidden_names(subject)
+    named = {**subject.model.definitions, **subject.claim.where}
+    return {name: meaning.xreplace(hidden) for name, meaning in named.items() if name not in hidden}
+
+
+def in_usable_names(subject: Subject, conditions: Iterable[sp.Basic]) -> list[sp.Basic]:
+    """The conjuncts, with every other name written out."""
+    hidden = _hidden_names(subject)
+    written = (definedness.substitute(part, hidden) if part.has(*hidden) else part for part in conditions)
+    return [part for condition in written for part in conjuncts(condition)]
+
+
+def _hidden_names(subject: Subject) -> dict[sp.Expr, sp.Expr]:
+    """With their meanings: those that hold a word such as `trace`, and those that may divide by zero."""
+    claim, model = subject.claim, subject.model
+    named = {**model.definitions, **claim.where}
+    point = claim.at if isinstance(claim.at, tuple) else ()
+    defined = set(sp.Tuple(*relations_of([*claim.given, claim.then]), *point).free_symbols)
+    for name in reversed(named):
+        defined |= named[name].free_symbols if name in defined else set()
+    known, hidden = Known(subject.allowed), {}
+    for name in named:
+        meaning = claim.expand(name)
+        if words_in(meaning) or (name not in defined and not _is_finite(meaning, known)):
+            hidden[name] = meaning
+    return hidden
+
+
+def _is_finite(meaning: sp.Expr, known: Known) -> bool:
+    divisors = (term.base for term in definedness.requirements(meaning) if term.is_Pow and term.exp.is_negative)
+    return meaning.has(sp.Piecewise) or all(0 not in known.of(to_ratio(divisor)) for divisor in divisors)
 
 
 def conventions(subject: Subject) -> Context:

@@ -127,11 +127,10 @@ class DulacSearch:
         )
 
     def length(self, exponents: Exponents) -> int:
-        """Of the function and of its divergences together, in terms."""
+        """Of the function, which counts twice for each power, and of its divergences together, in terms."""
         divergences = (dot(terms, [ONE, *exponents]).numerator for terms in self.terms)
-        return sum(len(base) for base, e in zip(self.bases, exponents, strict=True) if not e.is_zero) + sum(
-            map(len, divergences)
-        )
+        own = sum(len(base) * abs(int(e.constant)) for base, e in zip(self.bases, exponents, strict=True))
+        return 2 * own + sum(map(len, divergences))
 
     def _whole(self) -> list[Exponents]:
         choices = [(-1, 0, -2, 1) if base in self.setting.states else (0, 1, -1, 2) for base in self.bases]

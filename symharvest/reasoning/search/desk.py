@@ -166,15 +166,22 @@ class Desk(SignTable):
         for frame in self.frames():
             if not self.effort.spend(0.5 + len(value) / 20):
                 return None
-            if depth > 1:
-                frame.deepen()
-            with suppress(ZeroDivisionError):
-                if len(image := frame.image(value)) > LARGEST_TO_FACTOR:
-                    continue
-                terms = frame.by_fractions(image, strictly, depth) if depth > 0 and not any_side else None
-                if terms or (terms := list(filter(None, [frame.term(image, strictly, depth, any_side=any_side)]))):
-                    lemma = frame.lemma(value, *frame.gathered(flattened(terms, frame.using)))
-                    return Term.of(replace(lemma, written=value.expanded()) if len(value) == 1 else lemma)
+            if found := self._in(frame, value, strictly, depth, any_side):
+                unnamed = self.frame(frame.using) if _cost(found) > 2 * SHORT else None  # names can make it longer
+                other = self._in(unnamed, value, strictly, depth, any_side) if unnamed and unnamed != frame else None
+                return min(filter(None, [found, other]), key=_cost)
+        return None
+
+    def _in(self, frame: Frame, value: Ratio, strictly: bool, depth: int, any_side: bool) -> Term | None:
+        if depth > 1:
+            frame.deepen()
+        with suppress(ZeroDivisionError):
+            if len(image := frame.image(value)) > LARGEST_TO_FACTOR:
+                return None
+            terms = frame.by_fractions(image, strictly, depth) if depth > 0 and not any_side else None
+            if terms or (terms := list(filter(None, [frame.term(image, strictly, depth, any_side=any_side)]))):
+                lemma = frame.lemma(value, *frame.gathered(flattened(terms, frame.using)))
+                return Term.of(replace(lemma, written=value.expanded()) if len(value) == 1 else lemma)
         return None
 
     def fact(self, quantity: sp.Expr, signs: Signs, depth: int) -> Fact | None:

@@ -174,6 +174,44 @@ def test_a_sign_is_shown_before_the_division_that_needs_it():
     assert shows and all(shows[0] < use for use in uses)
 
 
+def proof_of(equations, real=(), **parts):
+    verdict = sh.check(sh.Claim(sh.Model(equations, real=list(real)), **parts))
+    assert verdict.verdict == "proved"
+    return plain.render(verdict.steps)
+
+
+def test_a_name_may_hold_a_word():
+    assert "trace = -x < 0" in proof_of("x' = x*(a - x)", at="interior", where={"T": "trace"}, then="T < 0")
+
+
+@pytest.mark.parametrize("then", ["u^n >= 0 or u^2 > 0", "u < 0 or sqrt(u) + a > 0", "u <= 0 or log(u) <= u - 1"])
+def test_nothing_is_said_of_a_function_outside_its_domain(then):
+    proof = proof_of("x' = a - x", free=["u", "n"], given="u != 0", then=then)
+    assert [word for word in ("u^n", "sqrt", "log") if word in proof] == []
+
+
+def test_a_name_with_no_value_is_not_used():
+    proof = proof_of("x' = x*(b*c*e - a + d - x); R = b*c*e/(a - d)", at=["0"], given="a == d", then="unstable")
+    assert "R" not in proof and "b*c*e" in proof
+
+
+def test_a_switching_line_is_not_passed_over():
+    proof = proof_of("x' = a - x - max(x - b, 0)", at="interior", given="x == b or det > 0", then="a == b")
+    assert "Consider the piece" not in proof
+
+
+def test_a_case_states_all_that_it_assumes():
+    assert "Case 2: x > 0 and" in proof_of("x' = x*(b - x)", real="b", at="all", then="trace < 0 or x == 0")
+
+
+def test_an_equation_that_is_put_in_is_cited():
+    assert "m = 0" in proof_of("x' = x*(m - x)", real="m", at=["0"], given="m == 0", then="transcritical(m)")
+
+
+def test_the_simplest_dulac_function_is_taken():
+    assert "B = 1/x." in proof_of("S' = D*(S0 - S) - m*S*x/(a + S); x' = x*(m*S/(a + S) - D)", then="no_cycles")
+
+
 def test_without_proofs_the_verdicts_are_the_same(own_verdicts):
     bare = sh.check(OWN_CLAIMS, jobs=1, proofs=False)
     assert [v.verdict for v in bare] == [v.verdict for v in own_verdicts]
