@@ -40,8 +40,13 @@ def partial_fractions(value: Ratio) -> Iterator[tuple[Ratio, list[Ratio]]]:
                 yield rest, [part for part in parts if not part.is_zero]
 
 
+def _sides(*values: Ratio) -> set[bool]:
+    """Whether the coefficients of their numerators are positive."""
+    return {coefficient > 0 for value in values for coefficient in value.top.coeffs()}
+
+
 def plainly(value: Ratio) -> sp.Expr:
-    """Factored, or as a sum of simple terms and fractions, whichever is shorter."""
+    """Factored, or as a sum of simple terms and fractions if that is shorter and hides no evident sign."""
 
     def termwise(part: Ratio) -> sp.Expr:
         below = part.denominator.expanded()
@@ -49,7 +54,8 @@ def plainly(value: Ratio) -> sp.Expr:
 
     options = [tidy(value)]
     if len(value) <= 200 and sum(len(factor) > 1 for factor in value.irreducibles()) == 1:
-        options += [sp.Add(termwise(whole), *map(tidy, parts)) for whole, parts in partial_fractions(value)]
+        splits = (pair for pair in partial_fractions(value) if _sides(pair[0], *pair[1]) <= _sides(value))
+        options += [sp.Add(termwise(whole), *map(tidy, parts)) for whole, parts in splits]
     return min(options, key=written_length)
 
 

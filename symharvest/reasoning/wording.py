@@ -260,7 +260,9 @@ class Wording:
         else:
             opening = text("Since {}, we have", reasons) if reasons else ("Then",) if names else ("We have",)
         self._latest = lemma.statement.condition
-        yield from stating(opening, [self.identity(lemma.shown, right, sign, using, zero)])
+        is_long = any(isinstance(fact, Evident) and len(fact.value) > LONGEST_COMMON_VALUE for fact in lemma.grounds)
+        closing = "where all the terms of the long sum have one sign" if is_long else ""
+        yield from stating(opening, [self.identity(lemma.shown, right, sign, using, zero)], closing)
 
     @staticmethod
     def _without_zero(lemma: Lemma) -> tuple[Sequence[Term], sp.Expr | None]:
