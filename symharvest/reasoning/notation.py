@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from graphlib import TopologicalSorter
+from math import comb
 
 import sympy as sp
 
@@ -10,8 +11,14 @@ from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.exact.ratio import Ratio, ordered
 from symharvest.algebra.signs.conversion import Converter
 from symharvest.derivation.blocks import Label
+from symharvest.reasoning.statements import Unsupported
 
 Substitutions = Sequence[tuple[sp.Expr, Ratio]]
+LARGEST_EXPANSION = 300_000  # terms, by a bound that counts no cancellation
+
+
+class TooLarge(Unsupported):
+    """A substitution would give far more terms than any printed proof has."""
 
 
 def is_root(generator: sp.Expr) -> bool:
@@ -123,7 +130,7 @@ class Notation:
         for name in value.degrees:
             if name in self.definitions and name not in self._written:
                 self._written[name] = self.written_out(self.meaning(name))
-        return value.substitute({name: self._written[name] for name in value.degrees if name in self.definitions})
+        return _substituted(value, [(name, self._written[name]) for name in value.degrees if name in self.definitions])
 
     def normal(self, value: Ratio, substitutions: Substitutions = ()) -> Ratio:
         """Written out, with the substitutions made in turn, and with no square of a root."""
@@ -181,6 +188,8 @@ class Notation:
 
 def _substituted(value: Ratio, substitutions: Substitutions) -> Ratio:
     for name, image in substitutions:
+        if len(value) * comb(len(image) + value.degree(name), value.degree(name)) > LARGEST_EXPANSION:
+            raise TooLarge
         value = value.substitute({name: image})
     return value
 

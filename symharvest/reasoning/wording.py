@@ -189,7 +189,7 @@ class Wording:
             yield from stating(opening, [identity])
         elif len(plain.mathematics(value := plainly(common))) <= LONGEST_IN_LINE:
             yield from stating(opening, [identity], text("as both sides equal {}", value))
-        elif plain.term_count(value) > LONGEST_COMMON_VALUE:
+        elif len(common) > LONGEST_COMMON_VALUE:
             yield from stating(opening, [identity], text("as both sides expand to the same {} terms", len(common)))
         else:
             yield from (Step(opening, (identity,)), step("as both sides equal", show=[value]))

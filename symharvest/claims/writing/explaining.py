@@ -21,8 +21,11 @@ from symharvest.claims.writing.premises import conventions, in_usable_names, nee
 from symharvest.derivation.blocks import step
 from symharvest.dynamics.exposition import write_out
 from symharvest.model.relations import conjuncts
+from symharvest.reasoning.notation import TooLarge
 from symharvest.reasoning.proving import Written
 from symharvest.reasoning.statements import Unsupported, every, of_condition
+
+NONE_FOUND = "No proof was found that is short enough to print."
 
 
 def explained(search: Search, verdict: Verdict) -> Verdict:
@@ -89,6 +92,7 @@ def _by_a_necessary_condition(prover: Prover, local: list[sp.Basic], parts: list
         written.say(step("A permanent system has an interior equilibrium, and no stable one on the boundary."))
     if any(part.has(globally_stable) for part in parts):
         written.say(step("An unstable equilibrium is not globally stable."))
+    written.say(step(NONE_FOUND))
     return _unwritten(prover, written)
 
 
@@ -120,18 +124,17 @@ def _local(search: Search, hypotheses: list[sp.Basic], conclusions: list[sp.Basi
     except TooLong as obstacle:
         sentence = "The proof is too long for a page: its Lyapunov coefficient has {} terms."
         return _unwritten(search, Written([step(sentence, *obstacle.args)]))
+    except TooLarge:
+        return _unwritten(search, Written([step("The proof is too long for a page, once the equations are put in.")]))
     except (Unsupported, ZeroDivisionError):
-        return _unwritten(search, Written())
+        return _unwritten(search, Written([step(NONE_FOUND)]))
 
 
 def _unwritten(search: Search, written: Written) -> Written:
     """What the verdict rests on, where no proof can be printed."""
     _by_solver(search, written, _doubts(search))
     if not written.obligations:
-        sentence = (
-            "No proof was found that is short enough to print. The verdict rests on exact elimination, with no solver."
-        )
-        written.say(step(sentence, basis="inspection"))
+        written.say(step("The verdict rests on exact elimination, with no solver.", basis="inspection"))
     return written
 
 
@@ -140,4 +143,4 @@ def _by_solver(search: Search, written: Written, doubts: list[Formula]) -> None:
     written.obligations += [as_smtlib(with_facts(formula)) for formula in formulas]
     what = "the conditions never hold together" if search.claim.exists else "no case violates the claim"
     if formulas:
-        written.say(step("No identity was found for this. The solver z3 alone proves that {}.", what, basis="solver"))
+        written.say(step("The solver z3 alone proves that {}.", what, basis="solver"))

@@ -258,7 +258,9 @@ class LocalProof:
         try:
             self.written.prove(context, goal, wording)
         except Unsupported:
-            raise TooLong(words.unwritten) if words.unwritten else Unsupported from None
+            if words.unwritten:
+                raise TooLong(words.unwritten) from None
+            raise
 
     def _assumed(
         self, context: Context, words: LocalWords, parts: list[sp.Basic], meanings: list[Statement]

@@ -12,7 +12,7 @@ import sympy as sp
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.formula import NONZERO, ZERO, Signs
 from symharvest.reasoning.lemmas import Absurd, Fact, Given, Lemma, Solved, Term, cost, signs_of_sum, substitutions
-from symharvest.reasoning.notation import Notation, Substitutions, length
+from symharvest.reasoning.notation import Notation, Substitutions, TooLarge, length
 from symharvest.reasoning.search.frames import Effort, Frame, best_folds, flattened
 from symharvest.reasoning.search.sign_table import AT_A_GLANCE, SignTable, is_one_sided
 
@@ -39,7 +39,7 @@ class Desk(SignTable):
     def frame(self, using: tuple[Solved, ...], is_named: bool = False) -> Frame | None:
         if (using, is_named) not in self._frames:
             self._frames[using, is_named] = None
-            with suppress(ZeroDivisionError):  # these equations make something undefined
+            with suppress(ZeroDivisionError, TooLarge):  # these equations make something undefined or huge
                 values = [*self.hints, *(fact.value for fact in self.facts)]
                 folded: Substitutions = best_folds(self.notation, values, substitutions(using)) if is_named else ()
                 if folded or not is_named:
@@ -175,7 +175,7 @@ class Desk(SignTable):
     def _in(self, frame: Frame, value: Ratio, strictly: bool, depth: int, any_side: bool) -> Term | None:
         if depth > 1:
             frame.deepen()
-        with suppress(ZeroDivisionError):
+        with suppress(ZeroDivisionError, TooLarge):
             if len(image := frame.image(value)) > LARGEST_TO_FACTOR:
                 return None
             terms = frame.by_fractions(image, strictly, depth) if depth > 0 and not any_side else None
@@ -206,7 +206,7 @@ class Desk(SignTable):
 
     def _zero(self, value: Ratio, depth: int) -> Lemma | None:
         for frame in self.frames():
-            with suppress(ZeroDivisionError):
+            with suppress(ZeroDivisionError, TooLarge):
                 if (image := frame.image(value)).is_zero:
                     return frame.lemma(value)
                 for equation, fact in frame.equations:

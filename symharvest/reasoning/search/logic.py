@@ -13,7 +13,7 @@ from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.formula import ANY_SIGN, NEGATIVE, NONZERO, POSITIVE, ZERO, atom_of
 from symharvest.reasoning.lemma_check import Checker
 from symharvest.reasoning.lemmas import Absurd, Cases, Fact, Given, Node, Shown, Source
-from symharvest.reasoning.notation import Notation, is_root
+from symharvest.reasoning.notation import Notation, TooLarge, is_root
 from symharvest.reasoning.search.desk import Desk
 from symharvest.reasoning.search.frames import Effort
 from symharvest.reasoning.statements import (
@@ -101,7 +101,7 @@ class Reasoner:
         if not isinstance(statement, Sign):
             return (all if isinstance(statement, Every) else any)(map(self.seems, statement.parts))
         quantity, signs = statement.quantity
-        with suppress(ZeroDivisionError):
+        with suppress(ZeroDivisionError, TooLarge):
             if (frame := self.desk.fullest) and not frame.equations:
                 seen = frame.probes.signs(frame.image(self.context.notation.ratio(quantity)))
                 return seen <= signs and (seen != NONZERO or signs == NONZERO)
@@ -212,7 +212,7 @@ class Reasoner:
                 yield [stated(factor, ZERO) for factor in factors]
         varying = [f for product, _ in frame.products for f in frame.varying_factors(product)]
         for sign in signs_in(goal):
-            with suppress(ZeroDivisionError):
+            with suppress(ZeroDivisionError, TooLarge):
                 image = frame.image(self.context.notation.ratio(sign.quantity[0]))
                 parts = [c for f in image.irreducibles() for g in filter(is_root, f.degrees) for c in f.coefficients(g)]
                 several = frame.varying_factors(image)
