@@ -23,7 +23,10 @@ LONGEST_REPEATED_NOTE = 80
 
 _CONVENTIONS = (
     "A statement holds for all parameter values that its model allows, unless it says otherwise, and it is silent "
-    "where one of its hypotheses or its point is undefined. What is proved is a Theorem, and anything else is a Claim."
+    "where one of its hypotheses or its point is undefined. A point that it gives by formulas is called an equilibrium "
+    "if the rates vanish there, even outside the domain. Orbits are followed for as long as they stay in the domain. "
+    "An entry of the Jacobian is indexed by the state of its rate, then the state by which it is differentiated. "
+    "What is proved is a Theorem, and anything else is a Claim."
 )
 _SOURCES = "The numbers are our own. The source's place and a paraphrase of its words follow each statement."
 

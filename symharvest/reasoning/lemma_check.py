@@ -18,7 +18,7 @@ from symharvest.reasoning.lemmas import (
     substitutions,
     sum_expression,
 )
-from symharvest.reasoning.notation import Notation
+from symharvest.reasoning.notation import Notation, TooLarge
 
 
 class Checker:
@@ -71,7 +71,7 @@ class Checker:
         difference = self._value(lemma) - self.notation.ratio(sum_expression(lemma.terms))
         try:
             return self.notation.normal(difference, substitutions(using)).is_zero
-        except ZeroDivisionError:
+        except (ZeroDivisionError, TooLarge):
             return False
 
     def _divides(self, fact: Narrowed) -> bool:

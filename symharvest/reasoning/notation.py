@@ -14,7 +14,7 @@ from symharvest.derivation.blocks import Label
 from symharvest.reasoning.statements import Unsupported
 
 Substitutions = Sequence[tuple[sp.Expr, Ratio]]
-LARGEST_EXPANSION = 300_000  # terms, by a bound that counts no cancellation
+LARGEST_EXPANSION = 10_000_000  # terms, by a bound that counts no cancellation
 
 
 class TooLarge(Unsupported):

@@ -180,7 +180,11 @@ class Wording:
         common = left if left == right else notation.normal(left, substitutions(using))
         identity, how = self.identity(goal.left, goal.right, "", using), self._with(using)
         is_named = any(name in notation.definitions for side in (goal.left, goal.right) for name in side.free_symbols)
-        opening = text("{} we get", how or ("Writing out the names," if is_named else "Multiplying out,"))
+        has_values = any(side.has(*notation.fixed) for side in (goal.left, goal.right))
+        otherwise = (
+            "By the definitions," if is_named else "With the values put in," if has_values else "Multiplying out,"
+        )
+        opening = text("{} we get", how or otherwise)
         if not using and self._is_in_sight(goal.left) and notation.meaning(goal.left) == notation.ratio(goal.right):
             opening = ("As displayed,",)
         if common in map(notation.ratio, (goal.left, goal.right)) or any(
@@ -339,7 +343,7 @@ class Wording:
         square = sp.Pow(value, 2, evaluate=False) if value != 0 else value
         yield from self.solving(solved.using)
         yield from self._grounds(solved.nonzero)
-        opening = text("{} we get", self._with(solved.using) or ("Written out,",))
+        opening = text("{} we get", self._with(solved.using) or ("By the definitions,",))
         yield from stating(
             opening, [self.identity(root.base, square, "", solved.using)], text("so {}", Equation(root, value))
         )

@@ -87,6 +87,7 @@ def values_at(reader: PointReader, part: sp.Basic) -> list[Text]:
         return []
     size = len(reader.subject.model.variables)
     quantities = [trace, det][:size] + [l1] * (part.word in ("supercritical", "subcritical"))
+    quantities += [trace**2 - 4 * det] * (size == 2 and part.word in ("node", "focus"))
     values = {quantity: reader.value_of(quantity) for quantity in quantities}
     facts: list[Text] = [(Equation(quantity, value),) for quantity, value in values.items() if value is not None]
     if size > 2 and facts:  # the trace and the determinant do not tell the type

@@ -31,6 +31,7 @@ from symharvest.reasoning.statements import (
 from symharvest.reasoning.wording import Wording, said, stating
 
 MOST_CANDIDATES = 8
+PLACES = {"interior": "in the interior", "boundary": "on the boundary", "all": "in the domain"}
 
 
 class CountProof:
@@ -41,7 +42,11 @@ class CountProof:
         count, *others = words_in(conclusion)
         if others or conclusion.has(*self.subject.model.variables):
             raise Unsupported
-        self.written.say(step("We solve the equations, taking one factor of each rate at a time."))
+        self.written.say(
+            step("We find every equilibrium by setting one factor of each rate to zero."),
+            step("One counts if it is real, lies {} and differs from the others.", PLACES[str(count.arguments[0])]),
+            step("A choice of factors that evidently gives none is passed over."),
+        )
         certain, varying = 0, []
         for number, (state, condition) in enumerate(self._candidates(str(count.arguments[0])), 1):
             if number > MOST_CANDIDATES:
@@ -79,7 +84,7 @@ class CountProof:
         if varying:
             self.written.say(step("Any other count meets the claim."))
         else:
-            self.written.say(step("So the count is {}.", certain))
+            self.written.say(step("There is no other, so the count is {}.", certain))
 
     def _candidates(self, selector: str) -> Iterator[tuple[sp.Tuple | None, Statement]]:
         """Each with the condition that it is real, selected and distinct from the others. None is a continuum."""
@@ -96,12 +101,15 @@ class CountProof:
                 for unknown, polynomial in solved_chain(component)[1]:
                     equation = in_powers_of(self._scaled(polynomial, signs), unknown)
                     self.written.say(*stating(("One choice of factors leads to",), [Equation(equation, sp.S.Zero)]))
-                for family in closed_forms(component):
+                for family in (families := list(closed_forms(component))):
                     if family.polynomials:
                         raise Unsupported
+                    state = sp.Tuple(*(self._shown(family, v, signs) for v in piece.variables))
                     if (condition := simplify(family.in_parameters(family.condition), Known(signs))) is not FALSE:
-                        statement = in_names(condition, self.context)
-                        yield sp.Tuple(*(self._shown(family, v, signs) for v in piece.variables)), statement
+                        yield state, in_names(condition, self.context)
+                    elif family.root or len(families) == 1:  # any other is a double root, which may be no solution
+                        shown = state if len(state) > 1 else state[0]
+                        self.written.say(step("This solution never counts:", show=[shown]))
 
     def _scaled(self, value: Ratio, signs: Formula) -> Ratio:
         """In the user's names, and without the factors that are positive parameters."""

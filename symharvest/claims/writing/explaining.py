@@ -54,8 +54,8 @@ def _proof(prover: Prover) -> Written:
     uncertified = [part for part in others if any(part not in case.certified for case in prover.cases)]
     if uncertified and len(prover.enumerated) < len(prover.cases):
         written = _by_a_necessary_condition(prover, local, uncertified)
-    elif any(predicate.arguments for part in local for predicate in part.atoms(Predicate)):
-        written = _local(prover, list(claim.given), local)  # which shows how the parameter unfolds the point
+    elif any(used.word == "count" or (isinstance(used, Predicate) and used.arguments) for used in words_in(*local)):
+        written = _local(prover, list(claim.given), local)  # values at a point would not show these
         written = written if _is_whole(written) else _point_by_point(prover) or written
     elif local or claim.point or prover.enumerated:
         written = _point_by_point(prover) or _local(prover, list(claim.given), local)

@@ -228,7 +228,7 @@ class LocalProof:
             factors.append(factor)
             goals += [goal] if not context.notation.ratio(goal.left).is_zero else []
         if self.conclusions is not None:
-            self.written.say(*[step("First we check that the point is an equilibrium.")] * bool(goals))
+            self.written.say(*[step("First we check that the rates vanish at the point.")] * bool(goals))
             self.written.prove(context, every(goals), wording)
             closing = "So each rate has a factor that is zero." if goals else "Each rate vanishes at the point."
             self.written.say(step(closing))

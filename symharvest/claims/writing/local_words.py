@@ -286,7 +286,15 @@ class LocalWords:
             wanted["mixed"] = test.mixed * scale, NONZERO
         if word == "pitchfork":
             wanted["cubic"] = test.cubic * scale, NONZERO
-        return self._signed("Sotomayor's quantities are", wanted)
+        statement = self._signed("Sotomayor's quantities are", wanted)
+        if "mixed" in wanted:
+            sentence = (
+                "The mixed derivative is that of the flow on the center manifold, so it allows for a moving point."
+            )
+            self.steps.append(step(sentence))
+        if "mixed" in wanted and word == "transcritical":
+            self.steps.append(step("That flow's second derivative in {} alone is zero.", parameters[0]))
+        return statement
 
     def _quantity(self, quantity: Quantity) -> sp.Expr:
         if quantity not in self._labelled:
@@ -299,9 +307,10 @@ class LocalWords:
             return self.quantity_label(word)
         if word == "jacobian":
             i, j = map(self.piece.variables.index, arguments)
-            return self._label(
-                Compound(f"#1_{i + 1}{j + 1}", f"#1_{{{i + 1}{j + 1}}}", labels.JACOBIAN), self.jacobian[i][j]
+            label = Compound(
+                "jacobian(#2, #3)", "#1_{#2, #3}", labels.JACOBIAN, *(Label(str(v), sp.latex(v)) for v in arguments)
             )
+            return self._label(label, self.jacobian[i][j])
         if word == "center_flow":
             order = int(arguments[0])
             value = next(islice(center_manifold_terms(self.jet, self.null), order - 2, None))[0]

@@ -77,7 +77,8 @@ def dulac(certificate: Dulac, setting: Setting) -> Rule:
     yield unfit
     yield from lipschitz(setting, within)
     yield from divergence_sign(certificate, setting)
-    yield step("By Dulac's criterion, the region holds no closed orbit.", basis="theorem")
+    place = "the interior of the domain" if certificate.region is sp.true else "the region"
+    yield step("By Dulac's criterion, {} holds no closed orbit.", place, basis="theorem")
 
 
 def divergence_sign(certificate: Dulac, setting: Setting) -> Rule:
@@ -102,7 +103,7 @@ def divergence_sign(certificate: Dulac, setting: Setting) -> Rule:
         is_polynomial = all(generator.is_Symbol for monomial in coefficients for generator, _ in monomial)
         yield (extent & (all_of(map(zero, coefficients.values())) if is_polynomial else zero(found.core)))
     side = "positive" if certificate.sign > 0 else "negative"
-    yield step("As it does not vanish identically, the divergence is {} almost everywhere in the region.", side)
+    yield step("Its zeros, if any, lie on curves, so the divergence is {} almost everywhere.", side)
 
 
 def possible_centers(setting: Setting, region: sp.Basic) -> list[Setting]:

@@ -298,7 +298,7 @@ claims = [
         where=notation_two,
         note="As in Section IV-B, P₉ and P₁₀ are swapped.",
         cause=SWAP,
-        correction={"at": (x10, 0), "given": [h < QUARTER, x10 > T2], "text": "This holds for P₁₀."},
+        correction={"at": (x10, 0), "given": [h < QUARTER, x10 > T2], "text": "The same, for P₁₀."},
     ),
     conclusion(
         model_two,

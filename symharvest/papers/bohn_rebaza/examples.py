@@ -42,7 +42,7 @@ claims = [
         exists=True,
         note=MISPRINT,
         cause=WRONG_M,
-        correction={"set": first_example_repaired, "text": "This holds for m = 2."},
+        correction={"set": first_example_repaired, "text": "The same, for m = 2."},
     ),
     stabilizing(
         model_one,
@@ -56,7 +56,7 @@ claims = [
         exists=True,
         note=f"h and T are not given, so any values are allowed. {MISPRINT}",
         cause=WRONG_M,
-        correction={"set": first_example_repaired | harvest_one, "text": "This holds for m = 2 and h = T = 0.2."},
+        correction={"set": first_example_repaired | harvest_one, "text": "The same, for m = 2 and h = T = 0.2."},
     ),
     stabilizing(
         unharvested,
@@ -184,7 +184,7 @@ claims = [
         cause=WRONG_M,
         correction={
             "set": first_example_repaired | thresholds | {h: "0.2"},
-            "text": "This holds for m = 2 and h = 0.2.",
+            "text": "The same, for m = 2 and h = 0.2.",
         },
     ),
     stabilizing(

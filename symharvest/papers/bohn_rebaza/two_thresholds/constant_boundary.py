@@ -99,7 +99,7 @@ claims = [
         where=names,
         note=SWAPPED,
         cause=SWAP,
-        correction={"at": P10, "given": [*P10_exists, d > G10], "text": "This holds for P₁₀."},
+        correction={"at": P10, "given": [*P10_exists, d > G10], "text": "The same, for P₁₀."},
     ),
     p9_p10(
         model_two,
@@ -112,7 +112,7 @@ claims = [
         where=names,
         note=SWAPPED,
         cause=SWAP,
-        correction={"at": P10, "given": [*P10_exists, d < G10], "text": "This holds for P₁₀."},
+        correction={"at": P10, "given": [*P10_exists, d < G10], "text": "The same, for P₁₀."},
     ),
     p9_p10(
         model_two,
@@ -125,7 +125,7 @@ claims = [
         where=names,
         note=SWAPPED,
         cause=SWAP,
-        correction={"at": P9, "given": [*P9_exists, d < G9], "text": "This holds for P₉."},
+        correction={"at": P9, "given": [*P9_exists, d < G9], "text": "The same, for P₉."},
     ),
     p9_p10(
         model_two,
@@ -156,7 +156,7 @@ claims = [
         where=names,
         note=SWAPPED,
         cause=SWAP,
-        correction={"at": P9, "given": P9_exists, "text": "This holds for P₉."},
+        correction={"at": P9, "given": P9_exists, "text": "The same, for P₉."},
     ),
     p9_p10(
         model_two,
