@@ -170,6 +170,7 @@ def attack(claim):
     ("paper", "part", "parts"),
     [(p, i, n) for p, n in (("mohdeb", 2), ("hu-cao", 1), ("bag", 1), ("bohn-rebaza", 3)) for i in range(n)],
 )
+@pytest.mark.whole_audit
 def test_no_sample_contradicts_a_proof(paper, part, parts):
     answers = [attack(claim) for claim in proved(paper)[part::parts]]
     assert all(answers) and any(True in own for own in answers)

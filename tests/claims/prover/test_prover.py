@@ -120,7 +120,7 @@ KNOWN = [
     ("model", "expected", "parts"), KNOWN, ids=lambda item: str(item.get("then")) if isinstance(item, dict) else ""
 )
 def test_known_verdicts(model, expected, parts):
-    verdict = sh.check(sh.Claim(model, **parts))
+    verdict = sh.check(sh.Claim(model, **parts), proofs=False)
     assert verdict.verdict == expected, verdict.reason
     assert bool(verdict) == (expected == "proved")
     assert pickle.loads(pickle.dumps(verdict)) == verdict

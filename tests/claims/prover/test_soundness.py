@@ -66,7 +66,7 @@ def with_invariants(model, values):
 def test_no_verdict_contradicts_an_exact_sample(case, hypotheses, conclusion, exists):
     model, point = case
     claim = sh.Claim(model, at="interior", given=hypotheses, then=conclusion, exists=exists)
-    verdict = sh.check(claim, budget=5)
+    verdict = sh.check(claim, budget=5, proofs=False)
     assert "internal error" not in verdict.reason
     if verdict.witness is not None:
         values = with_invariants(model, dict(verdict.witness))
