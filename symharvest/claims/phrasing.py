@@ -150,10 +150,11 @@ def _is_local(claim: Any, condition: sp.Basic) -> bool:
 
 
 def _is_formula(condition: sp.Basic) -> bool:
-    return not (_census(condition) or any(isinstance(used, Predicate) for used in words_in(condition)))
+    has_census = any(map(census, sp.preorder_traversal(condition)))
+    return not (has_census or any(isinstance(used, Predicate) for used in words_in(condition)))
 
 
-def _census(condition: sp.Basic) -> str:
+def census(condition: sp.Basic) -> str:
     """Such as "there are exactly two interior equilibria", or nothing for another kind of condition."""
     if not isinstance(condition, sp.Eq | sp.Le | sp.Ge) or getattr(condition.lhs, "word", "") != "count":
         return ""
@@ -264,8 +265,8 @@ def _clause(condition: sp.Basic, is_part: bool) -> Text:
     condition = _bare(condition)
     if key in _CLAUSES:
         return text(_CLAUSES[key][is_denied], *arguments)
-    if census := _census(condition):
-        return (census,)
+    if counted := census(condition):
+        return (counted,)
     if complement := _complement(condition):
         return text("it is {}", complement)
     if isinstance(condition, Predicate) or not isinstance(condition, _CONNECTIVES):

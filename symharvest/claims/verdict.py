@@ -12,6 +12,7 @@ import sympy as sp
 
 from symharvest.claims import phrasing
 from symharvest.claims.claim import Claim
+from symharvest.claims.words import is_global
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import (
     Block,
@@ -186,7 +187,9 @@ class Verdict(Result):
         title = listed([*([Code(self.id)] if self.id else []), *([] if self else [label])], ", ")
         if claim.missing:
             return Theorem("Claim", title, tuple(remark), (Step(self.explanation),), "Not checked", is_settled=False)
-        values = {name: value for name, value in (self.witness or {}).items() if name not in claim.set}
+        has_state = claim.speaks_of_states or is_global(*claim.hypotheses, claim.conclusion)
+        idle = (*claim.set, *(() if has_state else claim.model.variables))
+        values = {name: value for name, value in (self.witness or {}).items() if name not in idle}
         argument = [step("Take {}.", listed(equations(values)))] if values else []
         if not (self and self.steps and self.witness is None):  # otherwise it only sums up the steps
             argument.append(Step(self.explanation))

@@ -68,6 +68,7 @@ def check(
     obligations: Annotated[
         Path | None, Option(metavar="FOLDER", help="Write each formula that rests on z3 alone there, as SMT-LIB.")
     ] = None,
+    proofs: Annotated[bool, Option(help="Whether --json and --claim write out each proof.")] = True,
     *,
     changes: "Changes",
     budget: Budget = BUDGET,
@@ -83,8 +84,9 @@ def check(
     listed = [(changes.claim(c), file) for c, file in chosen_claims(list_claims(sources or PAPERS), claim or [])]
     if obligations:
         make_folder(obligations)
+    are_shown = bool(obligations or (proofs and (claim or as_json)))
     with cluster_executor(scheduler) as executor:
-        verdicts = _computed(check_listed, listed, budget, jobs, executor, bool(claim or as_json or obligations))
+        verdicts = _computed(check_listed, listed, budget, jobs, executor, are_shown)
     if obligations:
         count = write_obligations(verdicts, obligations)
         print(f"Wrote {count} formula{'s' * (count != 1)} to {obligations}", file=sys.stderr)

@@ -27,7 +27,7 @@ def kept_apart(items: Iterable[T], own: Iterable[Any] = ()) -> list[T]:
     taken = {form for name in (*plain, *map(str, own)) for form in _forms(name)}
     labels = {node: getattr(node, "label", node) for node in nodes}
     changes = {node: new for node, label in labels.items() if (new := _renamed(label, taken)) != label}
-    return [_replaced(item, changes) for item in items] if changes else items
+    return [with_names(item, changes) for item in items] if changes else items
 
 
 def formulas_in(item: Any) -> Iterator[sp.Basic]:
@@ -84,16 +84,17 @@ def _has_stem(label: Label) -> bool:
     return stem is not None and not label.latex[stem.end() :].startswith(("{", "(", "["))
 
 
-def _replaced(item: Any, changes: dict[Any, Any]) -> Any:
+def with_names(item: Any, changes: dict[Any, Any]) -> Any:
+    """A block, or a part of one, with some names replaced in all its mathematics."""
     if isinstance(item, sp.MatrixBase):
-        return item.applyfunc(lambda entry: _replaced(entry, changes))
+        return item.applyfunc(lambda entry: with_names(entry, changes))
     if isinstance(item, sp.Basic):
         if item in changes or not any(node in changes for node in sp.preorder_traversal(item)):
             return changes.get(item, item)
         with sp.evaluate(False):  # a formula keeps the shape in which it is shown
             return item.xreplace(changes)
     if isinstance(item, tuple):
-        return tuple(_replaced(part, changes) for part in item)
+        return tuple(with_names(part, changes) for part in item)
     if is_dataclass(item) and not isinstance(item, type):
-        return replace(item, **{field.name: _replaced(getattr(item, field.name), changes) for field in fields(item)})
+        return replace(item, **{field.name: with_names(getattr(item, field.name), changes) for field in fields(item)})
     return item

@@ -124,7 +124,9 @@ def for_reading(item: sp.Basic) -> sp.Basic:
     if isinstance(item, sp.Tuple):
         return sp.Tuple(*map(for_reading, item))
     if isinstance(item, sp.MatrixBase):
-        return item.applyfunc(for_reading)
+        shown = item.applyfunc(for_reading)
+        is_rounded = shown != item and all(entry.is_number for entry in item)
+        return item.applyfunc(lambda entry: entry if entry.is_Integer else entry.evalf(20)) if is_rounded else shown
     is_number = isinstance(item, sp.Expr) and item.is_number and item.is_finite is not False
     if is_number and (item.has(sp.CRootOf, sp.Float) or len(model_language(item)) > LONGEST_EXACT_NUMBER):
         return item.evalf(20)

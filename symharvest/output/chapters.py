@@ -1,22 +1,23 @@
 """The claims of a report as a paper has them: findings first, then theorems by group, and an appendix."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import sympy as sp
 
-from symharvest.claims import phrasing
 from symharvest.claims.audit import Audit, Outcome, names_theorems
 from symharvest.claims.claim import Claim
 from symharvest.claims.verdict import Verdict, Verdicts
+from symharvest.claims.words import l1, sigma
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import BREAK, Block, Code, Figure, Heading, Step, Theorem, heading, step, text
-from symharvest.derivation.collisions import formulas_in
+from symharvest.derivation.collisions import formulas_in, with_names
 from symharvest.derivation.prose import in_line
 from symharvest.model.model import Model
+from symharvest.output.glossary import Glossary
 
 LONGEST_PROOF_OF_A_STEP = 400  # characters; the appendix of a built-in paper leaves out a longer one
 LONGEST_REPEATED_NOTE = 80
@@ -29,6 +30,10 @@ _CONVENTIONS = (
     "What is proved is a Theorem, and anything else is a Claim."
 )
 _SOURCES = "The numbers are our own. The source's place and a paraphrase of its words follow each statement."
+_LYAPUNOV_NUMBER = (
+    "At a Hopf point, {} is Perko's Lyapunov number. It is a positive multiple of the first Lyapunov coefficient {}, "
+    "so the cycles that are born there are stable when it is negative."
+)
 
 
 def findings(verdicts: Verdicts) -> list[Block]:
@@ -40,75 +45,81 @@ def findings(verdicts: Verdicts) -> list[Block]:
 
 
 class Chapters:
-    """Writes verdicts in the order of the document, and remembers which names and models the reader has met.
+    """Writes verdicts in the order of the document, and remembers which models and notes the reader has met.
 
     `models` are those that the document has stated. `pictures` go with the verdicts at those positions. With a
     `paper`, whose claims a command can show, the appendix leaves out long proofs.
     """
 
     def __init__(self, verdicts: Verdicts, models: Sequence[Model], pictures: Mapping[int, Figure], paper: str) -> None:
-        self._verdicts, self._paper = verdicts, paper
+        self._paper = paper
         self._pictures = {id(verdicts[position]): figure for position, figure in pictures.items()}
         self._general = cache(Model.without_values)
         self._stated = set(map(self._general, models))
-        self._claims = [link.claim for verdict in verdicts for link in verdict.chain]
+        self._claims = _claims_of(verdicts)
         self._is_one_model = len(self._stated | {self._general(claim.model) for claim in self._claims}) == 1
-        self._usual = self._general(models[0]) if len(models) == 1 else None  # what a group is about, unless it says
-        self._model = self._usual
-        self._meanings: dict[sp.Symbol, Any] = {}
+        self._usual = self._general(models[0]) if len(models) == 1 else None  # what a part is about, unless it says
         self._notes: dict[str, str] = {}
         self._refrain = _refrain(verdicts)
         self._is_grouped = names_theorems(verdicts)
         everything = Outcome("", "", False, tuple(verdicts))
         self._groups = list(Audit.of(("", v) for v in verdicts)) if self._is_grouped else [everything]
+        self._parts = [*(group.results for group in self._groups), *(group.support for group in self._groups)]
+        self._glossary = Glossary(list(map(_claims_of, self._parts)))
 
     def theorems(self) -> Iterator[Block]:
         yield heading("Theorems and proofs")
         yield step(_CONVENTIONS)
         yield from [step(_SOURCES)] if self._is_grouped else ()
         if self._usual is not None and not self._is_one_model:
-            yield step("Each part is about the model that was analysed above, until it names another.")
+            yield step("A statement is about the model that was analysed above, unless it or its part names another.")
         if self._refrain:
             yield step("For every exact counterexample: {}", self._refrain.sentence)
-        if shared := self._shared_notation():
-            yield BREAK
-            yield from phrasing.notation(shared, "Throughout, write")
-        for group in self._groups:
+        if any(sp.Tuple(*claim.hypotheses, claim.conclusion).has(sigma) for claim in self._claims):
+            yield step(_LYAPUNOV_NUMBER, sigma, l1)
+        if shared := self._glossary.shared():
+            yield heading("Notation", level=2) if self._is_grouped else BREAK
+            yield from shared
+        for index, group in enumerate(self._groups):
             yield from self._opening(group, text(" — {}", group.standing))
-            for verdict in group.results:
-                yield from self._written(verdict, is_brief=False)
+            yield from self._part(index, is_brief=False)
 
     def appendix(self) -> Iterator[Block]:
-        groups = [group for group in self._groups if group.support]
+        groups = [(index, group) for index, group in enumerate(self._groups, len(self._groups)) if group.support]
         if groups:
             yield Heading(("Steps, misprints and examples",), opens="appendix")
             yield step("A mistake in one of these does not by itself decide the result that it belongs to.")
         if groups and self._paper:
             command = Code(f"symharvest check {self._paper} --claim ID")
             yield step("Only short proofs are printed here, and {} gives any of them.", command)
-        for group in groups:
+        for index, group in groups:
             yield from self._opening(group, ())
-            for verdict in group.support:
-                yield from self._written(verdict, is_brief=True)
+            yield from self._part(index, is_brief=True)
 
     def _opening(self, group: Outcome, standing: Any) -> Iterator[Block]:
-        self._model = self._usual
         if self._is_grouped:
             is_numbered = group.theorem.startswith(("Theorem", "Lemma", "Proposition", "Corollary", "Remark"))
             name = "the source's " * is_numbered + group.theorem
             name = f"Our addition to {name}" if group.own and is_numbered else name
             yield heading("{}{}", "T" + name[1:] if name.startswith("the source's") else name, standing, level=2)
 
-    def _written(self, verdict: Verdict, is_brief: bool) -> Iterator[Block]:
-        for link, theorem in zip(verdict.chain, verdict.theorems(), strict=True):
-            if not link.claim.missing:
-                yield from self._setting(self._general(link.claim.model))
-                yield from self._notation(link.claim)
-            theorem = self._without_repeated_note(theorem, link.claim)
-            theorem = replace(theorem, argument=tuple(item for item in theorem.argument if item != self._refrain))
-            yield self._brief(theorem, link) if is_brief else theorem
-        if id(verdict) in self._pictures:
-            yield self._pictures[id(verdict)]
+    def _part(self, index: int, is_brief: bool) -> Iterator[Block]:
+        """A part names the model that most of its claims are about, and each other claim names its own."""
+        models = Counter(self._general(claim.model) for claim in _claims_of(self._parts[index]))
+        main = max(models, key=lambda model: (model == self._usual, models[model]), default=self._usual)
+        yield from self._naming(main, "This part is about") if main is not None and main != self._usual else ()
+        yield from self._glossary.of_part(index)
+        for verdict in self._parts[index]:
+            for link, theorem in zip(verdict.chain, verdict.theorems(), strict=True):
+                if not link.claim.missing and (model := self._general(link.claim.model)) != main:
+                    theorem = replace(theorem, statement=(*self._naming(model, "Consider"), *theorem.statement))
+                theorem = self._without_repeated_note(theorem, link.claim)
+                theorem = replace(theorem, argument=tuple(item for item in theorem.argument if item != self._refrain))
+                marks = self._glossary.marks(link.claim)
+                theorem = self._brief(theorem, link) if is_brief else theorem
+                yield with_names(theorem, marks) if marks else theorem
+            if id(verdict) in self._pictures:
+                yield self._pictures[id(verdict)]
 
     def _brief(self, theorem: Theorem, verdict: Verdict) -> Theorem:
         is_long = len(plain.render(verdict.steps)) > LONGEST_PROOF_OF_A_STEP
@@ -123,41 +134,20 @@ class Chapters:
         pointer = step("It is read as {} is.", Code(first))
         return replace(theorem, remark=tuple(pointer if s.sentence == (claim.note,) else s for s in theorem.remark))
 
-    def _setting(self, model: Model) -> Iterator[Block]:
-        """Which model the next statements are about, if that is in doubt."""
-        if model == self._model:
-            return
-        self._model = model
-        if model == self._usual:
-            yield step("We return to the model that was analysed above.")
-        elif model in self._stated and model.name:
-            yield step("The model here is “{}”.", model.name)
-        else:
-            self._stated.add(model)
-            first, *rest = model.summary()
-            assert isinstance(first, Step)
-            yield replace(first, sentence=text("The model here is{}", model.name and text(" “{}”:", model.name)))
-            yield from rest
+    def _naming(self, model: Model, opening: str) -> list[Step]:
+        """A model's equations are given where it first occurs, and again only if it has no name."""
+        if model in self._stated and model.name:
+            return [step("{} the model “{}”.", opening, model.name)]
+        self._stated.add(model)
+        first, *rest = (block for block in model.summary() if isinstance(block, Step))
+        return [
+            replace(first, sentence=text("{} the model{}", opening, model.name and text(" “{}”:", model.name))),
+            *rest,
+        ]
 
-    def _notation(self, claim: Claim) -> list[Step]:
-        """The names that are new, or that have another meaning now."""
-        changed = {name: meaning for name, meaning in _meanings(claim).items() if self._meanings.get(name) != meaning}
-        is_reused = any(name in self._meanings for name in changed)
-        self._meanings |= changed
-        return phrasing.notation({name: claim.where[name] for name in changed}, "Now write" if is_reused else "Write")
 
-    def _shared_notation(self) -> dict[sp.Symbol, sp.Expr]:
-        """The names that have one meaning in the whole document, and that several groups or claims use."""
-        every = [(claim, _meanings(claim)) for claim in self._claims if not claim.missing]
-        senses = Counter(name for name, _ in {pair for _, meanings in every for pair in meanings.items()})
-        users = Counter(name for name, _ in {(n, claim.theorem) for claim, meanings in every for n in meanings})
-        shared: dict[sp.Symbol, sp.Expr] = {}
-        for claim, meanings in every:
-            for name, definition in claim.where.items():
-                needs = definition.free_symbols & claim.where.keys()
-                if senses[name] == 1 and users[name] > 1 and needs <= shared.keys():
-                    shared[name], self._meanings[name] = definition, meanings[name]
-        return shared
+def _claims_of(verdicts: Iterable[Verdict]) -> list[Claim]:
+    return [link.claim for verdict in verdicts for link in verdict.chain if not link.claim.missing]
 
 
 def _refrain(verdicts: Verdicts) -> Step | None:
@@ -166,11 +156,3 @@ def _refrain(verdicts: Verdicts) -> Step | None:
     if len(endings) > 1 and len(set(endings)) == 1 and endings[0] and not any(True for _ in formulas_in(endings[0])):
         return endings[0][0]
     return None
-
-
-def _meanings(claim: Claim) -> dict[sp.Symbol, Any]:
-    """A name also changes its meaning when a name in its definition does."""
-    found: dict[sp.Symbol, Any] = {}
-    for name, definition in claim.where.items():
-        found[name] = (definition, frozenset((used, found[used]) for used in definition.free_symbols if used in found))
-    return found

@@ -19,15 +19,17 @@ def written(*verdicts, paper=""):
     return plain.render([*chapters.theorems(), *chapters.appendix()])
 
 
-def test_a_name_is_defined_again_only_where_its_meaning_changes():
+def test_each_name_is_defined_once_and_a_second_meaning_gets_a_mark():
     def using(number, meaning):
         where = {"K": "r + 1", "A": meaning, "B": "A + K"}
         return proved(f"c{number}", f"Part {number // 2}", where=where, then="B > 0")
 
     text = written(*(using(number, meaning) for number, meaning in enumerate(["r^2", "r^2", "r^2", "r^3"])))
-    assert [text.count(part) for part in ("K = r + 1", "A = r^2", "A = r^3", "B = A + K")] == [1, 1, 1, 2]
-    assert text.index("Throughout, write K") < text.index("(c0)") < text.index("(c2)") < text.index("Now write A = r^3")
-    assert "Boilerplate" not in text and "The model here" not in text
+    definitions = ("K = r + 1", "A = r^2", "B = A + K", "A_hat = r^3", "B_hat = A_hat + K")
+    assert [text.count(part) for part in definitions] == [1] * 5
+    parts = ["Throughout, write K", "(c0)", "In this part, write A_hat", "(c2)", "(c3)", "B_hat > 0"]
+    assert (positions := [text.index(part) for part in parts]) == sorted(positions)
+    assert "Boilerplate" not in text and "the model" not in text.partition("Notation")[2]
 
 
 def test_a_refuted_claim_is_followed_by_its_correction_with_the_proof():
@@ -59,8 +61,8 @@ def test_steps_go_to_the_appendix_where_only_a_paper_leaves_out_long_proofs():
     assert "At length." not in written(*verdicts, paper="bag")
 
 
-def test_another_model_is_stated_before_its_claims():
-    text = written(proved("other", "Part 1", sh.Model("x' = r - x", name="Linear")), proved("main", "Part 1"))
-    assert (
-        text.index("x' = r - x") < text.index("(other)") < text.index("We return to the model") < text.index("(main)")
-    )
+def test_a_claim_on_another_model_names_it_in_its_statement():
+    other = sh.Model("x' = r - x", name="Linear")
+    text = written(proved("other", "Part 1", other), proved("main", "Part 1"), proved("again", "Part 2", other))
+    assert "(other). Consider the model “Linear”:\n    x' = r - x" in text and "(main). For all" in text
+    assert text.count("x' = r - x") == 1 and "This part is about the model “Linear”." in text

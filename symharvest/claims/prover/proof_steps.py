@@ -5,13 +5,18 @@ import math
 import sympy as sp
 
 from symharvest.algebra.exact.evaluation import Undefined, as_expression, as_float, evaluate
+from symharvest.algebra.exact.numbers import LARGEST_SYMBOLIC_DEGREE, Algebraic
 from symharvest.algebra.signs.formula import FALSE, TRUE
 from symharvest.claims.meaning.reader import needs_derivatives
+from symharvest.claims.phrasing import census
 from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import Predicate, Quantity, det, is_global, l1, trace
 from symharvest.derivation.blocks import Equation, Rate, Step, Text, equations, listed, step, text
+from symharvest.derivation.plain import for_reading
 from symharvest.local import labels
 from symharvest.model.relations import Approx, Guarded, conjuncts
+
+LONGEST_POLYNOMIAL = 240  # characters
 
 
 def enumeration_steps(points: list[PointReader]) -> list[Step]:
@@ -24,12 +29,32 @@ def enumeration_steps(points: list[PointReader]) -> list[Step]:
         if len(points) == 1 and (not free or subject.claim.point):
             steps = []
         steps += [step("Take {}.", listed(equations(free)))] if free else []
-        steps += linearisation_at(reader)
+        steps += [*exact_values(reader), *linearisation_at(reader)]
         facts = [f for f in conclusion_values(reader) if not (isinstance(f[0], Equation) and f[0].left in free)]
         otherwise = "Each rate vanishes there." if subject.claim.point else "This meets the claim."
         steps += [step("Then {}, which meets the claim.", listed(facts)) if facts else step(otherwise)]
         steps += reader.evidence
     return steps
+
+
+def exact_values(reader: PointReader) -> list[Step]:
+    """What the decimals of a point stand for. The states are left out if a parameter is among them."""
+    rounded = {
+        name: reader.point[name]
+        for name, value in reader.witness().items()
+        if isinstance(reader.point[name], Algebraic) and for_reading(value).has(sp.Float)
+    }
+    chosen = [name for name in rounded if name not in reader.subject.model.variables] or list(rounded)
+    if not chosen:
+        return []
+    if (degree := max(rounded[name].field.degree for name in chosen)) <= LARGEST_SYMBOLIC_DEGREE:
+        polynomials = [sp.Poly(rounded[name].minimal_polynomial()[0][::-1], name).as_expr() for name in chosen]
+        if all(len(str(polynomial)) <= LONGEST_POLYNOMIAL for polynomial in polynomials):
+            opening = "Here {} stand{} for the nearest root of"
+            shown = [Equation(polynomial, sp.S.Zero) for polynomial in polynomials]
+            return [step(opening, listed(chosen), "s" * (len(chosen) == 1), show=shown)]
+    sentence = "The decimals stand for algebraic numbers of degree at most {}, whose polynomials are too long to print."
+    return [step(sentence, degree)]
 
 
 def linearisation_at(reader: PointReader) -> list[Step]:
@@ -97,6 +122,8 @@ def values_at(reader: PointReader, part: sp.Basic) -> list[Text]:
 
 
 def _has_value(name: str, side: sp.Expr, value: sp.Expr) -> Text:
+    if counted := census(sp.Eq(side, value, evaluate=False)):
+        return (counted,)
     is_short = isinstance(side, Quantity) or sp.count_ops(side) <= 3
     return (Equation(side, value),) if is_short and side != value else text("{} is {}", name, value)
 

@@ -13,7 +13,7 @@ from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.prover.case_search import Search
 from symharvest.claims.prover.enumeration import every_point
 from symharvest.claims.prover.for_all import Prover, doubt_of
-from symharvest.claims.prover.proof_steps import enumeration_steps, linearisation_at
+from symharvest.claims.prover.proof_steps import enumeration_steps, exact_values, linearisation_at
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.words import Predicate, globally_stable, is_global, permanent, unstable, words_in
 from symharvest.claims.writing.local_proof import LocalProof, TooLong
@@ -32,7 +32,7 @@ def explained(search: Search, verdict: Verdict) -> Verdict:
     claim, written = search.claim, Written()
     if verdict.witness is not None:
         assert search.witness is not None
-        written.say(*linearisation_at(search.witness))
+        written.say(*exact_values(search.witness), *linearisation_at(search.witness))
         for proof in search.witness.proofs:
             write_out(proof, written)
         written.say(*verdict.steps[-1:] if search.witness.proofs else verdict.steps)
@@ -56,7 +56,7 @@ def _proof(prover: Prover) -> Written:
         written = _by_a_necessary_condition(prover, local, uncertified)
     elif any(used.word == "count" or (isinstance(used, Predicate) and used.arguments) for used in words_in(*local)):
         written = _local(prover, list(claim.given), local)  # values at a point would not show these
-        written = written if _is_whole(written) else _point_by_point(prover) or written
+        written = written if _is_whole(written) else _point_by_point(prover) or _by_absence(prover, local) or written
     elif local or claim.point or prover.enumerated:
         written = _point_by_point(prover) or _local(prover, list(claim.given), local)
     parts = in_usable_names(subject, claim.given)
@@ -72,6 +72,18 @@ def _proof(prover: Prover) -> Written:
 
 def _is_whole(written: Written) -> bool:
     return all(item.basis not in ("solver", "inspection") for item in written.steps)
+
+
+def _by_absence(prover: Prover, local: list[sp.Basic]) -> Written | None:
+    """A count is zero because the equilibrium equations cannot hold."""
+    claim, (count, *others) = prover.claim, words_in(*local)
+    if others or count.word != "count" or claim.speaks_of_states or sp.And(*local).subs(count, 0) is not sp.true:
+        return None
+    selector = str(count.arguments[0])
+    with suppress(Unsupported, ZeroDivisionError):
+        written = LocalProof(Subject(claim.replace(at=selector)), claim.given, None).write()
+        return replace(written, steps=[step("Suppose that there is such an equilibrium."), *written.steps])
+    return None
 
 
 def _by_a_necessary_condition(prover: Prover, local: list[sp.Basic], parts: list[sp.Basic]) -> Written:

@@ -11,7 +11,7 @@ from symharvest.algebra.exact.matrices import Matrix, scaled
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import derivative, restrict, to_ratio
 from symharvest.algebra.signs.formula import NEGATIVE, NONZERO, POSITIVE, ZERO, all_of, any_of
-from symharvest.claims.meaning.reader import is_lyapunov_sign
+from symharvest.claims.meaning.reader import HOPF_QUANTITIES, is_lyapunov_sign
 from symharvest.claims.words import LINEAR_TYPES, Predicate, Quantity, words_in
 from symharvest.derivation.blocks import Compound, Equation, Identity, Label, Step, step, text
 from symharvest.dynamics.checker.divergence import divergence
@@ -177,7 +177,7 @@ class LocalWords:
         if linear_part and any(part != ALWAYS for part in prerequisites):
             return every(prerequisites)
         self.asides += prerequisites
-        images = {leaf.lhs: self._first_lyapunov()} if is_lyapunov_sign(leaf) else {q: self._quantity(q) for q in used}
+        images = {leaf.lhs: self._lyapunov()} if is_lyapunov_sign(leaf) else {q: self._quantity(q) for q in used}
         return of_condition(leaf.func(*(side.xreplace(images) for side in leaf.args), evaluate=False))
 
     def _prerequisite(self, word: str) -> Statement:
@@ -232,14 +232,16 @@ class LocalWords:
         self.steps += stating(opening, [Equation(labels.V, v), Equation(labels.W, w)])
         return null
 
-    def _first_lyapunov(self) -> Label:
-        point, label = HopfPoint(self.solved_jet), Label("Re c1", r"\operatorname{Re} c_1")
+    def _lyapunov(self, order: int = 1) -> Label:
+        point, label = HopfPoint(self.solved_jet), Label(f"Re c{order}", rf"\operatorname{{Re}} c_{order}")
         self.asides.append(of_formula(point.valid))
-        opening = "The first Lyapunov coefficient has the sign of the cubic coefficient of the normal form,"
-        if len(point.first) <= LONGEST_WORKED_ON:
-            self._introduce(opening, {label: self._tidied(point.first)})
-        elif not self.unwritten:
-            self.unwritten = len(point.first)
+        number, power = ("first", "cubic") if order == 1 else ("second", "quintic")
+        opening = f"The {number} Lyapunov coefficient has the sign of the {power} coefficient of the normal form,"
+        value = point.first if order == 1 else next(islice(point.real_parts(), 1, None))
+        if len(value) <= LONGEST_WORKED_ON:
+            self._introduce(opening, {label: self._tidied(value)})
+        elif len(value) > self.unwritten:
+            self.unwritten = len(value)
             self.steps.append(step("{} {}, whose formula has {} terms.", opening, label, self.unwritten))
         return label
 
@@ -265,7 +267,7 @@ class LocalWords:
             speed = HopfPoint(self.solved_jet).crossing_speed(parameters[0])
             return self._signed("Along the branch of equilibria,", {"transversality": (speed, NONZERO)})
         if word in ("supercritical", "subcritical"):
-            return Sign(self._first_lyapunov(), NEGATIVE if word == "supercritical" else POSITIVE)
+            return Sign(self._lyapunov(), NEGATIVE if word == "supercritical" else POSITIVE)
         if word == "bogdanov_takens":
             if (block := next(double_zeros(self.solved_jet), None)) is None:
                 raise Unsupported
@@ -307,10 +309,8 @@ class LocalWords:
             return self.quantity_label(word)
         if word == "jacobian":
             i, j = map(self.piece.variables.index, arguments)
-            label = Compound(
-                "jacobian(#2, #3)", "#1_{#2, #3}", labels.JACOBIAN, *(Label(str(v), sp.latex(v)) for v in arguments)
-            )
-            return self._label(label, self.jacobian[i][j])
+            assert quantity.label is not None
+            return self._label(quantity.label, self.jacobian[i][j])
         if word == "center_flow":
             order = int(arguments[0])
             value = next(islice(center_manifold_terms(self.jet, self.null), order - 2, None))[0]
@@ -319,10 +319,10 @@ class LocalWords:
                 f"On the center manifold, the flow's coefficient of order {order} is", {label: self._tidied(value)}
             )
             return label
-        if word in ("l1", "sigma"):
-            point, first = HopfPoint(self.solved_jet), self._first_lyapunov()
+        if word in HOPF_QUANTITIES:
+            point, real_part = HopfPoint(self.solved_jet), self._lyapunov(1 + (word == "l2"))
             factor = sp.pi * tidy(self._tidied(point.perko_factor)) if word == "sigma" else 1
-            return factor * first / sp.sqrt(tidy(self._tidied(point.square)))
+            return factor * real_part / sp.sqrt(tidy(self._tidied(point.square)))
         if word not in ("rate_of", "divergence"):
             raise Unsupported
         number = sum(getattr(used, "args", ())[:1] == quantity.args[:1] for used in self._labelled) or ""

@@ -1,6 +1,7 @@
 """What a claim assumes, in the user's own names."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import sympy as sp
 
@@ -34,6 +35,7 @@ def in_usable_names(subject: Subject, conditions: Iterable[sp.Basic]) -> list[sp
     return [part for condition in written for part in conjuncts(condition)]
 
 
+@lru_cache(maxsize=4)
 def _hidden_names(subject: Subject) -> dict[sp.Expr, sp.Expr]:
     """With their meanings: those that hold a word such as `trace`, and those that may divide by zero."""
     claim, model = subject.claim, subject.model

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
@@ -85,6 +86,8 @@ class ArithmeticPrinter(LatexPrinter):
         return rf"{'-' * (expr < 0)}{first}\text{{[{count - 12} digits]}}{last:06d}"
 
     def _print_Rational(self, expr: sp.Rational) -> str:
+        if abs(expr.p) >= 1000 <= expr.q and 10**12 % expr.q == 0 and expr.q % 5 == 0 and abs(expr) < 10**6:
+            return f"{Decimal(expr.p) / expr.q:f}"  # it is exact, and was most likely typed so
         return self._print_int(expr.p) if expr.q == 1 else self._print_Mul(expr)
 
     def _print_Float(self, expr: sp.Float) -> str:

@@ -73,7 +73,7 @@ def render(
 
 
 def _theorem(element: Numbered, room: float, is_compact: bool) -> str:
-    """A compact one runs on into its remark and its argument."""
+    """A compact one holds its remark and its argument, with no space between them."""
     theorem, name = element.theorem, element.theorem.kind.lower()
     title = f"[{{{_line(element.title, room / 4)}}}]" if element.title else ""
     lines = [_wrapped(rf"\begin{{{name}}}{title}"), _paragraphs(element.statement, room) or r"\mbox{}"]
@@ -87,7 +87,8 @@ def _theorem(element: Numbered, room: float, is_compact: bool) -> str:
         label = "" if opening == "Proof" else f"[{opening}]"
         argument = argument and f"\\begin{{proof}}{label}\n{argument}\n\\end{{proof}}"
     if is_compact:
-        return "\n".join(filter(None, [*lines, r"\upshape", remark, argument, rf"\end{{{name}}}"]))
+        below = [rf"\par\upshape {part}" for part in (remark, argument) if part]
+        return "\n".join([*lines, *below, rf"\end{{{name}}}"])
     remark = remark and f"\\par\\nopagebreak{{\\upshape\\small {remark}\\par}}"
     after = argument if theorem.is_settled else argument and rf"\noindent{argument}"
     return "\n".join(filter(None, [*lines, remark, rf"\end{{{name}}}", after]))

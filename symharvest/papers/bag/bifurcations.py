@@ -32,6 +32,7 @@ from symharvest.papers.bag.notation import (
 
 ZERO_EIGENVALUE = "The theorem omits the zero eigenvalue that its proof assumes, so it is added."
 WRONG_EIGENVALUE = "null vectors for the wrong eigenvalue of E₁"
+F1_r, F2_r = sp.symbols("f_r g_r")
 
 at_origin = partial(Claim, part_of="Theorem 5(1)")
 without_predators = partial(Claim, part_of="Theorem 5(2)")
@@ -62,14 +63,16 @@ claims = [
         id="theorem-5.1-parameter-derivative",
         source="Theorem 5(1), proof",
         text="The derivative of the field in r is (x − x²/k, 0).",
-        then=[equal(f_r, x - x**2 / k), equal(g.diff(r), 0)],
+        where={F1_r: f_r, F2_r: g.diff(r)},
+        then=[equal(F1_r, x - x**2 / k), equal(F2_r, 0)],
+        note="The two names stand for the derivatives in r of the two rates.",
         role="step",
     ),
     at_origin(
         model,
         id="theorem-5.1-parameter-terms",
         source="Theorem 5(1), proof",
-        text="At E₀, W·F_r = 0 and W·DF_r V = 1.",
+        text="At E₀, the derivative of the field in r has W·(∂F/∂r) = 0 and W·D(∂F/∂r)V = 1.",
         at=E0,
         then=[equal(f_r, 0), equal(f_r.diff(x), 1)],
         role="step",

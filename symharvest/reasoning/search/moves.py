@@ -11,8 +11,8 @@ import sympy as sp
 
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.reasoning.lemmas import Term
+from symharvest.reasoning.search.sign_table import ONE
 
-ONE = Ratio.number(1)
 MOST_TERMS_TO_ALIGN = 40
 Bound = tuple[Ratio, Term]  # a polynomial that is known to be at least zero
 

@@ -212,6 +212,41 @@ def test_the_simplest_dulac_function_is_taken():
     assert "B = 1/x." in proof_of("S' = D*(S0 - S) - m*S*x/(a + S); x' = x*(m*S/(a + S) - D)", then="no_cycles")
 
 
+def test_a_cubic_is_counted_by_descartes_rule():
+    proof = proof_of("x' = a + b*x - c*x^2 - x^3", real="b", then="count(interior) == 1")
+    assert "coefficients is 1. By Descartes' rule" in proof and "the count is 1" in proof
+
+
+def test_descartes_rule_gives_no_more_than_it_can():
+    """The signs allow one or three positive roots. Only the discriminant tells that there is one."""
+    proof = proof_of("x' = 1 - a*x + x^2 - x^3", given="a > 1", then="count(interior) == 1")
+    assert "the count is" not in proof
+
+
+def test_the_signs_of_a_quadratics_roots_come_from_their_sum_and_product():
+    proof = proof_of("x' = r*x*(1 - x/K) - h", given="4*h < r*K", then="count(interior) == 2")
+    assert "x_minus + x_plus = K" in proof and "x_minus*x_plus = K*h/r" in proof
+
+
+def test_a_count_of_zero_is_shown_without_solving():
+    assert "Suppose that there is" in proof_of("x' = x*(a*exp(-x) - b)", given="a < b", then="count(interior) == 0")
+
+
+def test_the_second_lyapunov_coefficient_is_written():
+    equations = "x' = -y - a*x*(x^2 + y^2)^2; y' = x - a*y*(x^2 + y^2)^2"
+    assert "Re c2 = -4*a" in proof_of(equations, at=[0, 0], then="l2 < 0")
+
+
+def test_a_witness_in_decimals_has_its_polynomial():
+    verdict = sh.check(sh.Claim(sh.Model("x' = a - x"), given="a^3 == a + 1", then="a < 1"))
+    assert "a^3 - a - 1 = 0" in plain.render(verdict.steps)
+
+
+def test_json_can_leave_out_the_proofs(run):
+    chosen = ("check", "mohdeb", "--claim", "theorem-3.3-coexistence", "--json")
+    assert "Jacobian" in run(*chosen).out and "Jacobian" not in run(*chosen, "--no-proofs").out
+
+
 def test_without_proofs_the_verdicts_are_the_same(own_verdicts):
     bare = sh.check(OWN_CLAIMS, jobs=1, proofs=False)
     assert [v.verdict for v in bare] == [v.verdict for v in own_verdicts]
