@@ -4,6 +4,8 @@ from .bifurcation.analysis import bifurcations
 from .bifurcation.bifurcation_results import Bifurcation, Bifurcations
 from .bifurcation.cycle_branches import cycle_branches
 from .bifurcation.expansions import center_manifold, lyapunov_coefficients
+from .bifurcation.regime_results import Regime, Regimes
+from .bifurcation.regimes import regimes
 from .claims.claim import Claim
 from .claims.strategies import samples
 from .claims.verdict import Verdict, Verdicts
@@ -70,6 +72,8 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Model",
+    "Regime",
+    "Regimes",
     "Verdict",
     "Verdicts",
     "approx",
@@ -111,6 +115,7 @@ __all__ = [
     "pitchfork",
     "plot_counterexample",
     "rate_of",
+    "regimes",
     "report",
     "saddle",
     "saddle_node",

@@ -80,6 +80,7 @@ def _located(model: Model, ranges: Ranges, budget: float) -> tuple[Bifurcations,
             notes += [stopped_early("Continuation", continued.stopped)] if continued.stopped else []
             search = None if outcome.stopped or continued.stopped else _by_continuation
         points.sort(key=_position)
+    points.sort(key=lambda point: not point.is_crossed)
     return Bifurcations(freed, ByName(ranges), tuple(points), not notes, tuple(notes)), search
 
 

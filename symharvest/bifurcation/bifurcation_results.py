@@ -1,16 +1,20 @@
 """The results of a bifurcation analysis."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import sympy as sp
 
+from symharvest.derivation.abbreviations import abbreviated
 from symharvest.derivation.blocks import BREAK, Block, Equation, Step, equations, heading, listed, step, table, text
 from symharvest.derivation.collisions import kept_apart
 from symharvest.derivation.result import ByName, Listing, Result
 from symharvest.local import labels
 from symharvest.local.domain_notes import in_domain
+from symharvest.local.shorthand import Shorthand
 from symharvest.model.model import Model
 
 Ranges = dict[sp.Symbol, tuple[sp.Expr, sp.Expr] | None]  # the varied parameters
@@ -25,7 +29,8 @@ class Bifurcation(Result):
 
     On a surface, `parameters` and `state` give some names in terms of the others, which stay free within `exists`.
     `conditions` says where on it the bifurcation is of each kind, such as "supercritical". At a point, `detail` does.
-    `v` and `w` are the right and left null vectors of a simple zero eigenvalue.
+    `v` and `w` are the right and left null vectors of a simple zero eigenvalue. `alternatives` are other forms of the
+    surface, or of parts of it. Where the sign of l₁ varies, `examples` has an exact point of each kind that was found.
     """
 
     kind: str
@@ -38,19 +43,30 @@ class Bifurcation(Result):
     v: tuple[sp.Expr, ...] = ()
     w: tuple[sp.Expr, ...] = ()
     steps: tuple[Step, ...] = ()
+    alternatives: tuple[Bifurcation, ...] = ()
+    examples: ByName[str, ByName[sp.Symbol, sp.Expr]] = ByName()  # noqa: RUF009 - it is read-only
+    is_crossed: bool = True  # false if it does not depend on the varied parameter
+    place: tuple[Step, ...] = ()  # where it is, if it is stated as a threshold
 
     @property
     def title(self) -> str:
         return _NAMES.get(self.kind, self.kind) + (f", {self.detail}" if self.detail else "")
 
     def summary(self) -> Sequence[Block]:
-        return self._blocks(self.title[0].upper() + self.title[1:])
+        return abbreviated(self._blocks(self.title[0].upper() + self.title[1:]))
+
+    def _place(self) -> list[Step]:
+        solved = {name: value for name, value in {**self.parameters, **self.state}.items() if name != value}
+        provided = [] if self.exists is sp.true else [step("provided that", show=[self.exists])]
+        return list(self.place) or [step("at", show=equations(solved)), *provided]
 
     def _blocks(self, opening: str) -> list[Step]:
-        solved = {name: value for name, value in {**self.parameters, **self.state}.items() if name != value}
-        blocks = [step("{} at", opening, show=equations(solved))]
-        if self.exists is not sp.true:
-            blocks.append(step("provided that", show=[self.exists]))
+        """The thresholds come first. The steps are in the terms of the last form."""
+        forms, blocks = sorted([self, *self.alternatives], key=lambda form: not form.place), []
+        for form in forms:
+            first, *rest = form._place()
+            lead = opening if form is forms[0] else "It also occurs" if form.place else "In other terms, it occurs"
+            blocks += [replace(first, sentence=text("{} {}", lead, first.sentence)), *rest]
         return [*blocks, *self.steps]
 
 
@@ -83,10 +99,11 @@ class Bifurcations(Listing[Bifurcation]):
     def derivation(self) -> Sequence[Block]:
         blocks: list[Block] = []
         for number, point in enumerate(self.points, 1):
-            blocks += [
-                heading("Bifurcation {}: {}", number, point.title, level=2),
-                *point._blocks("This bifurcation occurs"),
-            ]
+            title = point.title if point.is_crossed else text("not in {}", listed(self.varied))
+            opening = "This bifurcation occurs" if point.is_crossed else "Another parameter would cause it"
+            blocks += [heading("Bifurcation {}: {}", number, title, level=2), *point._blocks(opening)]
+        if self.is_symbolic:
+            blocks = abbreviated(Shorthand(self.model).restated(blocks))
         return kept_apart([*blocks, *[BREAK] * bool(blocks), *self.closing()], self.model.vocabulary.names)
 
     def closing(self) -> list[Step]:

@@ -33,22 +33,28 @@ def _computed(work: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
         return work(*arguments, **named)
 
 
-def _print(result: Any, form: str, as_json: bool, *, in_full: bool = False) -> None:
+def _print(result: Any, form: str, as_json: bool, *, steps: bool = False, full: bool = False) -> None:
     """`form` names the function of `output.json_data` for this result."""
     if as_json:
         from symharvest.output import json_data
 
         print(json.dumps(getattr(json_data, form)(result), indent=2))
     else:
+        from symharvest.derivation.plain import UNABRIDGED
         from symharvest.output.terminal import show
 
-        show(result.derivation() if in_full else result.summary())
+        before = UNABRIDGED.set(full)
+        try:
+            show(result.derivation() if steps else result.summary())
+        finally:
+            UNABRIDGED.reset(before)
 
 
 def _print_written(path: Any, as_json: bool) -> None:
     print(json.dumps({"file": str(path)}) if as_json else f"Wrote {path}")
 
 
+Full = Annotated[bool, Option("--full", help="Abbreviate no formula.")]
 Steps = Annotated[bool, Option("--steps", help="Show the whole derivation.")]
 
 
@@ -69,6 +75,7 @@ def check(
         Path | None, Option(metavar="FOLDER", help="Write each formula that rests on z3 alone there, as SMT-LIB.")
     ] = None,
     proofs: Annotated[bool, Option(help="Whether --json and --claim write out each proof.")] = True,
+    full: Full = False,
     *,
     changes: "Changes",
     budget: Budget = BUDGET,
@@ -90,7 +97,7 @@ def check(
     if obligations:
         count = write_obligations(verdicts, obligations)
         print(f"Wrote {count} formula{'s' * (count != 1)} to {obligations}", file=sys.stderr)
-    _print(Findings(verdicts, sources or PAPERS, every_row, selection=bool(claim)), "findings", as_json)
+    _print(Findings(verdicts, sources or PAPERS, every_row, selection=bool(claim)), "findings", as_json, full=full)
     if strict and not verdicts:
         raise typer.Exit(1)
 
@@ -100,6 +107,7 @@ def check(
 def analyze(
     model: ModelSource,
     steps: Steps = False,
+    full: Full = False,
     *,
     changes: "Changes",
     budget: Budget = BUDGET,
@@ -109,7 +117,7 @@ def analyze(
     from symharvest.local.equilibria import equilibria
 
     found = _computed(equilibria, changes.model(model), budget=budget)
-    _print(found, "equilibria", as_json, in_full=steps)
+    _print(found, "equilibria", as_json, steps=steps, full=full)
 
 
 @app.command()
@@ -118,6 +126,7 @@ def bifurcations(
     model: ModelSource,
     vary: Vary = None,
     steps: Steps = False,
+    full: Full = False,
     *,
     changes: "Changes",
     budget: Budget = BUDGET,
@@ -129,7 +138,30 @@ def bifurcations(
     if not vary:
         raise InputError("no parameter is varied. Add --vary b, or --vary b=1:2.")
     found = _computed(bifurcations, changes.model(model), *vary, budget=budget)
-    _print(found, "bifurcations", as_json, in_full=steps)
+    _print(found, "bifurcations", as_json, steps=steps, full=full)
+
+
+@app.command()
+@with_changes
+def regimes(
+    model: ModelSource,
+    vary: Annotated[
+        list[str] | None, Option("--vary", metavar="b[=1:2]", help="The parameter along which the cases are ordered.")
+    ] = None,
+    steps: Steps = False,
+    full: Full = False,
+    *,
+    changes: "Changes",
+    budget: Budget = BUDGET,
+    as_json: Json = False,
+) -> None:
+    """Divide the parameters into cases by thresholds, with the equilibria and the stable states of each."""
+    from symharvest.bifurcation.regimes import regimes
+
+    if len(vary or []) > 1:
+        raise InputError("the cases are ordered along one parameter, and the others may stay free. Give --vary once.")
+    found = _computed(regimes, changes.model(model), *(vary or []), budget=budget)
+    _print(found, "regimes", as_json, steps=steps, full=full)
 
 
 @app.command()
@@ -140,6 +172,7 @@ def dulac(
         str | None, Option(metavar="B", help="A Dulac function, such as '1/(x*y)'; by default one is sought.")
     ] = None,
     region: Annotated[str | None, Option(metavar="CONDITION", help="A part of the domain, such as 'x > T'.")] = None,
+    full: Full = False,
     *,
     changes: "Changes",
     budget: Budget = BUDGET,
@@ -149,7 +182,7 @@ def dulac(
     from symharvest.dynamics.dulac import dulac
 
     found = _computed(dulac, changes.model(model), function, region=region or True, budget=budget)
-    _print(found, "dulac", as_json)
+    _print(found, "dulac", as_json, full=full)
 
 
 @app.command()
@@ -181,6 +214,7 @@ def bionomic(
     model: ModelSource,
     profit: Annotated[str, Option(metavar="EXPRESSION", help="The profit, such as 'p*q*E*x - c*E'.")],
     effort: Annotated[str, Option(metavar="NAME", help="The parameter that adjusts until the profit is zero.")],
+    full: Full = False,
     *,
     changes: "Changes",
     budget: Budget = BUDGET,
@@ -191,7 +225,8 @@ def bionomic(
     from symharvest.local.bionomic import bionomic_equilibria
 
     chosen, given = replace(changes, values=None).model(model), read_pairs("--set", changes.values, "a=1,b=3/2")
-    _print(_computed(bionomic_equilibria, chosen, profit, effort, values=given, budget=budget), "equilibria", as_json)
+    found = _computed(bionomic_equilibria, chosen, profit, effort, values=given, budget=budget)
+    _print(found, "equilibria", as_json, full=full)
 
 
 @app.command()

@@ -208,6 +208,11 @@ def listed(parts: Iterable[Any], last: str = " and ") -> Text:
     return tuple(piece for item, joint in zip(items, joints, strict=True) for piece in (*item, joint) if piece != "")
 
 
+def joined(parts: Iterable[Any], joint: str) -> Text:
+    """With the same words between any two."""
+    return tuple(piece for part in parts for piece in (joint, *as_text(part)))[1:]
+
+
 def step(template: str, *parts: Any, show: Iterable[Equation | sp.Basic] = (), basis: Basis = "algebra") -> Step:
     return Step(text(template, *parts), tuple(show), basis)
 

@@ -1,6 +1,7 @@
 """Mathematics in the model language, and derivations as plain text."""
 
 from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -29,6 +30,7 @@ from symharvest.derivation.collisions import kept_apart
 
 LONGEST_FORMULA = 600  # characters; in a longer one, the largest sums are shown by their size
 LONGEST_EXACT_NUMBER = 28
+UNABRIDGED = ContextVar("unabridged", default=False)  # whether to print every formula, however long
 
 
 class _ModelLanguage(StrPrinter):
@@ -128,7 +130,9 @@ def for_reading(item: sp.Basic) -> sp.Basic:
         is_rounded = shown != item and all(entry.is_number for entry in item)
         return item.applyfunc(lambda entry: entry if entry.is_Integer else entry.evalf(20)) if is_rounded else shown
     is_number = isinstance(item, sp.Expr) and item.is_number and item.is_finite is not False
-    if is_number and (item.has(sp.CRootOf, sp.Float) or len(model_language(item)) > LONGEST_EXACT_NUMBER):
+    if is_number and (
+        item.has(sp.CRootOf, sp.Float) or (len(model_language(item)) > LONGEST_EXACT_NUMBER and not UNABRIDGED.get())
+    ):
         return item.evalf(20)
     return item
 
@@ -144,6 +148,8 @@ def mathematics(item: Equation | sp.Basic) -> str:
         sign = f" {item.relation.replace('==', '=')} 0" if isinstance(item, Identity) and item.relation else ""
         return f"{mathematics(item.left)} {'≈' if right.has(sp.Float) else '='} {mathematics(right)}{sign}"
     shown = for_reading(item)
+    if UNABRIDGED.get():
+        return _as_mathematics(model_language(shown))
     while term_count(shown) > LONGEST_FORMULA // 4 or len(written := model_language(shown)) > LONGEST_FORMULA:
         sums = [node for node in sp.preorder_traversal(shown) if node.is_Add]
         if not sums:
@@ -151,6 +157,10 @@ def mathematics(item: Equation | sp.Basic) -> str:
         longest = max(sums, key=term_count)
         with sp.evaluate(False):
             shown = shown.xreplace({longest: sp.Dummy(f"[{term_count(longest)} terms]")})
+    return _as_mathematics(written)
+
+
+def _as_mathematics(written: str) -> str:
     return written.replace(" == ", " = ").replace("_**", "_* * ")
 
 

@@ -59,6 +59,8 @@ def bionomic_equilibria(
                 p.exists,
                 p.defined_by,
                 p.region,
+                existence=p.existence,
+                thresholds=p.thresholds,
             )
             for p in points
             if p.state[variable] != 0

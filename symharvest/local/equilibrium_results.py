@@ -7,6 +7,7 @@ from typing import Any, Literal
 import sympy as sp
 
 from symharvest.algebra.exact.matrices import Scalar
+from symharvest.derivation.abbreviations import abbreviated
 from symharvest.derivation.blocks import (
     BREAK,
     Block,
@@ -22,12 +23,13 @@ from symharvest.derivation.blocks import (
     text,
 )
 from symharvest.derivation.collisions import kept_apart
-from symharvest.derivation.plain import term_count
+from symharvest.derivation.plain import UNABRIDGED, term_count
 from symharvest.derivation.prose import one_sentence
 from symharvest.derivation.result import ByName, Listing, Result
 from symharvest.local import labels
 from symharvest.local.domain_notes import in_domain
 from symharvest.local.normal_forms.spectrum import Spectrum
+from symharvest.local.shorthand import Shorthand, defining
 from symharvest.model.model import Model
 
 LONGEST_CONDITION = 14  # terms
@@ -65,6 +67,8 @@ class Equilibrium(Result):
     routh_hurwitz: tuple[sp.Expr, ...] = ()  # all positive exactly when the point is stable
     conditions: ByName[str, sp.Basic] = field(default_factory=ByName)
     steps: tuple[Step, ...] = ()
+    existence: Text = ()  # `exists` by named thresholds, where that is shorter
+    thresholds: ByName[sp.Symbol, sp.Expr] = ByName()  # noqa: RUF009 - it is read-only
 
     @property
     def point(self) -> sp.Tuple:
@@ -82,13 +86,20 @@ class Equilibrium(Result):
             solved = [Equation(v, value) for v, value in self.state.items() if v != value]
             zeros = [Equation(p, sp.S.Zero) for p in self.defined_by]
             blocks = [step("This equilibrium solves", show=[*zeros, *solved])]
-        if self.exists is not sp.true:
+        if self.existence:
+            blocks.append(step("and it exists when {}.", self.existence))
+        elif self.exists is not sp.true:
             apart = ", apart from the other points," * self.exists.has(sp.Ne)
             blocks.append(step("and it exists{} when", apart, show=[self.exists]))
         return blocks
 
     def _is_by_signs(self, name: str) -> bool:
-        return term_count(self.conditions[name]) > LONGEST_CONDITION and len(self.state) == 2
+        return self._is_long(name) and len(self.state) == 2
+
+    def _is_long(self, name: str) -> bool:
+        condition = self.conditions[name]
+        is_named = condition.is_Relational and self.point.has(sp.Pow(condition.lhs, sp.S.Half, evaluate=False))
+        return term_count(condition) > LONGEST_CONDITION and not is_named and not UNABRIDGED.get()
 
     def _clause(self, name: str) -> Step:
         """When it has a type. A long condition is given by the signs of the quantities above it."""
@@ -97,7 +108,7 @@ class Equilibrium(Result):
             return step("{} wherever it exists", phrase)
         if self._is_by_signs(name):
             return step("{} when {}", phrase, labels.PLANAR_TYPES[name])
-        if term_count(condition) > LONGEST_CONDITION and name == "stable":
+        if self._is_long(name) and name == "stable":
             return step("stable when the conditions above on the eigenvalues and coefficients hold")
         return step("{} when", phrase, show=[condition])
 
@@ -121,8 +132,11 @@ class Equilibrium(Result):
             clauses.append(step("never stable"))
         return one_sentence("The equilibrium is", clauses)
 
-    def summary(self) -> Sequence[Block]:
+    def _findings(self) -> list[Step]:
         return [*self._position(), *self.steps, *self._types()]
+
+    def summary(self) -> Sequence[Block]:
+        return abbreviated([*defining(self.thresholds, {}), *self._findings()])
 
 
 @dataclass(frozen=True, repr=False)
@@ -152,7 +166,7 @@ class Equilibria(Listing[Equilibrium]):
 
     def _blocks(self, with_jacobians: bool) -> list[Block]:
         is_symbolic = bool(self.model.free_parameters)
-        blocks: list[Block] = []
+        blocks: list[Block] = [*defining({n: v for point in self.equilibria for n, v in point.thresholds.items()}, {})]
         if self.equilibria and not is_symbolic:
             blocks.append(self._table())
         for number, equilibrium in enumerate(self.equilibria, 1):
@@ -160,7 +174,7 @@ class Equilibria(Listing[Equilibrium]):
             inside = text(", where {}", equilibrium.region) if equilibrium.region is not sp.true else ""
             if is_symbolic:
                 blocks.append(heading("Equilibrium {}{}", name, inside, level=2))
-                steps = [s for s in equilibrium.summary() if with_jacobians or not _shows_matrix(s)]
+                steps = [s for s in equilibrium._findings() if with_jacobians or not _shows_matrix(s)]
                 blocks += steps
             else:
                 blocks += [
@@ -168,7 +182,8 @@ class Equilibria(Listing[Equilibrium]):
                     for s in equilibrium.steps
                     if with_jacobians or not _shows_matrix(s)
                 ]
-        blocks += [BREAK] * (is_symbolic and bool(self.equilibria))
+        if is_symbolic and self.equilibria:
+            blocks = [*abbreviated(Shorthand(self.model).restated(blocks)), BREAK]
         blocks += [
             step(
                 "The solution {}{} is virtual: it lies outside its piece, so it is no equilibrium.",

@@ -15,6 +15,7 @@ from symharvest.derivation.plain import model_language, render, sentence
 if TYPE_CHECKING:
     from symharvest.bifurcation.bifurcation_results import Bifurcation, Bifurcations
     from symharvest.bifurcation.cycle_branches import CycleBranches
+    from symharvest.bifurcation.regime_results import Regime, Regimes
     from symharvest.claims.audit import Outcome
     from symharvest.claims.verdict import Verdict, Verdicts
     from symharvest.dynamics.dulac import DulacCriterion
@@ -90,6 +91,8 @@ def _bifurcation(point: Bifurcation) -> Json:
         "exists": model_language(point.exists),
         "conditions": _conditions(point.conditions),
         **({"v": list(map(quantity, point.v)), "w": list(map(quantity, point.w))} if point.v else {}),
+        "alternatives": list(map(_bifurcation, point.alternatives)),
+        "examples": {name: quantities(values) for name, values in point.examples.items()},
     }
 
 
@@ -99,6 +102,33 @@ def bifurcations(found: Bifurcations) -> Json:
         "points": list(map(_bifurcation, found)),
         "domain": found.model.domain,
         "notes": _notes(found.closing()),
+    }
+
+
+def _regime(regime: Regime) -> Json:
+    return {
+        "when": model_language(regime.when),
+        **{name: getattr(regime, name) for name in ("interior", "stable", "stable_boundary")},
+        "example": quantities(regime.example),
+        "stable_states": list(map(sentence, regime.stable_states)),
+        "exceptions": list(map(model_language, regime.exceptions)),
+    }
+
+
+def regimes(found: Regimes) -> Json:
+    roots = {
+        str(name): {**vars(root), "polynomial": model_language(root.polynomial), "variable": str(root.variable)}
+        for name, root in found.roots.items()
+    }
+    return {
+        "thresholds": quantities(found.thresholds),
+        "roots": roots,
+        "regimes": list(map(_regime, found)),
+        "borders": [{**vars(border), "when": model_language(border.when)} for border in found.borders],
+        "existence": {str(number): model_language(condition) for number, condition in found.existence.items()},
+        "complete": found.complete,
+        "domain": found.model.domain,
+        "notes": _notes([*found.states, *found.closing()]),
     }
 
 

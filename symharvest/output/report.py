@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from symharvest.bifurcation.analysis import bifurcations, read_ranges
+from symharvest.bifurcation.regime_results import Regimes
+from symharvest.bifurcation.regimes import small_regimes
 from symharvest.claims.claim import Claim
 from symharvest.claims.verdict import Verdict, Verdicts
 from symharvest.claims.words import Predicate, words_in
@@ -27,7 +29,8 @@ from symharvest.papers.paper import Illustration
 from symharvest.runtime.budget import DEFAULT_BUDGET
 from symharvest.sources import check_listed, is_file, list_claims, load, load_claims
 
-MOST_SYMBOLIC_PARAMETERS = 12
+MOST_SYMBOLIC_PARAMETERS, MOST_REGIMES = 12, 12
+LARGEST_PROJECTION = 600  # terms; a limit in seconds would make a report depend on the machine
 MODEL_LABELLED = (
     "The claims are model-labelled: a language model read the paper, paraphrased each statement, wrote it as a formula "
     "and gave it its role, and no person has checked that reading. The verdicts on those formulas are computed."
@@ -119,7 +122,7 @@ def compose(subject: Subject, vary: list[Any], figures: bool, budget: float, dra
     for model, varied in subject.models:
         suffix = f" ({model.name})" if len(subject.models) > 1 else ""
         chosen = vary or list(varied) or _default_parameter(model, verdicts)
-        analysis += _model_sections(model, chosen, suffix, figures, budget)
+        analysis += _model_sections(model, chosen, suffix, figures, budget, draws, vary)
     pictures: dict[int, Figure] = {}
     if figures and (subject.illustrations or "refuted" in verdicts.counts):
         from symharvest.output.figures.illustrations import counterexample_figures, paper_figures
@@ -165,7 +168,9 @@ def _default_parameter(model: Model, verdicts: Iterable[Verdict]) -> list[Any]:
     ]
 
 
-def _model_sections(model: Model, vary: list[Any], suffix: str, figures: bool, budget: float) -> Iterator[Block]:
+def _model_sections(
+    model: Model, vary: list[Any], suffix: str, figures: bool, budget: float, draws: bool, asked: list[Any]
+) -> Iterator[Block]:
     """With values for all parameters, the general derivation comes first if it is within reach."""
     has_example = bool(model.values) and not model.free_parameters
     is_small = len(model.parameters) <= MOST_SYMBOLIC_PARAMETERS and len(model.variables) <= 3
@@ -179,6 +184,14 @@ def _model_sections(model: Model, vary: list[Any], suffix: str, figures: bool, b
         yield heading("Bifurcations in {}{}", listed(found.varied), suffix)
         yield step(_BIFURCATION_PREFACES[count - 1])
         yield from found.derivation()
+    if (cases := _regimes(general, model, asked[:1], vary[:1], budget)) is not None:
+        yield heading("Regimes{}", suffix)
+        yield from [step("Take {}.", listed(equations(cases.model.values)))] * bool(cases.model.values)
+        yield from cases.derivation()
+        if figures:
+            from symharvest.output.figures.illustrations import regime_figures
+
+            yield from regime_figures(cases, budget / 6 if draws else None)
     yield heading("Global dynamics{}", suffix)
     yield heading("Boundedness", level=2)
     yield from trapping_region(general, budget=budget).derivation()
@@ -196,6 +209,15 @@ def _model_sections(model: Model, vary: list[Any], suffix: str, figures: bool, b
         pictures = list(model_figures(model, vary, budget / 3))
         yield from [heading("Figures{}", suffix)] if pictures and general is model else ()
         yield from pictures
+
+
+def _regimes(general: Model, model: Model, asked: list[Any], chosen: list[Any], budget: float) -> Regimes | None:
+    """In all parameters if that gives a short table. Otherwise along one parameter, at the model's values."""
+    for own, vary in [(general, asked), *[(model, chosen)] * (general is not model or not model.free_parameters)]:
+        found = small_regimes(own, next(iter(vary), None), LARGEST_PROJECTION, budget)
+        if found is not None and len(found) <= MOST_REGIMES:
+            return found
+    return None
 
 
 _REDRAWN = "These are computed here, from the values that the source gives."

@@ -1,6 +1,7 @@
 """Results, progress and messages in a terminal. Text is never read as markup, and control codes are removed."""
 
 import os
+import re
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -13,7 +14,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from symharvest.derivation import plain
-from symharvest.derivation.blocks import Block, Heading, Table
+from symharvest.derivation.blocks import Block, Code, Heading, Table
 from symharvest.runtime import progress
 
 _COLOURS = {
@@ -43,9 +44,10 @@ def show(blocks: Iterable[Block]) -> None:
     is_piped = not console.is_terminal and "COLUMNS" not in os.environ
     if is_piped:
         console.width = WIDTH_WHEN_PIPED
+    is_abridged = False
     for number, block in enumerate(plain.simplified(blocks)):
         if isinstance(block, Table) and block.terse:
-            for row in _terse(block, None if is_piped else console.width):
+            for row in _terse(block, None if is_piped or plain.UNABRIDGED.get() else console.width):
                 console.print(row, soft_wrap=True)
         elif isinstance(block, Table):
             for line in console.render_lines(_table(block), pad=False):
@@ -54,8 +56,27 @@ def show(blocks: Iterable[Block]) -> None:
                 console.print(row, soft_wrap=True)
         elif isinstance(block, Heading):
             console.print(Text("\n" * bool(number) + harmless(plain.sentence(block.text)), style="bold"))
-        else:  # left to the terminal to wrap, so that a formula or a command can be copied whole
-            console.print(harmless("\n".join(plain.step_lines(block))), soft_wrap=True)
+        else:
+            lines = list(map(harmless, plain.step_lines(block)))
+            is_abridged |= any(re.search(r"\d terms\]", line) for line in lines)
+            has_command = any(isinstance(part, Code) and part.text.startswith("symharvest ") for part in block.sentence)
+            if not is_piped and not has_command:  # a pipe gets whole formulas, and a command can be copied whole
+                lines = [row for line in lines for row in _wrapped(line, console.width)]
+            console.print("\n".join(lines), soft_wrap=True)
+    if is_abridged:
+        console.print("--full prints what is abbreviated.", style="dim")
+
+
+def _wrapped(line: str, width: int) -> list[str]:
+    """A formula breaks before a sign, or else after a factor, and goes on indented."""
+    indent = " " * 8 * line.startswith(" ")
+    rows, row = [], ""
+    for piece in re.split(r"(?<![-+=<>≈])(?<=\S)(?= )|(?<=\)[*/])", line):
+        if row.strip() and cell_len(row + piece) > width:
+            rows.append(row)
+            row, piece = indent, piece.lstrip()
+        row += piece
+    return [*rows, row]
 
 
 def _colour(cell: str) -> str:

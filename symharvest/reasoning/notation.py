@@ -10,6 +10,8 @@ import sympy as sp
 from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.exact.ratio import Ratio, ordered
 from symharvest.algebra.signs.conversion import Converter
+from symharvest.algebra.signs.formula import Atom, Formula, product_has_sign
+from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.derivation.blocks import Label
 from symharvest.reasoning.statements import Unsupported
 
@@ -170,6 +172,16 @@ class Notation:
                     [value, *(o for o in options if len(o) <= 2 * len(value) and is_plain(o, name))], key=length
                 )
         return value
+
+    def shortened_formula(self, formula: Formula, known: Known, without: Iterable[sp.Expr] = ()) -> Formula:
+        """Each factor is shortened, and what is then `known` to have one sign is dropped."""
+
+        def named(leaf: Formula) -> Formula:
+            if not isinstance(leaf, Atom):
+                return leaf
+            return simplify(product_has_sign([self.shortened(f, without) for f in leaf.factors], leaf.signs), known)
+
+        return formula.map(named)
 
     def meanings(self, shown: sp.Basic, substitutions: Substitutions = ()) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
         """What to put into an expression, one after another, to write it out."""

@@ -14,15 +14,13 @@ from symharvest.algebra.signs.formula import (
     ANY_SIGN,
     POSITIVE,
     ZERO,
-    Atom,
     Formula,
     Signs,
     all_of,
     any_of,
     has_sign,
-    product_has_sign,
 )
-from symharvest.algebra.signs.inspection import Known, simplify
+from symharvest.algebra.signs.inspection import Known
 from symharvest.algebra.solving.solver import as_smtlib
 from symharvest.derivation.blocks import Equation, Step, listed, step
 from symharvest.derivation.plain import term_count
@@ -144,16 +142,9 @@ def _with_solved(
 
 def in_names(formula: Formula, context: Context) -> Statement:
     """A two-valued formula in the user's names, where that is shorter."""
-    notation = context.notation
     positive = {fact.value for fact in context.facts if fact.signs == POSITIVE and len(fact.value) == 1}
-
-    def named(leaf: Formula) -> Formula:
-        if not isinstance(leaf, Atom):
-            return leaf
-        short = [notation.shortened(factor, context.states) for factor in leaf.factors]
-        return simplify(product_has_sign(short, leaf.signs), Known(all_of(has_sign(p, POSITIVE) for p in positive)))
-
-    return of_formula(formula.map(named), context.states)
+    known = Known(all_of(has_sign(value, POSITIVE) for value in positive))
+    return of_formula(context.notation.shortened_formula(formula, known, context.states), context.states)
 
 
 def within_a_page(steps: list[Step], goal: sp.Basic) -> list[Step]:

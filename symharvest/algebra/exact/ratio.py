@@ -90,7 +90,8 @@ class Ratio:
 
     # Arithmetic
 
-    def _in(self, ring: Ring) -> Ratio:
+    def in_ring(self, ring: Ring) -> Ratio:
+        """For a ring that has every generator which occurs."""
         if ring is self.ring:
             return self
         positions = _positions(self.ring, ring)
@@ -111,7 +112,7 @@ class Ratio:
         if other.ring is self.ring:
             return self, other
         ring = _union(self.ring, other.ring)
-        return self._in(ring), other._in(ring)
+        return self.in_ring(ring), other.in_ring(ring)
 
     def __add__(self, other: Any) -> Ratio:
         if not isinstance(other, _OPERANDS):
@@ -165,7 +166,7 @@ class Ratio:
     def key(self) -> tuple[Any, ...]:
         """Identifies the function whatever its ring, and sorts short ones first."""
         if self._key is None:
-            own = self._in(ring_of(frozenset(self.degrees)))
+            own = self.in_ring(ring_of(frozenset(self.degrees)))
             names = tuple(_name(g) for g in own.ring.generators)
             self._key = (len(self), names, str(own.top), str(own.bottom), _Unordered(own.ring))
         return self._key

@@ -96,6 +96,12 @@ class Formula:
 
         return self.map(truth)
 
+    def holds(self, sign_of: Callable[[Ratio], int]) -> bool:
+        """For a two-valued formula. Only the signs that it needs are asked for."""
+        if isinstance(self, Junction):
+            return (all if isinstance(self, AllOf) else any)(part.holds(sign_of) for part in self.parts)
+        return prod(map(sign_of, self.factors)) in self.signs if isinstance(self, Atom) else self is TRUE
+
     def surely(self) -> Formula:
         """Where the formula is true, whatever its open leaves are."""
         return self.map(lambda leaf: FALSE if isinstance(leaf, Open) else leaf)

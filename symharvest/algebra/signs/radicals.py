@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, to_rational
 from symharvest.algebra.signs.formula import (
     ANY_SIGN,
     TRUE,
@@ -16,6 +16,16 @@ from symharvest.algebra.signs.formula import (
     positive,
     zero,
 )
+
+
+def square_part(polynomial: Ratio) -> tuple[Ratio, Ratio]:
+    """(s, D) with polynomial = s²D."""
+    constant, factors = polynomial.factors()
+    whole = sp.sqrt(abs(to_rational(constant))).as_coeff_Mul()[0] if 0 < abs(constant) < 10**30 else 1
+    outside, radicand = Ratio.number(whole), Ratio.number(constant) / whole**2
+    for factor, power in factors:
+        outside, radicand = outside * factor ** (power // 2), radicand * factor ** (power % 2)
+    return (outside, radicand) if constant else (radicand, outside)
 
 
 def without_root(formula: Formula, root: sp.Expr, radicand: Ratio) -> Formula:

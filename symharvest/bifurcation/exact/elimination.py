@@ -27,19 +27,19 @@ from symharvest.runtime import progress
 System = Iterator[tuple[list[Ratio], Formula]]  # cases, each with its equations and a further condition
 
 
-def scope(model: Model, ranges: Ranges, *, signed: bool = True) -> Formula:
-    """The allowed states and parameters. A range overrides the default sign of its parameter.
-
-    Unless `signed`, the states and the varied parameters may take any sign.
-    """
+def parameter_scope(model: Model, ranges: Ranges, *, signed: bool = True) -> Formula:
+    """The allowed parameters. A range overrides the default sign of its own. Unless `signed`, no varied one has any."""
     limited = {p: ends for p, ends in ranges.items() if ends}
     bounds = all_of(
         nonnegative(Ratio.generator(p) - to_ratio(low)) & nonnegative(to_ratio(high) - Ratio.generator(p))
         for p, (low, high) in limited.items()
     )
-    if not signed:
-        return allowed_parameters(model, unsigned=ranges) & bounds
-    return allowed_parameters(model, unsigned=limited) & state_domain(model) & bounds
+    return allowed_parameters(model, unsigned=limited if signed else ranges) & bounds
+
+
+def scope(model: Model, ranges: Ranges, *, signed: bool = True) -> Formula:
+    """With the allowed states, which unless `signed` may take any sign too."""
+    return parameter_scope(model, ranges, signed=signed) & (state_domain(model) if signed else TRUE)
 
 
 def _zero_eigenvalue(jet: Jet) -> System:

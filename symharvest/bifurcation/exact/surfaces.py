@@ -5,6 +5,7 @@ parameter: the equations are solved for parameters and the states stay free, so 
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -17,11 +18,13 @@ from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.charts import Chart, charts, under_applications
 from symharvest.algebra.signs.conversion import restrict, restrict_formula
 from symharvest.algebra.signs.facts import with_facts
-from symharvest.algebra.signs.formula import FALSE, TRUE, Atom, Formula, all_of, any_of, zero
+from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, any_of, zero
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.algebra.solving.solver import ask
 from symharvest.bifurcation.bifurcation_results import Bifurcation, Ranges
-from symharvest.bifurcation.exact.elimination import rough_equilibria, scope, switching_lines
+from symharvest.bifurcation.exact.critical_values import depends_on, with_threshold
+from symharvest.bifurcation.exact.criticality import SIGNS, criticality_steps, deciding_factor, examples
+from symharvest.bifurcation.exact.elimination import parameter_scope, rough_equilibria, scope, switching_lines
 from symharvest.derivation.blocks import Step, listed, step
 from symharvest.derivation.prose import one_sentence
 from symharvest.derivation.result import ByName
@@ -40,7 +43,6 @@ from symharvest.model.pieces import Piece
 from symharvest.runtime import progress
 
 SHORT = 5  # terms of the formulas of a surface in the original parameters, for each entry of the Jacobian
-LONG_FACTOR = 25
 _ADJECTIVES = {"saddle-node": "a saddle-node", "pitchfork": "a pitchfork", "regular": "regularly unfolded"}
 
 Test = Callable[[Jet], Formula]
@@ -113,7 +115,7 @@ TESTS: dict[int, dict[str, Test]] = {
 
 
 def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
-    context, varied = scope(model, ranges), list(ranges)
+    context, allowed, varied = scope(model, ranges), parameter_scope(model, ranges), list(ranges)
     pieces = [piece.varying(tuple(ranges)) for piece in model.pieces]
     yield from rough_equilibria(pieces, context, varied)
     for name, test in TESTS[len(varied)].items():
@@ -130,10 +132,32 @@ def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
                     kind, form = _normal_form(name, Jet.on(piece.field, piece.variables, chart.solved), chart, varied)
                 except ZeroDivisionError:
                     kind, form = "degenerate", NormalForm(steps=[step("The field is not smooth enough here.")])
-                yield _surface(kind, form, piece, chart, context, varied)
+                within = context & piece.interior & piece.analytic(varied)
+                yield _solved(
+                    _surface(kind, form, piece, chart, context, varied), chart, piece, within, test, allowed, varied
+                )
     for piece, line in switching_lines(pieces) if len(varied) == 1 else ():
         for chart in surface_charts(piece, context, lambda _: TRUE, varied, line):
-            yield _surface("border", NormalForm(), piece, chart, context, varied)
+            point = _surface("border", NormalForm(), piece, chart, context, varied)
+            yield _solved(point, chart, piece, context & line, lambda _: TRUE, allowed, varied)
+
+
+def _solved(
+    point: Bifurcation,
+    chart: Chart,
+    piece: Piece,
+    context: Formula,
+    test: Test,
+    allowed: Formula,
+    varied: list[sp.Symbol],
+) -> Bifurcation:
+    """For the varied parameter, if there is only one."""
+    if len(varied) > 1:
+        return point
+    if not depends_on(chart, piece, varied[0]):
+        remark = step("This does not depend on {}, so varying it never crosses the surface.", varied[0])
+        return replace(point, is_crossed=False, steps=(remark,))
+    return with_threshold(point, chart, piece, context, test, allowed)
 
 
 def _occurs(chart: Chart, piece: Piece, context: Formula, test: Test) -> bool | None:
@@ -193,6 +217,17 @@ def _surface(
     conditions = {name: _settled(formula.surely(), chart.formula) for name, formula in form.conditions.items()}
     if any(conditions.get(name) is TRUE for name in KINDS):  # they exclude each other
         conditions = {name: formula if formula is TRUE else FALSE for name, formula in conditions.items()}
+    verdicts, found = _verdicts(conditions), {}
+    if (
+        kind == "hopf"
+        and not any(conditions[name] is TRUE for name in SIGNS)
+        and form.first is not None
+        and not form.first.is_zero
+    ):
+        factor = deciding_factor(form.first, chart.formula)
+        found = examples(piece, chart, factor, conditions)
+        others = {name: formula for name, formula in conditions.items() if name not in SIGNS}
+        verdicts = [*_verdicts(others), *criticality_steps(factor, conditions, found)]
     solved = {name: readable.tidy(value) for name, value in chart.solved.items()}
     parameters = {
         **{p: p for p in varied},
@@ -210,7 +245,8 @@ def _surface(
         ByName({name: readable.condition(formula) for name, formula in conditions.items()}),
         form.v,
         form.w,
-        (*form.steps, *_verdicts(conditions, kind)),
+        (*form.steps, *verdicts),
+        examples=ByName(found),
     )
 
 
@@ -228,26 +264,19 @@ def _settled(condition: Formula, context: Formula) -> Formula:
     return readable.reduced(condition, context)
 
 
-def _verdicts(conditions: dict[str, Formula], kind: str) -> list[Step]:
+def _verdicts(conditions: dict[str, Formula]) -> list[Step]:
     """One sentence on where the bifurcation is of each kind."""
     always = [_ADJECTIVES.get(name, name) for name, formula in conditions.items() if formula is TRUE]
     never = [name for name, formula in conditions.items() if formula is FALSE]
     clauses = [step("{} at all these points", listed(always))] if always else []
-    clauses += [_when(name, own, kind) for name, own in conditions.items() if own is not TRUE and own is not FALSE]
+    clauses += [
+        step("{} when", _ADJECTIVES.get(name, name), show=[readable.condition(own)])
+        for name, own in conditions.items()
+        if own is not TRUE and own is not FALSE
+    ]
     # The kinds of a zero eigenvalue exclude each other, and so do the two signs of a coefficient.
     is_implied = any(own is TRUE and name.endswith("critical") for name, own in conditions.items())
     implied = {*KINDS} if clauses else set()
     if never := [name for name in never if name not in implied and not (is_implied and name.endswith("critical"))]:
         clauses.append(step("nowhere {}", listed((_ADJECTIVES.get(name, name) for name in never), " or ")))
     return one_sentence("The bifurcation is", clauses)
-
-
-def _when(name: str, formula: Formula, kind: str) -> Step:
-    if (
-        kind == "hopf"
-        and name.endswith("critical")
-        and isinstance(formula, Atom)
-        and max(map(len, formula.factors)) > LONG_FACTOR
-    ):
-        return step("{} when {}", name, labels.lyapunov(1) < 0 if name == "supercritical" else labels.lyapunov(1) > 0)
-    return step("{} when", _ADJECTIVES.get(name, name), show=[readable.condition(formula)])

@@ -25,6 +25,8 @@ def typeset_name(name: str) -> str:
     if len(name) > LONGEST_NAME:
         return literal(f"{name[: LONGEST_NAME // 2]}…{name[-LONGEST_NAME // 2 :]}")
     match = _NAME.fullmatch(unicodedata.normalize("NFKC", name))
+    if not match and (threshold := re.fullmatch(r"(.+)_([A-Z]?[0-9]*)", name)) and _NAME.fullmatch(threshold[1]):
+        return f"{{{typeset_name(threshold[1])}}}^{{({threshold[2]})}}" if threshold[2] else literal(name)  # R0_S
     if not match:
         return literal(name)
     subscript = _word(match["word"], "mathrm") + match["tail"] if match["word"] else match["number"]

@@ -5,17 +5,34 @@ from dataclasses import dataclass, replace
 import sympy as sp
 from sympy.utilities.iterables import strongly_connected_components
 
+from symharvest.algebra.cells.restating import by_thresholds
 from symharvest.algebra.deciding import readable
+from symharvest.algebra.deciding.decision import implies
 from symharvest.algebra.exact.matrices import Matrix
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.conversion import derivative, restrict, restrict_formula
-from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, any_of, nonpositive, zero
+from symharvest.algebra.signs.conversion import derivative, relation, restrict, restrict_formula
+from symharvest.algebra.signs.formula import (
+    FALSE,
+    POSITIVE,
+    TRUE,
+    ZERO,
+    Atom,
+    Formula,
+    all_of,
+    any_of,
+    has_sign,
+    nonpositive,
+    positive,
+    zero,
+)
+from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.algebra.signs.radicals import without_root
 from symharvest.derivation.blocks import Equation, Step, step
 from symharvest.derivation.result import ByName
 from symharvest.local import labels
 from symharvest.local.equilibrium_results import ON_SWITCHING_LINE, Equilibrium, invariants
 from symharvest.local.normal_forms.spectrum import Spectrum
+from symharvest.local.shorthand import Shorthand
 from symharvest.model.pieces import Piece
 
 SHORT = 12  # terms for each coefficient; longer ones are shown in terms of the equilibrium's coordinates
@@ -49,7 +66,9 @@ class Family:
         return rest.is_zero or any((rest / polynomial).denominator.is_constant for _, polynomial in self.polynomials)
 
 
-def describe_family(piece: Piece, family: Family, allowed: Formula, domain: Formula) -> Equilibrium | None:
+def describe_family(
+    piece: Piece, family: Family, allowed: Formula, domain: Formula, names: Shorthand
+) -> Equilibrium | None:
     """None when the family never exists."""
     on_family = all_of(zero(polynomial) for _, polynomial in family.polynomials)
     exists = readable.reduced(family.in_parameters(family.condition), allowed & on_family)
@@ -58,6 +77,15 @@ def describe_family(piece: Piece, family: Family, allowed: Formula, domain: Form
     state = ByName({v: readable.tidy(family.solved[v]) if v in family.solved else v for v in piece.variables})
     polynomials = tuple(readable.in_powers_of(p, u) if u else readable.tidy(p) for u, p in family.polynomials)
     bare = Equilibrium(state, None, None, readable.condition(exists, piece.variables), polynomials, piece.description)
+    if not family.polynomials and (stated := by_thresholds(exists, allowed)):
+        names.letters |= dict.fromkeys(family.root[1].irreducibles() if family.root else (), "S")
+        used = names.condition(stated).free_symbols
+        thresholds = {
+            name: value
+            for name, value in names.meanings.items()
+            if name in used and name not in names.model.definitions
+        }
+        bare = replace(bare, existence=names.words(stated), thresholds=ByName(thresholds))
     if sum(name.is_Symbol for name in family.solved) + len(family.polynomials) < len(piece.variables):
         return replace(bare, type="non-isolated")
     context = allowed & on_family & exists
@@ -82,9 +110,9 @@ def describe_family(piece: Piece, family: Family, allowed: Formula, domain: Form
         vanishing = all_of(zero(f) for rate in piece.field for f in rate.irreducibles() if family.annuls(f))
         shown, spectrum = in_states, by_states
         context = allowed & domain & family.condition & piece.interior & vanishing & _branch(family)
-    conditions = {
-        name: readable.reduced(formula, context) for name, formula in _type_conditions(spectrum, shown).items()
-    }
+    conditions = _reduced_conditions(spectrum, shown, context)
+    if shown is in_states and not family.polynomials:
+        conditions = {name: _without_state(own, family, context, allowed & exists) for name, own in conditions.items()}
     steps = _linearisation(shown, spectrum)
     if smooth is not TRUE:
         steps.append(
@@ -95,9 +123,38 @@ def describe_family(piece: Piece, family: Family, allowed: Formula, domain: Form
         type=next((name for name in HYPERBOLIC_TYPES if conditions.get(name) is TRUE and smooth is TRUE), None),
         jacobian=_matrix(jacobian if size <= LONGEST_IN_PARAMETERS else in_states),
         **invariants(full if size <= LONGEST_IN_PARAMETERS else by_states, readable.tidy),
-        conditions=ByName({name: readable.condition(formula) for name, formula in conditions.items()}),
+        conditions=ByName({name: _readable(formula, family) for name, formula in conditions.items()}),
         steps=tuple(steps),
     )
+
+
+def _reduced_conditions(spectrum: Spectrum, jacobian: Matrix, context: Formula) -> dict[str, Formula]:
+    """In the plane, a point whose determinant is never positive can only be a saddle or have a zero eigenvalue."""
+    conditions = _type_conditions(spectrum, jacobian)
+    if spectrum.size == 2 and readable.reduced(positive(spectrum.det), context) is FALSE:
+        conditions |= {name: FALSE for name in conditions if name not in ("saddle", "zero eigenvalue")}
+    return {name: readable.reduced(formula, context) for name, formula in conditions.items()}
+
+
+def _without_state(formula: Formula, family: Family, context: Formula, exists: Formula) -> Formula:
+    """In the parameters, if that is no longer. A zero eigenvalue often means that two roots meet."""
+    if not family.solved.keys() & {*formula.generators}:
+        return formula
+    if family.root and isinstance(formula, Atom):
+        option = zero(family.root[1]) if formula.signs == ZERO else positive(family.root[1])
+        if implies(context & formula, option) and implies(context & option, formula):
+            return option
+    option = simplify(family.in_parameters(formula), Known(simplify(exists)))
+    option = readable.reduced(option, exists) if option.size <= 4 * SHORT else option
+    return option if option.size <= max(formula.size, SHORT) else formula
+
+
+def _readable(formula: Formula, family: Family) -> sp.Basic:
+    """A radicand is written as it stands under its root."""
+    for signs in (ZERO, POSITIVE) if family.root else ():
+        if family.root and formula == has_sign(family.root[1], signs):
+            return relation(family.root[0].base, signs, 0)
+    return readable.condition(formula)
 
 
 def _branch(family: Family) -> Formula:

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import implies, is_impossible
-from symharvest.algebra.exact.ratio import Ratio, to_rational
+from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict, restrict_formula, to_ratio
 from symharvest.algebra.signs.formula import (
     TRUE,
@@ -23,6 +23,7 @@ from symharvest.algebra.signs.formula import (
     zero,
 )
 from symharvest.algebra.signs.inspection import Known
+from symharvest.algebra.signs.radicals import square_part
 from symharvest.algebra.solving.triangular import Component, decompose
 from symharvest.derivation.blocks import step
 from symharvest.derivation.result import ByName
@@ -30,13 +31,14 @@ from symharvest.local.equilibrium_results import Equilibrium, Finding
 from symharvest.local.finding.continua import continuum, solved_chain
 from symharvest.local.finding.existence_and_type import Family, describe_family
 from symharvest.local.finding.faces import Face, faces, split
+from symharvest.local.shorthand import Shorthand
 from symharvest.model.assumptions import allowed_parameters, state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 
 
 def equilibrium_families(model: Model) -> Iterator[Finding]:
-    allowed, domain = allowed_parameters(model), state_domain(model)
+    allowed, domain, names = allowed_parameters(model), state_domain(model), Shorthand(model)
     for piece in model.pieces:
         context = allowed & domain & piece.defined
         if not is_impossible(allowed & domain & piece.unmodelled):
@@ -61,7 +63,7 @@ def equilibrium_families(model: Model) -> Iterator[Finding]:
                     families += closed_forms(inside)
             yield from _poles(piece, allowed & domain & piece.region)
         for family in sorted(families, key=Family.size):
-            if (found := describe_family(piece, family, allowed, domain)) is not None:
+            if (found := describe_family(piece, family, allowed, domain, names)) is not None:
                 yield Finding("equilibrium", found)
 
 
@@ -85,8 +87,9 @@ def closed_forms(component: Component) -> Iterator[Family]:
         return
     unknown, polynomial = left[0]
     c, b, a = polynomial.coefficients(unknown)
-    outside, radicand = _square_part(b * b - 4 * a * c)
-    root = None if radicand == 1 else (sp.Pow(readable.grouped(radicand), sp.S.Half, evaluate=False), radicand)
+    outside, radicand = square_part(b * b - 4 * a * c)
+    written = readable.tidy(radicand) if len(radicand.irreducibles()) > 1 else readable.grouped(radicand)
+    root = None if radicand == 1 else (sp.Pow(written, sp.S.Half, evaluate=False), radicand)
     offset = outside * (Ratio.generator(root[0]) if root else 1)
     # A double root belongs to the first branch, unless the radicand is negative there.
     for numerator, real, own_root in (
@@ -97,16 +100,6 @@ def closed_forms(component: Component) -> Iterator[Family]:
         branch = Family({unknown: numerator / (2 * a)}, component.condition & real, root=own_root)
         with suppress(ZeroDivisionError):  # a leading coefficient vanishes on this branch, so it is empty
             yield replace(branch, solved={v: branch.value(formula) for v, formula in solved.items()} | branch.solved)
-
-
-def _square_part(polynomial: Ratio) -> tuple[Ratio, Ratio]:
-    """(s, D) with polynomial = s²D."""
-    constant, factors = polynomial.factors()
-    whole = sp.sqrt(abs(to_rational(constant))).as_coeff_Mul()[0] if constant else 1
-    outside, radicand = Ratio.number(whole), Ratio.number(constant) / whole**2
-    for factor, power in factors:
-        outside, radicand = outside * factor ** (power // 2), radicand * factor ** (power % 2)
-    return (outside, radicand) if constant else (radicand, outside)
 
 
 def _implicit(face: Face, variables: tuple[sp.Symbol, ...], solved: dict[sp.Expr, Ratio]) -> Iterator[Family]:

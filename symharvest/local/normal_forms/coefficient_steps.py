@@ -27,6 +27,7 @@ class NormalForm:
     v: tuple[sp.Expr, ...] = ()
     w: tuple[sp.Expr, ...] = ()
     parameter: sp.Symbol | None = None  # the one that is varied
+    first: Scalar = None  # at a Hopf point, Re c₁
 
     def state(self, sentence: Step, **values: sp.Expr) -> None:
         self.coefficients.update(values)
@@ -84,7 +85,7 @@ def hopf(jet: Jet, parameter: sp.Symbol, express: Express) -> NormalForm:
         omega=omega,
         transversality=express(speed),
     )
-    real_part = express(point.first)
+    form.first, real_part = point.first, express(point.first)
     conventions = {"l1": real_part / omega, "re_c1": real_part}
     if jet.size == 2:
         conventions["sigma"] = sp.pi * express(point.first * point.perko_factor) / omega

@@ -54,6 +54,19 @@ def detached_axes() -> Axes:
     return Figure(SIZE, layout="constrained").add_subplot()
 
 
+def detached_row(room: int, count: int) -> list[Axes]:
+    """Some small axes, centred in a row that has room for more."""
+    figure = Figure((SIZE[0], 2.9), layout="constrained")
+    grid = figure.add_gridspec(1, 2 * room)
+    return [figure.add_subplot(grid[0, start : start + 2]) for start in range(room - count, room + count, 2)]
+
+
+def legend_below(row: list[Axes]) -> None:
+    entries = legend_entries(*row)
+    style: dict[str, Any] = {"ncols": 5, "frameon": False, "fontsize": "small", "columnspacing": 1.2}
+    row[0].figure.figure.legend(entries.values(), entries.keys(), loc="outside lower center", **style)
+
+
 def axes_for(ax: Axes | None, path: Destination) -> Axes:
     if ax is not None:
         return ax

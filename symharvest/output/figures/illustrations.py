@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from symharvest.bifurcation.analysis import read_ranges
+from symharvest.bifurcation.regime_results import Regimes
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.words import GLOBAL_WORDS, LINEAR_TYPES, words_in
 from symharvest.derivation.blocks import Code, Figure, Text, equations, listed, text
@@ -15,7 +16,7 @@ from symharvest.output.figures.diagrams import bifurcation_diagram, parameter_pl
 from symharvest.output.figures.portraits import phase_portrait
 from symharvest.papers.paper import Illustration
 
-MOST_COUNTEREXAMPLES = 3
+MOST_COUNTEREXAMPLES, IN_A_ROW = 3, 3
 
 
 def model_figures(model: Model, vary: Sequence[Any], budget: float) -> Iterator[Figure]:
@@ -31,6 +32,24 @@ def model_figures(model: Model, vary: Sequence[Any], budget: float) -> Iterator[
     if len(varied) == 2 and {*model.free_parameters} <= {*varied}:
         caption = text("The local bifurcations in {}, with the equilibria of each region.", listed(varied))
         yield _figure("parameter-plane", caption, parameter_plane, model, *vary, budget=budget)
+
+
+def regime_figures(found: Regimes, budget: float | None) -> Iterator[Figure]:
+    """A small portrait at the example of each case, a few to a row. Without a budget, nothing is drawn."""
+    for start in range(0, len(found), IN_A_ROW):
+        numbers = range(start + 1, min(start + IN_A_ROW, len(found)) + 1)
+        name = f"regimes-{found.model.name}-{numbers[0]}"
+        caption = text("The flow at the example{} of case{} {}.", *["s" * (len(numbers) > 1)] * 2, listed(numbers))
+        if budget is None:
+            yield Figure(name, caption, b"", b"")
+            continue
+        row = canvas.detached_row(IN_A_ROW, len(numbers))
+        for ax, number in zip(row, numbers, strict=True):
+            phase_portrait(found.model.with_values(found[number - 1].example), ax=ax, legend=False, budget=budget)
+            ax.set_title(f"case {number}", fontsize="medium")
+            ax.locator_params(nbins=3)
+        canvas.legend_below(row)
+        yield Figure(name, caption, canvas.image(row[0], "png", 130), canvas.image(row[0], "pdf"))
 
 
 def paper_figures(illustrations: Iterable[Illustration], budget: float | None) -> Iterator[Figure]:

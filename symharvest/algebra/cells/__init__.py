@@ -1,0 +1,1 @@
+"""The open cells that polynomials cut, and short conditions for unions of them."""

@@ -1,0 +1,1 @@
+"""The partition of parameter space into regimes."""
