@@ -115,7 +115,7 @@ def _in_part(blank: Regimes, ranges: Ranges) -> Iterator[Regimes]:
         stages = [[e for e in events if e.weight <= most] for most in (4, 12)]
         stages += [[e for e in events if e.kind != "pair" or e.weight <= most] for most in (0, 12, 40)]
         best = (-1, False)
-        for used in dict.fromkeys(map(tuple, stages)):
+        for used in dict.fromkeys(tuple(stage) for stage in stages if stage != events):
             statement = _statement(blank, branches, list(used), allowed, None)
             statement.is_complete = False
             statement.knows_existence = all(e in used or e.is_silent or e.kind == "pair" for e in events)

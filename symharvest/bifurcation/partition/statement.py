@@ -114,6 +114,9 @@ class Statement:
             ):
                 clauses = [text("{} if {}", orders[own], names.words(conditions[own])) for own in sequences]
                 return [step("{} {}.", opening, joined(clauses, "; "))]
+        if len(sequences) <= 2 * MOST_SEQUENCES:
+            options = joined((orders[own] for own in sorted(orders, key=lambda own: (len(own), orders[own]))), "; or ")
+            return [step("{} {}. The other parameters decide which.", opening, options)]
         if all(list(own) == sorted(own, key=numbers.__getitem__) for own in sequences):
             return [step("{} of the table. The other parameters decide which of them are passed over.", opening)]
         return [step("The order of the cases along {} depends on the other parameters.", division.varied)]
