@@ -65,7 +65,15 @@ class Bifurcation(Result):
         forms, blocks = sorted([self, *self.alternatives], key=lambda form: not form.place), []
         for form in forms:
             first, *rest = form._place()
-            lead = opening if form is forms[0] else "It also occurs" if form.place else "In other terms, it occurs"
+            lead = (
+                opening
+                if form is forms[0]
+                else "It also occurs"
+                if form.place
+                else "In general, it occurs"
+                if form is self
+                else "In other terms, it occurs"
+            )
             blocks += [replace(first, sentence=text("{} {}", lead, first.sentence)), *rest]
         return [*blocks, *self.steps]
 

@@ -15,8 +15,8 @@ from symharvest.local.shorthand import PolynomialRoot
 from symharvest.model.model import Model
 
 _NAMES = {
-    "hopf": "a Hopf bifurcation",
-    "border": "an equilibrium crosses a switching line",
+    "hopf": "a Hopf point",
+    "border": "a switch changes at an equilibrium",
     "edge": "an equilibrium meets the edge of the domain or a pole",
     "infinity": "an equilibrium escapes to infinity",
     "degenerate": "an equilibrium is degenerate",
@@ -59,6 +59,7 @@ class Regimes(Listing[Regime]):
 
     `thresholds` gives the names that the cases use. One with no closed form is in `roots`, and is None unless it is a
     number. `existence` is the condition for each number of interior equilibria, if those are all known.
+    It may fail on a thin set.
     """
 
     model: Model

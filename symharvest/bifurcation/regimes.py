@@ -13,13 +13,13 @@ import sympy as sp
 from symharvest.algebra.cells.projection import TooMany
 from symharvest.algebra.exact.evaluation import Point, as_expression
 from symharvest.algebra.exact.ratio import to_rational
-from symharvest.algebra.signs.formula import Formula
+from symharvest.algebra.signs.formula import Formula, all_of
 from symharvest.bifurcation.analysis import read_ranges
 from symharvest.bifurcation.bifurcation_results import Ranges
 from symharvest.bifurcation.exact.elimination import parameter_scope
 from symharvest.bifurcation.partition import thin_points
 from symharvest.bifurcation.partition.branches import Branch, Event, Unsettled, branches_and_events
-from symharvest.bifurcation.partition.division import Case, Division
+from symharvest.bifurcation.partition.division import Division
 from symharvest.bifurcation.partition.statement import Statement
 from symharvest.bifurcation.regime_results import Regimes
 from symharvest.derivation.blocks import step, stopped_early, text
@@ -49,7 +49,8 @@ def regimes(model: Model, vary: Any = None, *, budget: float = DEFAULT_BUDGET) -
         return outcome.items[-1]
     found = stream_within(max(deadline - time.monotonic(), budget / 10), _in_part, blank, ranges).items
     reason = f"the budget of {budget:g} s ran out" if "budget" in str(outcome.stopped) else str(outcome.stopped)
-    return replace(found[-1] if found else blank, notes=(stopped_early("The search", reason, _ADVICE),))
+    settled = found[-1] if found else blank
+    return replace(settled, notes=(*settled.notes, stopped_early("The search", reason, _ADVICE)))
 
 
 def small_regimes(model: Model, vary: Any, limit: int, budget: float) -> Regimes | None:
@@ -80,9 +81,17 @@ def _blank(model: Model, vary: Any) -> tuple[Regimes, Ranges]:
     return Regimes(model, varied, scope=text(", with {} from {} to {},", varied, *ends) if ends else ()), ranges
 
 
+def _allowed(model: Model, ranges: Ranges) -> Formula:
+    """Without the parameters for which the model has no value at any state."""
+    common = (
+        part for part in model.pieces[0].defined.conjuncts if all(part in own.defined.conjuncts for own in model.pieces)
+    )
+    return parameter_scope(model, ranges) & all_of(part for part in common if {*part.generators} <= {*model.parameters})
+
+
 def _in_full(blank: Regimes, ranges: Ranges, limit: int | None) -> Iterator[Regimes]:
     """Each result improves on the last: at first, every event counts as an exception in every case."""
-    allowed = parameter_scope(blank.model, ranges)
+    allowed = _allowed(blank.model, ranges)
     try:
         branches, events = branches_and_events(blank.model, allowed)
         if limit and max((event.weight for event in events), default=0) > limit:
@@ -99,17 +108,25 @@ def _in_full(blank: Regimes, ranges: Ranges, limit: int | None) -> Iterator[Regi
     progress.report("Checking the points between the cells")
     outcomes = [case.outcome for case in statement.conditions]
     for case, condition in statement.conditions.items():
-        differs = partial(_differs, blank.model, case)
+        differs = partial(_differs, blank.model, case.counts)
         condition, statement.doubts[case] = thin_points.exceptions(condition, events, allowed, differs)
         if not statement.doubts[case] and outcomes.count(case.outcome) == 1:
             condition = thin_points.without_seams(condition, events, allowed)
         statement.conditions[case] = condition
         yield statement.result(blank)
+    of_the_count = [event for event in events if event.kind not in ("zero", "pair")]
+    checked = {
+        number: thin_points.exceptions(condition, of_the_count, allowed, partial(_differs, blank.model, (number,)))
+        for number, condition in statement.existence.items()
+    }
+    statement.existence = {number: condition for number, (condition, _) in checked.items()}
+    statement.unproved_existence = {number for number, (_, doubts) in checked.items() if doubts}
+    yield statement.result(blank)
 
 
 def _in_part(blank: Regimes, ranges: Ranges) -> Iterator[Regimes]:
     """With only the lighter events as borders. A case is settled once no event at all can happen in it."""
-    allowed = parameter_scope(blank.model, ranges)
+    allowed = _allowed(blank.model, ranges)
     with suppress(Unsettled):
         branches, events = branches_and_events(blank.model, allowed)
         stages = [[e for e in events if e.weight <= most] for most in (4, 12)]
@@ -158,7 +175,10 @@ def _add_examples(statement: Statement) -> None:
 
 def _counts(model: Model, values: Mapping[sp.Expr, sp.Expr]) -> tuple[int, int, int] | None:
     """None if the interior holds a continuum."""
-    points = [found.content for found in isolated_equilibria(model.with_values(values)) if found.kind == "equilibrium"]
+    try:
+        points = [own.content for own in isolated_equilibria(model.with_values(values)) if own.kind == "equilibrium"]
+    except InputError:  # the model has no value here
+        points = []
     inside = [point for point in points if all(value.free_symbols or value > 0 for value in point.state.values())]
     if any(point.type == "non-isolated" for point in inside):
         return None
@@ -166,8 +186,8 @@ def _counts(model: Model, values: Mapping[sp.Expr, sp.Expr]) -> tuple[int, int, 
     return len(inside), (both := sum(point in inside for point in stable)), len(stable) - both
 
 
-def _differs(model: Model, case: Case, point: Point) -> bool:
+def _differs(model: Model, counts: tuple[int, ...], point: Point) -> bool:
     values = {p: as_expression(point[p]) if p in point else sp.S.One for p in model.free_parameters}
-    with suppress(InputError):
-        return all(value.is_Rational for value in values.values()) and _counts(model, values) != case.counts
-    return False
+    return (
+        all(value.is_Rational for value in values.values()) and (_counts(model, values) or ())[: len(counts)] != counts
+    )

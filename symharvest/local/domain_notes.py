@@ -41,7 +41,7 @@ def in_domain(model: Model, unsigned: Collection[sp.Symbol] = ()) -> Text:
         if len(signed) < 4
         else [text("positive {}", listed(signed, ", "))]
     )
-    limits += [condition for condition in model.assume if condition.free_symbols & free]
+    limits += [text("({})", own) if isinstance(own, sp.Or) else own for own in model.assume if own.free_symbols & free]
     return text("in the {} domain{}", model.domain, text(" (with {})", listed(limits)) if limits else "")
 
 

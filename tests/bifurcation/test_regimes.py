@@ -13,6 +13,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import symharvest as sh
+from symharvest.derivation import plain
 
 ROSENZWEIG = "x' = x*(1 - x) - a*x*y/(1 + m*x); y' = y*(-d + b*x/(1 + m*x))"
 BUDWORM = "x' = r*x*(1 - x/K) - x^2/(1 + x^2)"
@@ -189,6 +190,34 @@ def test_an_isolated_exception_is_kept_out_or_named():
     found = sh.regimes(sh.Model("x' = x*((a - 1)^2 + (b - 2)^2 - x)"))
     point = {sp.Symbol("a"): sp.S.One, sp.Symbol("b"): sp.S(2)}
     assert all(any(p.subs(point) == 0 for p in regime.exceptions) for regime in cases_at(found, point))
+
+
+@pytest.mark.parametrize("rate", ["(1 - x)/(a - 1)^2", "1/(a - b)^2 - x", "sqrt(1 - a) - x"])
+def test_parameters_for_which_the_model_has_no_value_are_left_out(rate):
+    found = sh.regimes(sh.Model({"x": rate}))
+    assert found.complete and [regime.stable for regime in found] == [1] and "has no value" in repr(found)
+
+
+def test_the_sentence_on_existence_holds_where_two_equilibria_meet():
+    found = sh.regimes(sh.Model("x' = x*(a - 1 - x)*(x - 2)^2"))
+    assert "a != 3" in plain.render(found.findings) or "two in the other open cases" in repr(found)
+
+
+def test_a_root_that_drops_out_leaves_a_stable_state():
+    assert cases_at(sh.regimes(sh.Model("x' = -x - (a - 1)^2*sqrt(x)")), {sp.Symbol("a"): sp.S.One}) == []
+
+
+@pytest.mark.parametrize(
+    ("rate", "kind"),
+    [
+        ("if(a < 1, 1 - x, 2 - x)", "border"),
+        ("a*x - x + 1", "infinity"),
+        ("a - 1 - x", "edge"),
+        ("x*(a - 1 - x^2)", "pitchfork"),
+    ],
+)
+def test_a_border_has_its_kind(rate, kind):
+    assert [border.kind for border in sh.regimes(sh.Model({"x": rate})).borders] == [kind]
 
 
 def test_a_range_limits_the_cases():

@@ -39,10 +39,9 @@ class _Form:
 
 def depends_on(chart: Chart, piece: Piece, parameter: sp.Symbol) -> bool:
     """False if varying the parameter never crosses the surface."""
-    in_parameters = [value for name, value in chart.solved.items() if name not in piece.variables]
-    values = [*in_parameters, *chart.equations]
-    has_free_state = any(value.symbols & {*piece.variables} for value in values)
-    return parameter in chart.solved or has_free_state or any(parameter in value.symbols for value in values)
+    moving = {parameter, *piece.variables}
+    relations = [*(value for name, value in chart.solved.items() if name not in moving), *chart.equations]
+    return all(value.symbols & moving for value in relations) and bool(relations or parameter in chart.solved)
 
 
 def with_threshold(

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import sympy as sp
 
@@ -179,11 +180,13 @@ class Branch:
     def _suspects(self) -> Iterator[tuple[str, Ratio, Formula, bool]]:
         """Each polynomial that matters, the set in whose closure it does, and whether only its zeros matter."""
         counted, stable = self.counted, simplify(self.present & self.stable, Known(self.allowed))
-        switches = {f for p in self.piece.switches for f in p.substitute(self.solved).irreducibles()}
+        switches = {f for p in self.piece.region.polynomials for f in p.substitute(self.solved).irreducibles()}
+        escapes = {f for value in self.solved.values() for f in value.denominator.irreducibles()}
+        kinds = dict.fromkeys(escapes, "infinity") | dict.fromkeys(switches, "switch")
         for formula, near in ((self.present, counted), (self.interior, counted), (self.smooth, stable)):
             for polynomial in formula.polynomials:
                 is_silent = polynomial not in generic(formula).polynomials
-                yield "switch" if polynomial in switches else "edge", polynomial, near, is_silent
+                yield kinds.get(polynomial, "edge"), polynomial, near, is_silent
         yield from (("fold", polynomial.partial(unknown), counted, False) for unknown, polynomial in self.polynomials)
         for block, test in zip(self._blocks, self._tests, strict=True) if stable is not FALSE else ():
             singular = block.det.substitute(self.solved).irreducibles()
@@ -227,7 +230,7 @@ def _at_infinity(formula: Formula, unknown: sp.Expr, side: int) -> Formula:
 
 def branches_and_events(model: Model, allowed: Formula) -> tuple[list[Branch], list[Event]]:
     """The branches that count on some open set, and the events that are not proved to be impossible."""
-    branches, events = [], list(_on_thin_assumptions(allowed))
+    every, events = [], list(_on_thin_assumptions(allowed))
     for piece in model.pieces:
         equations, signs = root_conditions(piece.applications)
         context = allowed & state_domain(model) & piece.defined & signs
@@ -241,11 +244,24 @@ def branches_and_events(model: Model, allowed: Formula) -> tuple[list[Branch], l
                 )
             elif not is_impossible(component.formula & piece.region):
                 branch = Branch(piece, component, piece.region, allowed)
-                branches += [branch] * (generic(branch.counted) is not FALSE)
+                every.append(branch)
                 events += branch.events() if branch.counted is not FALSE else ()
+    if any(branch.smooth is FALSE for branch in every):
+        events += [Event("edge", zero(p), p, allowed, is_silent=True) for p in _weights_of_kinks(model)]
     for event in events:
         event.place = simplify(event.place, Known(allowed))
+    branches = [own for own in every if generic(own.counted) is not FALSE or own.smooth is FALSE]
     return branches, [event for event in events if not is_impossible(allowed & event.place)]
+
+
+def _weights_of_kinks(model: Model) -> list[Ratio]:
+    """Where one of these is zero, a root or a switch may drop out of the model, and leave a Jacobian."""
+    terms = [rate.partial(root) for own in model.pieces for rate in own.field for root in own.applications]
+    terms += [
+        a - b for pair in combinations(model.pieces, 2) for a, b in zip(*(own.field for own in pair), strict=True)
+    ]
+    factors = (factor for term in terms if not term.is_zero for factor in term.irreducibles())
+    return list(dict.fromkeys(factor for factor in factors if factor.degrees.keys() <= {*model.parameters}))
 
 
 def _of_continuum(place: Formula, model: Model, allowed: Formula) -> Iterator[Event]:

@@ -11,9 +11,9 @@ from symharvest.algebra.cells.comparisons import Comparison, Condition, cost, su
 from symharvest.algebra.cells.features import Feature
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.ratio import Ratio, to_rational
-from symharvest.algebra.signs.formula import ZERO, Formula
+from symharvest.algebra.signs.formula import FALSE, ZERO, Formula
 from symharvest.bifurcation.exact.elimination import exact_points
-from symharvest.bifurcation.partition.branches import Branch, Event
+from symharvest.bifurcation.partition.branches import Branch, Event, generic
 from symharvest.bifurcation.partition.division import Case, Crossing, Division
 from symharvest.bifurcation.regime_results import Border, Regime, Regimes
 from symharvest.derivation.blocks import Equation, Label, Step, Text, joined, listed, step, text
@@ -22,6 +22,7 @@ from symharvest.derivation.prose import one_sentence
 from symharvest.derivation.result import ByName
 from symharvest.errors import InputError
 from symharvest.local.shorthand import Shorthand
+from symharvest.model.assumptions import allowed_parameters
 from symharvest.model.model import Model
 
 MOST_SEQUENCES, LONGEST_STATE, COSTLIEST_SIDE_CONDITION = 6, 16, 8
@@ -40,11 +41,13 @@ class Statement:
         self.examples: dict[Case, ByName[sp.Symbol, sp.Expr]] = {}
         self.doubts: dict[Case, list[Ratio]] = {}
         self.is_complete = self.knows_existence = True
+        self.existence = division.described(dict(sorted(division.gathered(lambda case: case.counts[0]).items())))[0]
+        self.unproved_existence = set(self.existence)  # the numbers whose conditions may fail between the cells
 
     def result(self, blank: Regimes) -> Regimes:
         names = Shorthand(self.model, self.allowed, self.division.varied)
         names.letters = {subject_of(feature): _LETTERS.get(kind, "C") for feature, (kind, _) in self._borders.items()}
-        existence = self._existence if self.knows_existence else {}
+        existence = self.existence if self.knows_existence else {}
         every = [*existence.values(), *self.conditions.values()]
         names.reserve(part.subject for condition in every for clause in condition for part in clause)
         findings = [*self._on_existence(existence, names), *(self._on_order(names) if self.is_complete else ())]
@@ -71,12 +74,18 @@ class Statement:
             definitions=tuple(names.definitions()),
             findings=tuple(findings),
             states=tuple(self._legend(states, names)),
+            notes=tuple(self._remarks()),
             proof=tuple(self._proof()),
         )
 
-    @cached_property
-    def _existence(self) -> dict[int, Condition]:
-        return self.division.described(dict(sorted(self.division.gathered(lambda case: case.counts[0]).items())))[0]
+    def _remarks(self) -> Iterator[Step]:
+        if any(branch.smooth is FALSE and generic(branch.present) is not FALSE for branch in self.branches):
+            yield step("An equilibrium at which the field has no Jacobian is not counted as stable.")
+        if any(
+            part not in allowed_parameters(self.model).conjuncts and part in self.model.pieces[0].defined.conjuncts
+            for part in self.allowed.conjuncts
+        ):
+            yield step("Parameters for which the model has no value are left out.")
 
     def _on_existence(self, existence: Mapping[int, Condition], names: Shorthand) -> list[Step]:
         def number(count: int) -> str:
@@ -98,7 +107,8 @@ class Statement:
             )
             for index, count in enumerate(count for count in existence if count != other)
         ]
-        return one_sentence("There", [*clauses, step("{} in the other open cases", number(other))])
+        opening = "Off a thin set, there" if self.unproved_existence - {other} else "There"
+        return one_sentence(opening, [*clauses, step("{} in the other open cases", number(other))])
 
     def _on_order(self, names: Shorthand) -> list[Step]:
         division, numbers = self.division, {case: n for n, case in enumerate(self.conditions, 1)}
@@ -137,11 +147,12 @@ class Statement:
         kinds = {event.kind for event in own}
         if "switch" in kinds:
             return "border"
+        silent = {event.kind for event in self.events if feature.polynomial in event.borders} & {"edge", "infinity"}
         if kinds & {"zero", "fold"} and crossings:
             crossing = min(crossings, key=lambda own: len(str(own.sample)))
             if named := self._kind_at(feature.variable, crossing):
                 return named
-        return next(name for kind, name in _BY_EVENT.items() if kind in kinds)
+        return next(name for kind, name in _BY_EVENT.items() if kind in (kinds if "pair" in kinds else kinds | silent))
 
     def _kind_at(self, variable: sp.Expr, crossing: Crossing) -> str:
         """By the normal form at one point of the border. It is empty if no eigenvalue is zero there."""
@@ -172,14 +183,11 @@ class Statement:
     def _stable_states(self, case: Case, names: Mapping[int, Label]) -> Iterator[Text]:
         for index, name in names.items():
             roots, branch = case.outcome[index], self.branches[index]
-            for position in (position for position, standing in enumerate(roots) if standing.is_stable):
-                if (
-                    len(roots) == 1
-                    or not all(standing.is_interior for standing in roots)
-                    or len(branch.polynomials) > 1
-                ):
-                    yield (name,)
-                    continue
+            stable = [position for position, standing in enumerate(roots) if standing.is_stable]
+            if len(roots) == 1 or not all(standing.is_interior for standing in roots) or len(branch.polynomials) > 1:
+                yield from [text("{}{}", name, f" ({len(stable)} points)" * (len(stable) > 1))] * bool(stable)
+                continue
+            for position in stable:
                 ranks = {0: "smaller", 1: "larger"} if len(roots) == 2 else {0: "smallest", len(roots) - 1: "largest"}
                 rank = ranks.get(position, "middle" if len(roots) == 3 else f"number {position + 1} in")
                 yield text("{} ({} {})", name, rank, branch.polynomials[0][0])
@@ -220,4 +228,4 @@ def _some(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
 
-_BY_EVENT = {"fold": "degenerate", "edge": "edge", "infinity": "infinity", "pair": "hopf", "zero": "degenerate"}
+_BY_EVENT = {"infinity": "infinity", "edge": "edge", "fold": "degenerate", "pair": "hopf", "zero": "degenerate"}

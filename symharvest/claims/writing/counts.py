@@ -167,7 +167,7 @@ class CountProof:
         )
         self.written.say(step(sentence, times, _between(roots), basis="theorem"))
         if max(changes):
-            self.written.say(step("Each gives the solution", show=[state if len(state) > 1 else state[0]]))
+            self.written.say(step("Each gives at most one equilibrium,", show=[state if len(state) > 1 else state[0]]))
         is_positive = positive(Ratio.generator(unknown))
         counts = in_names(simplify(family.in_parameters(family.condition), Known(signs & is_positive)), context)
         at_a_root = context.assuming(Sign(unknown, POSITIVE), "convention")
