@@ -20,7 +20,7 @@ from symharvest.bifurcation.exact.elimination import parameter_scope
 from symharvest.bifurcation.partition import thin_points
 from symharvest.bifurcation.partition.branches import Branch, Event, Unsettled, branches_and_events
 from symharvest.bifurcation.partition.division import Division
-from symharvest.bifurcation.partition.statement import Statement
+from symharvest.bifurcation.partition.tabulating import Statement
 from symharvest.bifurcation.regime_results import Regimes
 from symharvest.derivation.blocks import step, stopped_early, text
 from symharvest.derivation.result import ByName

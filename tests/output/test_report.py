@@ -60,11 +60,13 @@ def test_a_report_has_the_parts_of_an_analysis_in_order(hostile, tmp_path):
         "Jacobian",
         "Sotomayor's quantities",
         "first Lyapunov coefficient, in",
+        "Regimes",
+        "Theorem 1",
         "Dulac function",
         "Theorems and proofs",
-        "Claim 1",
+        "Claim 2",
         "Counterexample",
-        "Theorem 2",
+        "Theorem 3",
         "Proof",
     ]
     assert re.search(".*".join(parts), text, re.DOTALL)

@@ -38,7 +38,7 @@ def regime_figures(found: Regimes, budget: float | None) -> Iterator[Figure]:
     """A small portrait at the example of each case, a few to a row. Without a budget, nothing is drawn."""
     for start in range(0, len(found), IN_A_ROW):
         numbers = range(start + 1, min(start + IN_A_ROW, len(found)) + 1)
-        name = f"regimes-{found.model.name}-{numbers[0]}"
+        name = "-".join(filter(None, ["regimes", found.model.name, str(numbers[0])]))
         caption = text("The flow at the example{} of case{} {}.", *["s" * (len(numbers) > 1)] * 2, listed(numbers))
         if budget is None:
             yield Figure(name, caption, b"", b"")

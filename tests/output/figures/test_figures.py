@@ -140,7 +140,7 @@ def test_counterexample_is_ringed_and_reaches_the_report():
     assert drawn(ax, "counterexample").tolist() == drawn(ax, "unstable").tolist() == [[float(verdict.witness["k"]), 0]]
     model = claim.model.with_values(r=1, k=2)
     names = [block.name for block in sh.report(model, claims=claim).derivation() if isinstance(block, FigureBlock)]
-    assert names == ["portrait", "bifurcation-diagram", "counterexample-1"]
+    assert names == ["regimes-1", "portrait", "bifurcation-diagram", "counterexample-1"]
     assert not any(isinstance(b, FigureBlock) for b in sh.report(model, claims=claim, figures=False).derivation())
 
 
