@@ -11,13 +11,17 @@ from .claims.strategies import samples
 from .claims.verdict import Verdict, Verdicts
 from .claims.words import (
     approx,
+    backward,
+    bautin,
     bogdanov_takens,
     bounded,
     center_flow,
     count,
+    cusp,
     det,
     divergence,
     focus,
+    forward,
     globally_stable,
     hopf,
     invariant,
@@ -28,6 +32,7 @@ from .claims.words import (
     node,
     permanent,
     pitchfork,
+    r0,
     rate_of,
     saddle,
     saddle_node,
@@ -38,6 +43,7 @@ from .claims.words import (
     trace,
     transcritical,
     unstable,
+    zero_hopf,
 )
 from .dynamics.dulac import dulac
 from .dynamics.trapping import trapping_region
@@ -46,6 +52,8 @@ from .formats.model_files import save
 from .local.bionomic import bionomic_equilibria
 from .local.equilibria import equilibria
 from .local.equilibrium_results import Equilibria, Equilibrium
+from .local.reproduction import Reproduction
+from .local.totals import with_totals
 from .model.model import Model
 from .model.scaling import change_variables
 from .numeric.cycles import cycles
@@ -74,10 +82,13 @@ __all__ = [
     "Model",
     "Regime",
     "Regimes",
+    "Reproduction",
     "Verdict",
     "Verdicts",
     "approx",
     "assert_claim",
+    "backward",
+    "bautin",
     "bifurcation_diagram",
     "bifurcations",
     "bionomic_equilibria",
@@ -88,6 +99,7 @@ __all__ = [
     "change_variables",
     "check",
     "count",
+    "cusp",
     "cycle_branches",
     "cycles",
     "det",
@@ -96,6 +108,7 @@ __all__ = [
     "equilibria",
     "explore",
     "focus",
+    "forward",
     "globally_stable",
     "hopf",
     "invariant",
@@ -114,6 +127,7 @@ __all__ = [
     "phase_portrait",
     "pitchfork",
     "plot_counterexample",
+    "r0",
     "rate_of",
     "regimes",
     "report",
@@ -132,4 +146,6 @@ __all__ = [
     "transcritical",
     "trapping_region",
     "unstable",
+    "with_totals",
+    "zero_hopf",
 ]

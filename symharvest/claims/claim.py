@@ -7,13 +7,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from symharvest.claims import phrasing
 from symharvest.claims.language import read_condition, read_definitions, require_true_assumptions, vocabulary_of
-from symharvest.claims.words import GLOBAL_WORDS, Predicate, bounded, words_in
+from symharvest.claims.words import GLOBAL_WORDS, Predicate, bounded, r0, words_in
 from symharvest.derivation.blocks import Block, Code, Step, Text, equations, listed, step, table, text
 from symharvest.derivation.collisions import kept_apart
 from symharvest.derivation.result import ByName, Listing, Result
@@ -24,6 +24,9 @@ from symharvest.model.assumptions import read_place
 from symharvest.model.model import Model, require_model
 from symharvest.model.relations import Approx, conjuncts
 from symharvest.model.text.grammar import parse_guarded
+
+if TYPE_CHECKING:
+    from symharvest.claims.r0_word import Meaning
 
 ROLES = ("result", "step", "example")
 
@@ -138,7 +141,15 @@ class Claim(Result):
 
     def expand(self, expression: sp.Basic) -> sp.Basic:
         """With all named subexpressions written out."""
-        return definedness.substitute_in_condition(expression, _written_out(self.model.definitions, self.where))
+        expanded = definedness.substitute_in_condition(expression, _written_out(self.model.definitions, self.where))
+        return self.reproduction.written_out(expanded) if expanded.has(r0) else expanded
+
+    @cached_property
+    def reproduction(self) -> Meaning:
+        """What the word r0 stands for."""
+        from symharvest.claims.r0_word import meaning_of_r0
+
+        return meaning_of_r0(self.model.replace(values=self.set))
 
     @cached_property
     def hypotheses(self) -> tuple[sp.Basic, ...]:
@@ -159,7 +170,7 @@ class Claim(Result):
         conditions = sp.Tuple(*self.hypotheses, self.conclusion)
         words = words_in(conditions)
         outside_regions = conditions.xreplace({used: bounded for used in words if used.word in GLOBAL_WORDS})
-        is_pointwise = any(used.word not in (*GLOBAL_WORDS, "count") for used in words)
+        is_pointwise = any(used.word not in (*GLOBAL_WORDS, "count", "r0") for used in words)
         return bool(self.at or is_pointwise or outside_regions.has(*self.model.variables))
 
     @cached_property

@@ -10,9 +10,9 @@ import sympy as sp
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
-from symharvest.claims.words import PREDICATES, QUANTITIES, word, words_in
+from symharvest.claims.words import PREDICATES, QUANTITIES, TWO_PARAMETERS, word, words_in
 from symharvest.derivation.result import ByName
-from symharvest.errors import InputError, InputWarning, about
+from symharvest.errors import InputError, InputWarning, about, located
 from symharvest.model import limits
 from symharvest.model.arguments import in_order, in_vocabulary
 from symharvest.model.assumptions import SELECTORS, require_continuous
@@ -31,7 +31,11 @@ def vocabulary_of(model: Model, extra: Sequence[sp.Symbol]) -> Vocabulary:
     names = {**own.names, **{canonical_name(symbol.name): symbol for symbol in extra}}
     bare = {name: word(name) for name, uses in _USES.items() if () in uses and name not in names}
     calls = {name: word(name) for name, uses in _USES.items() if any(uses) and name not in names}
-    return replace(own, names={**names, **bare}, words=calls)
+    return replace(own, names={**names, **bare}, words=calls, usage={name: _usage(name) for name in bare | calls})
+
+
+def _usage(name: str) -> str:
+    return " or ".join(name + (f"({', '.join(use).upper()})" if use else "") for use in _USES[name])
 
 
 def read_definitions(
@@ -122,12 +126,12 @@ def _resolved(model: Model, expression: sp.Basic, vocabulary: Vocabulary) -> sp.
     for used in words_in(expression):
         kinds = next((use for use in _USES[used.word] if len(use) == len(used.arguments)), None)
         if kinds is None:
-            forms = " or ".join(used.word + (f"({', '.join(use).upper()})" if use else "") for use in _USES[used.word])
-            raise InputError(f"'{used}' has the wrong number of arguments. Write {forms}.")
-        arguments = [
-            _argument(model, kind, given, vocabulary) for kind, given in zip(kinds, used.arguments, strict=True)
-        ]
-        if used.word == "bogdanov_takens" and arguments[0] == arguments[1]:
+            raise InputError(f"'{used}' has the wrong number of arguments. Write {_usage(used.word)}.")
+        with located(f"in {_usage(used.word)}"):
+            arguments = [
+                _argument(model, kind, given, vocabulary) for kind, given in zip(kinds, used.arguments, strict=True)
+            ]
+        if used.word in TWO_PARAMETERS and arguments[0] == arguments[1]:
             raise InputError(f"'{used}' names one parameter twice. Name two different ones.")
         if used.word == "sigma" and len(model.variables) != 2:
             raise InputError("Perko's number sigma is defined only in the plane. Use l1.")

@@ -10,10 +10,10 @@ from typing import Any
 import sympy as sp
 from sympy.core.symbol import Str
 
-from symharvest.claims.words import GLOBAL_WORDS, Predicate, words_in
+from symharvest.claims.words import GLOBAL_WORDS, ONE_PARAMETER, TWO_PARAMETERS, Predicate, words_in
 from symharvest.derivation.blocks import Equation, Step, Text, equations, listed, text
 from symharvest.derivation.prose import as_printed, fits_in_line
-from symharvest.model.relations import Guarded, conjuncts
+from symharvest.model.relations import Arrow, Guarded, Iff, Implies, conjuncts
 
 PLACES = {"interior": "interior equilibrium", "boundary": "boundary equilibrium", "all": "equilibrium"}
 
@@ -30,8 +30,12 @@ _COMPLEMENTS = {
     ("hopf", 1): "a Hopf point that {} crosses transversally",
     ("saddle_node", 0): "a saddle-node",
     ("saddle_node", 1): "a saddle-node bifurcation point in {}",
-    **{(name, 1): f"a {name} bifurcation point in {{}}" for name in ("transcritical", "pitchfork")},
-    ("bogdanov_takens", 2): "a Bogdanov–Takens point that {} and {} unfold",
+    **{(name, 1): f"a {name} bifurcation point in {{}}" for name in ONE_PARAMETER},
+    **{
+        (word, 2): f"a {name.replace('-', '–')} point that {{}} and {{}} unfold"
+        for word, name in TWO_PARAMETERS.items()
+    },
+    ("zero_hopf", 0): "a zero-Hopf point",
 }
 _PAIRS = (
     ({"stable": "a stable", "unstable": "an unstable"}, ("a node", "a focus")),
@@ -142,7 +146,7 @@ def _a(noun: str) -> str:
 def _is_local(claim: Any, condition: sp.Basic) -> bool:
     """Whether it speaks of the equilibrium or the state, and not only of the parameters and the whole system."""
     condition = claim.expand(condition)
-    words = words_in(condition)
+    words = [used for used in words_in(condition) if used.word != "r0"]
     overall = [used for used in words if used.word in (*GLOBAL_WORDS, "count") and used.word != "globally_stable"]
     if not overall:
         return bool(words or condition.has(*claim.model.variables))
@@ -151,7 +155,7 @@ def _is_local(claim: Any, condition: sp.Basic) -> bool:
 
 def _is_formula(condition: sp.Basic) -> bool:
     has_census = any(map(census, sp.preorder_traversal(condition)))
-    return not (has_census or any(isinstance(used, Predicate) for used in words_in(condition)))
+    return not (has_census or condition.has(Arrow) or any(isinstance(used, Predicate) for used in words_in(condition)))
 
 
 def census(condition: sp.Basic) -> str:
@@ -259,6 +263,10 @@ def _clauses(conditions: Sequence[sp.Basic]) -> Text:
     return listed(parts, ", and ")
 
 
+def as_clause(condition: sp.Basic) -> Text:
+    return _clause(condition, is_part=False)
+
+
 def _clause(condition: sp.Basic, is_part: bool) -> Text:
     """Brackets keep a compound that `is_part` of another from being misread."""
     key, arguments, is_denied = _literal(condition)
@@ -271,19 +279,19 @@ def _clause(condition: sp.Basic, is_part: bool) -> Text:
         return text("it is {}", complement)
     if isinstance(condition, Predicate) or not isinstance(condition, _CONNECTIVES):
         return (condition,)
-    parts = [_clause(part, True) for part in condition.args]
+    parts = [_clause(part, not isinstance(condition, Arrow) or isinstance(part, Arrow)) for part in condition.args]
     if isinstance(condition, sp.Not):
         return text("it is false that {}", parts[0])
-    if isinstance(condition, sp.Implies):
+    if isinstance(condition, sp.Implies | Implies):
         joined = text("if {}, then {}", *parts)
-    elif isinstance(condition, sp.Equivalent):
+    elif isinstance(condition, sp.Equivalent | Iff):
         joined = listed(parts, " exactly when ") if len(parts) == 2 else (condition,)
     else:
         joined = listed(parts, " and " if isinstance(condition, sp.And) else " or ")
     return text("({})", joined) if is_part else joined
 
 
-_CONNECTIVES = (sp.And, sp.Or, sp.Not, sp.Implies, sp.Equivalent)
+_CONNECTIVES = (sp.And, sp.Or, sp.Not, sp.Implies, sp.Equivalent, Arrow)
 
 
 def _formulas(items: Sequence[Any]) -> Text:

@@ -11,9 +11,12 @@ from symharvest.derivation.blocks import Compound, Label
 from symharvest.errors import InputError
 from symharvest.local import labels
 from symharvest.model.text.grammar import approximately
+from symharvest.runtime.budget import DEFAULT_BUDGET
 
 LINEAR_TYPES = ("stable", "unstable", "saddle", "node", "focus")
 GLOBAL_WORDS = ("no_cycles", "bounded", "permanent", "globally_stable", "invariant")
+ONE_PARAMETER = ("transcritical", "pitchfork", "forward", "backward")
+TWO_PARAMETERS = {"bogdanov_takens": "Bogdanov-Takens", "cusp": "cusp", "bautin": "Bautin"}
 
 # The kinds of argument in each way to use a word.
 PREDICATES: dict[str, list[tuple[str, ...]]] = {
@@ -24,13 +27,14 @@ PREDICATES: dict[str, list[tuple[str, ...]]] = {
     "hopf": [(), ("parameter",)],
     "saddle_node": [(), ("parameter",)],
     "transcritical": [("parameter",)],
-    "pitchfork": [("parameter",)],
-    "bogdanov_takens": [("parameter", "parameter")],
+    **{name: [("parameter",)] for name in ("pitchfork", "forward", "backward")},
+    **{name: [("parameter", "parameter")] for name in ("bogdanov_takens", "cusp", "bautin")},
+    "zero_hopf": [()],
     "no_cycles": [(), ("region",)],
     "invariant": [("region",)],
 }
 QUANTITIES: dict[str, list[tuple[str, ...]]] = {
-    **{name: [()] for name in ("trace", "det", "l1", "l2", "sigma")},
+    **{name: [()] for name in ("trace", "det", "l1", "l2", "sigma", "r0")},
     "count": [("selector",)],
     "jacobian": [("variable", "variable")],
     "divergence": [("expression",)],
@@ -44,6 +48,7 @@ _TYPESET = {
     "l1": r"\ell_1",
     "l2": r"\ell_2",
     "sigma": r"\sigma",
+    "r0": r"\mathcal{R}_0",
     "count(interior)": r"n_{\text{interior equilibria}}",
     "count(boundary)": r"n_{\text{boundary equilibria}}",
     "count(all)": r"n_{\text{equilibria}}",
@@ -58,8 +63,12 @@ _TYPESET = {
     "hopf(1)": r"\text{it is a Hopf point, transversal in } #1",
     "saddle_node": r"\text{it is a saddle-node}",
     "saddle_node(1)": r"\text{it is a saddle-node bifurcation in } #1",
-    **{f"{name}(1)": rf"\text{{it is a {name} bifurcation in }} #1" for name in ("transcritical", "pitchfork")},
-    "bogdanov_takens(2)": r"\text{it is a Bogdanov-Takens bifurcation in } #1 \text{ and } #2",
+    **{f"{name}(1)": rf"\text{{it is a {name} bifurcation in }} #1" for name in ONE_PARAMETER},
+    **{
+        f"{word}(2)": rf"\text{{it is a {name} bifurcation in }} #1 \text{{ and }} #2"
+        for word, name in TWO_PARAMETERS.items()
+    },
+    "zero_hopf": r"\text{it is a zero-Hopf point}",
     "no_cycles": r"\text{no orbit is closed}",
     "no_cycles(1)": r"\text{no closed orbit lies in } \left\{#1\right\}",
     "bounded": r"\text{orbits are bounded}",
@@ -71,6 +80,7 @@ _LABELS = {
     "trace": labels.TRACE,
     "det": labels.DET,
     "sigma": labels.SIGMA,
+    "r0": labels.R0,
     "l1": labels.lyapunov(1),
     "l2": labels.lyapunov(2),
 }
@@ -143,8 +153,20 @@ class Quantity(_Named, sp.Expr):
         return _LABELS.get(self.word)
 
 
+class ReproductionNumber(Quantity):
+    """The word `r0`. Called on a model, it is also the function that computes R0."""
+
+    def __call__(  # type: ignore[override]
+        self, model: Any, infected: Any = None, *, vary: Any = None, budget: float = DEFAULT_BUDGET
+    ) -> Any:
+        """R0 by the next-generation matrix, with its sensitivity indices and the direction of its bifurcation."""
+        from symharvest.local.reproduction import reproduction_number
+
+        return reproduction_number(model, infected, vary=vary, budget=budget)
+
+
 def word(name: str) -> Any:
-    return (Predicate if name in PREDICATES else Quantity)(Str(name))
+    return (Predicate if name in PREDICATES else ReproductionNumber if name == "r0" else Quantity)(Str(name))
 
 
 def words_in(*expressions: sp.Basic) -> list[Any]:
@@ -181,4 +203,5 @@ saddle_node, transcritical, pitchfork, bogdanov_takens = map(
     word, ("saddle_node", "transcritical", "pitchfork", "bogdanov_takens")
 )
 no_cycles, bounded, permanent, globally_stable, invariant = map(word, GLOBAL_WORDS)
-trace, det, l1, l2, sigma, count, jacobian, divergence, rate_of, center_flow = map(word, QUANTITIES)
+forward, backward, cusp, bautin, zero_hopf = map(word, ("forward", "backward", "cusp", "bautin", "zero_hopf"))
+trace, det, l1, l2, sigma, r0, count, jacobian, divergence, rate_of, center_flow = map(word, QUANTITIES)

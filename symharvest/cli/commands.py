@@ -166,12 +166,33 @@ def regimes(
 
 @app.command()
 @with_changes
+def r0(
+    model: ModelSource,
+    vary: Annotated[
+        list[str] | None, Option("--vary", metavar="beta", help="The bifurcation parameter; by default a contact rate.")
+    ] = None,
+    full: Full = False,
+    *,
+    changes: "Changes",
+    budget: Budget = BUDGET,
+    as_json: Json = False,
+) -> None:
+    """Find the basic reproduction number, its sensitivity, and whether its bifurcation is backward."""
+    from symharvest.local.reproduction import reproduction_number
+
+    if len(vary or []) > 1:
+        raise InputError("the bifurcation at R0 = 1 is taken in one parameter. Give --vary once.")
+    found = _computed(reproduction_number, changes.model(model), vary=vary and vary[0], budget=budget)
+    _print(found, "reproduction", as_json, full=full)
+
+
+@app.command()
+@with_changes
 def dulac(
     model: ModelSource,
     function: Annotated[
         str | None, Option(metavar="B", help="A Dulac function, such as '1/(x*y)'; by default one is sought.")
     ] = None,
-    region: Annotated[str | None, Option(metavar="CONDITION", help="A part of the domain, such as 'x > T'.")] = None,
     full: Full = False,
     *,
     changes: "Changes",
@@ -181,7 +202,8 @@ def dulac(
     """Find when a Dulac function rules out closed orbits."""
     from symharvest.dynamics.dulac import dulac
 
-    found = _computed(dulac, changes.model(model), function, region=region or True, budget=budget)
+    region = " and ".join(f"({part})" for part in changes.region or ())  # here it need not be the state space
+    found = _computed(dulac, replace(changes, region=None).model(model), function, region=region or True, budget=budget)
     _print(found, "dulac", as_json, full=full)
 
 

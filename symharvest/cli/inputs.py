@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from symharvest.errors import InputError, located
 from symharvest.model.model import Model
 from symharvest.model.text import pi_reading
-from symharvest.model.text.spelling import suggestion
+from symharvest.model.text.spelling import canonical_name, suggestion
 from symharvest.sources import is_file, load
 
 if TYPE_CHECKING:
@@ -37,6 +37,9 @@ class Changes:
     symbolic: bool
     domain: str | None
     window: list[str] | None
+    region: list[str] | None = None
+    infected: str | None = None
+    totals: bool = False
 
     def declaring(self, varied: list[str]) -> AbstractContextManager[None]:
         """A model is read before it is changed, and must know by then whether π is a parameter."""
@@ -50,7 +53,16 @@ class Changes:
         if self.domain is not None:
             with located("--domain"):
                 model = model.replace(domain=self.domain)
-        if values := read_pairs("--set", self.values, "a=1,b=3/2"):
+        if self.region:
+            with located("--region"):
+                model = model.replace(region=[*model.region, *self.region])
+        if self.infected is not None:
+            with located("--infected"):
+                model = model.with_infected(self.infected)
+        values = read_pairs("--set", self.values, "a=1,b=3/2")
+        if self.totals:
+            model = _reduced(model, values)
+        if values:
             with located("--set"):
                 model = model.with_values(values)
         if window := read_pairs("--window", self.window, "x=-2:2"):
@@ -62,11 +74,25 @@ class Changes:
 
     def claim(self, claim: "Claim") -> "Claim":
         """--set narrows a claim. A value that the claim itself sets stays."""
-        if not (self.values or self.domain or self.window):
+        if self.totals:
+            raise InputError("--totals: a claim is about the model as it is written. Export the reduced model first.")
+        if not (self.values or self.domain or self.window or self.region or self.infected):
             return claim
         model = self.model(claim.model.without_values())
         correction = claim.correction and self.claim(claim.correction)
         return claim.replace(model=model, set={**model.values, **claim.set}, correction=correction)
+
+
+def _reduced(model: Model, values: dict[str, str]) -> Model:
+    """A value may be what makes a total conserved, or may be that of a total."""
+    from symharvest.local.totals import with_totals
+
+    with located("--set"):
+        model = model.with_values(
+            {p: v for p, v in values.items() if model.vocabulary.names.get(canonical_name(p)) in model.parameters}
+        )
+    with located("--totals"):
+        return with_totals(model)
 
 
 def refuse_overwriting(source: str, output: Path) -> None:

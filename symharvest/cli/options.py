@@ -21,6 +21,11 @@ Domain = Annotated[
 Window = Annotated[
     list[str] | None, Option("--window", metavar="x=-2:2", help="Where searches and plots look. Repeatable.")
 ]
+Region = Annotated[
+    list[str] | None, Option("--region", metavar="CONDITION", help="The state space, such as 'S + I <= 1'. Repeatable.")
+]
+Infected = Annotated[str | None, Option("--infected", metavar="E,I", help="The infected compartments, for R0.")]
+Totals = Annotated[bool, Option("--totals", help="Make each conserved total a parameter, and remove a variable.")]
 Budget = Annotated[float, Option("--budget", metavar="SECONDS", help="Time for each claim or step.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Vary = Annotated[
@@ -33,10 +38,19 @@ Output = Annotated[
 BUDGET = 30.0
 
 
-def _changes(*, values: Set = None, symbolic: Symbolic = False, domain: Domain = None, window: Window = None) -> Any:
+def _changes(
+    *,
+    values: Set = None,
+    symbolic: Symbolic = False,
+    domain: Domain = None,
+    window: Window = None,
+    region: Region = None,
+    infected: Infected = None,
+    totals: Totals = False,
+) -> Any:
     from symharvest.cli.inputs import Changes
 
-    return Changes(values, symbolic, domain, window)
+    return Changes(values, symbolic, domain, window, region, infected, totals)
 
 
 def with_changes(command: Callable[..., None]) -> Callable[..., None]:

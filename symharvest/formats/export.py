@@ -28,6 +28,7 @@ def to_toml(model: Model) -> str:
         "equations": {s: model_language(formula) for s, formula in model.written.items()},
         "definitions": {s: model_language(formula) for s, formula in model.definitions.items()},
         **{"values": model.values, "window": model.window, "initial": model.initial},
+        "new_infections": _new_infections(model),
     }
     for title, table in tables.items():
         if table:
@@ -60,8 +61,14 @@ def _header(model: Model) -> dict[str, Any]:
     entries = {
         **{"name": model.name, "domain": model.domain, "real": [p.name for p in model.real]},
         "assume": [model_language(condition) for condition in model.assume],
+        "region": [model_language(condition) for condition in model.region],
+        "infected": [variable.name for variable in model.infected],
     }
     return {key: value for key, value in entries.items() if value}
+
+
+def _new_infections(model: Model) -> dict[sp.Symbol, str]:
+    return {variable: model_language(rate) for variable, rate in model.new_infections.items()}
 
 
 def _notes(model: Model, names: dict[sp.Symbol, str]) -> Iterator[str]:
@@ -73,12 +80,13 @@ def _notes(model: Model, names: dict[sp.Symbol, str]) -> Iterator[str]:
         "names": {written: s.name for s, written in names.items() if written != s.name},
         "exact": {s.name: value for s, value in numbers.items() if parse_number(nearest_decimal(value)) != value},
         "window": {s.name: ends for s, ends in model.window.items()},
+        "new_infections": {s.name: rate for s, rate in _new_infections(model).items()},
     }
     for key, value in entries.items():
         if isinstance(value, dict):
             yield from (f"{NOTE}{key}.{_key(name)} = {_toml(entry)}" for name, entry in value.items())
         elif isinstance(value, list):
-            size = 1 if key == "assume" else 8
+            size = 1 if key in ("assume", "region") else 8
             yield from (f"{NOTE}{key} = {_toml(value[i : i + size])}" for i in range(0, len(value), size))
         elif value:
             yield f"{NOTE}{key} = {_toml(value)}"
@@ -137,6 +145,9 @@ def _portable(model: Model) -> Model:
         equations=renamed(model.written.items()),
         real=[plain[p] for p in real],
         assume=[limits.substitute(condition, plain) for condition in assume],
+        region=[limits.substitute(condition, plain) for condition in model.region],
+        infected=[plain[variable] for variable in model.infected],
+        new_infections=renamed(model.new_infections.items()),
         **{key: renamed(getattr(model, key).items()) for key in ("definitions", "values", "window", "initial")},
     )
 

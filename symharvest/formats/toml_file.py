@@ -8,25 +8,25 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from symharvest.errors import InputError, about
+from symharvest.errors import InputError, about, located
 from symharvest.model.arguments import several
 from symharvest.model.assumptions import require_consistent
 from symharvest.model.model import Model
 from symharvest.model.text.pi_reading import declaring, has_pi
 from symharvest.model.text.spelling import canonical_name, read_text, suggestion
 from symharvest.model.text.syntax import decimal_comma
-from symharvest.model.text.typed import derivative_of
+from symharvest.model.text.typed import derivative_of, refuse_map
 
 FORMAT = 1
-_TABLES = ("equations", "definitions", "values", "window", "initial")
+_TABLES = ("equations", "definitions", "values", "window", "initial", "new_infections")
+_LISTS = ("real", "assume", "region", "infected")
 _KEYS = {
     **{
         "format": int,
         "name": str,
         "extends": str,
         "domain": str,
-        "real": (list, str),
-        "assume": (list, str),
+        **dict.fromkeys(_LISTS, (list, str)),
         "symbols": list,
         "claims": list,
     },
@@ -72,6 +72,8 @@ class TomlFile:
             match = re.search(r"\(at line (\d+), column \d+\)", str(error))
             number = int(match[1]) if match else self.text.count("\n") + 1
             line = self.text.split("\n")[number - 1].strip()[:100]
+            with located(f"{self.path}, line {number}"):
+                refuse_map(line.partition("=")[0])
             fix = _fix_for(line, str(error))
             raise InputError(
                 f"{self.path}, line {number}: this is not valid TOML: {str(error).split(' (at ')[0]}. {fix}\n    {line}"
@@ -113,7 +115,7 @@ class TomlFile:
     def model(self, built_in: Callable[[str], Model]) -> Model:
         """`built_in` finds the model that the file extends."""
         with self.locating():
-            given = {key: self.data[key] for key in ("name", "domain", "real", "assume", *_TABLES) if key in self.data}
+            given = {key: self.data[key] for key in ("name", "domain", *_LISTS, *_TABLES) if key in self.data}
             equations = {derivative_of(key) or key: rate for key, rate in given.get("equations", {}).items()}
             if len(equations) < len(given.get("equations", {})):
                 with about("equations"):
@@ -145,7 +147,7 @@ class TomlFile:
 
 def _extended(base: Model, given: dict[str, Any]) -> dict[str, Any]:
     merged = {"name": base.name, "domain": base.domain, **given}
-    for key in ("real", "assume"):
+    for key in _LISTS:
         merged[key] = [*getattr(base, key), *several(given.get(key, []))]
     for key in _TABLES:
         inherited = base.written if key == "equations" else getattr(base, key)

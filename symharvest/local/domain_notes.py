@@ -35,6 +35,7 @@ def in_domain(model: Model, unsigned: Collection[sp.Symbol] = ()) -> Text:
     """Such as "in the positive domain (with non-negative states and b > 0)". `unsigned` ones have a range."""
     free = {*model.free_parameters}
     limits: list[Any] = ["non-negative states"] if model.domain == "positive" else []
+    limits += [text("({})", own) if isinstance(own, sp.Or) else own for own in model.region]
     signed = signed_parameters(model, unsigned)
     limits += (
         [sp.Gt(p, 0, evaluate=False) for p in signed]

@@ -13,6 +13,9 @@ from symharvest.derivation.blocks import Equation, Step, listed, step, stopped_e
 from symharvest.derivation.result import ByName
 from symharvest.local import labels
 from symharvest.local.equilibrium_results import Equilibria, Equilibrium, Finding
+from symharvest.local.finding.blow_up import blown_up
+from symharvest.local.finding.conservation import conserved_quantities
+from symharvest.local.finding.fallback import with_fallback
 from symharvest.local.finding.families import equilibrium_families
 from symharvest.local.finding.isolated import isolated_equilibria
 from symharvest.local.finding.locating import search_window
@@ -20,7 +23,7 @@ from symharvest.local.remarks import with_remarks
 from symharvest.model.assumptions import allowed_parameters, jumps, require_consistent, state_domain
 from symharvest.model.model import Model
 from symharvest.runtime import progress
-from symharvest.runtime.budget import DEFAULT_BUDGET, checked_budget, stream_within
+from symharvest.runtime.budget import DEFAULT_BUDGET, checked_budget
 
 
 def equilibria(model: Model, *, budget: float = DEFAULT_BUDGET) -> Equilibria:
@@ -37,12 +40,12 @@ def equilibria(model: Model, *, budget: float = DEFAULT_BUDGET) -> Equilibria:
 def bare_equilibria(model: Model, budget: float) -> Equilibria:
     """Without the remarks on the domain and on rounding, for a caller that would not show them."""
     require_consistent(model)
-    outcome = stream_within(budget, find_equilibria, model)
+    outcome = with_fallback(find_equilibria, model, checked_budget(budget))
 
     def of_kind(kind: str) -> list[Any]:
         return [finding.content for finding in outcome.items if finding.kind == kind]
 
-    found, notes, windows = of_kind("equilibrium"), of_kind("gap"), of_kind("window")
+    found, notes, windows = of_kind("equilibrium"), [*of_kind("gap"), *of_kind("unresolved")], of_kind("window")
     if not model.free_parameters:
         found.sort(key=_position)
     if outcome.stopped:
@@ -67,6 +70,7 @@ def bare_equilibria(model: Model, budget: float) -> Equilibria:
         windows[0] if windows else None,
         tuple(notes),
         tuple(of_kind("step")),
+        tuple(of_kind("total")),
     )
 
 
@@ -82,12 +86,14 @@ def find_equilibria(model: Model) -> Iterator[Finding]:
                 "at points that are not listed."
             ),
         )
-    if model.free_parameters:
-        yield from equilibrium_families(model)
-        return
-    if not all(piece.is_algebraic for piece in model.pieces):
+    yield from (Finding("total", total) for total in conserved_quantities(model))
+    if not model.free_parameters and not all(piece.is_algebraic for piece in model.pieces):
         yield Finding("window", ByName(search_window(model)))
-    yield from isolated_equilibria(model)
+    poles = []
+    for finding in equilibrium_families(model) if model.free_parameters else isolated_equilibria(model):
+        poles += [finding.content] * (finding.kind == "pole")
+        yield from [finding] * (finding.kind != "pole")
+    yield from (Finding("pole", blown_up(model, pole)) for pole in poles)
 
 
 def _general_steps(model: Model) -> Iterator[Step]:

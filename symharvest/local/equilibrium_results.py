@@ -44,6 +44,19 @@ _TYPE_PHRASES = {
 ON_SWITCHING_LINE = step("It lies on a switching line, where the field has no Jacobian.")
 
 
+@dataclass(frozen=True)
+class Ray:
+    """A direction at a pole. `conditions` says when a "sector" of orbits, or "one", "arrives" or "leaves" along it.
+
+    A slope with no closed form stands for itself, and is a root of what it is `defined_by`.
+    """
+
+    direction: tuple[sp.Expr, ...]
+    exists: sp.Basic
+    conditions: ByName[str, sp.Basic]
+    defined_by: tuple[sp.Expr, ...] = ()
+
+
 @dataclass(frozen=True, repr=False)
 class Equilibrium(Result):
     """One equilibrium, or one family of them.
@@ -69,6 +82,7 @@ class Equilibrium(Result):
     steps: tuple[Step, ...] = ()
     existence: Text = ()  # `exists` by named thresholds, where that is shorter
     thresholds: ByName[sp.Symbol, sp.Expr] = ByName()  # noqa: RUF009 - it is read-only
+    directions: tuple[Ray, ...] = ()  # of a pole at the origin of the plane
 
     @property
     def point(self) -> sp.Tuple:
@@ -155,6 +169,7 @@ class Equilibria(Listing[Equilibrium]):
     window: ByName[sp.Symbol, tuple[sp.Expr, sp.Expr]] | None = None
     notes: tuple[Step, ...] = ()
     steps: tuple[Step, ...] = ()  # what precedes the list in a derivation
+    conserved: tuple[sp.Expr, ...] = ()  # a basis of the linear combinations of the states that never change
 
     listed_field = "equilibria"
 
@@ -192,9 +207,9 @@ class Equilibria(Listing[Equilibrium]):
             )
             for p in self.virtual
         ]
-        blocks += [
-            step("The field has a pole at {}{}, so that is no equilibrium.", _place(p), _piece(p)) for p in self.poles
-        ]
+        for pole in self.poles:
+            blocks += [step("The field has a pole at {}{}, so that is no equilibrium.", _place(pole), _piece(pole))]
+            blocks += [*pole.steps, BREAK] if pole.steps else []
         return [*blocks, *self.closing()]
 
     def closing(self) -> list[Step]:
@@ -236,9 +251,12 @@ def _piece(equilibrium: Equilibrium) -> Text:
 
 @dataclass(frozen=True)
 class Finding:
-    """One message of an analysis that may be stopped at any time. A "gap" says what may be missing."""
+    """One message of an analysis that may be stopped at any time. A "gap" says what may be missing.
 
-    kind: Literal["equilibrium", "virtual", "pole", "window", "gap", "remark", "step"]
+    So does "unresolved", for boxes in which a search by other means may find more.
+    """
+
+    kind: Literal["equilibrium", "virtual", "pole", "window", "gap", "unresolved", "remark", "step", "total"]
     content: Any
 
 

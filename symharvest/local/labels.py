@@ -12,6 +12,7 @@ DIVERGENCE = Compound("div(#1*#2)", r"\operatorname{div}(#1 #2)", DULAC, FIELD)
 EIGENVALUE, SIGMA = Label("lambda", r"\lambda"), Label("sigma", r"\sigma")
 V, W = Label("v", "v"), Label("w", "w")
 MU = Label("mu", r"\mu")  # stands for the varied parameter, until `varying` puts that in
+R0 = Label("r0", r"\mathcal{R}_0")
 OFFSET = Label("u", "u")
 REDUCED = Compound("#1' = #2(#1, #3)", "#1' = #2(#1, #3)", OFFSET, REDUCED_FIELD, MU)
 
@@ -63,6 +64,8 @@ COEFFICIENTS = {
     "a": _A,
     "b": _B,
     "c": Label("c_cusp", r"c_{\mathrm{cusp}}"),
+    "cusp_regularity": Label("R_cusp", r"R_{\mathrm{cusp}}"),
+    "bautin_regularity": Label("R_Bautin", r"R_{\mathrm{Bautin}}"),
     "regularity": Label("R_BT", r"R_{\mathrm{BT}}"),
 }
 

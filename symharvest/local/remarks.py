@@ -17,7 +17,7 @@ from symharvest.local.finding.faces import faces
 from symharvest.local.finding.isolated import isolated_equilibria
 from symharvest.local.finding.locating import Solutions, exact_solutions, search_window
 from symharvest.local.rounding_notes import Outline, rounding_notes
-from symharvest.model.assumptions import allowed_parameters, state_domain
+from symharvest.model.assumptions import allowed_parameters, in_region, signed_states
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 
@@ -53,7 +53,8 @@ def _outlines(points: Iterable[Equilibrium], effort: sp.Symbol | None) -> list[O
 
 
 def _outside(model: Model, effort: sp.Symbol | None) -> Outside:
-    outside = allowed_parameters(model) & ~state_domain(model) & (nonzero(Ratio.generator(effort)) if effort else TRUE)
+    outside = allowed_parameters(model) & ~signed_states(model) & in_region(model)
+    outside &= nonzero(Ratio.generator(effort)) if effort else TRUE
     for piece in model.pieces:
         context = outside & piece.defined & piece.region
         if model.free_parameters:

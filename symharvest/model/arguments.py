@@ -33,6 +33,7 @@ from symharvest.model.text.grammar import (
     parse_number,
 )
 from symharvest.model.text.spelling import GREEK, canonical_name, suggestion
+from symharvest.model.text.typed import refuse_map
 
 
 def parse_range(ends: Any) -> tuple[sp.Expr, sp.Expr]:
@@ -164,6 +165,7 @@ def _declared(title: str, table: Mapping[Any, Any], taken: Sequence[str]) -> lis
     for key in table:
         name = _name_of(key)
         with about(title, key):
+            refuse_map(str(key))
             if not isinstance(key, sp.Symbol) and not (isinstance(key, str) and is_plain_name(name)):
                 raise InputError(f"'{key}' cannot be a name. Use a plain one, such as x, that is not a function's.")
             if name in names or name in taken:

@@ -57,12 +57,23 @@ def allowed_parameters(model: Model, unsigned: Collection[sp.Symbol] = ()) -> Fo
     return all_of(signs) & all_of(to_formula(plain_condition(c), values).possibly() for c in model.assume)
 
 
-def state_domain(model: Model) -> Formula:
+def in_region(model: Model) -> Formula:
+    values = fixed_values(model) if model.region else {}
+    return all_of(to_formula(condition, values).surely() for condition in model.region)
+
+
+def signed_states(model: Model) -> Formula:
+    """The domain, whatever the region is."""
     return all_of(nonnegative(Ratio.generator(v)) for v in model.variables) if model.domain == "positive" else TRUE
 
 
+def state_domain(model: Model) -> Formula:
+    return signed_states(model) & in_region(model)
+
+
 def domain_interior(model: Model) -> Formula:
-    return state_domain(model).strict()
+    """Off the faces of the orthant. The walls of a region belong to it."""
+    return signed_states(model).strict() & in_region(model)
 
 
 def read_place(model: Model, at: Any, read: Any) -> str | tuple[sp.Expr, ...] | None:
@@ -85,7 +96,7 @@ def selected_states(model: Model, selector: str) -> Formula:
     """The states that "interior", "boundary" or "all" mean."""
     states = [Ratio.generator(variable) for variable in model.variables]
     if selector == "interior":
-        return all_of(map(positive, states))
+        return all_of(map(positive, states)) & in_region(model)
     return state_domain(model) & (any_of(map(zero, states)) if selector == "boundary" else TRUE)
 
 

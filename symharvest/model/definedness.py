@@ -14,7 +14,7 @@ from symharvest.algebra.exact.evaluation import may_be_whole
 from symharvest.algebra.exact.guard import Guard
 from symharvest.errors import InputError
 from symharvest.model import limits
-from symharvest.model.relations import Approx, Guarded, plain_condition
+from symharvest.model.relations import Approx, Arrow, Guarded, plain_condition
 
 _PARTIAL = (sp.log, sp.asin, sp.acos, sp.acosh, sp.atanh, sp.tan, sp.cot, sp.sec, sp.csc, sp.coth, sp.csch)
 Values = Mapping[sp.Basic, sp.Basic]
@@ -192,6 +192,8 @@ def substitute_in_test(test: sp.Basic, values: Values, *, afresh: bool = False) 
 
 def substitute_in_condition(condition: sp.Basic, values: Values, *, afresh: bool = False) -> sp.Basic:
     """Each relation in which something cancels becomes Guarded, and so is undefined there."""
+    if isinstance(condition, Arrow):
+        return substitute_in_condition(condition.meaning, values, afresh=afresh)
     if isinstance(condition, Guarded):
         inner, *terms = condition.args
         needed = {t for term in terms for t in requirements(substitute(Guard(term), values))}

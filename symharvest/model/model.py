@@ -46,6 +46,8 @@ class Model(Result):
     In the "positive" domain, states are >= 0 and parameters > 0, except those listed in `real`. In the "real" domain
     no sign is assumed. `assume` adds conditions on the parameters, and `definitions` names subexpressions.
     `values` fixes parameters for everything but claims. `window` and `initial` guide numerical searches and plots.
+    `region` lists conditions on the states, and cuts the state space out of the domain. `infected` names the infected
+    compartments, and `new_infections` gives their rates of new infection where those are not the usual ones.
     """
 
     name: str
@@ -59,6 +61,9 @@ class Model(Result):
     window: ByName[sp.Symbol, tuple[sp.Expr, sp.Expr]]
     initial: ByName[sp.Symbol, sp.Expr]
     written: ByName[sp.Symbol, sp.Expr]  # the equations in terms of the definitions
+    region: tuple[sp.Basic, ...] = ()
+    infected: tuple[sp.Symbol, ...] = ()
+    new_infections: ByName[sp.Symbol, sp.Expr] = ByName()  # noqa: RUF009 - it is read-only
     _typed: tuple[tuple[str, Any], ...] = ()  # the constructor's formulas, where they have π as the constant
 
     def __init__(
@@ -73,6 +78,9 @@ class Model(Result):
         values: Mapping[Any, Any] | None = None,
         window: Mapping[Any, Any] | None = None,
         initial: Mapping[Any, Any] | None = None,
+        region: Iterable[Any] = (),
+        infected: Iterable[Name] = (),
+        new_infections: Mapping[Any, Any] | None = None,
     ) -> None:
         definitions = as_table(definitions, "definitions")
         if isinstance(equations, str):
@@ -99,6 +107,11 @@ class Model(Result):
         store(values=self._table("values", values, self.parameter, parse_number))
         store(window=self._table("window", window, self.variable, parse_range))
         store(initial=self._table("initial", initial, self.variable, parse_number))
+        with about("region"):
+            store(region=tuple(c for c in map(self._wall, several(region)) if c is not sp.true))
+        with about("infected"):
+            store(infected=tuple(dict.fromkeys(map(self.variable, several(infected)))))
+        store(new_infections=self._table("new_infections", new_infections, self._infected, self.own))
         self._check_values()
         self._check_declared_signs()
         texts = pi_reading.typed_with_pi([*equations.values(), *definitions.values()])
@@ -113,8 +126,8 @@ class Model(Result):
 
     @property
     def free_parameters(self) -> tuple[sp.Symbol, ...]:
-        """The parameters that the equations need and that have no value."""
-        used = {symbol for formula in self.guarded.values() for symbol in formula.free_symbols}
+        """The parameters that the equations or the region need, and that have no value."""
+        used = {symbol for formula in (*self.guarded.values(), *self.region) for symbol in formula.free_symbols}
         return tuple(p for p in self.parameters if p in used and p not in self.values)
 
     def parameter(self, name: Name) -> sp.Symbol:
@@ -127,7 +140,8 @@ class Model(Result):
 
     def replace(self, **changes: Any) -> Model:
         """A copy with some of the constructor's arguments changed."""
-        kept = ("name", "domain", "real", "assume", "definitions", "values", "window", "initial")
+        kept: tuple[str, ...] = ("name", "domain", "real", "assume", "definitions", "values", "window", "initial")
+        kept += ("region", "infected", "new_infections")
         for key in changes.keys() - {"equations", *kept}:
             raise InputError(f"a model has no '{key}'. {suggestion(key, ('equations', *kept), 'arguments')}")
         changes |= {"real": list(several(changes["real"]))} if "real" in changes else {}
@@ -149,6 +163,15 @@ class Model(Result):
         given = {**as_table(values, "values"), **named}
         model = self.naming(given)
         return model.replace(values={**self.values, **{model.parameter(name): v for name, v in given.items()}})
+
+    def with_infected(self, names: Iterable[Name]) -> Model:
+        """A copy with these infected compartments. Text may list several, as in "E,I"."""
+        infected = [
+            self.variable(n) for n in (names.replace(",", " ").split() if isinstance(names, str) else several(names))
+        ]
+        return self.replace(
+            infected=infected, new_infections={v: f for v, f in self.new_infections.items() if v in infected}
+        )
 
     def without_values(self, *names: Name) -> Model:
         """A copy in which these parameters, or all of them, are free."""
@@ -200,12 +223,27 @@ class Model(Result):
         """Text or SymPy as an expression in this model's symbols, with the definitions written out."""
         return self.expand(in_vocabulary(expression, self.vocabulary, parse_expression))
 
-    def _assumption(self, given: Any) -> sp.Basic:
+    def _condition(self, given: Any) -> sp.Basic:
         condition = self.expand_condition(in_vocabulary(given, self.vocabulary, parse_condition))
         if isinstance(condition, sp.Expr) or not isinstance(condition, Boolean):
             raise InputError(f"'{given}' is not a condition. Write a relation such as T1 < T2.")
+        return condition
+
+    def _wall(self, given: Any) -> sp.Basic:
+        condition = self._condition(given)
+        if condition is not sp.true and not condition.has(*self.variables):
+            raise InputError(f"'{given}' restricts no variable. List a condition on the parameters under `assume`.")
+        return plain_condition(condition)
+
+    def _infected(self, name: Name) -> sp.Symbol:
+        if self.variable(name) not in self.infected:
+            raise InputError(f"'{name}' is not an infected compartment. List it under `infected`.")
+        return self.variable(name)
+
+    def _assumption(self, given: Any) -> sp.Basic:
+        condition = self._condition(given)
         if condition.free_symbols & {*self.variables}:
-            raise InputError(f"'{given}' restricts a variable. Assume only of parameters; a claim takes it as `given`.")
+            raise InputError(f"'{given}' restricts a variable. List it under `region`, or in a claim's `given`.")
         return condition
 
     def _table(self, title: str, entries: Mapping[Any, Any] | None, find: Any, read: Any) -> ByName[sp.Symbol, Any]:
@@ -238,10 +276,11 @@ class Model(Result):
             )
 
     def _identity(self) -> tuple[Any, ...]:
-        return tuple(self.guarded.items()), self.domain, self.real, frozenset(self.assume), self.values
+        assumed = self.domain, self.real, frozenset(self.assume), frozenset(self.region)
+        return tuple(self.guarded.items()), assumed, self.values, self.infected, self.new_infections
 
     def __eq__(self, other: object) -> bool:
-        """Models are equal when they have the same equations, assumptions and values."""
+        """Models are equal when they have the same equations, assumptions, region, values and infections."""
         return isinstance(other, Model) and self._identity() == other._identity()
 
     def __hash__(self) -> int:
@@ -265,6 +304,8 @@ class Model(Result):
                 text(", and {} {} positive", listed(signed), "is" if len(signed) == 1 else "are") if signed else ""
             )
             blocks.append(step("The states are non-negative{}.", positive))
+        if self.region:
+            blocks.append(step("The state space is the region where {}.", listed(self.region)))
         if self.assume:
             blocks.append(step("It is assumed that {}.", listed(self.assume)))
         if self.values:

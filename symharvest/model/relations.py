@@ -1,4 +1,4 @@
-"""Two conditions that SymPy lacks."""
+"""Conditions that SymPy lacks, or would simplify where they are undefined."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -8,7 +8,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
 from symharvest.algebra.exact.guard import Guard
-from symharvest.model.limits import joined
+from symharvest.model.limits import joined, opposite
 
 
 class Approx(Boolean):
@@ -45,6 +45,43 @@ class Guarded(Boolean):
     _latex = _sympystr
 
 
+class Arrow(Boolean):
+    """A connective as it is written. Writing a condition out replaces it by its `meaning`."""
+
+    keyword: str
+
+    @property
+    def directions(self) -> list[tuple[sp.Basic, sp.Basic]]:
+        """Each premise with what it implies."""
+        first, second = self.args
+        return [(first, second), (second, first)][: 1 + (self.keyword == "iff")]
+
+    @property
+    def meaning(self) -> sp.Basic:
+        return joined(sp.And, (joined(sp.Or, [opposite(premise), result]) for premise, result in self.directions))
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"({f' {self.keyword} '.join(map(printer._print, self.args))})"
+
+    def _latex(self, printer: Any) -> str:
+        return printer._joined(self, self.keyword)
+
+
+class Iff(Arrow):
+    keyword = "iff"
+
+
+class Implies(Arrow):
+    keyword = "implies"
+
+
+def without_arrows(condition: sp.Basic) -> sp.Basic:
+    if not condition.has(Arrow):
+        return condition
+    parts = list(map(without_arrows, condition.args))
+    return condition.func(*parts).meaning if isinstance(condition, Arrow) else _rebuilt(condition, parts)
+
+
 def conjuncts(condition: sp.Basic) -> tuple[sp.Basic, ...]:
     """In a fixed order. `And.make_args` gives a set, whose order changes from run to run."""
     return tuple(condition.args) if isinstance(condition, sp.And) else (condition,)
@@ -54,6 +91,8 @@ def plain_condition(condition: sp.Basic) -> sp.Basic:
     """In SymPy's own relations. A guard becomes a term of each relation that it covers."""
     if isinstance(condition, Approx):
         return condition.as_bounds()
+    if isinstance(condition, Arrow):
+        return plain_condition(condition.meaning)
     if isinstance(condition, Guarded):
         inner, *terms = condition.args
         return _with_term(plain_condition(inner), sp.Add(*map(Guard, terms)))

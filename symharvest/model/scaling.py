@@ -33,8 +33,8 @@ def change_variables(
 
     `variables` and `parameters` map each new symbol to its expression in the old ones, as in {x: X/K}. The new time τ
     has dτ/dt = `time`. Each map must be invertible by solving linear equations, one after another. The result keeps
-    the domain, but no values or assumptions. A parameter that is not plainly positive may take any sign. It is for the
-    caller to check that the change respects the signs of the states and of time.
+    the domain, but no values, region or assumptions. A parameter that is not plainly positive may take any sign. It is
+    for the caller to check that the change respects the signs of the states and of time.
     """
     new_variables, new_parameters = _read(model, variables, "variables"), _read(model, parameters, "parameters")
     with about("time"):

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from symharvest.claims.audit import Outcome
     from symharvest.claims.verdict import Verdict, Verdicts
     from symharvest.dynamics.dulac import DulacCriterion
-    from symharvest.local.equilibrium_results import Equilibria, Equilibrium
+    from symharvest.local.equilibrium_results import Equilibria, Equilibrium, Ray
+    from symharvest.local.reproduction import Reproduction
     from symharvest.numeric.cycle_results import Cycle, Cycles
     from symharvest.output.contents import Contents
     from symharvest.output.findings import Findings
@@ -47,6 +48,19 @@ def _notes(notes: Any) -> list[str]:
     return [render([note]) for note in notes]
 
 
+def _matrix(entries: sp.ImmutableMatrix) -> list[list[Json]]:
+    return [list(map(quantity, row)) for row in entries.tolist()]
+
+
+def _ray(ray: Ray) -> Json:
+    return {
+        "direction": list(map(quantity, ray.direction)),
+        "defined_by": list(map(model_language, ray.defined_by)),
+        "exists": model_language(ray.exists),
+        "conditions": _conditions(ray.conditions),
+    }
+
+
 def _equilibrium(point: Equilibrium) -> Json:
     return {
         "state": quantities(point.state),
@@ -58,7 +72,7 @@ def _equilibrium(point: Equilibrium) -> Json:
         "defined_by": list(map(model_language, point.defined_by)),
         "region": model_language(point.region),
         "discriminant": quantity(point.discriminant),
-        "jacobian": None if point.jacobian is None else [list(map(quantity, row)) for row in point.jacobian.tolist()],
+        "jacobian": None if point.jacobian is None else _matrix(point.jacobian),
         "characteristic": list(map(quantity, point.characteristic)),
         "conditions": _conditions(point.conditions),
     }
@@ -74,10 +88,26 @@ def equilibria(found: Equilibria) -> Json:
         "virtual": [
             {"state": quantities(point.state), "region": model_language(point.region)} for point in found.virtual
         ],
-        "poles": [{"state": quantities(point.state)} for point in found.poles],
+        "poles": [{"state": quantities(p.state), "directions": list(map(_ray, p.directions))} for p in found.poles],
+        "conserved": list(map(quantity, found.conserved)),
         "window": found.window and {str(v): list(map(as_float, ends)) for v, ends in found.window.items()},
         "domain": found.model.domain,
         "notes": _notes(found.closing()),
+    }
+
+
+def reproduction(found: Reproduction) -> Json:
+    return {
+        **{name: quantity(getattr(found, name)) for name in ("r0", "formula")},
+        "defined_by": list(map(model_language, found.defined_by)),
+        **{name: quantities(getattr(found, name)) for name in ("state", "new_infections", "sensitivity")},
+        "F": _matrix(found.F),
+        "V": _matrix(found.V),
+        "valid": model_language(found.valid),
+        "varied": found.varied and str(found.varied),
+        **{name: quantity(getattr(found, name)) for name in ("critical", "a", "b")},
+        "backward": None if found.backward is None else model_language(found.backward),
+        "notes": _notes(found.notes),
     }
 
 

@@ -19,7 +19,9 @@ from symharvest.derivation.prose import running
 from symharvest.derivation.result import Result
 from symharvest.dynamics.dulac import dulac
 from symharvest.dynamics.trapping import trapping_region
+from symharvest.errors import InputError
 from symharvest.local.equilibria import equilibria
+from symharvest.local.reproduction import reproduction_number
 from symharvest.model.arguments import several
 from symharvest.model.model import Model
 from symharvest.output.chapters import Chapters, findings
@@ -179,6 +181,9 @@ def _model_sections(
     yield from general.derivation()
     yield heading("Equilibria and stability{}", suffix)
     yield from equilibria(general, budget=budget).derivation()
+    if model.infected:
+        yield heading("The basic reproduction number{}", suffix)
+        yield from _reproduction(model, budget)
     for count in range(1, len(vary) + 1):
         found = bifurcations(general, *vary[:count], budget=budget)
         yield heading("Bifurcations in {}{}", listed(found.varied), suffix)
@@ -209,6 +214,13 @@ def _model_sections(
         pictures = list(model_figures(model, vary, budget / 3))
         yield from [heading("Figures{}", suffix)] if pictures and general is model else ()
         yield from pictures
+
+
+def _reproduction(model: Model, budget: float) -> Sequence[Block]:
+    try:
+        return reproduction_number(model, budget=budget).derivation()
+    except InputError as error:
+        return [step("It is not given, since {}", str(error))]
 
 
 def _regimes(general: Model, model: Model, asked: list[Any], chosen: list[Any], budget: float) -> Regimes | None:

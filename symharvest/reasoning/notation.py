@@ -148,8 +148,10 @@ class Notation:
         return found.union(*(self.uses(self.definitions[name]) for name in found if name in self.definitions))
 
     def foldable(self) -> list[sp.Expr]:
-        """The user's names that hold no root, each after those that it uses."""
-        names = [name for name in self.definitions if name.is_Symbol and not isinstance(name, Label)]
+        """The user's names and R0, if they hold no root, each after those that it uses."""
+        names = [
+            name for name in self.definitions if name.is_Symbol and (not isinstance(name, Label) or name.name == "r0")
+        ]
         return [name for name in names if all(g.is_Symbol for g in self.written_out(Ratio.generator(name)).degrees)]
 
     def shortened(self, value: Ratio, without: Iterable[sp.Expr] = ()) -> Ratio:

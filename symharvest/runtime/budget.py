@@ -72,8 +72,11 @@ def checked_budget(seconds: float) -> float:
     return float(seconds)
 
 
-def stream_within(seconds: float, work: Callable[..., Iterable[T]], *arguments: Any) -> Outcome[T]:
-    """All that `work(*arguments)` yields within the budget. An exception in the work is raised here."""
+def stream_within(
+    seconds: float, work: Callable[..., Iterable[T]], *arguments: Any, until: threading.Event | None = None
+) -> Outcome[T]:
+    """All that `work(*arguments)` yields within the budget, or `until` an event. An exception in the work is raised
+    here."""
     allowed = min(checked_budget(seconds), remaining())
     items: list[T] = []
     messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
@@ -81,7 +84,7 @@ def stream_within(seconds: float, work: Callable[..., Iterable[T]], *arguments: 
         threading.Thread(target=_receive, args=(pipe, messages), daemon=True).start()
         deadline = time.monotonic() + 60  # a fresh interpreter may take a while to import
         while (left := deadline - time.monotonic()) > 0:
-            if hasattr(_thread, "stop") and _thread.stop.is_set():
+            if any(event and event.is_set() for event in (until, getattr(_thread, "stop", None))):
                 return Outcome(items, "it was interrupted")
             try:
                 kind, payload = messages.get(timeout=min(left, 0.25))  # short waits let Ctrl-C through everywhere

@@ -60,6 +60,15 @@ def determinant(matrix: Matrix) -> Scalar:
     return minors[tuple(range(size))]
 
 
+def power_sums(monic: Vector, count: int) -> list[Scalar]:
+    """Of the roots, up to this power, by Newton's identities. The coefficients descend."""
+    degree, sums = len(monic) - 1, [monic[0] * (len(monic) - 1)]
+    for k in range(1, count + 1):
+        own = monic[k] * k if k <= degree else monic[0] * 0
+        sums.append(-total([own, *(monic[i] * sums[k - i] for i in range(1, min(k, degree + 1)))]))
+    return sums
+
+
 class Resolvent:
     """det(sI - A) = Σ coefficients[k] s^(n-k) and adj(sI - A) = Σ adjugates[k] s^(n-1-k), by Faddeev and LeVerrier."""
 

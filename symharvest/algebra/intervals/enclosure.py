@@ -1,6 +1,7 @@
 """Every zero of a system with transcendental terms inside a window. None is lost silently."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import floor, isfinite
@@ -11,7 +12,7 @@ from flint import arb, ctx
 from symharvest.algebra.exact.evaluation import Number, Point, Undefined, as_ball, evaluate, sign
 from symharvest.algebra.exact.numbers import Algebraic, real_roots
 from symharvest.algebra.intervals.contraction import PROOF_BITS, System, constant_interval
-from symharvest.algebra.intervals.outward import Box, from_ball
+from symharvest.algebra.intervals.outward import Box, Empty, from_ball
 from symharvest.algebra.intervals.pruning import Search
 from symharvest.algebra.intervals.splitting import Case, cases, vanishes
 from symharvest.algebra.signs.conversion import Converter, to_ratio
@@ -120,6 +121,18 @@ def _solve(
         if not (point and search.system.is_injective(box)):
             unresolved.append(box)
     return points, unresolved, examined
+
+
+def zero_near(
+    system: System, equations: Sequence[sp.Expr], variables: Sequence[sp.Symbol], guess: Sequence[float]
+) -> Point | None:
+    """A true zero, if a small box around the guess is proved to hold one, or if its simplest point is one."""
+    radii = [1e-8 * abs(value) + 1e-12 for value in guess]
+    box = tuple((value - radius, value + radius) for value, radius in zip(guess, radii, strict=True))
+    with suppress(Empty, Undefined):
+        if (tight := system.isolate(box)) is not None and (balls := system.tighten(tight)) is not None:
+            return _with_exact_coordinates(equations, list(variables), balls, tight)
+    return _simple_zero(equations, list(variables), box)
 
 
 def _with_exact_coordinates(equations: Sequence[sp.Expr], free: list[sp.Symbol], balls: list[arb], box: Box) -> Point:

@@ -15,7 +15,7 @@ Array = NDArray[np.float64]
 
 
 @lru_cache(maxsize=256)
-def _compiled(application: sp.Expr) -> tuple[tuple[sp.Expr, ...], Any]:
+def compiled(application: sp.Basic) -> tuple[tuple[sp.Expr, ...], Any]:
     """The code holds only dummy names."""
     symbols = ordered(application.free_symbols)
     dummies = [sp.Dummy() for _ in symbols]
@@ -30,7 +30,7 @@ def float_values(ratio: Ratio, point: Mapping[sp.Expr, Any]) -> Any:
     def generator(node: sp.Expr) -> Any:
         if node.is_Symbol or node.is_number:
             return point[node] if node.is_Symbol else np.float64(node)
-        symbols, function = _compiled(node)
+        symbols, function = compiled(node)
         return function(*(np.asarray(point[s], dtype=float) for s in symbols))
 
     def polynomial(terms: Any) -> Any:

@@ -128,7 +128,7 @@ class Converter:
                 multiple, rest = -multiple, -rest
             if multiple.is_Integer and abs(multiple) <= 8:
                 return Ratio.generator(sp.exp(-rest)) ** -int(multiple)
-        return Ratio.generator(node)
+        return _free_power(*arguments) if node.is_Pow and arguments[1].symbols else Ratio.generator(node)
 
     def _switch(self, branches: list[tuple[sp.Expr, sp.Basic]]) -> Ratio:
         """A generator that stands for the switch. A branch needs to be defined only where it applies."""
@@ -145,6 +145,13 @@ class Converter:
         is_signed = any(symbol.is_nonzero for _, test in rebuilt for symbol in test.free_symbols)
         switch = sp.Piecewise(*rebuilt, (0, True), evaluate=not is_signed)
         return Ratio.generator(switch) if isinstance(switch, sp.Piecewise) else Converter()(switch)
+
+
+def _free_power(base: Ratio, exponent: Ratio) -> Ratio:
+    """One generator however the base is written, and one for uⁿ and u²ⁿ."""
+    multiple = exponent.factors()[0]
+    count = int(multiple) if multiple.q == 1 and 1 <= multiple <= 8 else 1
+    return Ratio.generator(sp.Pow(base.factored(), (exponent / count).factored(), evaluate=False)) ** count
 
 
 def _unmodelled(base: Ratio, exponent: Ratio) -> Formula:

@@ -5,12 +5,13 @@ unsatisfiable with these facts is false of the true functions, while a solution 
 """
 
 from functools import cache
+from itertools import combinations, permutations, starmap
 
 import sympy as sp
 from flint import ctx
 
 from symharvest.algebra.exact.evaluation import BALL_BITS, Undefined, as_ball, as_branches, evaluate
-from symharvest.algebra.exact.ratio import Ratio, horner
+from symharvest.algebra.exact.ratio import Ratio, horner, ordered
 from symharvest.algebra.signs.conversion import LARGEST_ROOT, Converter, domain_of, to_formula
 from symharvest.algebra.signs.formula import (
     TRUE,
@@ -39,7 +40,23 @@ def with_facts(formula: Formula) -> Formula:
     while fresh := [g for g in formula.generators if not g.is_Symbol and g not in known]:
         known.update(fresh)
         formula &= all_of(map(facts, fresh))
-    return formula
+    powers = [g for g in ordered(known) if g.is_Pow and g.exp.free_symbols]
+    return formula & all_of(starmap(_between_powers, combinations(powers, 2)))
+
+
+@cache
+def _between_powers(first: sp.Pow, second: sp.Pow) -> Formula:
+    """Powers with one exponent are ordered as their bases are. Of one base, uᵐ = uᵏ(uⁿ)ʲ if m = k + jn."""
+    convert = Converter()
+    (u, m), (v, n) = ((convert(power.base), convert(power.exp)) for power in (first, second))
+    a, b, has_no_value = Ratio.generator(first), Ratio.generator(second), ~(convert.defined & positive(u) & positive(v))
+    if m == n:
+        return has_no_value | _same_sign(a - b, (u - v) * n)
+    for j in (1, -1, 2, -2) if u == v else ():
+        for (x, p), (y, q) in permutations([(a, m), (b, n)]):
+            if (k := p - q * j).is_constant and k.constant.q == 1 and abs(k.constant) <= 8:
+                return has_no_value | zero(x - y**j * u ** int(k.constant))
+    return has_no_value | _same_sign(a - b, (u - 1) * (m - n)) if u == v else TRUE
 
 
 @cache

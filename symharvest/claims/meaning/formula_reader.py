@@ -28,6 +28,7 @@ from symharvest.claims.meaning.reader import Reader, Values
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import Predicate, Quantity
 from symharvest.dynamics.checker.divergence import divergence
+from symharvest.local.finding.faces import invariant_faces
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.model.pieces import Piece, along
 
@@ -46,6 +47,13 @@ class FormulaReader(Reader):
 
     def put(self, formula: Formula) -> Formula:
         return restrict_formula(formula, self.solved)
+
+    @property
+    def state(self) -> dict[sp.Symbol, Scalar]:
+        return {v: self.solved.get(v, Ratio.generator(v)) for v in self.piece.variables}
+
+    def faces(self, among: list[sp.Symbol]) -> list[tuple[sp.Symbol, ...]]:
+        return invariant_faces(self.piece, among)
 
     def is_analytic(self, parameters: tuple[sp.Symbol, ...]) -> Formula:
         return self.put(self.piece.analytic(parameters)) if self.piece.applications or self.piece.needs else TRUE

@@ -21,20 +21,24 @@ from symharvest.algebra.signs.formula import (
     nonzero,
     positive,
     where,
+    zero,
 )
-from symharvest.claims.words import GLOBAL_WORDS, LINEAR_TYPES, Predicate, Quantity, words_in
+from symharvest.claims.words import GLOBAL_WORDS, LINEAR_TYPES, ONE_PARAMETER, Predicate, Quantity, words_in
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.local.normal_forms.lyapunov import HopfPoint
-from symharvest.local.normal_forms.manifolds import center_manifold_terms, null_vectors
+from symharvest.local.normal_forms.manifolds import NullVectors, center_manifold_terms, null_vectors
 from symharvest.local.normal_forms.sotomayor import Sotomayor
 from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.local.normal_forms.takens import double_zeros, regularity
+from symharvest.local.normal_forms.unfoldings import bautin_regularity, cusp_regularity, entering
 from symharvest.model.definedness import requirements
 from symharvest.model.relations import Approx, Guarded
 
 HOPF_QUANTITIES = ("l1", "l2", "sigma")
-_WITHOUT_DERIVATIVES = (*GLOBAL_WORDS, "count", "rate_of")
-_LINEAR = (*LINEAR_TYPES, "trace", "det", "jacobian", "divergence")
+_WITHOUT_DERIVATIVES = (*GLOBAL_WORDS, "count", "rate_of", "r0")
+_LINEAR = (*LINEAR_TYPES, "trace", "det", "jacobian", "divergence", "zero_hopf")
+AT_HOPF = ("hopf", "supercritical", "subcritical", "bautin", *HOPF_QUANTITIES)
+ZEROS = {**dict.fromkeys(("saddle_node", "center_flow", "cusp", *ONE_PARAMETER), 1), "bogdanov_takens": 2}
 
 Values = dict[sp.Expr, Scalar]
 
@@ -63,6 +67,14 @@ class Reader:
         self.jet = jet
         self.smooth = smooth  # elsewhere, on a switching line, there are no derivatives
         self.is_finite: Formula = TRUE  # elsewhere their formulas fail, though they may exist, as for xⁿ at 0
+
+    @property
+    def state(self) -> dict[sp.Symbol, Scalar]:
+        raise NotImplementedError
+
+    def faces(self, among: list[sp.Symbol]) -> list[tuple[sp.Symbol, ...]]:
+        """The sets of these states that stay absent once they all are."""
+        raise NotImplementedError
 
     def is_analytic(self, parameters: tuple[sp.Symbol, ...]) -> Formula:
         """Where a normal form in these parameters means what it says."""
@@ -162,6 +174,8 @@ class Reader:
 
         if quantity.word == "count":
             return self.counted(quantity, holds_for)
+        if quantity.word == "r0":  # it has no closed form
+            return UNKNOWN
         if quantity.word == "rate_of":
             return self._field_relation(quantity, holds_for)
         return self._where_expandable(quantity, lambda: self._quantity(quantity, holds_for))
@@ -206,7 +220,7 @@ class Reader:
 
     def _predicate(self, predicate: Predicate) -> Formula:
         name, parameters = predicate.word, predicate.arguments
-        if name in LINEAR_TYPES:
+        if name in (*LINEAR_TYPES, "zero_hopf"):
             return getattr(self.spectrum, name)
         if (needed := self.prerequisite(predicate)) is FALSE or (name == "hopf" and not parameters):
             return needed
@@ -222,17 +236,47 @@ class Reader:
         if name == "bogdanov_takens":
             generic = any_of(block.valid & nonzero(block.a) & nonzero(block.b) for block in double_zeros(self.jet))
             return needed & generic & nonzero(regularity(self.jet, parameters))
+        if name == "bautin":
+            return needed & where(self.hopf_point.valid, self._bautin(parameters), UNKNOWN)
         nulls = null_vectors(self.jet)
+        if name == "cusp":
+            return needed & any_of(null.valid & self._cusp(null, parameters) for null in nulls)
+        if name in ("forward", "backward"):
+            return needed & any_of(null.valid & self._entering(null, parameters[0], name) for null in nulls)
         if not parameters:
             return needed & any_of(null.valid & nonzero(null.quadratic(self.jet)) for null in nulls)
         return needed & any_of(
             null.valid & Sotomayor(self.jet, null, parameters[0]).condition(name.replace("_", "-")) for null in nulls
         )
 
+    def _bautin(self, parameters: tuple[sp.Symbol, ...]) -> Formula:
+        point = self.hopf_point
+        if (flat := zero(point.first)) is FALSE:
+            return flat
+        second = next(islice(point.real_parts(), 1, None))
+        return flat & nonzero(second) & nonzero(bautin_regularity(point, parameters))
+
+    def _cusp(self, null: NullVectors, parameters: tuple[sp.Symbol, ...]) -> Formula:
+        if (flat := zero(null.quadratic(self.jet))) is FALSE:
+            return flat
+        cubic = Sotomayor(self.jet, null, parameters[0]).cubic
+        return flat & nonzero(cubic) & nonzero(cusp_regularity(self.jet, null, parameters))
+
+    def _entering(self, null: NullVectors, parameter: sp.Symbol, name: str) -> Formula:
+        """On the branch that enters along sv, the small eigenvalue has the sign of s·g_uu."""
+        test = Sotomayor(self.jet, null, parameter)
+        if (crossing := test.condition("transcritical")) is FALSE:
+            return crossing
+        faces = self.faces([variable for variable, value in self.state.items() if zero(value) is not FALSE])
+        sides, none = entering(self.state, dict(zip(self.jet.variables, null.v, strict=True)), faces)
+        stable = {side: self.spectrum.without_zeros(1).stable & negative(test.quadratic * side) for side in sides}
+        holds = any_of(
+            enters & (stable[side] if name == "forward" else ~stable[side]) for side, enters in sides.items()
+        )
+        return crossing & (holds | (~any_of(sides.values()) & ~none & UNKNOWN))
+
     def prerequisite(self, used: Predicate | Quantity) -> Formula:
         """What the eigenvalues must do for a predicate to hold, or for a quantity to be defined."""
-        if used.word in ("hopf", "supercritical", "subcritical", *HOPF_QUANTITIES):
+        if used.word in AT_HOPF:
             return self.spectrum.hopf
-        if used.word in ("saddle_node", "transcritical", "pitchfork", "center_flow", "bogdanov_takens"):
-            return self.spectrum.has_zeros(1 + (used.word == "bogdanov_takens"))
-        return TRUE
+        return self.spectrum.has_zeros(ZEROS[used.word]) if used.word in ZEROS else TRUE

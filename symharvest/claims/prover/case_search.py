@@ -1,16 +1,20 @@
 """What the searches for both kinds of verdict share: the cases, and checked points of their formulas."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
 from symharvest.algebra.deciding.decision import NORMAL, QUICK, THOROUGH, Decision, decide
-from symharvest.algebra.signs.formula import TRUE, Formula
+from symharvest.algebra.sampling.sampler import Sampler
+from symharvest.algebra.signs.charts import charts
+from symharvest.algebra.signs.facts import with_facts
+from symharvest.algebra.signs.formula import FALSE, TRUE, Formula
 from symharvest.claims.claim import Claim
 from symharvest.claims.meaning.cases import Case, cases_of
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.prover.checked_points import readers_at, readers_near
-from symharvest.claims.prover.thin_sets import thin_sets, whole_exponents
+from symharvest.claims.prover.shortcuts import several_equilibria
+from symharvest.claims.prover.thin_sets import simple_exponents, thin_sets
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import is_global
@@ -66,19 +70,26 @@ class Search:
             yield from readers_at(case, found.point, thorough=self.is_global)
 
     def special_readers(self, cases: list[Case]) -> Iterator[PointReader]:
-        """Where random samples never fall: on thin sets, and at whole exponents."""
+        """Where random samples never fall: on thin sets."""
         for case in cases:
             for place in islice(thin_sets(case), MOST_THIN_SETS):
                 if (found := self.decide(case.formula(place), QUICK, simple=True)).satisfiable:
                     yield from readers_at(case, found.point, thorough=self.is_global)
-        for values in whole_exponents(self.subject) if cases else ():
+
+    def easy_readers(self, cases: list[Case], wanted: Callable[[Case], Formula]) -> Iterator[PointReader]:
+        """Where a point of the `wanted` set is far easier to find: at simple exponents, and with many equilibria."""
+        for values in simple_exponents(self.subject) if cases else ():
             with suppress(InputError):  # the model has no value at this exponent
                 fixed = Search(self.claim.replace(set={**self.claim.set, **values}))
                 for case in fixed.cases:
-                    wanted = (case.conclusion if self.claim.exists else ~case.conclusion).possibly()
-                    for found_at in fixed.readers(case, case.formula(wanted), NORMAL):
+                    for found_at in fixed.readers(case, case.formula(wanted(case)), NORMAL):
                         reader = PointReader(self.subject, found_at.point, found_at.further)
                         yield from [reader] if reader.hypotheses() is TRUE else ()
+        for case in (case for case in cases if not case.is_border and not case.has_no_point):
+            for signs in several_equilibria(self.subject) if wanted(case) is not FALSE else ():
+                for chart in charts(with_facts(case.place & self.subject.parameter_context & case.reader.put(signs))):
+                    for point in islice((sampler := Sampler(chart)).search(2, 0), 2):
+                        yield from readers_at(case, sampler.simplest(point), thorough=self.is_global)
 
     def witnessed(self, verdict: str, explanation: Text, reader: PointReader) -> Verdict:
         self.witness = reader

@@ -6,7 +6,7 @@ accepted only from `claims.witness`, which substitutes it into the original equa
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 from symharvest.algebra.deciding.decision import NORMAL, THOROUGH
 from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, Formula
@@ -18,7 +18,9 @@ from symharvest.claims.prover.case_search import GLOBAL_SAMPLES, Search
 from symharvest.claims.prover.checked_points import random_readers, readers_at, sources
 from symharvest.claims.prover.enumeration import every_point
 from symharvest.claims.prover.global_claims import certify_case, hopf_claims, limitation, suspects
+from symharvest.claims.prover.shortcuts import about_any_matrix
 from symharvest.claims.prover.there_is import ExampleSearch
+from symharvest.claims.prover.thin_sets import simple_exponents
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import l1
@@ -35,9 +37,14 @@ class Prover(Search):
         self.enumerated: dict[int, list[PointReader]] = {}  # the cases that were settled point by point, by identity
         self.proofs: list[Proof] = []
         self.counterexample: PointReader | None = None
+        self.general: Prover | None = None  # of the same claim for any matrix, if that proves it
 
     def verdicts(self) -> Iterator[Verdict]:
         """Each improves on the last."""
+        if (claim := about_any_matrix(self.subject)) and (general := Prover(claim)).proves():
+            self.general = general
+            yield self._nonvacuous(THOROUGH)
+            return
         for case in self.cases:
             self.proofs += certify_case(case)
         for rounds in (NORMAL, THOROUGH):
@@ -100,6 +107,8 @@ class Prover(Search):
 
     def _example(self, rounds: int) -> Iterator[PointReader]:
         """Checked points at which the hypotheses hold."""
+        if any(simple_exponents(self.subject)):
+            yield from self.easy_readers(self.cases, lambda _: TRUE)
         for case in self.cases:
             if (found := self.decide(case.given.possibly(), rounds)).satisfiable:
                 yield from readers_at(case, found.point, thorough=self.is_global)
@@ -109,7 +118,8 @@ class Prover(Search):
 
     def _nonvacuous(self, rounds: int) -> Verdict:
         """Once no case has a counterexample."""
-        if all(self.is_empty(case.given.possibly(), rounds) for case in self.cases):
+        example = next(self._example(rounds), None) if self.general else None
+        if example is None and all(self.is_empty(case.given.possibly(), rounds) for case in self.cases):
             subject = (
                 "No equilibrium meets the hypotheses."
                 if isinstance(self.claim.at, str)
@@ -117,15 +127,17 @@ class Prover(Search):
             )
             steps = self.by_solver(case.given.possibly() for case in (*self.cases, *self.dropped))
             return Verdict(self.claim, "vacuous", text(subject), steps=steps)
-        example = next(self._example(rounds), None)
-        if example is None:
+        if (example := example or next(self._example(rounds), None)) is None:
             reason = "There is no counterexample, but no point was found at which the hypotheses hold."
             return Verdict(self.claim, "undecided", text(reason))
         example.further = None
         if example.conclusion() is FALSE:
             raise AssertionError(f"a proof contradicts substitution at {example.witness()}")
         doubts = [doubt_of(case) for case in self.cases if id(case) not in self.enumerated]
-        by_solver = self.by_solver([*doubts, *(case.given.possibly() for case in self.dropped)])
+        doubts += [case.given.possibly() for case in self.dropped]
+        by_solver = (
+            self.general.by_solver(map(doubt_of, self.general.cases)) if self.general else self.by_solver(doubts)
+        )
         steps = (*(item for proof in self.proofs for item in proof.steps), *by_solver)
         proved = Verdict(self.claim, "proved", (), steps=tuple(dict.fromkeys(steps)))
         return replace(proved, explanation=self.summary(proved))
@@ -133,9 +145,9 @@ class Prover(Search):
     def _without_proof(self) -> Iterator[Verdict]:
         """Look for a counterexample where the formulas could not, and otherwise say how far the claim got."""
         left = [case for case in self.open + self.blocked if not case.is_border]
-        reader = _failing(
-            r for case in left for s in suspects(case) for r in self.readers(case, case.formula(s), NORMAL)
-        ) or _failing(self.special_readers(left))
+        suspected = (r for case in left for s in suspects(case) for r in self.readers(case, case.formula(s), NORMAL))
+        easy = self.easy_readers(left, lambda case: (~case.conclusion).possibly())
+        reader = _failing(chain(suspected, self.special_readers(left), easy))
         if (reader is None or reader.is_numerical) and (refuted := self._by_hopf_point()) is not None:
             yield refuted
         elif reader is not None:

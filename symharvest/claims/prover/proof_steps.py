@@ -14,7 +14,7 @@ from symharvest.claims.words import Predicate, Quantity, det, is_global, l1, tra
 from symharvest.derivation.blocks import Equation, Rate, Step, Text, equations, listed, step, text
 from symharvest.derivation.plain import for_reading
 from symharvest.local import labels
-from symharvest.model.relations import Approx, Guarded, conjuncts
+from symharvest.model.relations import Approx, Arrow, Guarded, conjuncts
 
 LONGEST_POLYNOMIAL = 240  # characters
 
@@ -97,7 +97,7 @@ def failure(reader: PointReader) -> Text:
 
 def values_at(reader: PointReader, part: sp.Basic) -> list[Text]:
     """The sides of the relations in a part of the claim as it is written, and the quantities behind its predicates."""
-    if isinstance(part, Guarded | sp.Not | sp.And | sp.Or):
+    if isinstance(part, Guarded | Arrow | sp.Not | sp.And | sp.Or):
         inner = part.args[:1] if isinstance(part, Guarded) else part.args
         return list(dict.fromkeys(fact for own in inner for fact in values_at(reader, own)))
     expand = reader.subject.claim.expand

@@ -21,6 +21,10 @@ class ExampleSearch(Search):
     def verdicts(self) -> Iterator[Verdict]:
         """Each improves on the last."""
         yield Verdict(self.claim, "undecided", text("Neither an example nor a proof that there is none was found."))
+        easy = self.easy_readers(self.cases, lambda case: case.conclusion.possibly())
+        if reader := next((reader for reader in easy if reader.conclusion() is TRUE), None):
+            yield self._found(reader)
+            return
         for rounds in (NORMAL, THOROUGH):
             special = (r for r in self.special_readers(self.open if rounds == NORMAL else []) if r.conclusion() is TRUE)
             if reader := self.example(rounds) or next(special, None):

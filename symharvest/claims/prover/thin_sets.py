@@ -7,7 +7,7 @@ import sympy as sp
 from symharvest.algebra.exact.monomials import by_monomial
 from symharvest.algebra.exact.ratio import Ratio, ordered
 from symharvest.algebra.signs.conversion import restrict_formula
-from symharvest.algebra.signs.formula import Atom, Formula, zero
+from symharvest.algebra.signs.formula import FALSE, Atom, Formula, zero
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.algebra.solving.triangular import decompose
 from symharvest.claims.meaning.cases import Case
@@ -52,10 +52,12 @@ def _coefficient_factors(polynomials: list[Ratio], variables: tuple[sp.Symbol, .
             yield from coefficient.irreducibles() if len(coefficient) <= 10 * LONGEST else ()
 
 
-def whole_exponents(subject: Subject) -> Iterator[dict[sp.Symbol, int]]:
-    """Only at these does a negative number have a power."""
+def simple_exponents(subject: Subject) -> Iterator[dict[sp.Symbol, sp.Expr]]:
+    """At these the model is algebraic. And only at whole ones does a negative number have a power."""
     claim = subject.claim
     parts = sp.Tuple(*subject.model.guarded.values(), *claim.hypotheses, claim.conclusion)
     names = {name for power in parts.atoms(sp.Pow) for name in power.exp.free_symbols}
     free = ordered(names & {*subject.model.parameters} - claim.set.keys())
-    return (dict.fromkeys(free, value) for value in ((2, 3, 1, 0) if free else ()))
+    for value in (*map(sp.Integer, (2, 3, 1, 0)), sp.S.Half, sp.Rational(3, 2)) if free else ():
+        if restrict_formula(subject.parameter_context, dict.fromkeys(free, Ratio.number(value))) is not FALSE:
+            yield dict.fromkeys(free, value)

@@ -33,6 +33,7 @@ from symharvest.claims.witness.obstructions import Examiner, Finding, examine
 from symharvest.claims.words import Predicate, Quantity, words_in
 from symharvest.derivation.blocks import Step
 from symharvest.dynamics.checker.verification import Proof
+from symharvest.local.finding.faces import invariant_faces
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.model.assumptions import selected_states, state_domain
 
@@ -66,6 +67,13 @@ class PointReader(Reader):
         super().__init__(jet, self.piece.interior.at(point) if self.piece else FALSE)
         if self.piece and self.piece.needs and self.is_equilibrium() is UNDEFINED:
             self.piece, self.smooth = None, FALSE
+
+    @property
+    def state(self) -> dict[sp.Symbol, Scalar]:
+        return {v: self.point[v] for v in self.subject.model.variables}
+
+    def faces(self, among: list[sp.Symbol]) -> list[tuple[sp.Symbol, ...]]:
+        return invariant_faces(self.piece, among) if self.piece else []
 
     def is_analytic(self, parameters: tuple[sp.Symbol, ...]) -> Formula:
         return TRUE if self.piece and self.piece.analytic(parameters).at(self.point) is TRUE else FALSE

@@ -10,12 +10,13 @@ from symharvest.algebra.deciding.readable import in_powers_of, tidy
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.formula import ANY_SIGN, FALSE, NEGATIVE, POSITIVE, ZERO, Formula, all_of, positive
 from symharvest.algebra.signs.inspection import Known, simplify
-from symharvest.algebra.solving.triangular import decompose, product
+from symharvest.algebra.solving.triangular import product
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import words_in
 from symharvest.derivation.blocks import Compound, Equation, Label, Step, step, text
 from symharvest.derivation.plain import term_count
 from symharvest.local.finding.continua import solved_chain
+from symharvest.local.finding.eliminating import components
 from symharvest.local.finding.existence_and_type import Family
 from symharvest.local.finding.families import closed_forms
 from symharvest.model.assumptions import selected_states
@@ -108,7 +109,7 @@ class CountProof:
             if piece.applications:
                 raise Unsupported
             wanted = signs & selected_states(model, selector) & piece.defined & piece.region
-            for component in decompose(piece.field, piece.variables, wanted):
+            for component in components(model, piece, wanted):
                 if component.free:
                     yield None, in_names(simplify(component.formula, Known(signs)), self.context)
                     continue

@@ -10,6 +10,7 @@ from symharvest.algebra.signs.facts import with_facts
 from symharvest.algebra.signs.formula import Formula
 from symharvest.algebra.solving.solver import as_smtlib
 from symharvest.claims.meaning.subject import Subject
+from symharvest.claims.phrasing import as_clause
 from symharvest.claims.prover.case_search import Search
 from symharvest.claims.prover.enumeration import every_point
 from symharvest.claims.prover.for_all import Prover, doubt_of
@@ -17,30 +18,44 @@ from symharvest.claims.prover.proof_steps import enumeration_steps, exact_values
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.words import Predicate, globally_stable, is_global, permanent, unstable, words_in
 from symharvest.claims.writing.local_proof import LocalProof, TooLong
-from symharvest.claims.writing.premises import conventions, in_usable_names, needs, relations_of
-from symharvest.derivation.blocks import step
+from symharvest.claims.writing.premises import conventions, in_usable_names, needs, r0_steps, relations_of
+from symharvest.derivation.blocks import Step, step
 from symharvest.dynamics.exposition import write_out
-from symharvest.model.relations import conjuncts
+from symharvest.model.relations import Arrow, conjuncts
 from symharvest.reasoning.notation import TooLarge
 from symharvest.reasoning.proving import Written
 from symharvest.reasoning.statements import Unsupported, every, of_condition
 
 NONE_FOUND = "No proof was found that is short enough to print."
+_SETTING = (
+    "At the point",
+    "Each rate vanishes",
+    "The Jacobian is",
+    "With the equilibrium equations",
+    "Its diagonal gives",
+    "The linearisation",
+)
 
 
 def explained(search: Search, verdict: Verdict) -> Verdict:
     claim, written = search.claim, Written()
     if verdict.witness is not None:
         assert search.witness is not None
-        written.say(*exact_values(search.witness), *linearisation_at(search.witness))
+        written.say(*r0_steps(search.subject), *exact_values(search.witness), *linearisation_at(search.witness))
         for proof in search.witness.proofs:
             write_out(proof, written)
         written.say(*verdict.steps[-1:] if search.witness.proofs else verdict.steps)
     elif verdict.verdict == "proved":
         assert isinstance(search, Prover)
-        written = _proof(search)
+        written = _proof(search.general or search)
+        opening = step(
+            "No formula for the entries of the Jacobian is needed, so we take any matrix in its place, as "
+            "that of a linear system at the origin."
+        )
+        written.steps[:0] = [opening] if search.general else r0_steps(search.subject)
     elif verdict.verdict in ("vacuous", "refuted"):
         written = _local(search, [*claim.given, *([claim.then] if claim.exists else [])], None)
+        written.steps[:0] = r0_steps(search.subject)
     else:
         return verdict
     verdict = replace(verdict, steps=tuple(written.steps), obligations=tuple(dict.fromkeys(written.obligations)))
@@ -130,7 +145,29 @@ def _doubts(search: Search) -> list[Formula]:
     return [*found, *(case.given.possibly() for case in search.dropped)]
 
 
+def _by_directions(subject: Subject, hypotheses: list[sp.Basic], conclusions: list[sp.Basic]) -> Written:
+    """Each implication on its own."""
+    plain = [part for part in conclusions if not isinstance(part, Arrow)]
+    written = LocalProof(subject, hypotheses, plain).write() if plain else Written()
+    for arrow in (part for part in conclusions if isinstance(part, Arrow)):
+        for opening, (premise, result) in zip(("Suppose", "Conversely, suppose"), arrow.directions, strict=False):
+            own = LocalProof(subject, [*hypotheses, premise], list(conjuncts(result))).write()
+            written.say(
+                step("{} that {}.", opening, as_clause(premise)), *(s for s in own.steps if not _repeats(s, written))
+            )
+            written.obligations += own.obligations
+    return written
+
+
+def _repeats(item: Step, written: Written) -> bool:
+    """Whether it only shows again the point or its linearisation, which no hypothesis changes."""
+    return item in written.steps and str(item.sentence[:1]).startswith(_SETTING, 2)
+
+
 def _local(search: Search, hypotheses: list[sp.Basic], conclusions: list[sp.Basic] | None) -> Written:
+    with suppress(Unsupported, ZeroDivisionError):
+        if any(isinstance(part, Arrow) for part in conclusions or ()):
+            return _by_directions(search.subject, hypotheses, conclusions or [])
     try:
         return LocalProof(search.subject, hypotheses, conclusions).write()
     except TooLong as obstacle:

@@ -16,7 +16,7 @@ from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import Predicate, is_global, words_in
 from symharvest.claims.writing.counts import CountProof
 from symharvest.claims.writing.local_words import LocalWords, terms_of
-from symharvest.claims.writing.premises import conventions, in_usable_names, needs, numbers, relations_of
+from symharvest.claims.writing.premises import conventions, in_usable_names, needs, numbers, relations_of, uses_r0
 from symharvest.derivation.blocks import Equation, Rate, Step, step
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.pieces import Piece
@@ -98,6 +98,8 @@ class LocalProof:
     def _given(self, context: Context, hypotheses: Sequence[sp.Basic]) -> tuple[Context, Wording]:
         needed = needs(self.subject, relations_of(hypotheses))
         context = context.assuming(every(needed), "defined")
+        if uses_r0(self.subject):
+            context = context.assuming(every(map(of_condition, self.claim.reproduction.valid)), "hypothesis")
         context = context.assuming(every(of_condition(h) for h in hypotheses if not words_in(h)), "hypothesis")
         wording = Wording(context.notation)
         return self._aside(context, [need for need in needed if need.signs != NONZERO], wording), wording

@@ -11,18 +11,20 @@ from symharvest.algebra.exact.matrices import Matrix, scaled
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import derivative, restrict, to_ratio
 from symharvest.algebra.signs.formula import NEGATIVE, NONZERO, POSITIVE, ZERO, all_of, any_of
-from symharvest.claims.meaning.reader import HOPF_QUANTITIES, is_lyapunov_sign
+from symharvest.claims.meaning.reader import AT_HOPF, HOPF_QUANTITIES, ZEROS, is_lyapunov_sign
 from symharvest.claims.words import LINEAR_TYPES, Predicate, Quantity, words_in
 from symharvest.derivation.blocks import Compound, Equation, Identity, Label, Step, step, text
 from symharvest.dynamics.checker.divergence import divergence
 from symharvest.local import labels
 from symharvest.local.finding.existence_and_type import diagonal_blocks
+from symharvest.local.finding.faces import invariant_faces
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.local.normal_forms.lyapunov import HopfPoint
 from symharvest.local.normal_forms.manifolds import NullVectors, center_manifold_terms, null_vectors
 from symharvest.local.normal_forms.sotomayor import Sotomayor
 from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.local.normal_forms.takens import double_zeros, regularity
+from symharvest.local.normal_forms.unfoldings import bautin_regularity, cusp_regularity, entering
 from symharvest.model.pieces import Piece, along
 from symharvest.reasoning.notation import Notation, length, written_length
 from symharvest.reasoning.statements import ALWAYS, NEVER, Sign, Statement, Unsupported, every, of_condition, of_formula
@@ -187,13 +189,11 @@ class LocalWords:
             return of_formula(any_of(block.unstable for block in self.blocks))
         if word in ("focus", "hopf") and all(block.size == 1 for block in self.blocks):
             return NEVER  # every eigenvalue is real
-        if word in LINEAR_TYPES:
+        if word in (*LINEAR_TYPES, "zero_hopf"):
             return of_formula(getattr(self.spectrum, word))
-        if word in ("hopf", "supercritical", "subcritical", "l1", "l2", "sigma"):
+        if word in AT_HOPF:
             return of_formula(self.spectrum.hopf)
-        if word in ("saddle_node", "transcritical", "pitchfork", "center_flow", "bogdanov_takens"):
-            return of_formula(self.spectrum.has_zeros(1 + (word == "bogdanov_takens")))
-        return ALWAYS
+        return of_formula(self.spectrum.has_zeros(ZEROS[word])) if word in ZEROS else ALWAYS
 
     @cached_property
     def jet(self) -> Jet:
@@ -258,7 +258,7 @@ class LocalWords:
 
     def _normal_form(self, predicate: Predicate) -> Statement:
         word, parameters = predicate.word, predicate.arguments
-        if word in LINEAR_TYPES or (word == "hopf" and not parameters):
+        if word in (*LINEAR_TYPES, "zero_hopf") or (word == "hopf" and not parameters):
             return ALWAYS
         self._varied |= {parameters} - {()}
         if len(self._varied) > 1:  # the labels do not name the parameter, so they can serve only one
@@ -274,14 +274,30 @@ class LocalWords:
             self.asides.append(of_formula(block.valid))
             values = {"a": block.a, "b": block.b, "regularity": regularity(self.solved_jet, parameters)}
             return self._signed("The normal form and its unfolding have", {k: (v, NONZERO) for k, v in values.items()})
+        if word == "bautin":
+            return self._bautin(parameters)
         scale = 1 / self.null.w[self.null.index]  # to the left vector that is shown
         if not parameters:
             return self._signed("The quadratic term is", {"w_d2f_vv": (self.null.quadratic(self.jet) * scale, NONZERO)})
         test = Sotomayor(self.jet, self.null, parameters[0])
+        if word == "cusp":
+            determinant = cusp_regularity(self.jet, self.null, parameters)
+            return self._signed(
+                "The quadratic and cubic terms on the center manifold, and the determinant of the unfolding, are",
+                {
+                    "w_d2f_vv": (test.quadratic * scale, ZERO),
+                    "cubic": (test.cubic * scale, NONZERO),
+                    "cusp_regularity": (determinant * scale**2, NONZERO),
+                },
+            )
+        word, direction = ("transcritical", word) if word in ("forward", "backward") else (word, "")
         wanted = {
             "w_f_mu": (test.unfolding * scale, NONZERO if word == "saddle_node" else ZERO),
             "w_d2f_vv": (test.quadratic * scale, ZERO if word == "pitchfork" else NONZERO),
         }
+        if direction:
+            wanted["w_d2f_vv"] = test.quadratic * scale, NEGATIVE if direction == "forward" else POSITIVE
+            self._entering(scale)
         if word == "transcritical" and not self.notation.normal(test.branching - test.mixed**2).is_zero:
             wanted["branching"] = test.branching * scale**2, POSITIVE
         elif word != "saddle_node":
@@ -297,6 +313,28 @@ class LocalWords:
         if "mixed" in wanted and word == "transcritical":
             self.steps.append(step("That flow's second derivative in {} alone is zero.", parameters[0]))
         return statement
+
+    def _bautin(self, parameters: tuple[sp.Symbol, ...]) -> Statement:
+        flat, second = Sign(self._lyapunov(), ZERO), Sign(self._lyapunov(2), NONZERO)
+        determinant = bautin_regularity(HopfPoint(self.solved_jet), parameters)
+        opening = "The determinant of the derivatives of the real part and of the first coefficient is"
+        return every([flat, second, self._signed(opening, {"bautin_regularity": (determinant, NONZERO)})])
+
+    def _entering(self, scale: Ratio) -> None:
+        """That the branch along v enters the domain, and has the stability that the quadratic term gives."""
+        state = {v: self.notation.normal(self.notation.ratio(v)) for v in self.piece.variables}
+        faces = invariant_faces(self.piece, [v for v, value in state.items() if value.is_zero])
+        v = {name: self._tidied(entry) for name, entry in zip(self.piece.variables, self.null.v, strict=True)}
+        enters = entering({name: value * 0 + (not value.is_zero) for name, value in state.items()}, v, faces)[0][1]
+        present = [Sign(name, POSITIVE) for name, value in state.items() if not value.is_zero]
+        others = of_formula(self.spectrum.without_zeros(1).stable)
+        self.asides += [*present, of_formula(enters), Sign(tidy(self._tidied(scale)), POSITIVE), others]
+        sentence = (
+            "The absent states grow along {}, {} is positive, and the other eigenvalues are stable, as we check below. "
+            "So the branch that enters the domain is stable if the quadratic term is negative, and unstable "
+            "if it is positive."
+        )
+        self.steps.append(step(sentence, labels.V, Compound("#1.#2", r"#1 \cdot #2", labels.W, labels.V)))
 
     def _quantity(self, quantity: Quantity) -> sp.Expr:
         if quantity not in self._labelled:

@@ -10,11 +10,12 @@ from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.formula import NONZERO, POSITIVE, ZERO
 from symharvest.algebra.signs.inspection import Known
 from symharvest.claims.meaning.subject import Subject
-from symharvest.claims.words import words_in
-from symharvest.derivation.blocks import Equation, Step
+from symharvest.claims.words import r0, words_in
+from symharvest.derivation.blocks import Equation, Step, step
+from symharvest.local import labels
 from symharvest.model import definedness
 from symharvest.model.assumptions import allowed_parameters
-from symharvest.model.relations import conjuncts
+from symharvest.model.relations import Arrow, conjuncts, without_arrows
 from symharvest.reasoning.notation import Notation
 from symharvest.reasoning.search.logic import Context
 from symharvest.reasoning.statements import Sign, every, of_condition, of_formula
@@ -25,14 +26,33 @@ def definitions_of(subject: Subject) -> dict[sp.Expr, sp.Expr]:
     """The names that a proof may work in."""
     hidden = _hidden_names(subject)
     named = {**subject.model.definitions, **subject.claim.where}
+    if uses_r0(subject) and (formula := subject.claim.reproduction.formula) is not None:
+        named[labels.R0] = formula
     return {name: meaning.xreplace(hidden) for name, meaning in named.items() if name not in hidden}
 
 
 def in_usable_names(subject: Subject, conditions: Iterable[sp.Basic]) -> list[sp.Basic]:
     """The conjuncts, with every other name written out."""
-    hidden = _hidden_names(subject)
-    written = (definedness.substitute(part, hidden) if part.has(*hidden) else part for part in conditions)
+    hidden, plain = _hidden_names(subject), map(without_arrows, conditions)
+    written = [definedness.substitute(part, hidden) if part.has(*hidden) else part for part in plain]
+    if uses_r0(subject):
+        written = list(map(subject.claim.reproduction.by_name, written))
     return [part for condition in written for part in conjuncts(condition)]
+
+
+def uses_r0(subject: Subject) -> bool:
+    claim = subject.claim
+    return sp.Tuple(*claim.given, claim.then, *claim.where.values()).has(r0)
+
+
+def r0_steps(subject: Subject) -> list[Step]:
+    """Where R0 comes from, and what each comparison with it says."""
+    if not uses_r0(subject):
+        return []
+    meaning, claim = subject.claim.reproduction, subject.claim
+    relations = sp.ordered(own for own in sp.Tuple(*claim.given, claim.then).atoms(sp.Rel) if own.has(r0))
+    changed = [(own, new) for own in relations if not (new := meaning.by_name(own)).has(labels.R0)]
+    return [*meaning.steps, *(step("So {} exactly when", own, show=[new]) for own, new in changed)]
 
 
 @lru_cache(maxsize=4)
@@ -47,7 +67,7 @@ def _hidden_names(subject: Subject) -> dict[sp.Expr, sp.Expr]:
     known, hidden = Known(subject.allowed), {}
     for name in named:
         meaning = claim.expand(name)
-        if words_in(meaning) or (name not in defined and not _is_finite(meaning, known)):
+        if words_in(meaning) or named[name].has(r0) or (name not in defined and not _is_finite(meaning, known)):
             hidden[name] = meaning
     return hidden
 
@@ -105,5 +125,5 @@ def relations_of(conditions: Iterable[sp.Basic]) -> Iterator[sp.Basic]:
     for condition in conditions:
         if isinstance(condition, sp.And):
             yield from relations_of(condition.args)
-        elif not isinstance(condition, sp.Or | sp.Not) and not getattr(condition, "is_word", False):
+        elif not isinstance(condition, sp.Or | sp.Not | Arrow) and not getattr(condition, "is_word", False):
             yield from condition.args

@@ -24,8 +24,9 @@ from symharvest.model.text.spelling import canonical_name, read_text, suggestion
 PLACEHOLDER = "1"  # the value that an exported file gives to a free parameter
 _MOST_CALLS = 5000
 _NOTES = {
-    **{"name": str, "domain": str, "real": list, "assume": list, "free": list},
-    **dict.fromkeys(("names", "exact", "window"), dict),
+    **{"name": str, "domain": str},
+    **dict.fromkeys(("real", "assume", "free", "region", "infected"), list),
+    **dict.fromkeys(("names", "exact", "window", "new_infections"), dict),
 }
 
 
@@ -78,7 +79,7 @@ class _Reader:
         if not equations:
             raise InputError("the file has no differential equation. Write one as x'=... or dx/dt=...")
         bare = Model(equations, definitions=self._definitions(equations), name=name, domain="real")
-        kept = {key: self.notes[key] for key in ("name", "domain", "real", "assume", "window") if key in self.notes}
+        kept = {key: note for key, note in self.notes.items() if key not in ("free", "names", "exact")}
         model = bare.replace(values=self._values(bare.parameters), initial=self._initial(equations), **kept)
         require_consistent(model)
         return model

@@ -1,20 +1,24 @@
-"""Curves and surfaces of equilibria, and the conserved quantities that cause them."""
+"""Curves and surfaces of equilibria, and the eigenvalues across them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import sympy as sp
 
 from symharvest.algebra.deciding import readable
-from symharvest.algebra.deciding.decision import decide
+from symharvest.algebra.deciding.decision import decide, implies
 from symharvest.algebra.exact.evaluation import Point, evaluate, sign
-from symharvest.algebra.exact.matrices import determinant, dot
-from symharvest.algebra.exact.monomials import by_monomial
-from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.formula import TRUE
+from symharvest.algebra.exact.matrices import Matrix, determinant, dot
+from symharvest.algebra.exact.ratio import Ratio, horner
+from symharvest.algebra.signs.conversion import restrict, restrict_formula
+from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, zero
 from symharvest.algebra.solving.triangular import Component
-from symharvest.derivation.blocks import listed, step
+from symharvest.derivation.blocks import Code, Equation, listed, step
 from symharvest.derivation.result import ByName
+from symharvest.local import labels
 from symharvest.local.equilibrium_results import Equilibrium, Finding
+from symharvest.local.finding.conservation import conserved_quantities
+from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.model.assumptions import allowed_parameters, state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
@@ -48,15 +52,46 @@ def continuum(model: Model, piece: Piece, component: Component) -> Iterator[Find
     free = [v for v in piece.variables if v in component.free] or piece.variables[:1]
     steps = [step("These equilibria are not isolated: {} can vary.", listed(free))]
     if quantities := conserved_quantities(model):
-        steps.append(
-            step("The reason is that {} is conserved. Fix its value and remove one variable.", listed(quantities))
-        )
+        verb = "are" if len(quantities) > 1 else "is"
+        sentence = "The reason is that {} {} conserved. Use {} to remove one variable for each total."
+        steps.append(step(sentence, listed(quantities), verb, Code("--totals")))
     state = ByName({v: readable.tidy(solved[v]) if v in solved else v for v in piece.variables})
     polynomials = tuple(readable.tidy(polynomial) for unknown, polynomial in left if readable.tidy(polynomial) != 0)
     condition = readable.condition(exists, piece.variables)
-    yield Finding(
-        "equilibrium",
-        Equilibrium(state, "non-isolated", None, condition, polynomials, piece.description, steps=tuple(steps)),
+    found = Equilibrium(state, "non-isolated", None, condition, polynomials, piece.description, steps=tuple(steps))
+    on_it = (context & all_of(zero(polynomial) for _, polynomial in left)).substitute(solved) & exists
+    if component.free and implies(on_it, restrict_formula(piece.interior & piece.smooth, solved)):
+        found = _with_transverse(
+            found, [[restrict(e, solved) for e in row] for row in piece.jacobian], len(free), on_it
+        )
+    yield Finding("equilibrium", found)
+
+
+def _with_transverse(family: Equilibrium, jacobian: Matrix, dimension: int, context: Formula) -> Equilibrium:
+    """Each direction along the family has the eigenvalue zero. The others say whether orbits approach it."""
+    if dimension == len(jacobian):
+        return family
+    spectrum = Spectrum.of_matrix(jacobian).without_zeros(dimension)
+    polynomial = horner(spectrum.c[::-1], Ratio.generator(labels.EIGENVALUE))
+    factors = [f.coefficients(labels.EIGENVALUE)[::-1] for f, n in polynomial.factors()[1] for _ in range(n)]
+    blocks = [Spectrum([c / f[0] for c in f]) for f in factors if len(f) > 1]
+    singles = [readable.tidy(block.trace) for block in blocks if block.size == 1]
+    shown = [Equation(labels.eigenvalue(k), value) for k, value in enumerate(singles, 1)]
+    for block in (block for block in blocks if block.size > 1):
+        terms = (readable.tidy(c) * labels.EIGENVALUE**k for k, c in enumerate(block.c[::-1]))
+        shown.append(Equation(sp.Add(*terms), sp.S.Zero))
+    stable = readable.reduced(all_of(block.stable for block in blocks), context)
+    condition = readable.condition(stable, family.state)
+    steps = [step("Across the family, the eigenvalue{} given by", "s are" if spectrum.size > 1 else " is", show=shown)]
+    if stable in (TRUE, FALSE):
+        steps.append(step("So it is {} transversally stable.", "everywhere" if stable is TRUE else "nowhere"))
+    else:
+        steps.append(step("So it is transversally stable, and attracts nearby orbits, where", show=[condition]))
+    return replace(
+        family,
+        characteristic=(*map(readable.tidy, spectrum.c[1:]), *[sp.S.Zero] * dimension),
+        conditions=ByName({"transversally stable": condition}),
+        steps=(*family.steps, *steps),
     )
 
 
@@ -67,21 +102,3 @@ def lies_on(component: Component, point: Point) -> bool:
         return False
     gram = [[dot(first, second) for second in gradients] for first in gradients]
     return component.condition.closed().at(point) is TRUE and (not gram or sign(determinant(gram)) != 0)
-
-
-def conserved_quantities(model: Model) -> list[sp.Expr]:
-    """A basis of the linear combinations of the states, with coefficients free of them, that never change."""
-    weights = [sp.Dummy() for _ in model.variables]
-    changes = (dot([Ratio.generator(w) for w in weights], piece.field).numerator for piece in model.pieces)
-    equations = [part for change in changes for part in by_monomial(change, model.variables).values()]
-    solved: dict[sp.Expr, Ratio] = {}
-    for equation in equations:
-        equation = equation.substitute(solved).numerator
-        if (weight := next((w for w in reversed(weights) if w in equation.degrees), None)) is not None:
-            rest, coefficient = equation.coefficients(weight)
-            value = {weight: -rest / coefficient}
-            solved = {w: earlier.substitute(value) for w, earlier in solved.items()} | value
-    general = dot(
-        [Ratio.generator(w).substitute(solved) for w in weights], [Ratio.generator(v) for v in model.variables]
-    )
-    return [general.partial(w).numerator.expanded() for w in weights if w not in solved]

@@ -121,7 +121,7 @@ def describe_family(
     return replace(
         bare,
         type=next((name for name in HYPERBOLIC_TYPES if conditions.get(name) is TRUE and smooth is TRUE), None),
-        jacobian=_matrix(jacobian if size <= LONGEST_IN_PARAMETERS else in_states),
+        jacobian=tidy_matrix(jacobian if size <= LONGEST_IN_PARAMETERS else in_states),
         **invariants(full if size <= LONGEST_IN_PARAMETERS else by_states, readable.tidy),
         conditions=ByName({name: _readable(formula, family) for name, formula in conditions.items()}),
         steps=tuple(steps),
@@ -179,12 +179,15 @@ def _jacobian_in_states(piece: Piece, family: Family) -> Matrix:
     return rows
 
 
+def block_indices(matrix: Matrix) -> list[list[int]]:
+    """Of the diagonal blocks, once the states are ordered to make the matrix block triangular."""
+    indices = range(len(matrix))
+    edges = [(i, j) for i in indices for j in indices if not matrix[i][j].is_zero]
+    return list(strongly_connected_components((list(indices), edges)))
+
+
 def diagonal_blocks(jacobian: Matrix) -> list[Spectrum]:
-    """The diagonal blocks, once the states are ordered to make the matrix block triangular."""
-    indices = range(len(jacobian))
-    edges = [(i, j) for i in indices for j in indices if not jacobian[i][j].is_zero]
-    groups = strongly_connected_components((list(indices), edges))
-    return [Spectrum.of_matrix([[jacobian[i][j] for j in group] for i in group]) for group in groups]
+    return [Spectrum.of_matrix([[jacobian[i][j] for j in group] for i in group]) for group in block_indices(jacobian)]
 
 
 def _type_conditions(spectrum: Spectrum, jacobian: Matrix) -> dict[str, Formula]:
@@ -216,12 +219,12 @@ def _type_conditions(spectrum: Spectrum, jacobian: Matrix) -> dict[str, Formula]
     }
 
 
-def _matrix(entries: Matrix) -> sp.ImmutableMatrix:
+def tidy_matrix(entries: Matrix) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix([[readable.tidy(entry) for entry in row] for row in entries])
 
 
 def _linearisation(jacobian: Matrix, spectrum: Spectrum) -> list[Step]:
-    steps = [step("The Jacobian there is", show=[Equation(labels.JACOBIAN, _matrix(jacobian))])]
+    steps = [step("The Jacobian there is", show=[Equation(labels.JACOBIAN, tidy_matrix(jacobian))])]
     blocks = diagonal_blocks(jacobian)
     if spectrum.size == 2:
         named = {labels.TRACE: spectrum.trace, labels.DET: spectrum.det}

@@ -1,6 +1,6 @@
 """The equilibria of a model with free parameters: closed forms up to degree two, defining polynomials above."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,6 +8,7 @@ import sympy as sp
 
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import implies, is_impossible
+from symharvest.algebra.exact.evaluation import as_expression
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict, restrict_formula, to_ratio
 from symharvest.algebra.signs.formula import (
@@ -24,36 +25,41 @@ from symharvest.algebra.signs.formula import (
 )
 from symharvest.algebra.signs.inspection import Known
 from symharvest.algebra.signs.radicals import square_part
+from symharvest.algebra.solving.real_solutions import real_solutions
 from symharvest.algebra.solving.triangular import Component, decompose
 from symharvest.derivation.blocks import step
 from symharvest.derivation.result import ByName
 from symharvest.local.equilibrium_results import Equilibrium, Finding
 from symharvest.local.finding.continua import continuum, solved_chain
+from symharvest.local.finding.eliminating import components
 from symharvest.local.finding.existence_and_type import Family, describe_family
-from symharvest.local.finding.faces import Face, faces, split
+from symharvest.local.finding.faces import WHOLE, Face, Part, split
 from symharvest.local.shorthand import Shorthand
 from symharvest.model.assumptions import allowed_parameters, state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 
 
-def equilibrium_families(model: Model) -> Iterator[Finding]:
+def equilibrium_families(model: Model, part: Part = WHOLE) -> Iterator[Finding]:
     allowed, domain, names = allowed_parameters(model), state_domain(model), Shorthand(model)
     for piece in model.pieces:
-        context = allowed & domain & piece.defined
+        context = allowed & domain & piece.defined & part.elsewhere
         if not is_impossible(allowed & domain & piece.unmodelled):
             yield Finding(
                 "gap", step("A power with a free exponent is taken only at a positive base, or as 0 at zero.")
             )
         if any(g.free_symbols & {*piece.variables} for g in piece.applications):
-            families = [
-                f for face in faces(piece, context & piece.region) for f in _implicit(face, piece.variables, {})
-            ]
+            places = split(part.equations(piece), context & piece.region)
+            families = [f for face in places for f in _implicit(face, piece.variables, {})]
         else:
             families = []
             equations = [p.factors[0] for p in piece.region.conjuncts if isinstance(p, Atom) and p.signs == ZERO]
             walls = [equation for equation in equations if equation in piece.switches]  # as in if(x == a, 0, 1)
-            for component in decompose([*piece.field, *walls], piece.variables, context):
+            if walls or part.absent:
+                found = decompose([*part.equations(piece), *walls], piece.variables, context)
+            else:
+                found = components(model, piece, context)
+            for component in found:
                 inside = replace(component, condition=component.condition & piece.region)
                 if is_impossible(inside.formula):
                     continue
@@ -61,15 +67,44 @@ def equilibrium_families(model: Model) -> Iterator[Finding]:
                     yield from continuum(model, piece, inside)
                 else:
                     families += closed_forms(inside)
-            yield from _poles(piece, allowed & domain & piece.region)
+            yield from _poles(piece, part, allowed & domain & piece.region & part.elsewhere)
         for family in sorted(families, key=Family.size):
-            if (found := describe_family(piece, family, allowed, domain, names)) is not None:
-                yield Finding("equilibrium", found)
+            if (described := describe_family(piece, family, allowed, domain, names)) is not None:
+                yield Finding("equilibrium", described)
 
 
-def _poles(piece: Piece, context: Formula) -> Iterator[Finding]:
+def solution_sets(
+    equations: Sequence[Ratio], unknowns: tuple[sp.Symbol, ...], context: Formula
+) -> Iterator[Family | Component]:
+    """The isolated solutions as families, and each continuum of a rational system as a component."""
+    if any(not g.is_Symbol and g.has(*unknowns) for equation in equations for g in equation.degrees):
+        yield from (family for face in split(equations, context) for family in _implicit(face, unknowns, {}))
+        return
+    for component in decompose(equations, unknowns, context):
+        yield from [component] if component.free else closed_forms(component)
+
+
+def at_numbers(family: Family, variables: tuple[sp.Symbol, ...]) -> list[Family]:
+    """With each root of its polynomials, if those hold no parameter."""
+    polynomials = [polynomial for _, polynomial in family.polynomials]
+    unknowns = [v for v in variables if v not in family.solved]
+    if not polynomials or any(g not in unknowns for polynomial in polynomials for g in polynomial.degrees):
+        return [family]
+    points, continua = real_solutions(polynomials, unknowns)
+    roots = [{v: as_expression(point[v]) for v in unknowns} for point in points]
+    if continua or any(value.has(sp.Float) for root in roots for value in root.values()):
+        return [family]
+    exact = ({v: to_ratio(value) for v, value in root.items()} for root in roots)
+    return [Family(with_solved(family.solved, root), family.condition) for root in exact]
+
+
+def with_solved(solved: dict[sp.Expr, Ratio], values: Mapping[sp.Expr, Ratio]) -> dict[sp.Expr, Ratio]:
+    return {**{v: restrict(earlier, values) for v, earlier in solved.items()}, **values}
+
+
+def _poles(piece: Piece, part: Part, context: Formula) -> Iterator[Finding]:
     """Those that have a closed form and occur for all parameters."""
-    for component in decompose(piece.field, piece.variables, context & ~piece.defined):
+    for component in decompose(part.equations(piece), piece.variables, context & ~piece.defined):
         solved, left = solved_chain(component)
         if (
             not left
@@ -112,7 +147,7 @@ def _implicit(face: Face, variables: tuple[sp.Symbol, ...], solved: dict[sp.Expr
         yield Family(solved, condition, tuple((None, equation) for equation in face.equations))
         return
     with suppress(ZeroDivisionError):  # the face lies where the field is undefined
-        solved = {v: restrict(earlier, value) for v, earlier in solved.items()} | value
+        solved = with_solved(solved, value)
         for smaller in split([restrict(equation, value) for equation in face.equations], face.condition & needed):
             yield from _implicit(smaller, variables, solved)
 

@@ -1,6 +1,6 @@
 """The equilibria of a model whose parameters are all numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -15,6 +15,7 @@ from symharvest.derivation.result import ByName
 from symharvest.local import labels
 from symharvest.local.equilibrium_results import ON_SWITCHING_LINE, Equilibrium, Finding, invariants
 from symharvest.local.finding.continua import continuum, lies_on
+from symharvest.local.finding.faces import WHOLE, Part
 from symharvest.local.finding.locating import exact_solutions, solve_piece
 from symharvest.local.normal_forms.classification import classify
 from symharvest.local.normal_forms.jets import Jet
@@ -24,40 +25,47 @@ from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 
 
-def isolated_equilibria(model: Model) -> Iterator[Finding]:
-    domain = state_domain(model)
+def isolated_equilibria(model: Model, part: Part = WHOLE) -> Iterator[Finding]:
+    domain = state_domain(model) & part.elsewhere
     for piece in model.pieces:
-        solutions = solve_piece(model, piece, domain)
+        equations = part.equations(piece) if part.absent else piece.field
+        solutions = solve_piece(model, piece, domain, equations)
         context = domain & piece.defined & piece.region
         points = list(solutions.points)
-        lines = list(dict.fromkeys(_true_continua(piece, piece.field, solutions.continua, context, points)))
+        lines = list(dict.fromkeys(_true_continua(piece, equations, solutions.continua, context, points)))
         if not is_impossible(domain & piece.unmodelled):
             yield Finding("gap", step("A power whose exponent may be whole is taken only at a positive base."))
         for component in lines:
             yield from continuum(model, piece, replace(component, condition=component.condition & context))
         if solutions.unresolved:
             yield Finding(
-                "gap",
+                "unresolved",
                 step(
                     "In {} of the window, a pole or a degenerate equilibrium could not be ruled out.",
                     "one box" if solutions.unresolved == 1 else f"{solutions.unresolved} boxes",
                 ),
             )
-        for point in points:
-            bare = Equilibrium(ByName({v: as_expression(point[v]) for v in piece.variables}), region=piece.description)
-            if piece.region.at(point) is FALSE:
-                if piece.defined.at(point) is TRUE and piece.closure.at(point) is FALSE:
-                    yield Finding("virtual", replace(bare, type="virtual"))
-            elif piece.defined.at(point) is FALSE:
-                yield Finding("pole", replace(bare, type="pole"))
-            elif piece.defined.at(point) is not TRUE:
-                yield Finding("gap", step("Whether {} is an equilibrium or a pole could not be told.", bare.point))
-            elif any(lies_on(component, point) for component in lines):
-                yield Finding("equilibrium", replace(bare, type="non-isolated"))
-            else:
-                if domain.at(point) is not TRUE:
-                    yield Finding("gap", step("Whether {} lies in the domain could not be told.", bare.point))
-                yield Finding("equilibrium", _described(piece, point, bare))
+        yield from described_points(model, piece, points, lines)
+
+
+def described_points(model: Model, piece: Piece, points: Iterable[Point], lines: list[Component]) -> Iterator[Finding]:
+    """Zeros of the piece's numerators, beside its continua."""
+    domain = state_domain(model)
+    for point in (point for point in points if domain.at(point) is not FALSE):
+        bare = Equilibrium(ByName({v: as_expression(point[v]) for v in piece.variables}), region=piece.description)
+        if piece.region.at(point) is FALSE:
+            if piece.defined.at(point) is TRUE and piece.closure.at(point) is FALSE:
+                yield Finding("virtual", replace(bare, type="virtual"))
+        elif piece.defined.at(point) is FALSE:
+            yield Finding("pole", replace(bare, type="pole"))
+        elif piece.defined.at(point) is not TRUE:
+            yield Finding("gap", step("Whether {} is an equilibrium or a pole could not be told.", bare.point))
+        elif any(lies_on(component, point) for component in lines):
+            yield Finding("equilibrium", replace(bare, type="non-isolated"))
+        else:
+            if domain.at(point) is not TRUE:
+                yield Finding("gap", step("Whether {} lies in the domain could not be told.", bare.point))
+            yield Finding("equilibrium", _described(piece, point, bare))
 
 
 def _true_continua(

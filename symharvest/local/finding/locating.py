@@ -57,10 +57,13 @@ def _root_equation(root: sp.Expr) -> Ratio:
     return value**root.exp.q - to_ratio(root.base)
 
 
-def solve_piece(model: Model, piece: Piece, condition: Formula) -> Solutions:
-    """The zeros of the piece's numerators at which the condition is not known to fail."""
+def solve_piece(model: Model, piece: Piece, condition: Formula, equations: Sequence[Ratio] = ()) -> Solutions:
+    """The zeros of the piece's numerators at which the condition is not known to fail.
+
+    For an algebraic piece, `equations` may give a part of them.
+    """
     if piece.is_algebraic:
-        return exact_solutions(piece.field, piece.variables, condition)
+        return exact_solutions(equations or piece.field, piece.variables, condition)
     from symharvest.algebra.intervals.enclosure import enclose
 
     window = search_window(model)

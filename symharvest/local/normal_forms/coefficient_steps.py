@@ -15,6 +15,7 @@ from symharvest.local.normal_forms.manifolds import NullVectors
 from symharvest.local.normal_forms.sotomayor import KINDS, Sotomayor
 from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.local.normal_forms.takens import DoubleZero, regularity
+from symharvest.local.normal_forms.unfoldings import cusp_regularity
 
 Express = Callable[[Scalar], sp.Expr]
 
@@ -110,12 +111,12 @@ def add_second_lyapunov(form: NormalForm, jet: Jet, express: Express) -> None:
 
 def cusp(jet: Jet, null: NullVectors, parameters: Sequence[sp.Symbol], express: Express) -> NormalForm:
     form = _with_null_vectors(null, express)
-    first, second = (Sotomayor(jet, null, parameter) for parameter in parameters)
+    first = Sotomayor(jet, null, parameters[0])
     form.state(
         step("The quadratic term on the center manifold vanishes. The cubic one has the coefficient"),
         c=express(first.cubic / 6),
     )
-    unfolds = nonzero(first.unfolding * second.mixed - second.unfolding * first.mixed)
+    unfolds = nonzero(cusp_regularity(jet, null, parameters))
     form.conditions = {"nondegenerate": nonzero(first.cubic), "regular": unfolds}
     return form
 

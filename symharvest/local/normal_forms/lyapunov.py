@@ -63,8 +63,9 @@ class _Complex:
 class HopfPoint:
     """An equilibrium with a simple pair of eigenvalues ±iω. The formulas hold where `valid` does."""
 
-    def __init__(self, jet: Jet) -> None:
-        self.jet = jet
+    def __init__(self, jet: Jet, index: int | None = None) -> None:
+        """`index` is that of a state in which the eigenvector is known not to vanish."""
+        self.jet, self._index = jet, index
         self.square = Spectrum.of(jet).frequency_squared
         self._eigenvalue = _Complex(jet.nought, jet.nought + 1, self.square)
 
@@ -77,11 +78,15 @@ class HopfPoint:
     @cached_property
     def _eigenvector(self) -> tuple[Vector, Scalar, int]:
         """A column q of adj(iωI - J), a bound |q[i]|² > 0 that shows it is not zero, and that i."""
-        for index in range(self.jet.size):
+        for index in range(self.jet.size) if self._index is None else [self._index]:
             q = self.jet.resolvent.adjugate_times(self._eigenvalue, self._unit(index))
-            if nonzero(q[index].norm()).surely() is not FALSE:
+            if index == self._index or nonzero(q[index].norm()).surely() is not FALSE:
                 return q, q[index].norm(), index
         raise ZeroDivisionError("the eigenvalue is not simple")
+
+    @property
+    def index(self) -> int:
+        return self._eigenvector[2]
 
     @property
     def valid(self) -> Formula:

@@ -8,7 +8,7 @@ from itertools import combinations_with_replacement, count, product
 from math import factorial, prod
 
 from symharvest.algebra.exact.matrices import Scalar, Vector, add, column, dot, scaled, total
-from symharvest.algebra.signs.formula import FALSE, Formula, nonzero
+from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, nonzero
 from symharvest.local.normal_forms.jets import Jet, is_exactly_zero
 
 Monomial = tuple[int, ...]
@@ -60,7 +60,7 @@ class NullVectors:
         return dot(self.w, jet.form(self.v, self.v))
 
 
-def null_vectors(jet: Jet) -> Iterator[NullVectors]:
+def null_vectors(jet: Jet, *, disjoint: bool = True) -> Iterator[NullVectors]:
     """Disjoint cases that cover every simple zero eigenvalue: adj J is then a multiple of vw with non-zero trace."""
     adjugate, scale = jet.resolvent.adjugates[-1], jet.resolvent.coefficients[-2]
     remaining = nonzero(scale).surely()
@@ -71,7 +71,7 @@ def null_vectors(jet: Jet) -> Iterator[NullVectors]:
             yield NullVectors(
                 valid, index, scaled(column(adjugate, index), 1 / pivot), scaled(adjugate[index], 1 / scale)
             )
-        remaining &= ~usable
+        remaining &= ~usable if disjoint else TRUE
 
 
 def center_manifold_terms(jet: Jet, null: NullVectors) -> Iterator[tuple[Scalar, Vector]]:

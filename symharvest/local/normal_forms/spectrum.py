@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import comb
 
-from symharvest.algebra.exact.matrices import Matrix, Resolvent, Scalar, determinant, total
+from symharvest.algebra.exact.matrices import Matrix, Resolvent, Scalar, determinant, power_sums, total
 from symharvest.algebra.signs.formula import (
     FALSE,
     TRUE,
@@ -82,19 +82,11 @@ class Spectrum:
         the sums of pairs of its roots, have no negative coefficient."""
         return ~all_of(map(nonnegative, [*self.c[1:], *self._pair_sums()]))
 
-    def _power_sums(self, count: int) -> list[Scalar]:
-        """Newton's identities."""
-        sums = [self.c[0] * self.size]
-        for k in range(1, count + 1):
-            own = self.c[k] * k if k <= self.size else self.c[0] * 0
-            sums.append(-total([own, *(self.c[i] * sums[k - i] for i in range(1, min(k, self.size + 1)))]))
-        return sums
-
     def _pair_sums(self) -> list[Scalar]:
         if self.size <= 3:  # with the other coefficients non-negative, only the constant term can be negative
             return [self.hurwitz(2)] if self.size == 3 else []
         count = comb(self.size, 2)
-        p = self._power_sums(count)
+        p = power_sums(self.c, count)
         sums = [(total(p[i] * p[k - i] * comb(k, i) for i in range(k + 1)) - p[k] * 2**k) / 2 for k in range(count + 1)]
         coefficients = [self.c[0]]
         for k in range(1, count + 1):
@@ -106,7 +98,7 @@ class Spectrum:
         """Hermite: the Hankel matrix of the power sums is positive semi-definite."""
         if self.size <= 2:
             return nonnegative(self.discriminant) if self.size == 2 else TRUE
-        sums = self._power_sums(2 * self.size - 2)
+        sums = power_sums(self.c, 2 * self.size - 2)
         hankel = [sums[i : i + self.size] for i in range(self.size)]
         if self.size == 3:
             return nonnegative(determinant(hankel))
@@ -146,6 +138,10 @@ class Spectrum:
             return self.imaginary_pair & nonzero(self.c[-1])
         resonant = zero(self.hurwitz(self.size - 2)) & nonzero(self.c[-1])  # a second pair of opposite roots
         return zero(self.opposite_pair) & (self._pair_is_imaginary() | (resonant & UNKNOWN))
+
+    @property
+    def zero_hopf(self) -> Formula:
+        return zero(self.c[-1]) & self.without_zeros(1).imaginary_pair if self.size > 2 else FALSE
 
     @property
     def hyperbolic(self) -> Formula:

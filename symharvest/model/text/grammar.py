@@ -19,14 +19,15 @@ from sympy.logic.boolalg import Boolean
 from symharvest.algebra.exact.evaluation import TRANSCENDENTAL
 from symharvest.errors import InputError, InputWarning
 from symharvest.model import definedness, limits
-from symharvest.model.relations import Approx, plain_condition
+from symharvest.model.relations import Approx, Iff, Implies, plain_condition
 from symharvest.model.text.decimals import warn_of_cancellation
 from symharvest.model.text.spelling import GREEK, canonical_name, suggestion
 from symharvest.model.text.syntax import TERMINALS, Source, start_of
 
 # `product` lists juxtaposed factors too. A name is a FUNCTION only where `_is_function` says so.
 _GRAMMAR = r"""
-?start: either
+?start: claim
+?claim: either (ARROW either)*
 ?either: both ("or" both)*
 ?both: negation ("and" negation)*
 ?negation: "not" negation -> negated | comparison
@@ -35,12 +36,12 @@ _GRAMMAR = r"""
 ?product: signed (TIMES signed | power)*
 ?signed: SIGN signed | power
 ?power: atom ("^" signed | "**" signed)?
-?atom: NUMBER -> number | NAME -> name | FUNCTION "(" either ("," either)* ")" -> call | "(" either ")" -> group
+?atom: NUMBER -> number | NAME -> name | FUNCTION "(" claim ("," claim)* ")" -> call | "(" claim ")" -> group
 
 RELATION: "<=" | ">=" | "==" | "!=" | "~=" | "<" | ">" | "="
 SIGN: "+" | "-"
 TIMES: /\*(?!\*)/ | "/"
-%declare FUNCTION
+%declare FUNCTION ARROW
 """
 
 FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
@@ -49,6 +50,7 @@ FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     **{"sqrt": sp.sqrt, "abs": sp.Abs, "min": sp.Min, "max": sp.Max},
 }
 RESERVED = {*FUNCTIONS, "if", "and", "or", "not", "pi"}
+_ARROWS = {"iff": Iff, "implies": Implies}
 _SHORT_NAME = re.compile(rf"([^\W\d_]|{'|'.join(GREEK.values())})(_?\d+|_\w+)?")
 
 
@@ -63,6 +65,7 @@ class Vocabulary:
     words: Mapping[str, Callable[..., sp.Basic]] = field(
         default_factory=dict
     )  # take a bare name as text, anything else as SymPy
+    usage: Mapping[str, str] = field(default_factory=dict)  # how each word is written, with or without arguments
 
 
 def parse_expression(text: str, vocabulary: Vocabulary | None = None) -> sp.Expr:
@@ -138,15 +141,19 @@ class _Builder(Source):
         return f"{match[1]} "
 
     def tree(self) -> Tree:
-        return self.parse(_parser(), self._with_functions)
+        return self.parse(_parser(), self._classified)
 
-    def _with_functions(self, tokens: list[Token]) -> list[Token]:
+    def _classified(self, tokens: list[Token]) -> list[Token]:
         return [
-            Token.new_borrow_pos("FUNCTION", token, token)
-            if token.type == "NAME" and self._is_function(token, following)
-            else token
+            Token.new_borrow_pos(self._kind(token, following), token, token) if token.type == "NAME" else token
             for token, following in zip(tokens, [*tokens[1:], None], strict=True)
         ]
+
+    def _kind(self, token: Token, following: Token | None) -> str:
+        """A model may have a parameter called iff."""
+        if token in _ARROWS and not self.vocabulary.is_open and token not in self.vocabulary.names:
+            return "ARROW"
+        return "FUNCTION" if self._is_function(token, following) else "NAME"
 
     def _is_function(self, token: Token, following: Token | None) -> bool:
         name, words = canonical_name(token), self.vocabulary
@@ -154,13 +161,15 @@ class _Builder(Source):
             if name in RESERVED - {"pi"} and name not in words.names:
                 raise self.error(f"'{name}' is a function. Write {name}(...).", token.start_pos)
             return False
-        is_own = isinstance(words.names.get(name), sp.Expr) and name in words.names
+        is_own = isinstance(words.names.get(name), sp.Expr) and name not in words.usage
         if name in RESERVED - {"pi"} or (name in words.words and not is_own):
             return not is_own
         assert following is not None and token.start_pos is not None
         if token.end_pos != following.start_pos:
             return False
         lone = re.match(r"\( ?([^\W\d]\w*) ?(\)|,)", self.text[token.end_pos :])
+        if name in words.usage and (lone or not _SHORT_NAME.fullmatch(name)):
+            raise self.error(f"'{name}' takes no argument. Write {name} alone.", token.start_pos)
         if lone and name in words.definitions:
             raise self.error(f"the definition '{name}' takes no argument. Write {name} alone.", token.start_pos)
         if (name not in words.variables and not _SHORT_NAME.fullmatch(name)) or (lone and lone[2] == ","):
@@ -213,7 +222,7 @@ class _Builder(Source):
         if name == "pi":
             return sp.pi
         if name in words.words:
-            raise self.error(f"'{name}' needs an argument. Write {name}(...).", token.start_pos)
+            raise self.error(f"'{name}' needs an argument. Write {words.usage[name]}.", token.start_pos)
         if not words.is_open:
             raise self.error(f"unknown name '{token}'. {suggestion(name, words.names)}", token.start_pos)
         return sp.Symbol(name)
@@ -330,6 +339,13 @@ class _Builder(Source):
             if isinstance(unsigned, Tree) and unsigned.data == "number":
                 return approximately(other, f"{sign}{unsigned.children[0]}")
         raise self.error("'~=' compares with the digits of a decimal. Write one, as in x ~= 0.16.", operator.start_pos)
+
+    def _claim(self, first: Tree, arrow: Token, second: Tree, *others: Any) -> sp.Basic:
+        if others:
+            raise self.error(
+                f"'{others[0]}' follows '{arrow}', which has two readings. Add brackets.", others[0].start_pos
+            )
+        return _ARROWS[arrow](self.condition(first), self.condition(second))
 
     def _negated(self, operand: Tree) -> sp.Basic:
         return sp.Not(self.condition(operand), evaluate=False)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from symharvest.errors import InputError
+from symharvest.errors import InputError, about
 from symharvest.model.text.spelling import canonical_name, plain_signs
 
 _NAME = r"[^\W\d]\w*"
@@ -12,6 +12,7 @@ _OF_TIME = r"(?:\s*\(\s*t\s*\))?"
 _DERIVATIVE = re.compile(
     rf"({_NAME})\s*'(\w*){_OF_TIME}|[d∂]\s*({_NAME}){_OF_TIME}\s*/\s*[d∂]\s*t|d\s*/\s*dt\s*\(?\s*({_NAME})\s*\)?"
 )
+_NEXT_STEP = re.compile(rf"{_NAME}\s*[(\[{{]\s*[a-z]\s*\+\s*1\s*[)\]}}]|{_NAME}_?[ₙₜₖ]₊₁")
 _NEXT_EQUATION = re.compile(rf";|,(?=\s*(?:{_NAME}\s*['’′]|d{_NAME}/dt|[ẋẏż]|\w\u0307)\s*=)")
 
 
@@ -20,6 +21,15 @@ def derivative_of(left_side: str) -> str | None:
     dotted = unicodedata.normalize("NFD", left_side[:200]).replace("\u0307", "'")
     match = _DERIVATIVE.fullmatch(plain_signs(dotted).strip())
     return match and (match[1] + match[2] if match[1] else match[3] or match[4])
+
+
+def refuse_map(left_side: str) -> None:
+    """For x(n+1), x[t+1] or x_{k+1}."""
+    if not left_side.strip().isidentifier() and _NEXT_STEP.fullmatch(left_side[:200].strip()):
+        raise InputError(
+            f"the model is a map ({left_side.strip()[:40]} = ...), but only autonomous ODEs can be analysed. "
+            "Stability in discrete time follows other rules, so no result here would apply to it."
+        )
 
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:
@@ -55,6 +65,8 @@ def split_equations(text: str) -> tuple[dict[str, str], dict[str, str]]:
     timed = []
     for number, statement in _statements(text):
         left, equals, right = statement.replace("＝", "=").partition("=")
+        with about("line", number):
+            refuse_map(left)
         name, is_variable = _left_name(left)
         if not equals or not name.isidentifier():
             fix = "Write it as x' = ..., with ; between equations."
