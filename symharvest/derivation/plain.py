@@ -83,13 +83,22 @@ class _ModelLanguage(StrPrinter):
         return f"{self._print(expr.lhs)} {expr.rel_op} {self._print(expr.rhs)}"
 
     def _operand(self, expr: sp.Basic) -> str:
-        return f"({self._print(expr)})" if isinstance(expr, sp.And | sp.Or) else self._print(expr)
+        return (
+            f"({self._print(expr)})"
+            if isinstance(expr, sp.And | sp.Or) or hasattr(expr, "keyword")
+            else self._print(expr)
+        )
 
     def _print_And(self, expr: sp.And) -> str:
         return " and ".join(map(self._operand, expr.args))
 
     def _print_Or(self, expr: sp.Or) -> str:
         return " or ".join(map(self._operand, expr.args))
+
+    def _print_Arrow(self, expr: Any) -> str:
+        return f" {expr.keyword} ".join(
+            f"({self._print(p)})" if hasattr(p, "keyword") else self._print(p) for p in expr.args
+        )
 
     def _print_Not(self, expr: sp.Not) -> str:
         return f"not {self._operand(expr.args[0])}"

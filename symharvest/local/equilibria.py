@@ -13,11 +13,9 @@ from symharvest.derivation.blocks import Equation, Step, listed, step, stopped_e
 from symharvest.derivation.result import ByName
 from symharvest.local import labels
 from symharvest.local.equilibrium_results import Equilibria, Equilibrium, Finding
-from symharvest.local.finding.blow_up import blown_up
 from symharvest.local.finding.conservation import conserved_quantities
-from symharvest.local.finding.fallback import with_fallback
-from symharvest.local.finding.families import equilibrium_families
-from symharvest.local.finding.isolated import isolated_equilibria
+from symharvest.local.finding.faces import WHOLE
+from symharvest.local.finding.fallback import on_part, with_fallback
 from symharvest.local.finding.locating import search_window
 from symharvest.local.remarks import with_remarks
 from symharvest.model.assumptions import allowed_parameters, jumps, require_consistent, state_domain
@@ -89,11 +87,7 @@ def find_equilibria(model: Model) -> Iterator[Finding]:
     yield from (Finding("total", total) for total in conserved_quantities(model))
     if not model.free_parameters and not all(piece.is_algebraic for piece in model.pieces):
         yield Finding("window", ByName(search_window(model)))
-    poles = []
-    for finding in equilibrium_families(model) if model.free_parameters else isolated_equilibria(model):
-        poles += [finding.content] * (finding.kind == "pole")
-        yield from [finding] * (finding.kind != "pole")
-    yield from (Finding("pole", blown_up(model, pole)) for pole in poles)
+    yield from on_part(model, WHOLE)
 
 
 def _general_steps(model: Model) -> Iterator[Step]:

@@ -127,6 +127,8 @@ class Equilibrium(Result):
         return step("{} when", phrase, show=[condition])
 
     def _types(self) -> list[Step]:
+        if self.type in ("non-isolated", "degenerate") and self.steps and self.jacobian is None:
+            return []
         if self.type:
             return [step("So it is {}.", _TYPE_PHRASES.get(self.type) or _with_article(self.description))]
         possible = [name for name, condition in self.conditions.items() if condition is not sp.false]

@@ -60,9 +60,6 @@ class Arrow(Boolean):
     def meaning(self) -> sp.Basic:
         return joined(sp.And, (joined(sp.Or, [opposite(premise), result]) for premise, result in self.directions))
 
-    def _sympystr(self, printer: Any) -> str:
-        return f"({f' {self.keyword} '.join(map(printer._print, self.args))})"
-
     def _latex(self, printer: Any) -> str:
         return printer._joined(self, self.keyword)
 

@@ -79,6 +79,7 @@ class Notation:
         self.definitions, self.fixed = dict(definitions), dict(fixed)
         self.roots: dict[sp.Expr, Ratio] = {}  # with their radicands; each after those inside it
         self._ratios: dict[sp.Expr, Ratio] = {}
+        self._powers: dict[tuple[Ratio, sp.Expr], sp.Expr] = {}
         self._written: dict[sp.Expr, Ratio] = {}
 
     def with_numbers(self) -> "Notation":
@@ -118,6 +119,10 @@ class Notation:
                     self.roots[root] = radicand
                 else:
                     self.definitions[root] = twin
+        for power in (g for g in value.degrees if g.is_Pow and g.exp.free_symbols and g not in self.definitions):
+            if not power.exp.has(*self.definitions):  # one name for a power, however its base is written
+                twin = self._powers.setdefault((self.written_out(self.ratio(power.base)), power.exp), power)
+                self.definitions |= {} if twin == power else {power: twin}
 
     def meaning(self, name: sp.Expr) -> Ratio:
         return self.ratio(self.definitions[name])

@@ -120,6 +120,10 @@ class Wording:
                 yield step("Suppose that {}, as otherwise there is nothing to show.", said(assumed))
             yield from self.in_a_case().steps(nodes)
             return
+        if len(node.cases) == 1:
+            yield step("The equations give {}.", said(node.cases[0][0]))
+            yield from self.in_a_case().steps(node.cases[0][1])
+            return
         for index, (assumed, nodes) in enumerate(node.cases, 1):
             yield step("Case {}: {}.", f"{self._case}{index}", said(assumed))
             inner = list(self.in_a_case(number=index).steps(nodes))

@@ -55,6 +55,12 @@ class Case:
         parts = [part for part in conjuncts(self.reader.subject.claim.conclusion) if part not in self.certified]
         return self.is_equilibrium & all_of(map(self._read, parts))
 
+    @property
+    def linear_conclusion(self) -> Formula:
+        """Without what looks beyond the Jacobian, which is costly and mostly asks that something be non-zero."""
+        parts = (part for part in conjuncts(self.reader.subject.claim.conclusion) if not needs_normal_form(part))
+        return self.is_equilibrium & (TRUE if self.has_no_point else all_of(map(self._read, parts)))
+
     def _read(self, part: sp.Basic) -> Formula:
         if part not in self._readings:
             self._readings[part] = self.reader.read(part)

@@ -8,6 +8,7 @@ from symharvest.algebra.deciding.decision import NORMAL, QUICK, THOROUGH
 from symharvest.algebra.deciding.walk import walks
 from symharvest.algebra.signs.formula import FALSE, TRUE, Formula
 from symharvest.claims.meaning.cases import Case
+from symharvest.claims.meaning.reader import needs_normal_form
 from symharvest.claims.prover import proof_steps
 from symharvest.claims.prover.case_search import GLOBAL_SAMPLES, Search
 from symharvest.claims.prover.checked_points import Source, random_readers
@@ -21,8 +22,12 @@ class ExampleSearch(Search):
     def verdicts(self) -> Iterator[Verdict]:
         """Each improves on the last."""
         yield Verdict(self.claim, "undecided", text("Neither an example nor a proof that there is none was found."))
-        easy = self.easy_readers(self.cases, lambda case: case.conclusion.possibly())
-        if reader := next((reader for reader in easy if reader.conclusion() is TRUE), None):
+        easy = self.easy_readers(self.cases, lambda case: case.linear_conclusion.possibly())
+        is_large = len(self.subject.model.variables) > 2 and needs_normal_form(self.claim.conclusion)
+        typical = (
+            r for c in self.cases * is_large for r in self.readers(c, c.formula(c.linear_conclusion.possibly()), NORMAL)
+        )
+        if reader := next((reader for reader in chain(easy, typical) if reader.conclusion() is TRUE), None):
             yield self._found(reader)
             return
         for rounds in (NORMAL, THOROUGH):

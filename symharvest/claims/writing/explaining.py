@@ -21,7 +21,8 @@ from symharvest.claims.writing.local_proof import LocalProof, TooLong
 from symharvest.claims.writing.premises import conventions, in_usable_names, needs, r0_steps, relations_of
 from symharvest.derivation.blocks import Step, step
 from symharvest.dynamics.exposition import write_out
-from symharvest.model.relations import Arrow, conjuncts
+from symharvest.model.limits import opposite
+from symharvest.model.relations import Arrow, conjuncts, without_arrows
 from symharvest.reasoning.notation import TooLarge
 from symharvest.reasoning.proving import Written
 from symharvest.reasoning.statements import Unsupported, every, of_condition
@@ -54,7 +55,10 @@ def explained(search: Search, verdict: Verdict) -> Verdict:
         )
         written.steps[:0] = [opening] if search.general else r0_steps(search.subject)
     elif verdict.verdict in ("vacuous", "refuted"):
-        written = _local(search, [*claim.given, *([claim.then] if claim.exists else [])], None)
+        if claim.exists and not claim.at and any(used.word == "count" for used in words_in(claim.then)):
+            written = _local(search, list(claim.given), [opposite(without_arrows(claim.then))])
+        else:
+            written = _local(search, [*claim.given, *([claim.then] if claim.exists else [])], None)
         written.steps[:0] = r0_steps(search.subject)
     else:
         return verdict

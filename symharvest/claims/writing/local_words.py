@@ -10,7 +10,7 @@ from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.exact.matrices import Matrix, scaled
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import derivative, restrict, to_ratio
-from symharvest.algebra.signs.formula import NEGATIVE, NONZERO, POSITIVE, ZERO, all_of, any_of
+from symharvest.algebra.signs.formula import NEGATIVE, NONZERO, POSITIVE, ZERO, all_of, any_of, nonzero
 from symharvest.claims.meaning.reader import AT_HOPF, HOPF_QUANTITIES, ZEROS, is_lyapunov_sign
 from symharvest.claims.words import LINEAR_TYPES, Predicate, Quantity, words_in
 from symharvest.derivation.blocks import Compound, Equation, Identity, Label, Step, step, text
@@ -193,7 +193,24 @@ class LocalWords:
             return of_formula(getattr(self.spectrum, word))
         if word in AT_HOPF:
             return of_formula(self.spectrum.hopf)
-        return of_formula(self.spectrum.has_zeros(ZEROS[word])) if word in ZEROS else ALWAYS
+        return self._zeros(ZEROS[word]) if word in ZEROS else ALWAYS
+
+    def _zeros(self, count: int) -> Statement:
+        idle, critical = self._critical
+        self.asides += [of_formula(nonzero(c)) for block in idle for c in block.c[1:]]
+        return of_formula(critical.has_zeros(count))
+
+    @property
+    def _critical(self) -> tuple[list[Spectrum], Spectrum]:
+        """The blocks whose coefficients have terms of one sign, and the one that is left."""
+        idle = [block for block in self.blocks if block.size <= 2 and all(map(self._has_one_sign, block.c[1:]))]
+        rest = [block for block in self.blocks if block not in idle]
+        return (idle, rest[0]) if len(rest) == 1 else ([], self.spectrum)
+
+    def _has_one_sign(self, value: Ratio) -> bool:
+        whole = self.notation.normal(value)
+        is_plain = not whole.is_zero and not whole.symbols & {*self.piece.variables}
+        return is_plain and all(min(factor.top.coeffs()) > 0 for factor in whole.irreducibles())
 
     @cached_property
     def jet(self) -> Jet:
@@ -327,7 +344,8 @@ class LocalWords:
         v = {name: self._tidied(entry) for name, entry in zip(self.piece.variables, self.null.v, strict=True)}
         enters = entering({name: value * 0 + (not value.is_zero) for name, value in state.items()}, v, faces)[0][1]
         present = [Sign(name, POSITIVE) for name, value in state.items() if not value.is_zero]
-        others = of_formula(self.spectrum.without_zeros(1).stable)
+        idle, critical = self._critical
+        others = of_formula(all_of(block.stable for block in (*idle, critical.without_zeros(1))))
         self.asides += [*present, of_formula(enters), Sign(tidy(self._tidied(scale)), POSITIVE), others]
         sentence = (
             "The absent states grow along {}, {} is positive, and the other eigenvalues are stable, as we check below. "

@@ -95,7 +95,7 @@ def _candidates(model: Model, piece: Piece, allowed: Formula) -> Iterator[Diseas
     place = all_of(nonnegative(Ratio.generator(v)) for v in healthy) & piece.interior & piece.smooth & in_region(model)
     context, equations = allowed & restrict_formula(place, absent), [rates[v] for v in healthy]
     for found in solution_sets(equations, healthy, context):
-        dimension, totals = 0, {}
+        dimension, totals = 0, dict[sp.Symbol, sp.Expr]()
         if isinstance(found, Component):
             dimension, (solved, left) = len(found.free), solved_chain(found)
             found, totals = _susceptible(model, piece, Family(absent | solved, found.condition, tuple(left)))

@@ -1,6 +1,6 @@
 """Conserved totals: the linear combinations of the states, with coefficients free of them, that never change."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, count, islice
 
 import sympy as sp
@@ -42,7 +42,7 @@ def _plain(total: Ratio, known: Known, model: Model) -> sp.Expr:
     return (-core if is_falling else core).expanded()
 
 
-def _kernel(rows: list[Vector], size: int) -> list[Vector]:
+def _kernel(rows: Sequence[Vector], size: int) -> list[Vector]:
     """By Gaussian elimination in rational functions."""
     basis: list[Vector] = [[Ratio.number(int(i == j)) for j in range(size)] for i in range(size)]
     for row in rows:

@@ -15,6 +15,7 @@ from symharvest.local.equilibrium_results import Finding
 from symharvest.local.finding.faces import Part, parts
 from symharvest.local.finding.families import equilibrium_families
 from symharvest.local.finding.isolated import described_points, isolated_equilibria
+from symharvest.local.finding.poles import with_poles_examined
 from symharvest.model.model import Model
 from symharvest.runtime.budget import Outcome, stop_when, stream_within
 
@@ -69,7 +70,7 @@ def _rescued(model: Model, deadline: float, is_needless: threading.Event) -> tup
     numerical = [] if model.free_parameters else within(0.5, _numerical, model).items
     every, found, unfinished = within(0.2, _parts, model).items, list[Finding](), list[Part]()
     for index, part in enumerate(every):
-        outcome = within(min(1, 2 / (len(every) - index + 1)), _on_part, model, part)
+        outcome = within(min(1, 2 / (len(every) - index + 1)), on_part, model, part)
         found += outcome.items
         unfinished += [part] * bool(outcome.stopped)
     if every and not unfinished:
@@ -97,8 +98,9 @@ def _parts(model: Model) -> Iterator[Part]:
         yield from found if len(found) > 1 else ()
 
 
-def _on_part(model: Model, part: Part) -> Iterator[Finding]:
-    return equilibrium_families(model, part) if model.free_parameters else isolated_equilibria(model, part)
+def on_part(model: Model, part: Part) -> Iterator[Finding]:
+    search = equilibrium_families if model.free_parameters else isolated_equilibria
+    return with_poles_examined(model, search(model, part))
 
 
 def _numerical(model: Model) -> Iterator[Finding]:

@@ -209,7 +209,8 @@ class Reasoner:
 
         for equation, _ in frame.equations:
             if sum(power for _, power in equation.factors()[1]) > 1 and (factors := equation.irreducibles()):
-                yield [stated(factor, ZERO) for factor in factors]
+                options = [stated(factor, ZERO) for factor in factors]
+                yield from [options] * all(fact.statement not in options for fact in self.context.facts)
         varying = [f for product, _ in frame.products for f in frame.varying_factors(product)]
         for sign in signs_in(goal):
             with suppress(ZeroDivisionError, TooLarge):

@@ -1,11 +1,13 @@
-"""A pole at the origin of the plane, blown up: along which rays orbits of the first quadrant arrive or leave.
+"""What orbits do at a pole. It may only concern absent species, or it may be the origin of the plane.
 
-Times its denominator, which has one sign there, the field is polynomial. Let (P, Q) be its terms of lowest degree. In
-polar coordinates r' has the sign of xP + yQ, and θ' that of G = xQ - yP. So orbits approach only along the zeros of G.
-Where such a zero is simple, it is a node of the blown-up field if r' and dG/dθ have one sign, and otherwise a saddle.
+The origin is blown up. Times its denominator, which has one sign there, the field is polynomial. Let (P, Q) be its
+terms of lowest degree. In polar coordinates r' has the sign of xP + yQ, and θ' that of G = xQ - yP. So orbits approach
+only along the zeros of G. Where such a zero is simple, it is a node of the blown-up field if r' and dG/dθ have one
+sign, and otherwise a saddle.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import sympy as sp
 
@@ -13,13 +15,13 @@ from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import implies
 from symharvest.algebra.exact.monomials import by_monomial
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.conversion import restrict_formula
-from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, negative, positive, zero
+from symharvest.algebra.signs.conversion import restrict_formula, to_ratio
+from symharvest.algebra.signs.formula import FALSE, NEGATIVE, POSITIVE, TRUE, Formula, all_of, negative, positive, zero
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.algebra.solving.triangular import decompose, product
 from symharvest.derivation.blocks import Equation, Label, Step, Text, listed, step, text
 from symharvest.derivation.result import ByName
-from symharvest.local.equilibrium_results import Equilibrium, Ray
+from symharvest.local.equilibrium_results import Equilibrium, Finding, Ray
 from symharvest.local.finding.families import at_numbers, closed_forms
 from symharvest.model.assumptions import allowed_parameters
 from symharvest.model.model import Model
@@ -27,6 +29,10 @@ from symharvest.model.pieces import Piece
 
 SLOPE = Label("u", "u")
 _P, _Q = Label("P", "P"), Label("Q", "Q")
+_BY_CONTINUITY = step(
+    "The rates of the absent species read 0/0 here, and tend to zero from inside the domain. So this is an equilibrium "
+    "of the species that are present. It has no Jacobian, and a claim does not count it."
+)
 _FATES = {
     "sector arrives": "a sector of orbits arrives",
     "sector leaves": "a sector of orbits leaves",
@@ -35,7 +41,44 @@ _FATES = {
 }
 
 
-def blown_up(model: Model, pole: Equilibrium) -> Equilibrium:
+def with_poles_examined(model: Model, findings: Iterable[Finding]) -> Iterator[Finding]:
+    for finding in findings:
+        if finding.kind != "pole":
+            yield finding
+        elif _concerns_only_the_absent(model, finding.content):
+            yield Finding("equilibrium", replace(finding.content, type="degenerate", steps=(_BY_CONTINUITY,)))
+        else:
+            yield Finding("pole", _blown_up(model, finding.content))
+
+
+def _concerns_only_the_absent(model: Model, pole: Equilibrium) -> bool:
+    """Whether some species are present and at rest, while the rates of the others tend to zero inside the orthant."""
+    absent = tuple(v for v, value in pole.state.items() if value == 0)
+    if model.domain != "positive" or len(model.pieces) > 1 or not 1 < len(absent) < len(pole.state):
+        return False
+    piece, known = model.pieces[0], Known(simplify(allowed_parameters(model)))
+    if piece.applications or piece.needs or pole.point.has(sp.Float):
+        return False
+    point = {v: to_ratio(value) for v, value in pole.state.items()}
+
+    def is_continuous(variable: sp.Symbol, rate: Ratio) -> bool:
+        vanishing = [(f, -n) for f, n in rate.factors()[1] if n < 0 and not known.is_nonzero(f.substitute(point))]
+        if not vanishing or variable not in absent:
+            return not vanishing
+        divisor = product([factor**n for factor, n in vanishing])
+        small = tuple(v for v in absent if divisor.degree(v))
+        if not small:
+            return False
+        # The divisor is at least a multiple of |u|ᵐ if its lowest terms have one sign and hold each uᵢᵐ.
+        order, lowest = min(_by_degree(divisor, small).items(), key=lambda item: item[0])
+        signs = {monomial: known.of(c.substitute(point)) for monomial, c in by_monomial(lowest, small).items()}
+        is_definite = {*signs.values()} in ({POSITIVE}, {NEGATIVE}) and all(((v, order),) in signs for v in small)
+        return is_definite and min(_by_degree(rate.numerator, small)) >= order < min(_by_degree(rate.numerator, absent))
+
+    return all(map(is_continuous, piece.variables, piece.field))
+
+
+def _blown_up(model: Model, pole: Equilibrium) -> Equilibrium:
     """With its rays, if it is the origin and the field around it is one rational piece."""
     origin = dict.fromkeys(model.variables, Ratio.number(0))
     if len(origin) != 2 or any(value != 0 for value in pole.state.values()):
@@ -46,7 +89,7 @@ def blown_up(model: Model, pole: Equilibrium) -> Equilibrium:
         is_around = is_rational and implies(allowed, restrict_formula(piece.interior, origin))
         if is_around and (lowest := _lowest_terms(piece, allowed)):
             steps, rays = _rays(piece, *lowest, allowed)
-            return Equilibrium(pole.state, pole.type, region=pole.region, steps=tuple(steps), directions=tuple(rays))
+            return replace(pole, steps=tuple(steps), directions=tuple(rays))
     return pole
 
 
