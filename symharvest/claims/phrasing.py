@@ -13,7 +13,7 @@ from sympy.core.symbol import Str
 from symharvest.claims.words import GLOBAL_WORDS, ONE_PARAMETER, TWO_PARAMETERS, Predicate, words_in
 from symharvest.derivation.blocks import Equation, Step, Text, equations, listed, text
 from symharvest.derivation.prose import as_printed, fits_in_line
-from symharvest.model.relations import Arrow, Guarded, Iff, Implies, conjuncts
+from symharvest.model.relations import Arrow, Entails, Guarded, Iff, conjuncts
 
 PLACES = {"interior": "interior equilibrium", "boundary": "boundary equilibrium", "all": "equilibrium"}
 
@@ -282,7 +282,7 @@ def _clause(condition: sp.Basic, is_part: bool) -> Text:
     parts = [_clause(part, not isinstance(condition, Arrow) or isinstance(part, Arrow)) for part in condition.args]
     if isinstance(condition, sp.Not):
         return text("it is false that {}", parts[0])
-    if isinstance(condition, sp.Implies | Implies):
+    if isinstance(condition, sp.Implies | Entails):
         joined = text("if {}, then {}", *parts)
     elif isinstance(condition, sp.Equivalent | Iff):
         joined = listed(parts, " exactly when ") if len(parts) == 2 else (condition,)

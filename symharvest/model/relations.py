@@ -68,7 +68,7 @@ class Iff(Arrow):
     keyword = "iff"
 
 
-class Implies(Arrow):
+class Entails(Arrow):
     keyword = "implies"
 
 

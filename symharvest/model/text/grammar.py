@@ -19,7 +19,7 @@ from sympy.logic.boolalg import Boolean
 from symharvest.algebra.exact.evaluation import TRANSCENDENTAL
 from symharvest.errors import InputError, InputWarning
 from symharvest.model import definedness, limits
-from symharvest.model.relations import Approx, Iff, Implies, plain_condition
+from symharvest.model.relations import Approx, Entails, Iff, plain_condition
 from symharvest.model.text.decimals import warn_of_cancellation
 from symharvest.model.text.spelling import GREEK, canonical_name, suggestion
 from symharvest.model.text.syntax import TERMINALS, Source, start_of
@@ -50,7 +50,7 @@ FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     **{"sqrt": sp.sqrt, "abs": sp.Abs, "min": sp.Min, "max": sp.Max},
 }
 RESERVED = {*FUNCTIONS, "if", "and", "or", "not", "pi"}
-_ARROWS = {"iff": Iff, "implies": Implies}
+_ARROWS = {"iff": Iff, "implies": Entails}
 _SHORT_NAME = re.compile(rf"([^\W\d_]|{'|'.join(GREEK.values())})(_?\d+|_\w+)?")
 
 
