@@ -12,8 +12,14 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from symharvest.claims import phrasing
-from symharvest.claims.language import read_condition, read_definitions, require_true_assumptions, vocabulary_of
-from symharvest.claims.words import GLOBAL_WORDS, Predicate, bounded, r0, words_in
+from symharvest.claims.language import (
+    read_condition,
+    read_definitions,
+    read_function,
+    require_true_assumptions,
+    vocabulary_of,
+)
+from symharvest.claims.words import GLOBAL_WORDS, Predicate, bounded, is_global, r0, words_in
 from symharvest.derivation.blocks import Block, Code, Step, Text, equations, listed, step, table, text
 from symharvest.derivation.collisions import kept_apart
 from symharvest.derivation.result import ByName, Listing, Result
@@ -38,7 +44,8 @@ class Claim(Result):
     `at` is "interior", "boundary", "all", or a point, which is also claimed to be an equilibrium. Without it, the
     states range over the domain. `given` and `then` are conditions, or lists of them, as SymPy or as text.
     `set` fixes parameters; the model's own values are ignored. `exists` turns "for all" into "there is".
-    `where` names subexpressions, and `free` adds further quantified real numbers.
+    `where` names subexpressions, and `free` adds further quantified real numbers. `region` narrows the model's
+    state space. `lyapunov` and `dulac` propose functions for a global word, in which x_star is x at the equilibrium.
 
     For citing a paper: `text` paraphrases the statement, `source` gives its place, and `note` says which reading is
     checked. `missing` says what the source leaves out, and makes the claim uncheckable. `correction` is what holds
@@ -70,6 +77,9 @@ class Claim(Result):
     caveat: str = ""
     fatal: bool = False
     own: bool = False
+    region: tuple[sp.Basic, ...] = ()
+    lyapunov: sp.Expr | None = None
+    dulac: sp.Expr | None = None
 
     def __init__(
         self,
@@ -94,9 +104,14 @@ class Claim(Result):
         caveat: str = "",
         fatal: bool = False,
         own: bool = False,
+        region: Any = (),
+        lyapunov: Any = None,
+        dulac: Any = None,
     ) -> None:
         require_model(model)
         model = model.naming(as_table(set, "set"))
+        walls = model.replace(region=region).region if region else ()
+        model = model.replace(region=[*model.region, *walls]) if not {*walls} <= {*model.region} else model
         store = vars(self).update
         store(model=model, exists=bool(exists), id=id, text=text, source=source, note=note, missing=missing)
         store(role=role, part_of=part_of, cause=cause, caveat=caveat, fatal=bool(fatal), own=bool(own))
@@ -117,9 +132,23 @@ class Claim(Result):
             parts = several(() if then is None else then)
             conclusion = limits.joined(sp.And, (read_condition(model, part, vocabulary) for part in parts))
         require_true_assumptions(model, self.set, point, [*several(given), *parts], where or {}, vocabulary)
+        hints = {}
+        for key, function in (("lyapunov", lyapunov), ("dulac", dulac)):
+            with about(key):
+                hints[key] = None if function is None else read_function(model, function, [*free_symbols, *named])
+        store(region=walls, **hints)
         store(at=point, given=hypotheses, then=conclusion, free=free_symbols)
         store(
-            where=_used(named, [*hypotheses, conclusion, *(point if isinstance(point, tuple) else ())]), correction=None
+            where=_used(
+                named,
+                [
+                    *hypotheses,
+                    conclusion,
+                    *(hint for hint in hints.values() if hint is not None),
+                    *(point if isinstance(point, tuple) else ()),
+                ],
+            ),
+            correction=None,
         )
         self._check_words()
         if isinstance(correction, Mapping):
@@ -132,6 +161,8 @@ class Claim(Result):
     def replace(self, **changes: Any) -> Claim:
         """A copy with some of the constructor's arguments changed, and with no correction unless one is given."""
         kept = {name: getattr(self, name) for name in self.__dataclass_fields__ if name != "correction"}
+        if "region" in changes and self.region:
+            kept["model"] = self.model.replace(region=[wall for wall in self.model.region if wall not in self.region])
         return Claim(**{**kept, **changes})
 
     @property
@@ -161,6 +192,11 @@ class Claim(Result):
         return self.expand(self.then)
 
     @cached_property
+    def hints(self) -> dict[str, sp.Expr]:
+        given = {"lyapunov": self.lyapunov, "dulac": self.dulac}
+        return {kind: definedness.unguarded(self.expand(f)) for kind, f in given.items() if f is not None}
+
+    @cached_property
     def point(self) -> tuple[sp.Expr, ...] | None:
         return tuple(map(self.expand, self.at)) if isinstance(self.at, tuple) else None
 
@@ -185,6 +221,9 @@ class Claim(Result):
                 raise InputError(
                     "a coordinate holds a state or a quantity. Write the point in terms of the parameters."
                 )
+        for kind in self.hints if not is_global(self.conclusion) else ():
+            with about(kind):
+                raise InputError(f"`{kind}` serves only a global word, such as globally_stable. Add one, or remove it.")
         for key, conditions in (("given", self.hypotheses), ("then", [self.conclusion])):
             for used in words_in(*conditions):
                 is_local = isinstance(used, Predicate) and used.word not in GLOBAL_WORDS

@@ -9,7 +9,8 @@ from symharvest.model.model import Model
 
 _KEYS = {
     **dict.fromkeys(("id", "text", "source", "note", "missing", "role", "part_of", "cause", "caveat"), str),
-    **dict.fromkeys(("at", "given", "then", "free"), (str, list)),
+    **dict.fromkeys(("lyapunov", "dulac"), str),
+    **dict.fromkeys(("at", "given", "then", "free", "region"), (str, list)),
     **dict.fromkeys(("set", "where", "correction"), dict),
     **dict.fromkeys(("exists", "fatal", "own"), bool),
 }

@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
 from symharvest.claims.words import PREDICATES, QUANTITIES, TWO_PARAMETERS, word, words_in
 from symharvest.derivation.result import ByName
+from symharvest.dynamics.search.hints import star
 from symharvest.errors import InputError, InputWarning, about, located
 from symharvest.model import limits
 from symharvest.model.arguments import in_order, in_vocabulary
@@ -84,6 +85,15 @@ def read_condition(model: Model, given: Any, vocabulary: Vocabulary) -> sp.Basic
     if not _is_condition(condition):
         raise InputError(f"'{given}' is not a condition. Write a relation such as m > 1, or a word such as stable.")
     return _resolved(model, condition, vocabulary)
+
+
+def read_function(model: Model, given: Any, extra: Sequence[sp.Symbol]) -> sp.Expr:
+    """A function of the states, which may name the equilibrium's coordinates."""
+    stars = [star(v) for v in model.variables if star(v).name not in model.vocabulary.names]
+    function = in_vocabulary(given, vocabulary_of(model, [*stars, *extra]), parse_guarded)
+    if not isinstance(function, sp.Expr) or words_in(function):
+        raise InputError(f"'{given}' is not a function of the states and parameters. Give one such as x - log(x) + y.")
+    return function
 
 
 def require_true_assumptions(

@@ -50,6 +50,10 @@ _CLAUSES = {
     ("no_cycles", 1): ("no closed orbit lies in the region where {}", "some closed orbit lies in the region where {}"),
     ("bounded", 0): ("every orbit from the interior is bounded", "some orbit from the interior is unbounded"),
     ("permanent", 0): ("the system is permanent", "the system is not permanent"),
+    ("eventually", 1): (
+        "every orbit from the interior approaches the set where {}",
+        "some orbit from the interior does not approach the set where {}",
+    ),
     ("invariant", 1): ("the region where {} is invariant", "the region where {} is not invariant"),
 }
 
@@ -73,6 +77,8 @@ def statement(claim: Any) -> list[Step]:
     general = [part for part in given if part not in local]
     then = [] if claim.then is sp.true and claim.point else list(conjuncts(claim.then))
     opening = _join("Let ", listed(as_printed(claim.set)), ". ") if claim.set else ()
+    if claim.region:
+        opening = _join(opening, "Keep to the region where ", listed(claim.region), ". ")
     if claim.exists:
         return _steps(_join(opening, _existence(claim, general, local, then)))
     if claim.free:

@@ -14,7 +14,7 @@ from symharvest.model.text.grammar import approximately
 from symharvest.runtime.budget import DEFAULT_BUDGET
 
 LINEAR_TYPES = ("stable", "unstable", "saddle", "node", "focus")
-GLOBAL_WORDS = ("no_cycles", "bounded", "permanent", "globally_stable", "invariant")
+GLOBAL_WORDS = ("no_cycles", "bounded", "permanent", "globally_stable", "invariant", "eventually")
 ONE_PARAMETER = ("transcritical", "pitchfork", "forward", "backward")
 TWO_PARAMETERS = {"bogdanov_takens": "Bogdanov-Takens", "cusp": "cusp", "bautin": "Bautin"}
 
@@ -32,6 +32,7 @@ PREDICATES: dict[str, list[tuple[str, ...]]] = {
     "zero_hopf": [()],
     "no_cycles": [(), ("region",)],
     "invariant": [("region",)],
+    "eventually": [("region",)],
 }
 QUANTITIES: dict[str, list[tuple[str, ...]]] = {
     **{name: [()] for name in ("trace", "det", "l1", "l2", "sigma", "r0")},
@@ -75,6 +76,7 @@ _TYPESET = {
     "permanent": r"\text{the system is permanent}",
     "globally_stable": r"\text{it is globally stable}",
     "invariant(1)": r"\left\{#1\right\} \text{ is invariant}",
+    "eventually(1)": r"\left\{#1\right\} \text{ is approached by every orbit}",
 }
 _LABELS = {
     "trace": labels.TRACE,
@@ -202,6 +204,6 @@ hopf, supercritical, subcritical = map(word, ("hopf", "supercritical", "subcriti
 saddle_node, transcritical, pitchfork, bogdanov_takens = map(
     word, ("saddle_node", "transcritical", "pitchfork", "bogdanov_takens")
 )
-no_cycles, bounded, permanent, globally_stable, invariant = map(word, GLOBAL_WORDS)
+no_cycles, bounded, permanent, globally_stable, invariant, eventually = map(word, GLOBAL_WORDS)
 forward, backward, cusp, bautin, zero_hopf = map(word, ("forward", "backward", "cusp", "bautin", "zero_hopf"))
 trace, det, l1, l2, sigma, r0, count, jacobian, divergence, rate_of, center_flow = map(word, QUANTITIES)

@@ -17,8 +17,8 @@ from symharvest.derivation.prose import one_sentence
 from symharvest.derivation.result import ByName, Result
 from symharvest.dynamics.checker.certificates import Dulac
 from symharvest.dynamics.checker.divergence import divergence
-from symharvest.dynamics.checker.flow_rules import region_formula
-from symharvest.dynamics.checker.planar_rules import divergence_sign, is_simply_connected
+from symharvest.dynamics.checker.flow_rules import has_convex_components, region_formula
+from symharvest.dynamics.checker.planar_rules import divergence_sign
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import follows, verify
 from symharvest.dynamics.exposition import write_out
@@ -191,7 +191,7 @@ def _examined(setting: Setting, function: sp.Expr, region: sp.Basic) -> tuple[Du
 
 
 def _obstacles(setting: Setting, within: Formula) -> Iterator[Step]:
-    if not is_simply_connected(setting, within):
+    if not has_convex_components(setting, within):
         yield step("The region is not shown to be simply connected, as the criterion needs. Use a convex one.")
     if not is_empty(setting.assumed & within & jumps(setting.model)):
         yield step("The field may jump across a switching line, so the criterion does not apply across it.")

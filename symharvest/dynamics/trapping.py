@@ -11,7 +11,7 @@ from symharvest.dynamics.checker.certificates import Trapping
 from symharvest.dynamics.checker.flow_rules import trapping_inequalities
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.exposition import write_out
-from symharvest.dynamics.search.proofs import prove_bounded
+from symharvest.dynamics.search.proofs import prove_trapped
 from symharvest.model.assumptions import allowed_parameters, require_consistent
 from symharvest.model.model import Model
 from symharvest.reasoning.proving import Written
@@ -41,8 +41,10 @@ def trapping_region(model: Model, *, budget: float = DEFAULT_BUDGET) -> Trapping
 
 def _search(model: Model) -> TrappingRegion:
     setting = Setting(model, allowed_parameters(model))
-    if (proof := prove_bounded(setting)) is None:
+    if (proof := prove_trapped(setting)) is None:
         return TrappingRegion(model, (), (step("No trapping region was found. Orbits may still be bounded."),))
     assert isinstance(proof.certificate, Trapping)
     write_out(proof, written := Written())
-    return TrappingRegion(model, tuple(trapping_inequalities(proof.certificate, setting)), tuple(written.steps))
+    return TrappingRegion(
+        model, (*model.region, *trapping_inequalities(proof.certificate, setting)), tuple(written.steps)
+    )

@@ -108,7 +108,7 @@ class Model(Result):
         store(window=self._table("window", window, self.variable, parse_range))
         store(initial=self._table("initial", initial, self.variable, parse_number))
         with about("region"):
-            store(region=tuple(c for c in map(self._wall, several(region)) if c is not sp.true))
+            store(region=tuple(dict.fromkeys(c for c in map(self._wall, several(region)) if c is not sp.true)))
         with about("infected"):
             store(infected=tuple(dict.fromkeys(map(self.variable, several(infected)))))
         store(new_infections=self._table("new_infections", new_infections, self._infected, self.own))

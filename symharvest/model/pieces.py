@@ -21,6 +21,7 @@ from symharvest.algebra.signs.conversion import (
     differentiable,
     off_branch_points,
     to_formula,
+    to_ratio,
 )
 from symharvest.algebra.signs.facts import is_algebraic
 from symharvest.algebra.signs.formula import FALSE, Atom, Formula, all_of, any_of, zero
@@ -165,6 +166,18 @@ def _without_partial_switches(test: sp.Basic) -> sp.Basic:
 def _is_empty(conditions: sp.Tuple) -> bool:
     formula = all_of(to_formula(condition).possibly() for condition in conditions)
     return formula is FALSE or (len(formula.conjuncts) > 1 and is_impossible(formula))
+
+
+def terms_of(piece: Piece, index: int) -> list[Ratio]:
+    """Of a rate, as the model writes them, with outer brackets multiplied out."""
+    summands = sp.Add.make_args(piece.rates[index])
+    return [
+        to_ratio(term)
+        for part in summands
+        for term in sp.Add.make_args(
+            sp.expand_mul(part, deep=False) if part.as_numer_denom()[1] == 1 or len(summands) == 1 else part
+        )
+    ]
 
 
 def along(piece: Piece, function: Ratio) -> Ratio:

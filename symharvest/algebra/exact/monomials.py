@@ -1,9 +1,10 @@
 """A polynomial as one in some of its symbols, with coefficients in the others."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 
 import sympy as sp
 
+from symharvest.algebra.exact.matrices import add, dot, scaled
 from symharvest.algebra.exact.ratio import Ratio
 
 Monomial = tuple[tuple[sp.Expr, int], ...]  # generators with their positive powers
@@ -20,6 +21,17 @@ def by_monomial(polynomial: Ratio, symbols: Collection[sp.Expr]) -> dict[Monomia
             if not coefficient.is_zero
         }
     return parts
+
+
+def kernel(rows: Iterable[Sequence[Ratio]], size: int) -> list[Sequence[Ratio]]:
+    """A basis of the weights under which each row of coefficients cancels, by Gaussian elimination."""
+    basis: list[Sequence[Ratio]] = [[Ratio.number(int(i == j)) for j in range(size)] for i in range(size)]
+    for row in rows:
+        values = [dot(row, vector) for vector in basis]
+        if used := [k for k, value in enumerate(values) if not value.is_zero]:
+            pivot, value = basis.pop(used[-1]), values.pop(used[-1])
+            basis = [add(vector, scaled(pivot, -own / value)) for vector, own in zip(basis, values, strict=True)]
+    return basis
 
 
 def positive_terms(value: Ratio) -> Ratio:

@@ -257,15 +257,30 @@ def applications_in(ratios: Iterable[Ratio]) -> tuple[sp.Expr, ...]:
     return ordered(found)
 
 
-def differentiable(value: Ratio, variables: tuple[sp.Symbol, ...]) -> Formula:
-    """Where a ratio is defined, is away from its switches, and has finite derivatives."""
+def _defined_off_kinks(value: Ratio, variables: Collection[sp.Symbol]) -> Formula:
     convert, kinks = Converter(), []
     for generator in value.degrees:
         convert(generator)
         for node in sp.preorder_traversal(generator):
             kinks += [p for _, test in as_branches(node) or () for p in to_formula(test).polynomials]
-    divisors = [part.denominator for part in (value, *(derivative(value, v) for v in variables))]
-    return convert.defined & all_of(map(nonzero, [*divisors, *(p for p in kinks if p.symbols & {*variables})]))
+    return convert.defined & all_of(map(nonzero, [value.denominator, *(p for p in kinks if p.symbols & {*variables})]))
+
+
+def differentiable(value: Ratio, variables: tuple[sp.Symbol, ...]) -> Formula:
+    """Where a ratio is defined, is away from its switches, and has finite derivatives."""
+    slopes = (derivative(value, v).denominator for v in variables)
+    return _defined_off_kinks(value, variables) & all_of(map(nonzero, slopes))
+
+
+def continuous(value: Ratio) -> Formula:
+    """Where a ratio is defined and is away from its switches. It is then continuous, within where it is defined."""
+    return _defined_off_kinks(value, value.symbols)
+
+
+def in_roots(value: Ratio) -> Ratio:
+    """With a symbol that stands under a root written as a power of that root."""
+    roots = [g for g in value.degrees if g.is_Pow and g.exp.is_Rational and g.base.is_Symbol]
+    return value.substitute({root.base: Ratio.generator(root) ** root.exp.q for root in roots})
 
 
 def off_branch_points(applications: Iterable[sp.Expr], moving: Collection[sp.Symbol]) -> Formula:

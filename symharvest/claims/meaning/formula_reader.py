@@ -30,6 +30,7 @@ from symharvest.claims.words import Predicate, Quantity
 from symharvest.dynamics.checker.divergence import divergence
 from symharvest.local.finding.faces import invariant_faces
 from symharvest.local.normal_forms.jets import Jet
+from symharvest.model.assumptions import in_region
 from symharvest.model.pieces import Piece, along
 
 
@@ -102,11 +103,13 @@ class FormulaReader(Reader):
 
     def global_word(self, predicate: Predicate) -> Formula:
         """Unknown, unless a necessary condition fails."""
-        if predicate.word == "globally_stable":
+        model = self.subject.model
+        if predicate.word == "globally_stable":  # on a wall of the region, orbits may leave only outward
             return UNKNOWN & (
-                ~self.put(self.piece.interior) | ~self.where_smooth(lambda: self.spectrum.unstable).surely()
+                ~self.put(self.piece.interior & in_region(model).strict())
+                | ~self.where_smooth(lambda: self.spectrum.unstable).surely()
             )
-        if predicate.word == "permanent" and self.subject.model.domain == "positive":
+        if predicate.word == "permanent" and model.domain == "positive" and not model.region:
             # The index argument behind this needs a Lipschitz field with no pole.
             coexists = self._number("interior", lambda n: TRUE if n else FALSE) if self.subject.is_regular else TRUE
             return UNKNOWN & coexists & self._number("attracting", lambda number: FALSE if number else TRUE)

@@ -5,39 +5,48 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symharvest.algebra.exact.evaluation import as_expression
+from symharvest.algebra.deciding.decision import decide
+from symharvest.algebra.exact.evaluation import Point, as_expression
 from symharvest.algebra.signs.conversion import to_ratio
-from symharvest.algebra.signs.formula import FALSE, TRUE, Formula
+from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, Formula
 from symharvest.claims.prover.orbit_evidence import by_orbits
 from symharvest.claims.witness.instance import Instance
 from symharvest.claims.witness.obstructions import Finding
 from symharvest.claims.words import Predicate, domain_for
+from symharvest.dynamics.checker.outflow import outflow
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.checker.verification import Proof
 from symharvest.dynamics.search import proofs
+from symharvest.model.relations import conjuncts
+
+BY_CHAINS = ("eventually", "permanent", "globally_stable")
+_PROVERS: dict[str, Callable[..., Proof | None]] = {
+    "no_cycles": proofs.prove_no_cycles,
+    "bounded": proofs.prove_bounded,
+    "permanent": proofs.prove_permanent,
+    "globally_stable": proofs.prove_globally_stable,
+    "invariant": proofs.prove_invariant,
+}
+_DISPROVERS: dict[str, Callable[..., Proof | None]] = {
+    "bounded": proofs.prove_unbounded,
+    "no_cycles": proofs.prove_cycle,
+    "permanent": proofs.prove_impermanent,
+    "invariant": proofs.prove_left,
+}
 
 
-def certify(predicate: Predicate, setting: Setting, *, holds: bool) -> Proof | None:
-    """A proof that the word holds throughout the setting, or that it fails throughout."""
+def certify(predicate: Predicate, setting: Setting, *, holds: bool, by_chains: bool = False) -> Proof | None:
+    """A proof that the word holds throughout the setting, or that it fails throughout.
+
+    With `by_chains` it is sought by a chain of lemmas, which reaches further and takes longer.
+    """
     name, region = predicate.word, predicate.arguments
     if (domain := domain_for(name, setting.model.domain)) != setting.model.domain:
         setting = replace(setting, model=setting.model.replace(domain=domain))
-    if not holds:
-        return (
-            proofs.prove_unbounded(setting)
-            if name == "bounded"
-            else proofs.prove_cycle(setting)
-            if name == "no_cycles" and not region
-            else None
-        )
-    provers: dict[str, Callable[..., Proof | None]] = {
-        "no_cycles": proofs.prove_no_cycles,
-        "bounded": proofs.prove_bounded,
-        "permanent": proofs.prove_permanent,
-        "globally_stable": proofs.prove_globally_stable,
-        "invariant": proofs.prove_invariant,
-    }
-    return provers[name](setting, *region)
+    if by_chains:
+        return proofs.prove_attracted(name, setting, *region) if holds and name in BY_CHAINS else None
+    prover = (_PROVERS if holds else _DISPROVERS).get(name)
+    return None if prover is None or (region and (name, holds) == ("no_cycles", False)) else prover(setting, *region)
 
 
 def by_certificate_or_orbits(instance: Instance, predicate: Predicate, starts: Formula) -> Finding:
@@ -56,4 +65,26 @@ def by_certificate_or_orbits(instance: Instance, predicate: Predicate, starts: F
                 inner = next((point for _, point in instance.equilibria("interior")), {})
                 place = inner if predicate.word == "no_cycles" else {}
                 return Finding(TRUE if holds else FALSE, proof.steps, place, proof=proof)
-    return by_orbits(instance, predicate, starts)
+    if predicate.word in ("bounded", *BY_CHAINS) and leaks(setting) is not None:
+        return Finding(UNKNOWN)
+    found = by_orbits(instance, predicate, starts)
+    claim = instance.subject.claim  # only a claim that needs the word to be true here is worth the longer search
+    is_asked = claim.exists or not any(
+        getattr(part, "word", "") == predicate.word for part in conjuncts(claim.conclusion)
+    )
+    if (
+        found.is_plausible
+        and is_asked
+        and is_exact
+        and (proof := certify(predicate, setting, holds=True, by_chains=True))
+    ):
+        return Finding(TRUE, proof.steps, proof=proof)
+    return found
+
+
+def leaks(setting: Setting) -> Point | None:
+    """A point at which orbits cross a wall of the model's region outward."""
+    if not setting.model.region:
+        return None
+    found = decide(setting.assumed & outflow(setting.without_region, sp.And(*setting.model.region)), simple=True)
+    return found.point if found.satisfiable else None

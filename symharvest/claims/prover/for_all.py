@@ -8,16 +8,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
-from symharvest.algebra.deciding.decision import NORMAL, THOROUGH
+from symharvest.algebra.deciding.decision import NORMAL, QUICK, THOROUGH
 from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, Formula
 from symharvest.claims.claim import Claim
 from symharvest.claims.meaning.cases import Case
 from symharvest.claims.meaning.reader import needs_derivatives
 from symharvest.claims.prover import proof_steps
 from symharvest.claims.prover.case_search import GLOBAL_SAMPLES, Search
+from symharvest.claims.prover.certifying import BY_CHAINS
 from symharvest.claims.prover.checked_points import random_readers, readers_at, sources
 from symharvest.claims.prover.enumeration import every_point
-from symharvest.claims.prover.global_claims import certify_case, hopf_claims, limitation, suspects
+from symharvest.claims.prover.global_claims import certify_case, global_parts, hopf_claims, limitation, suspects
 from symharvest.claims.prover.shortcuts import about_any_matrix
 from symharvest.claims.prover.there_is import ExampleSearch
 from symharvest.claims.prover.thin_sets import simple_exponents
@@ -46,12 +47,16 @@ class Prover(Search):
             yield self._nonvacuous(THOROUGH)
             return
         for case in self.cases:
+            self.proofs += certify_case(case, by_chains=True) if "lyapunov" in self.claim.hints else []
             self.proofs += certify_case(case)
         for rounds in (NORMAL, THOROUGH):
             for case in list(self.open):
                 if (refuted := self._work_on(case, rounds)) is not None:
                     yield refuted
                     return
+            if rounds == NORMAL and self.is_global and (refuted := self._by_chains()) is not None:
+                yield refuted
+                return
             if not self.open and not self.blocked:
                 yield self._nonvacuous(THOROUGH)
                 return
@@ -59,6 +64,24 @@ class Prover(Search):
                 yield verdict
                 if verdict.verdict == "refuted":
                     return
+
+    def _by_chains(self) -> Verdict | None:
+        """The longer search for certificates, unless an equilibrium refutes the claim first."""
+        left = [case for case in self.open + self.blocked if not case.is_border]
+        if any(holds and word.word in BY_CHAINS for _, word, holds in global_parts(self.claim)):
+            suspected = (r for case in left for s in suspects(case) for r in self.readers(case, case.formula(s), QUICK))
+            if (reader := _failing(map(_without_orbits, suspected))) is not None:
+                return self._refuted(reader)
+        for case in self.open + self.blocked:
+            if found := certify_case(case, by_chains=True):
+                self.proofs += found
+                self.open, self.blocked = (
+                    [*(c for c in self.open if c is not case), case],
+                    [c for c in self.blocked if c is not case],
+                )
+                if (refuted := self._work_on(case, NORMAL)) is not None:
+                    return refuted
+        return None
 
     def proves(self) -> bool:
         """With little effort, and no search for a witness."""
@@ -227,6 +250,11 @@ class Prover(Search):
 
 def _failing(readers: Iterable[PointReader]) -> PointReader | None:
     return next((reader for reader in readers if reader.conclusion() is FALSE), None)
+
+
+def _without_orbits(reader: PointReader) -> PointReader:
+    reader.further = None
+    return reader
 
 
 def doubt_of(case: Case) -> Formula:

@@ -7,15 +7,19 @@ from itertools import chain
 import sympy as sp
 
 from symharvest.algebra.deciding import readable
+from symharvest.algebra.exact.evaluation import as_expression
+from symharvest.algebra.exact.numbers import Algebraic
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.conversion import restrict, restrict_formula
+from symharvest.algebra.signs.conversion import restrict, restrict_formula, to_ratio
 from symharvest.algebra.signs.formula import TRUE, AnyOf, Formula, all_of, any_of, nonzero, zero
 from symharvest.algebra.signs.inspection import simplify
 from symharvest.claims.claim import Claim
 from symharvest.claims.meaning.cases import Case
-from symharvest.claims.prover.certifying import certify
-from symharvest.claims.words import GLOBAL_WORDS, Predicate, hopf, subcritical, supercritical, words_in
-from symharvest.derivation.blocks import Text, listed, text
+from symharvest.claims.meaning.subject import Subject
+from symharvest.claims.prover.certifying import certify, leaks
+from symharvest.claims.words import GLOBAL_WORDS, Predicate, hopf, is_global, subcritical, supercritical, words_in
+from symharvest.derivation.blocks import Equation, Text, equations, listed, text
+from symharvest.dynamics.checker.flow_rules import region_formula
 from symharvest.dynamics.checker.outflow import outflow
 from symharvest.dynamics.checker.setting import Setting, copies, is_empty
 from symharvest.dynamics.checker.verification import Proof
@@ -24,38 +28,52 @@ from symharvest.model.assumptions import selected_states
 from symharvest.model.relations import conjuncts, plain_condition
 
 
+def _literal(condition: sp.Basic) -> tuple[Predicate, bool] | None:
+    predicate = condition.args[0] if isinstance(condition, sp.Not) else condition
+    is_word = isinstance(predicate, Predicate) and predicate.word in GLOBAL_WORDS
+    return (predicate, predicate is condition) if is_word else None
+
+
 def global_parts(claim: Claim) -> Iterator[tuple[sp.Basic, Predicate, bool]]:
-    """Each conjunct of the conclusion that is a global word or its negation, with the word and which it is."""
+    """Each conjunct of the conclusion that is a global word or its negation, with the word and which it is.
+
+    So is one that offers, beside such a word, only conditions that are not global, as an implication does.
+    """
     for part in conjuncts(claim.conclusion):
-        predicate = part.args[0] if isinstance(part, sp.Not) else part
-        if isinstance(predicate, Predicate) and predicate.word in GLOBAL_WORDS:
-            yield part, predicate, predicate is part
+        options = [option for option in (part.args if isinstance(part, sp.Or) else [part]) if is_global(option)]
+        if len(options) == 1 and (literal := _literal(options[0])):
+            yield part, *literal
 
 
-def _settings(case: Case) -> list[Setting]:
+def _settings(case: Case, part: sp.Basic) -> list[Setting]:
     """The case's own state gets marked symbols, so that the plain ones can range over the domain."""
     reader, subject = case.reader, case.reader.subject
     variables, marks = subject.model.variables, copies(subject.model, "*" if subject.claim.at else "***")
     solved = (
         zero(Ratio.generator(p) - value) for p, value in reader.solved.items() if p not in (*variables, *subject.values)
     )
-    assumed = simplify(restrict_formula((case.given & case.is_equilibrium).possibly() & all_of(solved), marks))
+    otherwise = any_of(reader.read(own) for own in part.args if isinstance(part, sp.Or) and not is_global(own))
+    given = (case.given & case.is_equilibrium).possibly() & ~otherwise.surely()
+    assumed = simplify(restrict_formula(given & reader.definitions & all_of(solved), marks))
     state = {v: restrict(reader.solved.get(v, Ratio.generator(v)), marks) for v in variables}
     choice = next((part.parts for part in assumed.conjuncts if isinstance(part, AnyOf) and len(part.parts) <= 3), ())
-    whole = Setting(subject.model, assumed, state if subject.claim.at else None)
+    whole = Setting(subject.model, assumed, state if subject.claim.at else None, subject.claim.hints)
     return [whole, *(replace(whole, assumed=simplify(assumed & option)) for option in choice)]
 
 
-def certify_case(case: Case) -> list[Proof]:
+def certify_case(case: Case, *, by_chains: bool = False) -> list[Proof]:
     """Mark the global conjuncts that have a certificate, and return their proofs."""
     found: list[Proof] = []
     for part, predicate, holds in global_parts(case.reader.subject.claim):
-        whole, *alternatives = _settings(case)
-        proofs = [certify(predicate, whole, holds=holds)]
+        if part in case.certified:
+            continue
+        whole, *alternatives = _settings(case, part)
+        if isinstance(part, sp.Or) and is_empty(whole.assumed):
+            continue
+        proofs = [certify(predicate, whole, holds=holds, by_chains=by_chains)]
         if not proofs[0] and alternatives:  # each side of an "or" may need its own certificate
-            proofs = [
-                certify(predicate, setting, holds=holds) for setting in alternatives if not is_empty(setting.assumed)
-            ]
+            possible = (setting for setting in alternatives if not is_empty(setting.assumed))
+            proofs = [certify(predicate, setting, holds=holds, by_chains=by_chains) for setting in possible]
         if all(proofs):
             case.certified.add(part)
             found += [replace(proof, case=_difference(case, proof.setting, whole)) for proof in proofs if proof]
@@ -95,6 +113,11 @@ def suspects(case: Case) -> Iterator[Formula]:
         elif predicate.word == "globally_stable":
             differs = any_of(nonzero(mark - reader.solved.get(v, Ratio.generator(v))) for v, mark in marks.items())
             yield from (formula & differs for formula in chain(another("interior"), another("boundary", "sink")))
+        elif predicate.word == "eventually":
+            outside = restrict_formula(~region_formula(setting, predicate.arguments[0]).possibly().closed(), marks)
+            yield from (
+                formula & reader.put(outside) for formula in chain(another("interior"), another("boundary", "sink"))
+            )
         elif predicate.word == "permanent":
             yield from another("boundary", "sink")
 
@@ -143,11 +166,30 @@ def _strictly(condition: sp.Basic) -> sp.Basic:
     )
 
 
+def _leak(claim: Claim) -> Text:
+    """Which wall of the region orbits cross."""
+    subject = Subject(claim)
+    point = leaks(Setting(subject.model, subject.parameter_context))
+    if point is None:
+        return ()
+    values = {
+        name: point.get(name, Algebraic.of(1)) for name in (*subject.model.free_parameters, *subject.model.variables)
+    }
+    walls = (r for wall in subject.model.region for r in sp.ordered(wall.atoms(sp.Rel)))
+    crossed = (
+        Equation(*wall.args) for wall in walls if zero(to_ratio(wall.lhs - wall.rhs, subject.values)).at(values) is TRUE
+    )
+    place = listed(equations({name: as_expression(value) for name, value in values.items()}), ", ")
+    return text(" The region is not invariant: orbits cross its wall {}, as at {}.", next(crossed, "there"), place)
+
+
 def limitation(claim: Claim) -> Text:
     """Why the search for a certificate had little to work with."""
     used = {predicate.word for _, predicate, _ in global_parts(claim)}
     size = len(claim.model.variables)
-    if size > 2 and used & {"no_cycles", "permanent", "globally_stable"}:
+    if used - {"no_cycles", "invariant"} and (leak := _leak(claim)):
+        return leak
+    if size > 2 and "no_cycles" in used:
         return text(
             " Dulac's criterion and the Poincaré–Bendixson theorem hold only in the plane, "
             "and this model has {} variables.",
@@ -155,6 +197,6 @@ def limitation(claim: Claim) -> Text:
         )
     if "no_cycles" in used and not claim.at and claim.starts is not sp.true:
         return text(" The word no_cycles speaks of the whole interior; for a part of it, write no_cycles(REGION).")
-    if claim.starts is not sp.true and used & {"bounded", "permanent", "globally_stable"}:
+    if claim.starts is not sp.true and used - {"no_cycles", "invariant"}:
         return text(" No certificate was found. Only an orbit that starts where {} counts against it.", claim.starts)
     return text(" No certificate was found.") if used else ()

@@ -15,11 +15,21 @@ import sympy as sp
 from symharvest.algebra.deciding.walk import sample_points
 from symharvest.algebra.exact.evaluation import Point
 from symharvest.algebra.exact.numbers import Algebraic
+from symharvest.algebra.sampling.floats import float_values
 from symharvest.algebra.sampling.sampler import rounded
-from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, Formula, any_of
+from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, AllOf, Atom, Formula, Junction, any_of
+from symharvest.algebra.solving.triangular import product
 from symharvest.claims.prover.margins import holds, holds_firmly, holds_on_cycle, keeps_off_invariant_sets
 from symharvest.claims.witness.instance import Instance
-from symharvest.claims.witness.obstructions import Finding, centers, region_of, rival_attractors, shown, spectrum_at
+from symharvest.claims.witness.obstructions import (
+    Finding,
+    beyond,
+    centers,
+    region_of,
+    rival_attractors,
+    shown,
+    spectrum_at,
+)
 from symharvest.claims.words import Predicate
 from symharvest.derivation.blocks import step
 from symharvest.dynamics.checker.setting import Setting
@@ -40,10 +50,16 @@ def by_orbits(instance: Instance, predicate: Predicate, starts: Formula) -> Find
     region = domain_interior(model) & region_of(predicate) & (starts if name == "no_cycles" else TRUE)
     if name in ("no_cycles", "globally_stable") and (found := _cycle(_around(instance), model, region, starts)):
         return found
+    if name == "eventually" and (found := _cycle(_around(instance), model, region, starts, beyond(predicate))):
+        return found
     center = [float(instance.point[variable]) for variable in model.variables]
     orbits = _sample_orbits(model, center, region.strict() & starts)
     if name == "no_cycles":
         return _about_cycles(model, orbits, region, starts)
+    if name == "eventually":
+        return Finding(
+            UNKNOWN, is_plausible=bool(orbits) and all(_ends_in(predicate, model, orbit) for orbit in orbits)
+        )
     rivals = [] if name == "bounded" else list(rival_attractors(instance, name))
 
     def reached(orbit: Any) -> Finding | None:
@@ -72,11 +88,16 @@ def _around(instance: Instance) -> Iterator[Any]:
             yield from cycles_around(model, [float(value) for value in point.values()])
 
 
-def _cycle(cycles: Iterator[Any], model: Model, region: Formula, starts: Formula) -> Finding | None:
+def _cycle(
+    cycles: Iterator[Any], model: Model, region: Formula, starts: Formula, meets: Formula = TRUE
+) -> Finding | None:
+    """One that lies in the region, passes through the starts, and `meets` a further set."""
     within = region & any_of(piece.region & piece.defined for piece in model.pieces)
     for cycle in cycles:
         is_hyperbolic = all(abs(abs(multiplier) - 1) > MARGIN for multiplier in cycle.multipliers)
-        is_met = holds_firmly(starts, model, cycle.points, np.ptp(cycle.points, axis=1)).any()
+        is_met = all(
+            holds_firmly(own, model, cycle.points, np.ptp(cycle.points, axis=1)).any() for own in (starts, meets)
+        )
         if is_hyperbolic and is_met and holds_on_cycle(within, model, cycle):
             kind, period = "a stable" if cycle.stable else "an unstable", f"{cycle.period:.6g}"
             said = step("The computation converged to {} limit cycle of period {}.", kind, period, basis="numerical")
@@ -91,6 +112,25 @@ def _about_cycles(model: Model, orbits: list[Any], region: Formula, starts: Form
     found = _cycle(chain.from_iterable(cycles_from(model, o.points[:, 0]) for o in orbits), model, region, starts)
     doubtful = (o for o in orbits if _keeps_turning(o.points) and holds(region, model, _halves(o.points)[1]).all())
     return found or Finding(UNKNOWN, is_plausible=bool(orbits) and next(doubtful, None) is None)
+
+
+def _ends_in(predicate: Predicate, model: Model, orbit: Any) -> bool:
+    """Whether the last part of an orbit misses each wall of the region by no more than a thousandth of its own
+    range."""
+    if orbit.ending not in ("time", "step limit"):
+        return False
+    states = dict(zip(model.variables, orbit.points, strict=True))
+    late = orbit.times > 0.8 * orbit.times[-1]
+
+    def is_near(part: Formula) -> Any:
+        if isinstance(part, Junction):
+            return (np.all if isinstance(part, AllOf) else np.any)([is_near(own) for own in part.parts], axis=0)
+        if not isinstance(part, Atom):
+            return np.full(len(late), part is TRUE)
+        values = np.broadcast_to(float_values(product(part.factors), states), late.shape)
+        return np.isin(np.sign(values), list(part.signs)) | (np.abs(values) <= 1e-3 * np.abs(values).max())
+
+    return bool(is_near(~beyond(predicate))[late].all())
 
 
 def _halves(points: Any) -> list[Any]:

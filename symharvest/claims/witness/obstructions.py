@@ -19,14 +19,16 @@ from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.claims.witness.instance import Instance
 from symharvest.claims.words import Predicate
 from symharvest.derivation.blocks import Step, step
+from symharvest.dynamics.checker.certificates import Invariant
+from symharvest.dynamics.checker.flow_rules import is_convex
 from symharvest.dynamics.checker.outflow import outflow
 from symharvest.dynamics.checker.setting import Setting
-from symharvest.dynamics.checker.verification import Proof
+from symharvest.dynamics.checker.verification import Proof, verify
 from symharvest.errors import InputError
 from symharvest.local.normal_forms.classification import classify
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.local.normal_forms.spectrum import Spectrum
-from symharvest.model.assumptions import domain_interior, irregular, state_domain
+from symharvest.model.assumptions import domain_interior, in_region, irregular
 from symharvest.model.definedness import substitute_in_condition
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import plain_condition
@@ -136,6 +138,8 @@ def _obstructions(instance: Instance, predicate: Predicate, starts: Formula) -> 
         yield from _outflow(instance, predicate.arguments[0], starts, "The field points out of the region at {}.")
     if name in ("no_cycles", "globally_stable") and len(model.variables) == 2:
         yield from centers(instance, starts & region_of(predicate))
+    if name == "eventually":
+        yield from _other_limits(instance, predicate, starts)
     if name not in ("permanent", "globally_stable"):
         return
     if name == "globally_stable":
@@ -155,7 +159,28 @@ def _obstructions(instance: Instance, predicate: Predicate, starts: Formula) -> 
 
 
 def region_of(predicate: Predicate) -> Formula:
-    return all_of(to_formula(plain_condition(region)).surely() for region in predicate.arguments)
+    return all_of(
+        to_formula(plain_condition(region)).surely() for region in predicate.arguments if predicate.word != "eventually"
+    )
+
+
+def beyond(predicate: Predicate) -> Formula:
+    """A set outside the closure of its region."""
+    return ~to_formula(plain_condition(predicate.arguments[0])).possibly().closed()
+
+
+def _other_limits(instance: Instance, predicate: Predicate, starts: Formula) -> Iterator[Finding]:
+    within = starts & domain_interior(instance.model)
+    outside = beyond(predicate) & all_of(
+        differentiable(p, instance.model.variables) for p in beyond(predicate).polynomials
+    )
+    for piece, point in instance.equilibria("all"):
+        if outside.at(point) is not TRUE:
+            continue
+        if within.at(point) is TRUE:
+            yield _because("The equilibrium {} lies in the interior, and outside that set.", point)
+        elif (spectrum := spectrum_at(piece, point)) and spectrum.stable is TRUE and _accumulates(within, point):
+            yield _because("The equilibrium {} is stable, and lies outside that set.", point)
 
 
 def _because(sentence: str, point: Point) -> Finding:
@@ -164,10 +189,11 @@ def _because(sentence: str, point: Point) -> Finding:
 
 def _local_failures(instance: Instance) -> Iterator[Finding]:
     own = {v: instance.point[v] for v in instance.model.variables}
+    is_off_walls = in_region(instance.model).strict().at(own) is TRUE  # on one, orbits may leave only outward
     for piece in instance.model.pieces:
-        if (spectrum := spectrum_at(piece, own)) and spectrum.unstable is TRUE:
+        if is_off_walls and (spectrum := spectrum_at(piece, own)) and spectrum.unstable is TRUE:
             yield Finding(FALSE, (step("The equilibrium is not even locally stable."),))
-    if state_domain(instance.model).at(own) is FALSE:
+    if Setting(instance.model, TRUE).domain.at(own) is FALSE:
         yield Finding(FALSE, (step("The equilibrium lies outside the domain."),))
 
 
@@ -182,7 +208,7 @@ def _other_equilibria(instance: Instance, starts: Formula) -> Iterator[Finding]:
 
 
 def centers(instance: Instance, region: Formula = TRUE) -> Iterator[Finding]:
-    within = domain_interior(instance.model) & region.strict()
+    within = (domain_interior(instance.model) & region).strict()
     within &= all_of(differentiable(p, instance.model.variables) for p in region.polynomials)  # so that it is open
     for piece, point in instance.equilibria("all"):
         spectrum = spectrum_at(piece, point)
@@ -193,8 +219,14 @@ def centers(instance: Instance, region: Formula = TRUE) -> Iterator[Finding]:
 
 
 def _is_regular(instance: Instance) -> bool:
-    """Brouwer's theorem gives the equilibrium only for a flow on the whole interior: a cycle may surround a pole."""
-    return is_impossible(domain_interior(instance.model) & irregular(instance.model))
+    """Brouwer's theorem gives the equilibrium only for a flow on the whole interior: a cycle may surround a pole.
+
+    A region must be closed and convex, and invariant too.
+    """
+    model, setting = instance.model, Setting(instance.model, TRUE)
+    is_fit = in_region(model) == in_region(model).closed() and is_convex(setting, setting.domain)
+    is_fit = not model.region or (is_fit and bool(verify(Invariant(sp.And(*model.region)), setting.without_region)))
+    return is_fit and is_impossible(domain_interior(model) & irregular(model))
 
 
 def _outflow(instance: Instance, region: sp.Basic, starts: Formula, sentence: str) -> Iterator[Finding]:

@@ -21,6 +21,7 @@ from symharvest.claims.writing.local_proof import LocalProof, TooLong
 from symharvest.claims.writing.premises import conventions, in_usable_names, needs, r0_steps, relations_of
 from symharvest.derivation.blocks import Step, step
 from symharvest.dynamics.exposition import write_out
+from symharvest.dynamics.search.proofs import for_reading
 from symharvest.model.limits import opposite
 from symharvest.model.relations import Arrow, conjuncts, without_arrows
 from symharvest.reasoning.notation import TooLarge
@@ -44,7 +45,7 @@ def explained(search: Search, verdict: Verdict) -> Verdict:
         assert search.witness is not None
         written.say(*r0_steps(search.subject), *exact_values(search.witness), *linearisation_at(search.witness))
         for proof in search.witness.proofs:
-            write_out(proof, written)
+            write_out(for_reading(proof), written)
         written.say(*verdict.steps[-1:] if search.witness.proofs else verdict.steps)
     elif verdict.verdict == "proved":
         assert isinstance(search, Prover)
@@ -85,7 +86,7 @@ def _proof(prover: Prover) -> Written:
             written.say(step("Part {}: {}.", number, proof.case))
         context = conventions(subject).assuming(every(needs(subject, relations_of(plain))), "defined")
         context = context.assuming(every(map(of_condition, plain)), "hypothesis")
-        write_out(proof, written, context, subject.parameter_context)
+        write_out(for_reading(proof), written, context, subject.parameter_context)
     return written
 
 

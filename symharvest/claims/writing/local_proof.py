@@ -15,11 +15,11 @@ from symharvest.claims.meaning.reader import needs_derivatives, needs_normal_for
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import Predicate, is_global, words_in
 from symharvest.claims.writing.counts import CountProof
-from symharvest.claims.writing.local_words import LocalWords, terms_of
+from symharvest.claims.writing.local_words import LocalWords
 from symharvest.claims.writing.premises import conventions, in_usable_names, needs, numbers, relations_of, uses_r0
 from symharvest.derivation.blocks import Equation, Rate, Step, step
 from symharvest.model.assumptions import selected_states, state_domain
-from symharvest.model.pieces import Piece
+from symharvest.model.pieces import Piece, terms_of
 from symharvest.reasoning.notation import Notation, plainly, written_length
 from symharvest.reasoning.proving import Written, at_a_glance, with_equations_solved
 from symharvest.reasoning.search.logic import Context

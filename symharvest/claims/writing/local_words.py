@@ -9,7 +9,7 @@ import sympy as sp
 from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.exact.matrices import Matrix, scaled
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.conversion import derivative, restrict, to_ratio
+from symharvest.algebra.signs.conversion import derivative, restrict
 from symharvest.algebra.signs.formula import NEGATIVE, NONZERO, POSITIVE, ZERO, all_of, any_of, nonzero
 from symharvest.claims.meaning.reader import AT_HOPF, HOPF_QUANTITIES, ZEROS, is_lyapunov_sign
 from symharvest.claims.words import LINEAR_TYPES, Predicate, Quantity, words_in
@@ -25,7 +25,7 @@ from symharvest.local.normal_forms.sotomayor import Sotomayor
 from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.local.normal_forms.takens import double_zeros, regularity
 from symharvest.local.normal_forms.unfoldings import bautin_regularity, cusp_regularity, entering
-from symharvest.model.pieces import Piece, along
+from symharvest.model.pieces import Piece, along, terms_of
 from symharvest.reasoning.notation import Notation, length, written_length
 from symharvest.reasoning.statements import ALWAYS, NEVER, Sign, Statement, Unsupported, every, of_condition, of_formula
 from symharvest.reasoning.wording import Wording, stating
@@ -36,18 +36,6 @@ LONGEST_SHOWN, LONGEST_WORKED_ON = 60, 400  # terms
 @lru_cache(maxsize=64)
 def _plain_jacobian(piece: Piece) -> sp.ImmutableMatrix:
     return sp.ImmutableMatrix(piece.rates).jacobian(piece.variables)
-
-
-def terms_of(piece: Piece, index: int) -> list[Ratio]:
-    """Of a rate, as the model writes them, with outer brackets multiplied out."""
-    summands = sp.Add.make_args(piece.rates[index])
-    return [
-        to_ratio(term)
-        for part in summands
-        for term in sp.Add.make_args(
-            sp.expand_mul(part, deep=False) if part.as_numer_denom()[1] == 1 or len(summands) == 1 else part
-        )
-    ]
 
 
 class LocalWords:

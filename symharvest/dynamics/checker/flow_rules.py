@@ -1,10 +1,12 @@
 """The checker's rules that hold in any dimension. Each yields sets that must be empty, and steps.
 
 Yielding TRUE rejects the certificate. All statements are about orbits for as long as they are inside the domain.
+A string names the hypothesis that the next sets stand for.
 """
 
 import itertools
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import sympy as sp
 
@@ -26,6 +28,7 @@ from symharvest.algebra.signs.formula import (
     POSITIVE,
     TRUE,
     ZERO,
+    AnyOf,
     Atom,
     Formula,
     all_of,
@@ -42,14 +45,19 @@ from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, st
 from symharvest.dynamics.checker.certificates import Escape, Invariant, Trapping
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
-from symharvest.model.assumptions import fixed_values, gaps, jumps, unmodelled
+from symharvest.model.assumptions import domain_interior, fixed_values, gaps, jumps, unmodelled
+from symharvest.model.model import Model
 from symharvest.model.pieces import Piece, along
 from symharvest.model.relations import plain_condition
 
-Rule = Iterator[Formula | Needed | Step]
+Item = Formula | Needed | Step | str
+Rule = Iterator[Item]
 W, W_RATE = Label("W", "W"), Label("W'", "W'")
 WALL, WALL_RATE = Label("g", "g"), Label("g'", "g'")
 AT_LEAST_ZERO = POSITIVE | ZERO
+_NO_CROSSING = (
+    "Where {} is zero, {} is not negative, and beyond that the field has no value. So no orbit crosses there."
+)
 
 
 def lipschitz(setting: Setting, within: Formula) -> Iterator[Formula]:
@@ -68,14 +76,74 @@ def _reaches_zero(setting: Setting, variable: sp.Symbol, known: Formula) -> Form
     return known & zero(Ratio.generator(variable)) & (any_of(bad) | rough)
 
 
+def _loses_in_proportion(setting: Setting, variable: sp.Symbol, known: Formula) -> bool:
+    """Whether x' >= -Lx on each bounded part of the interior, as for a loss such as xy/(x + y).
+
+    A divisor with positive terms is at least each of them, so it bounds any monomial that one of those divides.
+    """
+    index, variables = setting.model.variables.index(variable), setting.model.variables
+    signs = Known(simplify(setting.assumed))
+    for piece in setting.model.pieces:
+        rate, where = piece.field[index], setting.assumed & known & piece.closure
+        if piece.applications or piece.needs or len(setting.model.pieces) > 1:
+            return False
+        inflow = rate.numerator.substitute({variable: 0})
+        vanishing = (f**n for f, n in rate.denominator.factors()[1] if not is_empty(where & zero(f)))
+        terms = by_monomial(product(list(vanishing)), variables)
+        if not all(signs.of(coefficient) == POSITIVE for coefficient in terms.values()):
+            return False
+        for monomial in map(dict, by_monomial((rate.numerator - inflow) / Ratio.generator(variable), variables)):
+            if not any(all(monomial.get(g, 0) >= power for g, power in term) for term in terms):
+                return False
+        if not is_empty(where & setting.inside & (~piece.defined | negative(inflow * rate.denominator))):
+            return False
+    return True
+
+
 def kept_positive(setting: Setting) -> list[sp.Symbol]:
     """The states that are proved never to reach zero. Each may have a pole on the axis of an earlier one."""
-    known, left, kept = setting.domain, list(setting.model.variables) * (setting.model.domain == "positive"), []
-    while variable := next((v for v in left if is_empty(setting.assumed & _reaches_zero(setting, v, known))), None):
+    return list(_kept_positive(setting.model, setting.assumed))
+
+
+@lru_cache(maxsize=64)
+def _kept_positive(model: Model, assumed: Formula) -> tuple[sp.Symbol, ...]:
+    setting = Setting(model, assumed)
+    known, left, kept = setting.domain, list(model.variables) * (model.domain == "positive"), []
+
+    def stays(variable: sp.Symbol) -> bool:
+        return is_empty(assumed & _reaches_zero(setting, variable, known)) or _loses_in_proportion(
+            setting, variable, known
+        )
+
+    while variable := next(filter(stays, left), None):
         known &= positive(Ratio.generator(variable))
         kept.append(variable)
         left.remove(variable)
-    return kept
+    return tuple(kept)
+
+
+def _stopped_at_zero(setting: Setting, variable: sp.Symbol, reach: Formula) -> Formula:
+    """Empty if the field is continuous on the state's axis, does not point out there, and has no value beyond it.
+
+    An orbit may then reach the axis, as under a square root, but goes on in the domain.
+    """
+    model, state = setting.model, Ratio.generator(variable)
+    if len(model.pieces) > 1:
+        return TRUE
+    piece = model.pieces[0]
+    beyond = negative(state) & (piece.defined | piece.unmodelled)
+    return beyond | (reach & zero(state) & (~piece.defined | negative(piece.field[model.variables.index(variable)])))
+
+
+def confined(setting: Setting) -> Rule:
+    """No orbit from the interior leaves the domain."""
+    if setting.model.domain == "real":
+        return
+    kept = kept_positive(setting)
+    yield from positivity(setting, kept) if kept else ()
+    for variable in (v for v in setting.model.variables if v not in kept):
+        yield _stopped_at_zero(setting, variable, _reachable(setting, kept))
+        yield step(_NO_CROSSING, variable, Rate(variable))
 
 
 def _reachable(setting: Setting, kept: Sequence[sp.Symbol]) -> Formula:
@@ -91,14 +159,18 @@ def positivity(setting: Setting, wanted: Sequence[sp.Symbol]) -> Rule:
         shown = [Equation(Rate(variable), rate) for rate in rates if rate is not None]
         yield step("Where {}, we have {}.", sp.Eq(variable, 0, evaluate=False), listed(shown, " or "))
     stay = "stays" if len(wanted) == 1 else "stay"
-    yield step("No such rate is negative, and each is Lipschitz there, so {} {} positive.", listed(wanted), stay)
+    sentence = (
+        "No such rate is negative, and near there each loss is at most a multiple of its state, so {} {} positive."
+    )
+    yield step(sentence, listed(wanted), stay)
 
 
 def _on_its_axis(setting: Setting, piece: Piece, variable: sp.Symbol) -> sp.Expr | None:
     """The rate of a state where it is zero, if the piece reaches there."""
     if is_empty(setting.assumed & setting.domain & piece.closure & zero(Ratio.generator(variable))):
         return None
-    return readable.tidy(restrict(piece.field[piece.variables.index(variable)], {variable: Ratio.number(0)}))
+    rate, absent = piece.field[piece.variables.index(variable)], {variable: Ratio.number(0)}
+    return readable.tidy(restrict(rate, absent))
 
 
 def region_formula(setting: Setting, region: sp.Basic) -> Formula:
@@ -106,16 +178,41 @@ def region_formula(setting: Setting, region: sp.Basic) -> Formula:
     return to_formula(plain_condition(region), fixed_values(setting.model))
 
 
-def walls(setting: Setting, region: sp.Basic, known: Formula) -> list[Ratio] | None:
-    """Polynomials p such that the region is where each is positive or non-negative, if it has that form."""
+def walls(setting: Setting, region: Formula, known: Formula) -> list[Ratio] | None:
+    """Polynomials p such that the region is where each is positive or non-negative, if it has that form.
+
+    A linear equation gives two.
+    """
     found = []
-    for part in simplify(region_formula(setting, region).surely(), Known(simplify(setting.assumed & known))).conjuncts:
+    for part in simplify(region, Known(simplify(setting.assumed & known))).conjuncts:
         if not any(map(setting.has_state, part.polynomials)) and part is not FALSE:
             continue
-        if not isinstance(part, Atom) or part.signs in (ZERO, NONZERO):
+        if not isinstance(part, Atom) or part.signs == NONZERO:
             return None
-        found.append(product(part.factors) * (1 if 1 in part.signs else -1))
+        wall = product(part.factors)
+        if part.signs == ZERO and not is_linear(setting, wall):
+            return None
+        found += [wall, -wall] if part.signs == ZERO else [wall * (1 if 1 in part.signs else -1)]
     return found
+
+
+def _is_half_space(setting: Setting, part: Formula) -> bool:
+    factors = [f for f in part.polynomials if setting.has_state(f)]
+    return not factors or (isinstance(part, Atom) and len(factors) == 1 and is_linear(setting, factors[0]))
+
+
+def has_convex_components(setting: Setting, region: Formula) -> bool:
+    """So it is when every conjunct is a half-space or restricts a single state."""
+
+    def is_fit(part: Formula) -> bool:
+        states = {s for polynomial in part.polynomials for s in polynomial.symbols} & {*setting.model.variables}
+        return len(states) <= 1 or _is_half_space(setting, part)
+
+    return all(map(is_fit, simplify(region, Known(simplify(setting.assumed))).conjuncts))
+
+
+def is_convex(setting: Setting, closed: Formula) -> bool:
+    return all(_is_half_space(setting, part) for part in closed.conjuncts)
 
 
 def is_linear(setting: Setting, polynomial: Ratio) -> bool:
@@ -126,40 +223,77 @@ def is_linear(setting: Setting, polynomial: Ratio) -> bool:
 def invariant(certificate: Invariant, setting: Setting) -> Rule:
     """Nagumo's theorem. An orbit from the interior may reach an axis, so all of this is asked there too.
 
-    The region is where some functions are all positive or non-negative, and is defined wherever an orbit can be. On
-    its closure the field is Lipschitz. The walls are all linear, or their gradients and those of the axes are
-    independent where they meet. On each wall the field points inward or along it.
+    The region is where some functions are all positive or non-negative, or is a union of closed sets of that kind. It
+    is defined wherever an orbit can be, and on its closure the field is Lipschitz. In each part the walls are all
+    linear, or their gradients and those of the axes are independent where they meet. On each wall the field points
+    inward or along it, except strictly inside another part.
     """
-    kept = kept_positive(setting)
-    region, reach = region_formula(setting, certificate.region), _reachable(setting, kept)
-    others = walls(setting, certificate.region, all_of(positive(Ratio.generator(v)) for v in kept))
-    if others is None:
+    region = region_formula(setting, certificate.region)
+    if not is_convex(setting, setting.domain & region.surely()):
+        setting = setting.without_region
+    kept, states = kept_positive(setting), setting.model.variables
+    reach, signs = _reachable(setting, kept), all_of(positive(Ratio.generator(v)) for v in kept)
+    parts = _union(simplify(region.surely(), Known(simplify(setting.assumed & signs))), setting)
+    every = [walls(setting, part, signs) for part in parts]
+    if None in every or (len(parts) > 1 and any(part != part.closed() for part in parts)):
         yield TRUE
         return
     yield reach & ~(region | ~region).surely()
-    if others != walls(setting, certificate.region, TRUE):
-        yield from positivity(setting, [v for v in setting.model.variables if v in kept and certificate.region.has(v)])
-    within = reach & all_of(map(nonnegative, others))
-    yield from lipschitz(setting, within) if others else ()
-    gradients = [[derivative(wall, v) for v in setting.model.variables] for wall in others]
-    if all(is_linear(setting, wall) for wall in others):
-        yield any_of(zero(wall) & all_of(map(zero, gradient)) for wall, gradient in zip(others, gradients, strict=True))
+    if every != [walls(setting, region.surely(), TRUE)] and (
+        used := [v for v in states if v in kept and certificate.region.has(v)]
+    ):
+        yield from positivity(setting, used)
+    for part, own in zip(parts, every, strict=True):
+        own = own or []
+        for variable in (v for v in states if v not in kept and Ratio.generator(v) in own and len(parts) == 1):
+            is_closed = not is_empty(setting.assumed & part & zero(Ratio.generator(variable))) and part == part.closed()
+            if is_closed and is_empty(setting.assumed & _stopped_at_zero(setting, variable, reach)):
+                own.remove(Ratio.generator(variable))
+                yield step(_NO_CROSSING, variable, Rate(variable))
+        elsewhere = any_of(other.strict() for other in parts if other is not part)
+        yield from _inward(setting, own, kept, reach & (part if len(parts) > 1 else TRUE), elsewhere)
+    yield step("So no orbit leaves the region while it is in the domain (Nagumo's theorem).", basis="theorem")
+
+
+def _union(region: Formula, setting: Setting) -> list[Formula]:
+    """As a union of intersections, if that takes one choice among states."""
+    choices = [p for p in region.conjuncts if isinstance(p, AnyOf) and any(map(setting.has_state, p.polynomials))]
+    common = all_of(part for part in region.conjuncts if part not in choices)
+    return [common & option for option in choices[0].parts] if len(choices) == 1 else [region]
+
+
+def _inward(setting: Setting, own: list[Ratio], kept: Sequence[sp.Symbol], reach: Formula, elsewhere: Formula) -> Rule:
+    within = reach & all_of(map(nonnegative, own))
+    yield from lipschitz(setting, within) if own else ()
+    gradients = [[derivative(wall, v) for v in setting.model.variables] for wall in own]
+    if all(is_linear(setting, wall) for wall in own):
+        yield any_of(zero(wall) & all_of(map(zero, gradient)) for wall, gradient in zip(own, gradients, strict=True))
     else:
-        yield within & ~all_of(differentiable(wall, setting.model.variables) for wall in others)
+        yield within & ~all_of(differentiable(wall, setting.model.variables) for wall in own)
         is_open = setting.model.domain == "positive"
-        faces = [*others, *(Ratio.generator(v) for v in setting.model.variables if is_open and v not in kept)]
+        faces = [*own, *(Ratio.generator(v) for v in setting.model.variables if is_open and v not in kept)]
         multipliers = [Ratio.generator(sp.Symbol(f"multiplier {i}")) for i in range(len(faces))]
         active = all_of(zero(m * face) for m, face in zip(multipliers, faces, strict=True))
         dependent = all_of(zero(dot(multipliers, [derivative(f, v) for f in faces])) for v in setting.model.variables)
-        yield within & active & dependent & any_of(map(nonzero, multipliers))
-    for wall in others:
+        yield within & ~elsewhere & active & dependent & any_of(map(nonzero, multipliers))
+    for wall in own:
         yield step("The region has the wall {}, with {}.", sp.Ge(WALL, 0), Equation(WALL, readable.tidy(wall)))
         for piece in setting.model.pieces:
-            on_it = within & piece.closure & zero(wall)
+            on_it = within & ~elsewhere & piece.closure & zero(wall)
             yield Needed.sign(on_it, WALL_RATE, along(piece, wall), AT_LEAST_ZERO, "Take a point on it, so that")
-    if others:
+    if own:
         yield step("On each wall the field points inward or along it.")
-    yield step("So no orbit leaves the region while it is in the domain (Nagumo's theorem).", basis="theorem")
+
+
+def region_limits(setting: Setting) -> dict[sp.Expr, Ratio]:
+    """Upper bounds on states, from those walls of the region that bound a sum with positive weights."""
+    known, found = Known(simplify(setting.assumed)), dict[sp.Expr, Ratio]()
+    for part in setting.domain.conjuncts if setting.model.domain == "positive" else ():
+        for wall in walls(setting, part, TRUE) or () if _is_half_space(setting, part) else ():
+            weights = {m[0][0]: -c for m, c in by_monomial(wall, setting.model.variables).items() if m}
+            if all(known.of(weight) == POSITIVE for weight in weights.values()):
+                found = {v: wall.substitute(dict.fromkeys(weights, 0)) / w for v, w in weights.items()} | found
+    return found
 
 
 def trapping(certificate: Trapping, setting: Setting) -> Rule:
@@ -171,7 +305,7 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
     """
     model = setting.model
     reach = _reachable(setting, kept_positive(setting)) if len(model.pieces) > 1 else setting.inside
-    covered: set[sp.Expr] = set()
+    covered = set(region_limits(setting))
     introduced: set[sp.Expr] = set()
     degree = 1 if model.domain == "positive" else 2
     for bound in certificate.bounds:
@@ -217,6 +351,9 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
         yield step("{}", text("So wherever {},", listed(limits)) if limits else "Hence", show=[inequality])
     yield (setting.inside & gaps(model)) | (setting.domain & unmodelled(model))
     yield FALSE if covered == {*model.variables} else TRUE
+    if not certificate.bounds:
+        yield step("The region is bounded.")
+        return
     yield step(
         "By comparison, every orbit is bounded and approaches the region",
         show=trapping_inequalities(certificate, setting),
@@ -225,7 +362,7 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
 
 
 def trapping_inequalities(certificate: Trapping, setting: Setting) -> list[sp.Basic]:
-    limits: dict[sp.Expr, Ratio] = {}
+    limits = region_limits(setting)
     inequalities = []
     for bound in certificate.bounds:
         convert = Converter({**fixed_values(setting.model), **{cap: limits[v] for v, cap in bound.caps}})
@@ -252,7 +389,9 @@ def escape(certificate: Escape, setting: Setting) -> Rule:
     yield FALSE if functions and is_fixed and all(is_linear(setting, f) for f in functions) else TRUE
     region = region_formula(setting, certificate.region)
     above = setting.inside & all_of(nonnegative(f - level) for f in functions)
-    yield ~(convert.defined & positive(speed) & restrict_formula(above & region.surely(), start))
+    yield ~(
+        convert.defined & positive(speed) & restrict_formula(above & domain_interior(model) & region.surely(), start)
+    )
     within = above & region.possibly()
     yield from lipschitz(setting, within)
     for function, piece in itertools.product(functions, model.pieces):

@@ -1,5 +1,6 @@
 """The checker's rule for Lyapunov functions of Volterra's type, in any dimension."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import compress
 
@@ -32,12 +33,17 @@ V, V_RATE = Label("V", "V"), Label("V'", "V'")
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Shifted(Needed):
+class Shifted(Needed):
+    """Measured from the center, which is by default the equilibrium, a sum of squares is one by inspection."""
+
     setting: Setting
+    center: Mapping[sp.Expr, Ratio] | None = None
 
     @property
     def formula(self) -> Formula:
-        return _easiest(self.setting, super().formula)
+        plain, center = super().formula, self.center or self.setting.equilibrium or {}
+        shifted = restrict_formula(plain, {v: Ratio.generator(v) + c for v, c in center.items()})
+        return shifted if is_impossible(self.setting.assumed & shifted) else plain
 
 
 def volterra(certificate: Volterra, setting: Setting) -> Rule:
@@ -86,7 +92,7 @@ def volterra(certificate: Volterra, setting: Setting) -> Rule:
     )
     changes = [(within & piece.closure, dot(slopes, piece.field)) for piece in model.pieces]
     for place, change in changes:
-        yield _Shifted(place, ((V_RATE, change, NEGATIVE | ZERO),), {V_RATE: change}, setting=setting)
+        yield Shifted(place, ((V_RATE, change, NEGATIVE | ZERO),), {V_RATE: change}, setting=setting)
     yield from _only_the_equilibrium(setting, changes, list(compress(range(len(used)), used)))
     yield step("So it never increases along an orbit, and is constant along none but the equilibrium.")
     if followers := [v for v, is_used in zip(model.variables, used, strict=True) if not is_used]:
@@ -119,12 +125,6 @@ def _not_a_follower(setting: Setting, index: int) -> Formula:
     return ~all_of(map(negative, slopes))
 
 
-def _easiest(setting: Setting, formula: Formula) -> Formula:
-    """Measured from the equilibrium, a sum of squares is one by inspection."""
-    shifted = restrict_formula(formula, {v: Ratio.generator(v) + c for v, c in (setting.equilibrium or {}).items()})
-    return shifted if is_impossible(setting.assumed & shifted) else formula
-
-
 def _only_the_equilibrium(setting: Setting, changes: list[tuple[Formula, Ratio]], left: list[int]) -> Rule:
     """On an orbit along which V is constant, a state that must equal x* has a rate of zero, which may pin another."""
     assert setting.equilibrium is not None
@@ -135,7 +135,7 @@ def _only_the_equilibrium(setting: Setting, changes: list[tuple[Formula, Ratio]]
         at_rest = (readable.tidy(offsets[index]), offsets[index], ZERO)
         opening = text("Along an orbit on which {} is constant, the rates of those states are zero too, so", V)
         return [
-            _Shifted(place & pinned, ((V_RATE, change, NEGATIVE), at_rest), {V_RATE: change}, opening, setting=setting)
+            Shifted(place & pinned, ((V_RATE, change, NEGATIVE), at_rest), {V_RATE: change}, opening, setting=setting)
             for place, change in changes
         ]
 

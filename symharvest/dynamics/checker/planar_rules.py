@@ -14,7 +14,6 @@ from symharvest.algebra.signs.formula import (
     NEGATIVE,
     POSITIVE,
     TRUE,
-    Atom,
     Formula,
     Signs,
     all_of,
@@ -24,7 +23,7 @@ from symharvest.algebra.signs.formula import (
     positive,
     zero,
 )
-from symharvest.algebra.signs.inspection import Known, simplify
+from symharvest.algebra.signs.inspection import simplify
 from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, step
 from symharvest.dynamics.checker.certificates import (
     BoundaryAttractor,
@@ -38,7 +37,14 @@ from symharvest.dynamics.checker.certificates import (
 )
 from symharvest.dynamics.checker.divergence import divergence
 from symharvest.dynamics.checker.floor_rule import floors
-from symharvest.dynamics.checker.flow_rules import Rule, is_linear, lipschitz, region_formula, trapping
+from symharvest.dynamics.checker.flow_rules import (
+    Item,
+    Rule,
+    has_convex_components,
+    lipschitz,
+    region_formula,
+    trapping,
+)
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.local import labels
@@ -50,21 +56,10 @@ CORE = Label("G", "G")
 AT_REST = "Take an equilibrium with"
 
 
-def is_simply_connected(setting: Setting, region: Formula) -> bool:
-    """Each component is convex when every conjunct is a half-plane or restricts a single state."""
-
-    def is_convex(part: Formula) -> bool:
-        states = {s for polynomial in part.polynomials for s in polynomial.symbols} & {*setting.model.variables}
-        factors = [f for f in part.polynomials if setting.has_state(f)]
-        return len(states) <= 1 or (isinstance(part, Atom) and len(factors) == 1 and is_linear(setting, factors[0]))
-
-    return all(map(is_convex, simplify(region, Known(simplify(setting.assumed))).conjuncts))
-
-
 def _planar_region(setting: Setting, region: sp.Basic) -> tuple[Formula, Formula]:
     """The region inside the domain, and a set that is empty when the planar theorems apply to it."""
     within = setting.inside & region_formula(setting, region).possibly()
-    return within, FALSE if len(setting.model.variables) == 2 and is_simply_connected(setting, within) else TRUE
+    return within, FALSE if len(setting.model.variables) == 2 and has_convex_components(setting, within) else TRUE
 
 
 def dulac(certificate: Dulac, setting: Setting) -> Rule:
@@ -74,7 +69,9 @@ def dulac(certificate: Dulac, setting: Setting) -> Rule:
     the divergence has one sign there, except on a set of measure zero.
     """
     within, unfit = _planar_region(setting, certificate.region)
+    yield "that the model is planar, and that each component of the region is convex"
     yield unfit
+    yield "that the field is Lipschitz in the region"
     yield from lipschitz(setting, within)
     yield from divergence_sign(certificate, setting)
     place = "the interior of the domain" if certificate.region is sp.true else "the region"
@@ -91,13 +88,16 @@ def divergence_sign(certificate: Dulac, setting: Setting) -> Rule:
         if is_empty(setting.assumed & extent):
             continue
         found = divergence(piece, certificate.function, fixed_values(setting.model))
+        yield "that the function is smooth in the region"
         yield within & piece.closure & ~found.valid
+        yield "that the divergence keeps one sign"
         signs = frozenset({0, certificate.sign})
         if found.weight == 1:
             yield Needed.sign(extent, labels.DIVERGENCE, found.core, signs)
         else:
             yield step("Then", show=[Equation(labels.DIVERGENCE, found.weight * CORE)])
             yield Needed.sign(extent, CORE, found.core, signs)
+        yield "that the divergence is not zero throughout"
         # A polynomial that is not identically zero vanishes on a set of measure zero.
         coefficients = by_monomial(found.core.numerator, piece.variables)
         is_polynomial = all(generator.is_Symbol for monomial in coefficients for generator, _ in monomial)
@@ -141,7 +141,7 @@ def no_cycles(certificate: NoCycles, setting: Setting) -> Rule:
             if isinstance(item, Needed):
                 yield replace(item, where=case.assumed & item.where)
             else:
-                yield item if isinstance(item, Step) else case.assumed & item
+                yield case.assumed & item if isinstance(item, Formula) else item
 
 
 def crossed_axis(setting: Setting, variable: sp.Symbol) -> Formula:
@@ -169,7 +169,7 @@ def cell_by_cell(certificate: Cells, setting: Setting) -> Rule:
         yield from dulac(part, setting) if isinstance(part, Dulac) else no_cycles(part, setting)
 
 
-def _axes(setting: Setting) -> Generator[Formula | Needed | Step, None, list[int]]:
+def _axes(setting: Setting) -> Generator[Item, None, list[int]]:
     """Each axis is invariant, or the field crosses it inward everywhere. Returns the states that can be absent."""
     yield FALSE if len(setting.model.variables) <= 2 else TRUE
     yield from lipschitz(setting, setting.domain)

@@ -1,7 +1,8 @@
 """The parameters that a global statement is about, and the formulas that its proofs are built from."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import sympy as sp
 
@@ -10,7 +11,7 @@ from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict_formula
 from symharvest.algebra.signs.formula import Formula, all_of, zero
 from symharvest.local.finding.faces import faces
-from symharvest.model.assumptions import domain_interior, state_domain
+from symharvest.model.assumptions import in_region, signed_states
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 
@@ -22,23 +23,31 @@ def copies(model: Model, mark: str = "*") -> dict[sp.Expr, Ratio]:
 
 @dataclass(frozen=True)
 class Setting:
-    """`assumed` holds of the parameters, and of the symbols in which `equilibrium` is written. It has no state."""
+    """`assumed` holds of the parameters, and of the symbols in which `equilibrium` is written. It has no state.
+
+    The model's region counts with its walls. `hints` are functions that a user proposes, and matter only to a search.
+    """
 
     model: Model
     assumed: Formula
     equilibrium: Mapping[sp.Expr, Ratio] | None = None
+    hints: Mapping[str, sp.Expr] = field(default_factory=dict, compare=False)
 
     @property
     def states(self) -> list[Ratio]:
         return [Ratio.generator(variable) for variable in self.model.variables]
 
-    @property
+    @cached_property
     def inside(self) -> Formula:
-        return domain_interior(self.model)
+        return signed_states(self.model).strict() & in_region(self.model).closed()
 
-    @property
+    @cached_property
     def domain(self) -> Formula:
-        return state_domain(self.model)
+        return signed_states(self.model) & in_region(self.model).closed()
+
+    @cached_property
+    def without_region(self) -> "Setting":
+        return replace(self, model=self.model.replace(region=())) if self.model.region else self
 
     def has_state(self, value: Ratio) -> bool:
         return bool(value.symbols & {*self.model.variables})
@@ -59,6 +68,6 @@ class Setting:
         return replace(self, assumed=self.assumed & restrict_formula(equilibria, marks), equilibrium=marks)
 
 
-def is_empty(formula: Formula) -> bool:
+def is_empty(formula: Formula, rounds: int = NORMAL) -> bool:
     """True only with a proof."""
-    return decide(formula, NORMAL).satisfiable is False
+    return decide(formula, rounds).satisfiable is False

@@ -7,13 +7,17 @@ that it applies. Each rule yields formulas that must have no solution, and the s
 from dataclasses import dataclass
 from typing import Any
 
+import sympy as sp
+
 from symharvest.algebra.deciding.decision import NORMAL, decide
-from symharvest.algebra.signs.formula import Formula
+from symharvest.algebra.signs.formula import FALSE, TRUE, Formula
 from symharvest.derivation.blocks import Step, Text, step
 from symharvest.dynamics.checker import certificates as kinds
 from symharvest.dynamics.checker import floor_rule, flow_rules, lyapunov_rule, planar_rules
+from symharvest.dynamics.checker.asymptotic import attractor_rules, descent_rules, narrowings
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
+from symharvest.model.assumptions import in_region
 
 _RULES: dict[type, Any] = {
     kinds.Invariant: flow_rules.invariant,
@@ -28,7 +32,15 @@ _RULES: dict[type, Any] = {
     kinds.Cycle: planar_rules.cycle,
     kinds.InteriorAttractor: planar_rules.interior_attractor,
     kinds.BoundaryAttractor: planar_rules.boundary_attractor,
+    narrowings.Attractor: attractor_rules.attractor,
+    narrowings.ByCases: attractor_rules.by_cases,
+    narrowings.Sublevel: descent_rules.sublevel,
+    narrowings.Decline: descent_rules.decline,
+    narrowings.Collapse: descent_rules.collapse,
 }
+Certificate = kinds.Certificate | narrowings.Certificate
+_IN_ANY_REGION = (kinds.Invariant, kinds.Dulac, kinds.NoCycles, kinds.Cells)
+_IN_CLOSED_REGIONS = (kinds.Cycle, kinds.Escape, kinds.BoundaryAttractor, kinds.Volterra)
 
 _BY_SOLVER = step("Some signs in this argument rest on the solver z3.", basis="solver")
 
@@ -37,7 +49,7 @@ _BY_SOLVER = step("Some signs in this argument rest on the solver z3.", basis="s
 class Proof:
     """`items` are what the rule yielded: its steps, and what was proved between them. `case` says when it applies."""
 
-    certificate: kinds.Certificate
+    certificate: Certificate
     setting: Setting
     items: tuple[Formula | Needed | Step, ...]
     case: Text = ()
@@ -54,20 +66,42 @@ def _as_set(item: Formula | Needed) -> Formula:
     return item.formula if isinstance(item, Needed) else item
 
 
-def verify(certificate: kinds.Certificate, setting: Setting) -> Proof | None:
+def rule_of(certificate: Certificate, setting: Setting) -> flow_rules.Rule:
+    """What follows orbits for all time needs the model's region to be invariant."""
+    if setting.model.region and not isinstance(certificate, _IN_ANY_REGION):
+        region = in_region(setting.model)
+        yield TRUE if isinstance(certificate, _IN_CLOSED_REGIONS) and region != region.closed() else FALSE
+        yield "that the region is invariant"
+        yield from flow_rules.invariant(kinds.Invariant(sp.And(*setting.model.region)), setting.without_region)
+    yield from _RULES[type(certificate)](certificate, setting)
+
+
+def verify(certificate: Certificate, setting: Setting) -> Proof | None:
     """A proof for all the parameters of the setting, or None."""
-    items = follows(_RULES[type(certificate)](certificate, setting), setting)
+    items = follows(rule_of(certificate, setting), setting)
     return None if items is None else Proof(certificate, setting, tuple(items))
 
 
-def follows(rule: flow_rules.Rule, setting: Setting) -> list[Formula | Needed | Step] | None:
+def follows(rule: flow_rules.Rule, setting: Setting, rounds: int = NORMAL) -> list[Formula | Needed | Step] | None:
     """All that a rule yields, if each of its sets is proved to be empty."""
-    items = []
+    items: list[Formula | Needed | Step] = []
+    return None if first_failure(rule, setting, rounds, items) else items
+
+
+def first_failure(
+    rule: flow_rules.Rule, setting: Setting, rounds: int = NORMAL, passed: list[Formula | Needed | Step] | None = None
+) -> tuple[str, Formula] | None:
+    """The first hypothesis that is not proved, and the set on which it would fail."""
+    asked = "that the certificate has the form that its theorem needs"
     try:
         for item in rule:
-            if not isinstance(item, Step) and not is_empty(setting.assumed & _as_set(item)):
-                return None
-            items.append(item)
+            if isinstance(item, str):
+                asked = item
+                continue
+            if not isinstance(item, Step) and not is_empty(formula := setting.assumed & _as_set(item), rounds):
+                return asked, formula
+            if passed is not None:
+                passed.append(item)
     except ZeroDivisionError:
-        return None
-    return items
+        return asked, TRUE
+    return None

@@ -26,6 +26,8 @@ from symharvest.algebra.signs.formula import nonpositive
 from symharvest.dynamics.checker.certificates import Dulac
 from symharvest.dynamics.checker.flow_rules import region_formula
 from symharvest.dynamics.checker.setting import Setting, is_empty
+from symharvest.dynamics.checker.verification import verify
+from symharvest.dynamics.search.hints import hinted
 from symharvest.model.pieces import along
 
 PARAMETER_SAMPLES, STATE_SAMPLES, MOST_BASES = 24, 150, 5
@@ -177,3 +179,16 @@ def _solved(start: Exponents, chosen: tuple[int, ...], rows: tuple[list[Ratio], 
             determinant([[*row[:k], r, *row[k + 1 :]] for row, r in zip(matrix, residuals, strict=True)]) / scale
         )
     return exponents
+
+
+def find_dulac(setting: Setting, region: sp.Basic = sp.true) -> Dulac | None:
+    """The user's own comes first."""
+    if len(setting.model.variables) != 2:
+        return None
+
+    def proposals() -> Iterator[Dulac]:
+        if (function := hinted(setting, "dulac", setting.equilibrium or {})) is not None:
+            yield from (Dulac(function, sign, region) for sign in (-1, 1))
+        yield from DulacSearch(setting, region).promising()
+
+    return next((found for found in proposals() if verify(found, setting)), None)

@@ -10,17 +10,22 @@ from symharvest.algebra.deciding.decision import implies
 from symharvest.algebra.signs.conversion import restrict_formula
 from symharvest.algebra.signs.formula import all_of, any_of
 from symharvest.dynamics.checker import certificates as kinds
+from symharvest.dynamics.checker.asymptotic.narrowings import Attractor, ByCases, Collapse, Sublevel
 from symharvest.dynamics.checker.flow_rules import lipschitz
 from symharvest.dynamics.checker.planar_rules import cells, crossed_axis, possible_centers
 from symharvest.dynamics.checker.setting import Setting, is_empty
-from symharvest.dynamics.checker.verification import Proof, verify
-from symharvest.dynamics.search.dulac_search import DulacSearch
+from symharvest.dynamics.checker.verification import Certificate, Proof, verify
+from symharvest.dynamics.search.attractor_search import propose_attractor, shortened
+from symharvest.dynamics.search.descent_search import first_integrals
+from symharvest.dynamics.search.dulac_search import find_dulac
 from symharvest.dynamics.search.escape_search import propose_escapes
+from symharvest.dynamics.search.hints import hinted
 from symharvest.dynamics.search.lyapunov_search import propose_volterra
+from symharvest.dynamics.search.majorants import declines
 from symharvest.dynamics.search.trapping_search import propose_minorants, propose_trapping
 
 
-def _first(certificates: Iterable[kinds.Certificate], setting: Setting) -> Proof | None:
+def _first(certificates: Iterable[Certificate], setting: Setting) -> Proof | None:
     return next(filter(None, (verify(certificate, setting) for certificate in certificates)), None)
 
 
@@ -37,8 +42,47 @@ def prove_invariant(setting: Setting, region: sp.Basic) -> Proof | None:
     return verify(kinds.Invariant(region), setting)
 
 
-def prove_bounded(setting: Setting) -> Proof | None:
+def prove_trapped(setting: Setting) -> Proof | None:
     return _first(_trappings(setting), setting)
+
+
+def prove_bounded(setting: Setting) -> Proof | None:
+    own = [function] if (function := hinted(setting, "lyapunov", {})) is not None else []
+    return (
+        _first(map(Sublevel, own), setting)
+        or prove_trapped(setting)
+        or _first(map(Sublevel, first_integrals(setting)), setting)
+    )
+
+
+def prove_attracted(word: str, setting: Setting, region: sp.Basic = sp.true) -> Proof | None:
+    """That the word holds, by a chain of lemmas about where orbits end up."""
+    if setting.model.region and prove_invariant(setting.without_region, sp.And(*setting.model.region)) is None:
+        return None
+    certificate = propose_attractor(word, region, setting, next(_trappings(setting), None))
+    return certificate and verify(certificate, setting)
+
+
+def prove_impermanent(setting: Setting) -> Proof | None:
+    return _first((decline for decline, _ in declines(setting)), setting)
+
+
+def prove_left(setting: Setting, region: sp.Basic) -> Proof | None:
+    """That some orbit leaves the region by losing a species."""
+    pairs = ((decline, speed) for decline, speed in declines(setting) if speed is not None)
+    return _first((Collapse(*pair, trapping, region) for pair in pairs for trapping in _trappings(setting)), setting)
+
+
+def for_reading(proof: Proof) -> Proof:
+    """Without the lemmas that turned out to be needless."""
+    certificate, setting = proof.certificate, proof.setting
+    if isinstance(certificate, ByCases):
+        cases = ((c, shortened(own, replace(setting, assumed=setting.assumed & c))) for c, own in certificate.cases)
+        certificate = ByCases(tuple(cases))
+    elif isinstance(certificate, Attractor):
+        certificate = shortened(certificate, setting)
+    shorter = verify(certificate, setting) if certificate != proof.certificate else None
+    return proof if shorter is None else replace(shorter, case=proof.case)
 
 
 def prove_unbounded(setting: Setting, far: Sequence[float] | None = None) -> Proof | None:
@@ -59,12 +103,6 @@ def prove_permanent(setting: Setting) -> Proof | None:
 
 def prove_cycle(setting: Setting) -> Proof | None:
     return _first(map(kinds.Cycle, _permanences(setting)), setting)
-
-
-def find_dulac(setting: Setting, region: sp.Basic = sp.true) -> kinds.Dulac | None:
-    if len(setting.model.variables) != 2:
-        return None
-    return next((found for found in DulacSearch(setting, region).promising() if verify(found, setting)), None)
 
 
 def prove_no_cycles(setting: Setting, region: sp.Basic = sp.true) -> Proof | None:

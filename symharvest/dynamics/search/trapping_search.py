@@ -16,6 +16,7 @@ from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.formula import Formula, all_of, negative, nonnegative, nonpositive, positive
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.dynamics.checker.certificates import Bound, Trapping
+from symharvest.dynamics.checker.flow_rules import region_limits
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.local import labels
 from symharvest.model.pieces import Piece
@@ -33,7 +34,7 @@ class _NoBound(Exception):
 
 def propose_trapping(setting: Setting, *, prefer_box: bool = False) -> Trapping | None:
     """One sum of all the states if there is one; otherwise bound some states, and then others in terms of those."""
-    left, bounds = list(setting.model.variables), []
+    left, bounds = [v for v in setting.model.variables if v not in region_limits(setting)], []
     while left:
         caps = {v: labels.cap(v) for v in setting.model.variables if v not in left}
         search = _Search(setting, caps)
@@ -189,6 +190,11 @@ class _Search:
                     for g in quotient.degrees
                     if not g.is_Symbol and self.holds(nonpositive(Ratio.generator(g) - 1), where)
                 }
+                bounded |= {  # uᵖ <= 1 + u for p <= 1
+                    g: 1 + self.caps[g.base]
+                    for g in quotient.degrees
+                    if g.is_Pow and g.base in self.caps and g not in bounded and self._is_fraction(g.exp)
+                }
                 rest = quotient.substitute({**self.caps, **bounded})
                 free = [(g, power // self.degree) for g, power in rest.degrees.items() if g.has(*self.variables)]
                 if not free or (len(free) == 1 and free[0][0] in weights):
@@ -198,6 +204,9 @@ class _Search:
         if not options:
             raise _NoBound
         return min(options, key=lambda option: option[0][1] if option[0] else 0)
+
+    def _is_fraction(self, exponent: sp.Expr) -> bool:
+        return self.holds(positive(to_ratio(exponent)) & nonpositive(to_ratio(exponent) - 1))
 
     def _damping(self, majorant: Majorant, variable: sp.Symbol) -> tuple[int, Ratio]:
         """The lowest power with a negative coefficient, above which none is positive, and minus that coefficient."""

@@ -1,12 +1,12 @@
 """Conserved totals: the linear combinations of the states, with coefficients free of them, that never change."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import chain, combinations, count, islice
 
 import sympy as sp
 
 from symharvest.algebra.exact.matrices import Vector, dot, scaled
-from symharvest.algebra.exact.monomials import by_monomial
+from symharvest.algebra.exact.monomials import by_monomial, kernel
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.inspection import Known, simplify
@@ -24,11 +24,11 @@ def conserved_quantities(model: Model) -> list[sp.Expr]:
     rows = [
         [c.partial(u) for u in unknowns] for change in changes for c in by_monomial(change, model.variables).values()
     ]
-    basis = _kernel(rows, len(weights))
+    basis = kernel(rows, len(weights))
     known, chosen = Known(simplify(allowed_parameters(model))), list[Vector]()
     sums = (s for own in _extreme(basis) for s in (own, scaled(own, -1)) if all(-1 not in known.of(c) for c in s))
     for vector in chain(sorted(sums, key=lambda own: [c.is_zero for c in own]), basis):
-        if len(_kernel([*chosen, vector], len(weights))) < len(weights) - len(chosen):
+        if len(kernel([*chosen, vector], len(weights))) < len(weights) - len(chosen):
             chosen.append(vector)
     totals = (dot(vector, [Ratio.generator(v) for v in model.variables]) for vector in chosen)
     return [_plain(total, known, model) for total in totals]
@@ -42,26 +42,12 @@ def _plain(total: Ratio, known: Known, model: Model) -> sp.Expr:
     return (-core if is_falling else core).expanded()
 
 
-def _kernel(rows: Sequence[Vector], size: int) -> list[Vector]:
-    """By Gaussian elimination in rational functions."""
-    basis: list[Vector] = [[Ratio.number(int(i == j)) for j in range(size)] for i in range(size)]
-    for row in rows:
-        values = [dot(row, vector) for vector in basis]
-        if used := [k for k, value in enumerate(values) if not value.is_zero]:
-            pivot, value = basis.pop(used[-1]), values.pop(used[-1])
-            basis = [
-                [a - b * own / value for a, b in zip(vector, pivot, strict=True)]
-                for vector, own in zip(basis, values, strict=True)
-            ]
-    return basis
-
-
 def _extreme(basis: list[Vector]) -> Iterator[Vector]:
     """In a space of dimension k, a vector of least support has k - 1 independent zeros."""
     columns = list(zip(*basis, strict=True))
     for zeros in islice(combinations(columns, len(basis) - 1), MOST_SUPPORTS) if basis else ():
-        if len(kernel := _kernel(list(zeros), len(basis))) == 1:
-            yield [dot(kernel[0], own) for own in columns]
+        if len(line := kernel(list(zeros), len(basis))) == 1:
+            yield [dot(line[0], own) for own in columns]
 
 
 def named_totals(model: Model) -> dict[sp.Symbol, sp.Expr]:
