@@ -12,8 +12,8 @@ from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
 from symharvest.claims.words import PREDICATES, QUANTITIES, TWO_PARAMETERS, word, words_in
 from symharvest.derivation.result import ByName
-from symharvest.dynamics.search.hints import star
 from symharvest.errors import InputError, InputWarning, about, located
+from symharvest.local.labels import star
 from symharvest.model import limits
 from symharvest.model.arguments import in_order, in_vocabulary
 from symharvest.model.assumptions import SELECTORS, require_continuous

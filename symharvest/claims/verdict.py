@@ -104,6 +104,7 @@ class Verdict(Result):
         typed = "; ".join(f"{v}' = {plain.model_language(rate)}" for v, rate in model.guarded.items())
         used = model.parameters if self.origin else model.without_values().free_parameters
         values = ",".join(f"{p}={_typed(witness[p])}" for p in used)
+        walls = self.claim.region if self.origin else model.region
         is_real = (model.domain == "real" and not self.origin) or (
             model.domain == "positive" and any(witness[v].is_negative for v in model.variables)
         )
@@ -120,6 +121,7 @@ class Verdict(Result):
                 source,
                 *(["--set", shlex.quote(values)] if values else []),
                 *["--domain real"] * is_real,
+                *(f"--region {shlex.quote(plain.model_language(wall))}" for wall in walls),
             ]
         )
 

@@ -90,3 +90,8 @@ def coefficient(order: int) -> sp.Symbol:
 
 def eigenvalue(number: int) -> sp.Symbol:
     return Label(f"lambda{number}", rf"\lambda_{{{number}}}")
+
+
+def star(variable: sp.Expr) -> sp.Symbol:
+    """How a user's own function names the equilibrium's coordinate."""
+    return sp.Symbol(f"{variable.name}_star")

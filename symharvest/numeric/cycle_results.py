@@ -122,7 +122,7 @@ def is_isolated(cycle: Cycle) -> bool:
 
 def is_simple(loop: Loop) -> bool:
     """Whether it is more than a point, lies in the domain, and goes round only once."""
-    if loop.size < 1e-7 or (loop.system.model.domain == "positive" and loop.system.states(loop.nodes).min() < -1e-9):
+    if loop.size < 1e-7 or not loop.system.holds(loop.nodes, loop.parameter):
         return False
     shifted = loop.at(loop.period / np.arange(2, 14)[:, None] + loop.edges[:-1])
     return bool((np.abs(shifted - loop.nodes[:, 0]) / loop.units).max(axis=(1, 2)).min() > 1e-5)

@@ -12,18 +12,21 @@ import sympy as sp
 
 from symharvest.algebra.exact.evaluation import as_float
 from symharvest.derivation.blocks import Block, Equation, step
+from symharvest.derivation.plain import model_language
 from symharvest.derivation.result import Result
 from symharvest.errors import InputError, about
 from symharvest.model.arguments import find_symbol
 from symharvest.model.model import Model
 from symharvest.model.text.grammar import parse_number
 from symharvest.numeric.fields import require_values, state_rows
+from symharvest.numeric.integration.state_space import beyond_region
 from symharvest.numeric.integration.stepping import Trajectory
 from symharvest.numeric.integration.system import System
 
 _ENDINGS = {
     "time": "It reaches the time asked for.",
     "left the domain": "It leaves the domain there: a state becomes negative.",
+    "left the region": "It leaves the model's region there.",
     "blow-up": "It grows without bound there.",
     "undefined": "The field is unbounded there, or has no real value.",
     "chattering": "It switches without end there, so the model does not say how it goes on.",
@@ -43,8 +46,9 @@ def shown(number: float) -> sp.Float:
 class Orbit(Result):
     """`points[i]` holds the i-th variable at the `times`, and so does `orbit["x"]` by name.
 
-    `ending` is "time", "left the domain", "blow-up", "undefined", "chattering" or "step limit". `crossings` are the
-    times at which the orbit changes piece, and `sliding` the spans in which it slides along a switching surface.
+    `ending` is "time", "left the domain", "left the region", "blow-up", "undefined", "chattering" or "step limit".
+    `crossings` are the times at which the orbit changes piece, and `sliding` the spans in which it slides along a
+    switching surface.
     """
 
     variables: tuple[sp.Symbol, ...]
@@ -146,6 +150,9 @@ def read_state(model: Model, given: Any) -> np.ndarray:
         state = np.array([as_float(parse_number(value)) for value in state_rows(model, given)])
         if model.domain == "positive" and (state < 0).any():
             raise InputError('a state is negative. Start inside the domain, or use the domain "real".')
+        if beyond_region(model, state) > 0:
+            walls = " and ".join(map(model_language, model.region))
+            raise InputError(f"the state lies outside the model's region. Start where {walls}.")
     return state
 
 

@@ -16,6 +16,7 @@ from symharvest.model.model import Model
 from symharvest.numeric.cycle_results import Cycle, as_cycle, confirmed, is_isolated, is_simple
 from symharvest.numeric.cycles import equilibrium_states, quietly
 from symharvest.numeric.fields import lambdify, require_values
+from symharvest.numeric.integration.state_space import beyond_region
 from symharvest.numeric.integration.stepping import Trajectory
 from symharvest.numeric.integration.system import System, state_scale
 from symharvest.numeric.orbits import Orbit, as_orbit, shown
@@ -103,7 +104,7 @@ def _search(model: Model) -> Iterator[Separatrix]:
         for manifold, direction in (("unstable", 1), ("stable", -1)):
             for offset in _directions(direction * jacobian):
                 start = saddle + _OFFSET * offset * scale
-                if model.domain == "real" or start.min() >= 0:
+                if (model.domain == "real" or start.min() >= 0) and beyond_region(model, start) <= 0:
                     system = System(model, start)
                     system.scale = np.where(system.logged, 1.0, scale)
                     path = Trajectory(system, system.coordinates(start), direction, tolerance=1e-11)

@@ -22,6 +22,7 @@ from symharvest.model.model import Model
 from symharvest.numeric.fields import require_values
 from symharvest.numeric.grids.grid_chains import Chain, chains, is_eliminable
 from symharvest.numeric.grids.grid_jobs import Job, Part, run
+from symharvest.numeric.integration.state_space import beyond_region
 from symharvest.runtime.budget import DEFAULT_BUDGET, Outcome, OutOfBudget, call_within, checked_budget, usable_cores
 
 _POINTS_PER_JOB = {"elimination": 49_152, "newton": 4096}
@@ -97,6 +98,12 @@ def sweep(
         outcomes = [_outcome(future) for future in [executor.submit(run, job) for job in jobs]]
     parts = [part for outcome in outcomes for part in outcome.items]
     states, is_stable, uncertain = _joined(parts, tuple(map(len, axes.values())), len(model.variables))
+    if model.region:
+        values = np.meshgrid(*axes.values(), indexing="ij")
+        is_outside = ~(beyond_region(model, states, {p: v[..., None] for p, v in zip(axes, values, strict=True)}) <= 0)
+        order = np.argsort(is_outside, axis=-1, kind="stable")
+        states = np.take_along_axis(np.where(is_outside[..., None], np.nan, states), order[..., None], axis=-2)
+        is_stable = np.take_along_axis(is_stable & ~is_outside, order, axis=-1)
     if exact := sum(part.is_exact for part in parts):
         notes.append(step("Grid points that were too close to call, and so were solved exactly: {}.", exact))
     notes += [stopped_early("A job", why) for why in dict.fromkeys(o.stopped for o in outcomes) if why]

@@ -16,6 +16,7 @@ from symharvest.numeric.compiling import compiled
 from symharvest.numeric.cycle_results import Cycle
 from symharvest.numeric.cycles import cycles
 from symharvest.numeric.fields import lambdify, require_values
+from symharvest.numeric.integration.state_space import beyond_region
 from symharvest.numeric.orbits import Orbit, read_state
 from symharvest.numeric.separatrices import Separatrix, separatrices
 from symharvest.runtime.budget import stream_within
@@ -130,7 +131,12 @@ def rates_on(model: Model, grid: np.ndarray) -> np.ndarray:
 
 
 def _in_domain(model: Model, grid: np.ndarray) -> Any:
-    return (grid >= 0).all(axis=0) | (model.domain == "real")
+    return ((grid >= 0).all(axis=0) | (model.domain == "real")) & (outside(model, grid) <= 0)
+
+
+def outside(model: Model, grid: np.ndarray) -> np.ndarray:
+    """Positive outside the model's region."""
+    return beyond_region(model, np.moveaxis(grid, 0, -1))
 
 
 def values_on(expression: sp.Basic, symbols: Sequence[sp.Symbol], grid: np.ndarray) -> np.ndarray:

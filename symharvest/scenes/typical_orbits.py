@@ -9,6 +9,7 @@ from symharvest.algebra.exact.evaluation import as_float
 from symharvest.model.model import Model
 from symharvest.numeric.cycles import equilibrium_states
 from symharvest.numeric.fields import lambdify
+from symharvest.numeric.integration.state_space import beyond_region
 from symharvest.numeric.integration.stepping import Trajectory
 from symharvest.numeric.integration.system import System
 from symharvest.numeric.orbits import Orbit, orbit, read_state
@@ -28,12 +29,14 @@ def typical_start(model: Model, equilibria: Sequence[np.ndarray] | None = None) 
     own = np.array([as_float(model.initial[v]) if v in model.initial else np.nan for v in model.variables])
     with np.errstate(all="ignore"):
         if np.isfinite(own).all() and np.abs(lambdify(model)(0, own)).max() > 1e-4 * np.abs(own).max():
-            return own
+            return read_state(model, own.tolist()) if model.region else own
     states = equilibrium_states(model) if equilibria is None else equilibria
     fullest = max(states, key=lambda state: (np.count_nonzero(state), state.sum()), default=np.zeros(len(own)))
     # Unequal shares, to stay off a line of symmetry
     start = np.where(fullest != 0, np.resize([0.7, 0.8, 0.6], len(own)) * fullest, 0.3 * np.abs(fullest).max() or 0.5)
-    return start if np.isfinite(own).all() else np.where(np.isnan(own), start, own)
+    start = start if np.isfinite(own).all() else np.where(np.isnan(own), start, own)
+    nearer = (fullest + (start - fullest) / 2**halvings for halvings in range(8))
+    return next((state for state in nearer if beyond_region(model, state) <= 0), fullest)
 
 
 def _duration(model: Model, start: np.ndarray, turns: int) -> float:

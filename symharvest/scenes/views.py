@@ -15,6 +15,7 @@ from symharvest.bifurcation.continuation.seeding import chosen_range
 from symharvest.errors import InputError
 from symharvest.model.model import Model
 from symharvest.numeric.fields import lambdify
+from symharvest.numeric.integration.state_space import beyond_region
 
 Ends = tuple[sp.Expr, sp.Expr]
 _FAR = 30  # a bifurcation at so many times a parameter's own value would squeeze the rest out of sight
@@ -37,10 +38,21 @@ def state_limits(model: Model, centres: np.ndarray, extents: np.ndarray) -> np.n
         is_flat = high - low <= 1e-6 * np.maximum(np.abs(low), np.abs(high))
         margin = np.where(is_flat, np.maximum(np.abs(high), 1), _margin(len(centres)) * (high - low))
         limits = np.column_stack([low - margin, high + margin])
+    limits = _fitted_to_region(model, limits) if model.region and len(limits) <= 2 else limits
     for index, variable in enumerate(model.variables):
         if variable in model.window:
             limits[index] = [*map(as_float, model.window[variable])]
     return limits
+
+
+def _fitted_to_region(model: Model, limits: np.ndarray) -> np.ndarray:
+    """The whole region, in each direction in which it ends within a few times the view."""
+    wide = limits + np.ptp(limits, axis=1, keepdims=True) * [-4 * (model.domain == "real"), 4]
+    grid = np.stack(np.meshgrid(*(np.linspace(low, high, 401) for low, high in wide)), axis=-1)
+    if not len(inside := grid[beyond_region(model, grid) <= 0]):
+        return limits
+    ends = np.column_stack([inside.min(axis=0), inside.max(axis=0) + np.ptp(wide, axis=1) / 400])
+    return np.where((ends - wide) * [1, -1] > 0, ends, limits)
 
 
 def _margin(centres: int) -> float:

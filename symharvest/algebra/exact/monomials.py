@@ -1,5 +1,6 @@
 """A polynomial as one in some of its symbols, with coefficients in the others."""
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 
 import sympy as sp
@@ -21,6 +22,10 @@ def by_monomial(polynomial: Ratio, symbols: Collection[sp.Expr]) -> dict[Monomia
             if not coefficient.is_zero
         }
     return parts
+
+
+def as_ratio(monomial: Monomial) -> Ratio:
+    return math.prod((Ratio.generator(generator) ** power for generator, power in monomial), start=Ratio.number(1))
 
 
 def kernel(rows: Iterable[Sequence[Ratio]], size: int) -> list[Sequence[Ratio]]:

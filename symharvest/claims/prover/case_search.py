@@ -36,6 +36,7 @@ class Search:
             (self.dropped if self.is_empty(case.given.possibly(), QUICK) else self.cases).append(case)
         self.open = list(self.cases)
         self.witness: PointReader | None = None
+        self.advice: Text = ()
 
     def summary(self, verdict: Verdict) -> Text:
         """The reason in one sentence, for a verdict with no witness."""
@@ -47,7 +48,7 @@ class Search:
             "with a step that rests on the solver z3 alone" if verdict.solver else "and no step rests on a solver alone"
         )
         scope = ", wherever the point's denominators are not zero" if self.subject.point_may_divide_by_zero else ""
-        return text("The proof is exact{}, {}.", scope, how)
+        return text("The proof is exact{}, {}.{}", scope, how, self.advice)
 
     def by_solver(self, formulas: Iterable[Formula]) -> tuple[Step, ...]:
         """The step that says so, if z3 was needed to show that one of these sets is empty."""

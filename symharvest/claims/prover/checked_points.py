@@ -18,7 +18,7 @@ from symharvest.algebra.signs.charts import charts, under_applications
 from symharvest.algebra.signs.facts import is_algebraic
 from symharvest.algebra.signs.formula import TRUE, Formula
 from symharvest.claims.meaning.cases import Case
-from symharvest.claims.prover.certifying import by_certificate_or_orbits
+from symharvest.claims.prover.global_words.certifying import by_certificate_or_orbits
 from symharvest.claims.witness.instance import Instance
 from symharvest.claims.witness.point_reader import PointReader
 

@@ -6,6 +6,7 @@ accepted only from `claims.witness`, which substitutes it into the original equa
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain, islice
 
 from symharvest.algebra.deciding.decision import NORMAL, QUICK, THOROUGH
@@ -15,10 +16,11 @@ from symharvest.claims.meaning.cases import Case
 from symharvest.claims.meaning.reader import needs_derivatives
 from symharvest.claims.prover import proof_steps
 from symharvest.claims.prover.case_search import GLOBAL_SAMPLES, Search
-from symharvest.claims.prover.certifying import BY_CHAINS
 from symharvest.claims.prover.checked_points import random_readers, readers_at, sources
 from symharvest.claims.prover.enumeration import every_point
-from symharvest.claims.prover.global_claims import certify_case, global_parts, hopf_claims, limitation, suspects
+from symharvest.claims.prover.global_words.advice import limitation, on_hints, on_region
+from symharvest.claims.prover.global_words.certifying import BY_CHAINS
+from symharvest.claims.prover.global_words.global_claims import certify_case, global_parts, hopf_claims, suspects
 from symharvest.claims.prover.shortcuts import about_any_matrix
 from symharvest.claims.prover.there_is import ExampleSearch
 from symharvest.claims.prover.thin_sets import simple_exponents
@@ -41,7 +43,17 @@ class Prover(Search):
         self.general: Prover | None = None  # of the same claim for any matrix, if that proves it
 
     def verdicts(self) -> Iterator[Verdict]:
-        """Each improves on the last."""
+        """Each improves on the last. Advice comes at the end, so that it never costs a verdict."""
+        verdict = None
+        for verdict in self._verdicts():
+            yield verdict
+        if verdict is not None:
+            is_refuted = verdict.verdict == "refuted"
+            self.advice = on_region(self.counterexample) if is_refuted and self.counterexample else ()
+            self.advice += on_hints(self.claim, self.cases, self.proofs) if verdict or is_refuted else ()
+            yield from [replace(verdict, explanation=(*verdict.explanation, *self.advice))] if self.advice else ()
+
+    def _verdicts(self) -> Iterator[Verdict]:
         if (claim := about_any_matrix(self.subject)) and (general := Prover(claim)).proves():
             self.general = general
             yield self._nonvacuous(THOROUGH)
@@ -198,7 +210,7 @@ class Prover(Search):
         """Samples support a claim only if there are enough of them, and few were inconclusive."""
         tried = text(
             "Inspection, elimination and the solver gave neither a proof nor a counterexample.{}",
-            limitation(self.claim),
+            self._limitation,
         )
         if passed < (FEWEST_SAMPLES if self.subject.model.free_parameters else 1) or 4 * unclear > passed:
             explanation = text("{} Of the samples, {} agreed and {} were inconclusive.", tried, passed, unclear)
@@ -208,6 +220,10 @@ class Prover(Search):
             "{} sample{} met the hypotheses and none failed{}. {}", passed, "s" * (passed > 1), others, tried
         )
         return Verdict(self.claim, "supported", explanation, "numerical" if self.is_global else "exact", samples=passed)
+
+    @cached_property
+    def _limitation(self) -> Text:
+        return limitation(self.claim) + on_hints(self.claim, self.cases, self.proofs)
 
     def _gap(self) -> Text | None:
         """When all that stands in the way of a proof is a set on which the conclusion has no meaning."""

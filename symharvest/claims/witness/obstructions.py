@@ -201,7 +201,7 @@ def _other_equilibria(instance: Instance, starts: Formula) -> Iterator[Finding]:
     within = starts & domain_interior(instance.model)
     for _, point in instance.equilibria("all"):
         if _is_another(instance, point) and within.at(point) is TRUE:
-            yield Finding(FALSE, (step("There is another equilibrium in the interior, at {}.", shown(point)),))
+            yield _because("There is another equilibrium in the interior, at {}.", point)
     selector = "interior" if instance.model.domain == "positive" else "all"
     if starts is TRUE and instance.count_range(selector)[0] == inf:
         yield Finding(FALSE, (step("The interior holds a continuum of equilibria."),))

@@ -84,6 +84,11 @@ class PointReader(Reader):
         findings = [finding for finding in self._findings.values() if finding.steps]
         return [finding.proof for finding in findings if finding.proof] if all(f.proof for f in findings) else []
 
+    @property
+    def places(self) -> list[Point]:
+        """The states at which the evidence on its global words lies."""
+        return [finding.state for finding in self._findings.values() if finding.state]
+
     @cached_property
     def instance(self) -> Instance:
         return Instance(self.subject, self.point)

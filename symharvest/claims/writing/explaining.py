@@ -87,6 +87,8 @@ def _proof(prover: Prover) -> Written:
         context = conventions(subject).assuming(every(needs(subject, relations_of(plain))), "defined")
         context = context.assuming(every(map(of_condition, plain)), "hypothesis")
         write_out(for_reading(proof), written, context, subject.parameter_context)
+    if prover.advice:
+        written.say(step("Remark.{}", prover.advice))
     return written
 
 

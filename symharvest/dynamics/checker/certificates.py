@@ -41,12 +41,16 @@ class Invariant:
 
 @dataclass(frozen=True)
 class Bound:
-    """function' + decay · function <= ceiling, for every value of the `caps` on states that earlier bounds cover."""
+    """function' + decay · function <= ceiling, for every value of the `caps` on states that earlier bounds cover.
+
+    A `majorant`, which is a sum of polynomials in one state each, may stand between the two sides.
+    """
 
     function: sp.Expr
     decay: sp.Expr
     ceiling: sp.Expr
     caps: tuple[tuple[sp.Symbol, sp.Symbol], ...] = ()
+    majorant: sp.Expr | None = None
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from symharvest.algebra.exact.monomials import by_monomial
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import (
     Converter,
+    continuous,
     derivative,
     differentiable,
     restrict,
@@ -76,6 +77,13 @@ def _reaches_zero(setting: Setting, variable: sp.Symbol, known: Formula) -> Form
     return known & zero(Ratio.generator(variable)) & (any_of(bad) | rough)
 
 
+def _has_continuous_rate_per_head(setting: Setting, variable: sp.Symbol, known: Formula) -> bool:
+    """Then x'/x is bounded along an orbit for a finite time, even if it has no derivative, as with a root."""
+    (piece, *others), index = setting.model.pieces, setting.model.variables.index(variable)
+    per_head = piece.field[index] / Ratio.generator(variable)
+    return not others and is_empty(setting.assumed & known & ~(piece.defined & continuous(per_head)))
+
+
 def _loses_in_proportion(setting: Setting, variable: sp.Symbol, known: Formula) -> bool:
     """Whether x' >= -Lx on each bounded part of the interior, as for a loss such as xy/(x + y).
 
@@ -111,8 +119,10 @@ def _kept_positive(model: Model, assumed: Formula) -> tuple[sp.Symbol, ...]:
     known, left, kept = setting.domain, list(model.variables) * (model.domain == "positive"), []
 
     def stays(variable: sp.Symbol) -> bool:
-        return is_empty(assumed & _reaches_zero(setting, variable, known)) or _loses_in_proportion(
-            setting, variable, known
+        return (
+            is_empty(assumed & _reaches_zero(setting, variable, known))
+            or _has_continuous_rate_per_head(setting, variable, known)
+            or _loses_in_proportion(setting, variable, known)
         )
 
     while variable := next(filter(stays, left), None):
@@ -334,17 +344,21 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
                 variable**degree,
             )
         yield step("Let {}.", Equation(W, bound.function))
+        top = bound.ceiling if bound.majorant is None else bound.majorant
         for piece in model.pieces:
             yield setting.inside & piece.closure & ~piece.defined
             change = along(piece, function)
             margin = (
-                bound.ceiling - bound.decay * bound.function - W_RATE,
-                ceiling - decay * function - change,
+                top - bound.decay * bound.function - W_RATE,
+                convert(top) - decay * function - change,
                 AT_LEAST_ZERO,
             )
             on_axes = reach & ~setting.inside & piece.region & piece.defined if reach != setting.inside else FALSE
             yield Needed(below & setting.inside & piece.closure, (margin,), {W_RATE: change})
             yield Needed(below & on_axes, (margin,)).formula
+        if bound.majorant is not None:
+            yield capped & ~convert.defined
+            yield from _below_ceiling(convert(top), ceiling, capped, setting)
         covered |= {monomial[0][0] for monomial in weights}
         limits = [sp.Le(v**degree, cap, evaluate=False) for v, cap in bound.caps]
         inequality = sp.Le(W_RATE, bound.ceiling - bound.decay * W, evaluate=False)
@@ -358,6 +372,31 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
         "By comparison, every orbit is bounded and approaches the region",
         show=trapping_inequalities(certificate, setting),
         basis="theorem",
+    )
+
+
+def peak(gain: Ratio, damping: Ratio, degree: int) -> Ratio:
+    """A bound for a polynomial in u >= 0 with the leading term -qu^n and no constant, whose other coefficients are not
+    negative and add up to p. For n = 2 it is p²/4q. Otherwise the leading term wins beyond u = 1 + p/q."""
+    return gain**2 / (4 * damping) if degree == 2 else gain * (1 + gain / damping) ** (degree - 1)
+
+
+def _below_ceiling(majorant: Ratio, ceiling: Ratio, where: Formula, setting: Setting) -> Rule:
+    variables, nought = setting.model.variables, Ratio.number(0)
+    terms = by_monomial(majorant, variables)
+    is_separable = all(len(m) == 1 and m[0][0] in variables for m in terms if m)
+    if setting.model.domain != "positive" or setting.has_state(majorant.denominator) or not is_separable:
+        yield TRUE
+        return
+    top = terms.get((), nought)
+    for variable in (v for v in variables if majorant.degree(v)):
+        *lower, lead = majorant.coefficients(variable)[1:]
+        yield where & ~(negative(lead) & all_of(map(nonnegative, lower)))
+        top += peak(sum(lower, nought), -lead, len(lower) + 1)
+    yield where & negative(ceiling - top)
+    yield step(
+        "For a state u, a polynomial with the leading term -quⁿ, whose other coefficients are positive and add up to "
+        "p, is negative beyond u = 1 + p/q. So it is at most p(1 + p/q)ⁿ⁻¹, or p²/4q if it is quadratic."
     )
 
 

@@ -103,7 +103,7 @@ def divergence_sign(certificate: Dulac, setting: Setting) -> Rule:
         is_polynomial = all(generator.is_Symbol for monomial in coefficients for generator, _ in monomial)
         yield (extent & (all_of(map(zero, coefficients.values())) if is_polynomial else zero(found.core)))
     side = "positive" if certificate.sign > 0 else "negative"
-    yield step("Its zeros, if any, lie on curves, so the divergence is {} almost everywhere.", side)
+    yield step("It vanishes on curves at most, so the divergence is {} almost everywhere.", side)
 
 
 def possible_centers(setting: Setting, region: sp.Basic) -> list[Setting]:
@@ -300,8 +300,8 @@ def interior_attractor(certificate: InteriorAttractor, setting: Setting) -> Rule
     yield FALSE if certificate.dulac.region is sp.true else TRUE
     yield from dulac(certificate.dulac, setting)
     yield step(
-        "The same integral rules out a loop, so by the Poincaré–Bendixson theorem every orbit tends to the "
-        "equilibrium.",
+        "Green's theorem rules out a loop of orbits in the same way. So by the Poincaré–Bendixson theorem every orbit "
+        "tends to the equilibrium.",
         basis="theorem",
     )
 

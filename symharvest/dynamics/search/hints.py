@@ -7,10 +7,7 @@ import sympy as sp
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.dynamics.checker.setting import Setting
-
-
-def star(variable: sp.Expr) -> sp.Symbol:
-    return sp.Symbol(f"{variable.name}_star")
+from symharvest.local.labels import star
 
 
 def hinted(setting: Setting, kind: str, center: Mapping[sp.Expr, Ratio]) -> sp.Expr | None:

@@ -15,13 +15,13 @@ from symharvest.dynamics.checker.flow_rules import lipschitz
 from symharvest.dynamics.checker.planar_rules import cells, crossed_axis, possible_centers
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import Certificate, Proof, verify
-from symharvest.dynamics.search.attractor_search import propose_attractor, shortened
-from symharvest.dynamics.search.descent_search import first_integrals
+from symharvest.dynamics.search.chains.attractor_search import propose_attractor, shortened
+from symharvest.dynamics.search.chains.descent_search import first_integrals
+from symharvest.dynamics.search.chains.majorants import declines
 from symharvest.dynamics.search.dulac_search import find_dulac
 from symharvest.dynamics.search.escape_search import propose_escapes
 from symharvest.dynamics.search.hints import hinted
 from symharvest.dynamics.search.lyapunov_search import propose_volterra
-from symharvest.dynamics.search.majorants import declines
 from symharvest.dynamics.search.trapping_search import propose_minorants, propose_trapping
 
 
@@ -60,7 +60,7 @@ def prove_attracted(word: str, setting: Setting, region: sp.Basic = sp.true) -> 
     if setting.model.region and prove_invariant(setting.without_region, sp.And(*setting.model.region)) is None:
         return None
     certificate = propose_attractor(word, region, setting, next(_trappings(setting), None))
-    return certificate and verify(certificate, setting)
+    return None if certificate is None else verify(certificate, setting)
 
 
 def prove_impermanent(setting: Setting) -> Proof | None:

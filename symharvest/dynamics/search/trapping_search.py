@@ -1,6 +1,5 @@
 """Proposals for trapping regions: weighted sums in which predation cancels, and boxes, bounded term by term."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,13 +9,13 @@ import sympy as sp
 
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import implies
-from symharvest.algebra.exact.monomials import Monomial, by_monomial, positive_terms
+from symharvest.algebra.exact.monomials import Monomial, as_ratio, by_monomial, positive_terms
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.formula import Formula, all_of, negative, nonnegative, nonpositive, positive
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.dynamics.checker.certificates import Bound, Trapping
-from symharvest.dynamics.checker.flow_rules import region_limits
+from symharvest.dynamics.checker.flow_rules import peak, region_limits
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.local import labels
 from symharvest.model.pieces import Piece
@@ -128,7 +127,9 @@ class _Search:
         function = sp.Add(*(readable.tidy(weight) * v**self.degree for v, weight in weights.items()))
         parts = dict.fromkeys(part for ceiling in ceilings for part in ceiling)
         ceiling = sp.Add(*(readable.tidy(part) for _, part in parts))
-        return Bound(function, readable.tidy(decay), ceiling, tuple(self.names.items()))
+        is_steep = self.degree == len(majorants) == 1 and any(self._damping(majorants[0], v)[0] > 2 for v in weights)
+        between = self._polynomials(majorants[0], weights, decay) if is_steep else None
+        return Bound(function, readable.tidy(decay), ceiling, tuple(self.names.items()), between)
 
     def _above(self, coefficient: Ratio) -> Ratio:
         """A non-negative upper bound."""
@@ -161,7 +162,7 @@ class _Search:
             elif below == 1 and [power for g, power in monomial if g in weights] == [1, 1] and len(monomial) == 2:
                 self._share_gain(majorant, combined, monomial)
             else:
-                group = sum((c * _value(m) for (d, m), c in combined.items() if d == below), ZERO)
+                group = sum((c * as_ratio(m) for (d, m), c in combined.items() if d == below), ZERO)
                 if below == 1 or not self.holds(nonpositive(group / below), where):
                     power, factor = self._reduced(monomial, below, weights, where)
                     majorant[power] += self._above(coefficient) * factor
@@ -181,9 +182,9 @@ class _Search:
         """Bound monomial/denominator by dividing by one term of the denominator, and using the caps."""
         options = []
         for divisor, coefficient in by_monomial(below, self.variables).items():
-            quotient = _value(monomial) / _value(divisor)
+            quotient = as_ratio(monomial) / as_ratio(divisor)
             if quotient.denominator == 1 and self.holds(
-                positive(coefficient) & nonnegative(below - coefficient * _value(divisor)), where
+                positive(coefficient) & nonnegative(below - coefficient * as_ratio(divisor)), where
             ):
                 bounded = {
                     g: ONE
@@ -234,17 +235,23 @@ class _Search:
         growth = self._above(majorants[0][variable, 1] / weight)
         return growth if self.known.of(growth) == {1} and not growth.symbols & {*self.names.values()} else ONE
 
+    def _gains(self, majorant: Majorant, variable: sp.Symbol, decay: Ratio) -> list[Ratio]:
+        """The coefficients below the damping in W' + decay, from the first power on."""
+        powers = range(1, self._damping(majorant, variable)[0])
+        return [self._above(majorant[variable, k] + (decay if k == 1 else 0)) for k in powers]
+
     def _ceiling(self, majorant: Majorant, weights: Weights, decay: Ratio) -> tuple[tuple[sp.Expr | None, Ratio], ...]:
         parts: list[tuple[sp.Expr | None, Ratio]] = [(None, majorant[None])]
         for variable, weight in weights.items():
             power, damping = self._damping(majorant, variable)
-            lower = [self._above(majorant[variable, k] + (decay * weight if k == 1 else 0)) for k in range(1, power)]
-            growth = sum(lower, ZERO)
-            # max(px - qx²) = p²/4q. Above degree two, the damping wins beyond x = 1 + p/q.
-            top = growth**2 / (4 * damping) if power == 2 else growth * (1 + growth / damping) ** (power - 1)
-            parts.append((variable, top))
+            parts.append((variable, peak(sum(self._gains(majorant, variable, decay * weight), ZERO), damping, power)))
         return tuple(parts)
 
-
-def _value(monomial: Monomial) -> Ratio:
-    return math.prod((Ratio.generator(generator) ** power for generator, power in monomial), start=ONE)
+    def _polynomials(self, majorant: Majorant, weights: Weights, decay: Ratio) -> sp.Expr:
+        """Above degree two, the ceiling is far from evident without this step."""
+        terms = [readable.tidy(majorant[None])]
+        for variable, weight in weights.items():
+            if gains := self._gains(majorant, variable, decay * weight):
+                coefficients = [*gains, -self._damping(majorant, variable)[1]]
+                terms += [readable.tidy(c) * variable**k for k, c in enumerate(coefficients, 1)]
+        return sp.Add(*terms)

@@ -143,7 +143,10 @@ class Trajectory:
         for i in self._floored:
             if point[i] < -self.tolerance * self.system.scale[i] and self._leaves(i):
                 return
-        if any(u > bound or u < -HUGE for u, bound in zip(values, self._bounds, strict=True)):
+        if self.system.model.region and self.system.beyond(point, self.parameter) > 0:
+            self.cut(lambda own: self.system.beyond(own, self.parameter))
+            self.ending = "left the region"
+        elif any(u > bound or u < -HUGE for u, bound in zip(values, self._bounds, strict=True)):
             self.ending = "blow-up"
         elif switch is not None:
             self._switch(switch)

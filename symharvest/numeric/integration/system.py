@@ -19,6 +19,7 @@ from symharvest.algebra.exact.guard import Guard
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 from symharvest.numeric.compiling import Compiled, compiled, expm1, jacobian, stacked
+from symharvest.numeric.integration.state_space import beyond_region
 
 LEAST_LOGARITHM = -300.0  # below it a population has no effect, and its square would underflow
 _NUDGE = 1e-11
@@ -116,6 +117,15 @@ class System:
 
     def states(self, points: np.ndarray) -> np.ndarray:
         return np.exp(points, out=np.where(self.absent, 0.0, points), where=self.logged)
+
+    def beyond(self, points: np.ndarray, parameter: float) -> float:
+        """Positive if one of the points lies outside the model's region."""
+        return float(beyond_region(self.model, self.states(points), {self.parameter: parameter}).max())
+
+    def holds(self, points: np.ndarray, parameter: float) -> bool:
+        """Whether they all lie in the domain and the region."""
+        is_negative = self.model.domain == "positive" and self.states(points).min() < -1e-9
+        return not is_negative and not (self.model.region and self.beyond(points, parameter) > 0)
 
     @cached_property
     def _holds(self) -> Compiled:

@@ -199,7 +199,7 @@ class Continuation:
             return "unbounded size"
         if (system.logged & (loop.nodes.max(axis=(0, 1)) < first.nodes.max(axis=(0, 1)) - 12)).any():
             return "boundary"
-        if system.model.domain == "positive" and system.states(loop.nodes).min() < -1e-9:
+        if not system.holds(loop.nodes, loop.parameter):
             return "boundary"
         if is_still and loop.size > 0.3 and abs(loop.parameter - first.parameter) < 1e-9 * (self.high - self.low):
             return "center" if not first.size else None

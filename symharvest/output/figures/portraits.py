@@ -12,7 +12,7 @@ from symharvest.output.figures import canvas, style
 from symharvest.output.figures.canvas import Destination
 from symharvest.output.figures.figure_options import checked_model, chosen_variables
 from symharvest.runtime.budget import DEFAULT_BUDGET
-from symharvest.scenes.portrait_data import Portrait, mesh, nullclines, portrait, rates_on, thresholds
+from symharvest.scenes.portrait_data import Portrait, mesh, nullclines, outside, portrait, rates_on, thresholds
 from symharvest.scenes.views import decades
 
 _NULLCLINES = [
@@ -153,6 +153,9 @@ def _zero_sets(ax: Axes, found: Portrait, shown: Sequence[int], count: int) -> N
             _contour(ax, grid[shown], values, f"{style.rate(resting[0])} = 0", line)
     for values in thresholds(model, grid):
         _contour(ax, grid[shown], values, "threshold", _THRESHOLD)
+    if model.region and (beyond := outside(model, grid)).max() > 0:
+        ax.contourf(*grid[shown], beyond, [0, np.inf], colors=["#EEEEEE"], zorder=0)
+        _contour(ax, grid[shown], beyond, "wall of the region", {"color": style.GREY, "linewidth": 1.1})
 
 
 def _contour(ax: Axes, grid: np.ndarray, values: np.ndarray, label: str, line: dict[str, Any]) -> None:

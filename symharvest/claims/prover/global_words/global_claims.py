@@ -7,18 +7,15 @@ from itertools import chain
 import sympy as sp
 
 from symharvest.algebra.deciding import readable
-from symharvest.algebra.exact.evaluation import as_expression
-from symharvest.algebra.exact.numbers import Algebraic
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.conversion import restrict, restrict_formula, to_ratio
+from symharvest.algebra.signs.conversion import restrict, restrict_formula
 from symharvest.algebra.signs.formula import TRUE, AnyOf, Formula, all_of, any_of, nonzero, zero
 from symharvest.algebra.signs.inspection import simplify
 from symharvest.claims.claim import Claim
 from symharvest.claims.meaning.cases import Case
-from symharvest.claims.meaning.subject import Subject
-from symharvest.claims.prover.certifying import certify, leaks
+from symharvest.claims.prover.global_words.certifying import certify
 from symharvest.claims.words import GLOBAL_WORDS, Predicate, hopf, is_global, subcritical, supercritical, words_in
-from symharvest.derivation.blocks import Equation, Text, equations, listed, text
+from symharvest.derivation.blocks import Text, listed, text
 from symharvest.dynamics.checker.flow_rules import region_formula
 from symharvest.dynamics.checker.outflow import outflow
 from symharvest.dynamics.checker.setting import Setting, copies, is_empty
@@ -45,7 +42,7 @@ def global_parts(claim: Claim) -> Iterator[tuple[sp.Basic, Predicate, bool]]:
             yield part, *literal
 
 
-def _settings(case: Case, part: sp.Basic) -> list[Setting]:
+def settings_of(case: Case, part: sp.Basic) -> list[Setting]:
     """The case's own state gets marked symbols, so that the plain ones can range over the domain."""
     reader, subject = case.reader, case.reader.subject
     variables, marks = subject.model.variables, copies(subject.model, "*" if subject.claim.at else "***")
@@ -67,7 +64,7 @@ def certify_case(case: Case, *, by_chains: bool = False) -> list[Proof]:
     for part, predicate, holds in global_parts(case.reader.subject.claim):
         if part in case.certified:
             continue
-        whole, *alternatives = _settings(case, part)
+        whole, *alternatives = settings_of(case, part)
         if isinstance(part, sp.Or) and is_empty(whole.assumed):
             continue
         proofs = [certify(predicate, whole, holds=holds, by_chains=by_chains)]
@@ -164,39 +161,3 @@ def _strictly(condition: sp.Basic) -> sp.Basic:
     return sp.And(
         sp.Rel(*condition.args, condition.rel_op.replace("<=", "<").replace(">=", ">"), evaluate=False), *inside_roots
     )
-
-
-def _leak(claim: Claim) -> Text:
-    """Which wall of the region orbits cross."""
-    subject = Subject(claim)
-    point = leaks(Setting(subject.model, subject.parameter_context))
-    if point is None:
-        return ()
-    values = {
-        name: point.get(name, Algebraic.of(1)) for name in (*subject.model.free_parameters, *subject.model.variables)
-    }
-    walls = (r for wall in subject.model.region for r in sp.ordered(wall.atoms(sp.Rel)))
-    crossed = (
-        Equation(*wall.args) for wall in walls if zero(to_ratio(wall.lhs - wall.rhs, subject.values)).at(values) is TRUE
-    )
-    place = listed(equations({name: as_expression(value) for name, value in values.items()}), ", ")
-    return text(" The region is not invariant: orbits cross its wall {}, as at {}.", next(crossed, "there"), place)
-
-
-def limitation(claim: Claim) -> Text:
-    """Why the search for a certificate had little to work with."""
-    used = {predicate.word for _, predicate, _ in global_parts(claim)}
-    size = len(claim.model.variables)
-    if used - {"no_cycles", "invariant"} and (leak := _leak(claim)):
-        return leak
-    if size > 2 and "no_cycles" in used:
-        return text(
-            " Dulac's criterion and the Poincaré–Bendixson theorem hold only in the plane, "
-            "and this model has {} variables.",
-            size,
-        )
-    if "no_cycles" in used and not claim.at and claim.starts is not sp.true:
-        return text(" The word no_cycles speaks of the whole interior; for a part of it, write no_cycles(REGION).")
-    if claim.starts is not sp.true and used - {"no_cycles", "invariant"}:
-        return text(" No certificate was found. Only an orbit that starts where {} counts against it.", claim.starts)
-    return text(" No certificate was found.") if used else ()

@@ -9,7 +9,7 @@ from symharvest.algebra.deciding.decision import decide
 from symharvest.algebra.exact.evaluation import Point, as_expression
 from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, Formula
-from symharvest.claims.prover.orbit_evidence import by_orbits
+from symharvest.claims.prover.global_words.orbit_evidence import by_orbits
 from symharvest.claims.witness.instance import Instance
 from symharvest.claims.witness.obstructions import Finding
 from symharvest.claims.words import Predicate, domain_for

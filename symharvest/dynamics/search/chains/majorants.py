@@ -7,7 +7,7 @@ from itertools import permutations, product
 import sympy as sp
 
 from symharvest.algebra.deciding.decision import implies
-from symharvest.algebra.exact.monomials import by_monomial, positive_terms
+from symharvest.algebra.exact.monomials import as_ratio, by_monomial, positive_terms
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import derivative, in_roots, to_ratio
 from symharvest.algebra.signs.formula import negative, nonpositive
@@ -17,7 +17,7 @@ from symharvest.dynamics.checker.asymptotic.knowledge import Knowledge
 from symharvest.dynamics.checker.asymptotic.narrowings import Comparison, Decline
 from symharvest.dynamics.checker.flow_rules import W, region_limits
 from symharvest.dynamics.checker.setting import Setting
-from symharvest.dynamics.search.descent_search import ONE, first_integrals
+from symharvest.dynamics.search.chains.descent_search import ONE, first_integrals
 from symharvest.model.pieces import terms_of
 
 VALUE = Ratio.generator(W)
@@ -55,7 +55,7 @@ class _Majorant:
         for divisor, coefficient in by_monomial(below, self.variables).items():
             if self.signs.of(coefficient) != {1}:
                 return None
-            term = monomial / (coefficient * to_ratio(sp.Mul(*(g**n for g, n in divisor))))
+            term = monomial / (coefficient * as_ratio(divisor))
             states = [v for v in self.variables if term.degree(v)]
             choices = ([Ratio.generator(v), *self._limits(v, 1 if term.numerator.degree(v) else -1)] for v in states)
             for choice in product(*choices):
@@ -72,12 +72,10 @@ class _Majorant:
                     found += exact
                 elif not implies(setting.assumed & setting.inside, nonpositive(term)):
                     gains = by_monomial(positive_terms(term), self.variables).items()
-                    parts = [
-                        self._above(c * to_ratio(sp.Mul(*(g**n for g, n in m))), term.denominator) for m, c in gains
-                    ]
+                    parts = [self._above(c * as_ratio(m), term.denominator) for m, c in gains]
                     if None in parts:
                         return None
-                    found = sum(filter(lambda part: part is not None, parts), found)
+                    found = sum((part for part in parts if part is not None), found)
         return found
 
     def gain(self, coefficient: Ratio) -> Ratio:

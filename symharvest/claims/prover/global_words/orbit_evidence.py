@@ -19,7 +19,7 @@ from symharvest.algebra.sampling.floats import float_values
 from symharvest.algebra.sampling.sampler import rounded
 from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, AllOf, Atom, Formula, Junction, any_of
 from symharvest.algebra.solving.triangular import product
-from symharvest.claims.prover.margins import holds, holds_firmly, holds_on_cycle, keeps_off_invariant_sets
+from symharvest.claims.prover.global_words.margins import holds, holds_firmly, holds_on_cycle, keeps_off_invariant_sets
 from symharvest.claims.witness.instance import Instance
 from symharvest.claims.witness.obstructions import (
     Finding,
@@ -53,7 +53,7 @@ def by_orbits(instance: Instance, predicate: Predicate, starts: Formula) -> Find
     if name == "eventually" and (found := _cycle(_around(instance), model, region, starts, beyond(predicate))):
         return found
     center = [float(instance.point[variable]) for variable in model.variables]
-    orbits = _sample_orbits(model, center, region.strict() & starts)
+    orbits = _sample_orbits(model, center, domain_interior(model) & region_of(predicate).strict() & starts)
     if name == "no_cycles":
         return _about_cycles(model, orbits, region, starts)
     if name == "eventually":
@@ -156,7 +156,7 @@ def _sample_orbits(model: Model, center: list[float], within: Formula) -> list[A
         for point in sample_points(within, 2 * STARTS):
             yield np.array([float(point.get(variable, 1)) for variable in model.variables])
 
-    chosen = islice((s for s in chain(usual, drawn()) if holds(within, model, s)), STARTS)
+    chosen = islice(chain((start for start in usual if holds(within, model, start)), drawn()), STARTS)
     return [found for start in chosen if (found := _followed(model, start, 1e-7, 2000)) is not None]
 
 

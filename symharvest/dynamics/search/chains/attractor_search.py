@@ -42,10 +42,10 @@ from symharvest.dynamics.checker.certificates import Trapping
 from symharvest.dynamics.checker.flow_rules import confined, is_linear, lipschitz, region_limits
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import follows
-from symharvest.dynamics.search.descent_search import Center, DescentSearch, linear_descents
+from symharvest.dynamics.search.chains.descent_search import Center, DescentSearch, linear_descents
+from symharvest.dynamics.search.chains.majorants import comparisons
 from symharvest.dynamics.search.dulac_search import find_dulac
 from symharvest.dynamics.search.hints import hinted
-from symharvest.dynamics.search.majorants import comparisons
 from symharvest.local.finding.existence_and_type import Family
 from symharvest.local.finding.faces import invariant_faces
 from symharvest.local.finding.families import solution_sets
@@ -328,7 +328,7 @@ def propose_attractor(
             return chained(setting, setting.equilibrium)
         if "lyapunov" not in setting.hints and (found := chained(setting, None)):
             return found
-        cases = list(_attracting(setting, goal))
+        cases = list(attracting_centers(word, region, setting))
         if is_empty(setting.assumed & ~any_of(condition for condition, _ in cases)):
             proofs = []
             for condition, center in cases:
@@ -341,9 +341,9 @@ def propose_attractor(
     return None
 
 
-def _attracting(setting: Setting, goal: Formula) -> Iterator[tuple[Formula, Center]]:
+def attracting_centers(word: str, region: sp.Basic, setting: Setting) -> Iterator[tuple[Formula, Center]]:
     """Disjoint cases, in each of which an equilibrium lies in the goal and no absent species invades it."""
-    left, piece = TRUE, setting.model.pieces[0]
+    left, piece, goal = TRUE, setting.model.pieces[0], goal_of(word, region, setting)
     for exists, center in reversed(centers(Knowledge(setting))):
         with suppress(ZeroDivisionError):
             rates = (restrict(piece.jacobian[i][i], center) for i, v in enumerate(piece.variables) if center[v].is_zero)
@@ -371,9 +371,9 @@ def shortened(certificate: Attractor, setting: Setting) -> Attractor:
         lemma = lemmas[index]
         if proves(fewer := lemmas[:index] + lemmas[index + 1 :], index):
             lemmas = fewer
-        for inner in reversed(lemma.inner) if isinstance(lemma, Invasion) and lemma in lemmas else ():
-            smaller = replace(lemmas[index], inner=tuple(own for own in lemmas[index].inner if own != inner))  # type: ignore[union-attr,call-arg]
-            lemmas[index] = (
-                smaller if proves([*lemmas[:index], smaller, *lemmas[index + 1 :]], index) else lemmas[index]
-            )
+        elif isinstance(lemma, Invasion):
+            for inner in reversed(lemma.inner):
+                smaller = replace(lemma, inner=tuple(own for own in lemma.inner if own != inner))
+                if proves([*lemmas[:index], smaller, *lemmas[index + 1 :]], index):
+                    lemmas[index] = lemma = smaller
     return replace(certificate, lemmas=tuple(lemmas))

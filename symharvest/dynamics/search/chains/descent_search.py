@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, islice
 
@@ -12,7 +12,7 @@ import sympy as sp
 
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.matrices import Resolvent, dot, total
-from symharvest.algebra.exact.monomials import Monomial, by_monomial, kernel
+from symharvest.algebra.exact.monomials import as_ratio, by_monomial, kernel
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.charts import charts, under_applications
 from symharvest.algebra.signs.conversion import derivative, restrict
@@ -22,7 +22,7 @@ from symharvest.dynamics.checker.asymptotic.knowledge import Knowledge
 from symharvest.dynamics.checker.asymptotic.narrowings import Descent
 from symharvest.dynamics.checker.flow_rules import region_limits
 from symharvest.dynamics.checker.setting import Setting
-from symharvest.dynamics.search.cloud import NOISE, Cloud
+from symharvest.dynamics.search.chains.cloud import NOISE, Cloud
 from symharvest.model.pieces import terms_of
 
 MOST_CHOICES, MOST_PROPOSALS, ONE = 1500, 2, Ratio.number(1)
@@ -35,12 +35,8 @@ def atoms_of(terms: Sequence[Ratio], setting: Setting) -> Atoms:
     for term in terms:
         below = product([f**n for f, n in term.denominator.factors()[1] if setting.has_state(f)])
         for monomial, coefficient in by_monomial(term * below, setting.model.variables).items():
-            found[_value(monomial) / below] += coefficient
+            found[as_ratio(monomial) / below] += coefficient
     return {atom: coefficient for atom, coefficient in found.items() if not coefficient.is_zero}
-
-
-def _value(monomial: Monomial) -> Ratio:
-    return product([Ratio.generator(generator) ** power for generator, power in monomial])
 
 
 @dataclass(frozen=True)
@@ -181,7 +177,7 @@ class DescentSearch:
         plain = [v for v in self.moving if v not in curved]
         scale = product([Ratio.generator(v) ** 2 for v in plain])
         groups = [by_monomial(rate * scale, plain) for rate in rates] if curved & {*self.moving} and plain else []
-        for key in dict.fromkeys(monomial for own in groups for monomial in own if _value(monomial) != scale):
+        for key in dict.fromkeys(monomial for own in groups for monomial in own if as_ratio(monomial) != scale):
             parts, common = [own.get(key, NOUGHT) for own in groups], ONE
             for part in parts:
                 common *= part.denominator / part.denominator.gcd(common)
@@ -213,16 +209,19 @@ class DescentSearch:
 
     def for_function(self, function: sp.Expr) -> Iterator[Descent]:
         """With its rate taken apart, so that each part has an evident sign, or else whole."""
-        slopes = gradient(function, self.setting)[1]
-        used = [v for v, slope in zip(self.variables, slopes, strict=True) if not slope.is_zero]
-        center, solved = tuple((v, self.center[v]) for v in used), tuple(self.solved.items())
-        change = self._here(dot(slopes, self.piece.field))
+        whole = self.whole(function)
+        change = self._here(dot(gradient(function, self.setting)[1], self.piece.field))
         for means in self._means(function) if len(self.setting.model.pieces) == 1 else ():
             parts = self._parts(change - total([NOUGHT, *(a * (1 - ratio) for a, ratio in means)]))
             if all(map(self.cloud.never_positive, parts)) and (means or len(parts) > 1):
-                yield Descent(function, center, solved, tuple(means), tuple(parts[:-1]))
+                yield replace(whole, means=tuple(means), parts=tuple(parts[:-1]))
                 return
-        yield Descent(function, center, solved)
+        yield whole
+
+    def whole(self, function: sp.Expr) -> Descent:
+        slopes = zip(self.variables, gradient(function, self.setting)[1], strict=True)
+        center = tuple((v, self.center[v]) for v, slope in slopes if not slope.is_zero)
+        return Descent(function, center, tuple(self.solved.items()))
 
     def _parts(self, change: Ratio) -> list[Ratio]:
         """By monomials in the absent states, and then by single states if what is left is a sum of such terms."""
@@ -234,7 +233,7 @@ class DescentSearch:
         rest = groups.pop((), NOUGHT)
         singles = [restrict(rest, {u: c for u, c in center.items() if u != v}) for v in self.moving]
         parts = singles if (rest - total(singles)).is_zero else [rest]
-        return [part for part in (*parts, *(_value(m) * c for m, c in groups.items())) if not part.is_zero]
+        return [part for part in (*parts, *(as_ratio(m) * c for m, c in groups.items())) if not part.is_zero]
 
     def _means(self, function: sp.Expr) -> Iterator[list[tuple[Ratio, Ratio]]]:
         """None. Then the negative terms in several states, with those in single factors that balance their
