@@ -33,6 +33,7 @@ class Meaning:
                 "r0 depends on the size of the susceptible population, which this model does not fix. Write that "
                 "threshold out."
             )
+        self.state = sp.Tuple(*(readable.tidy(value).xreplace(totals) for value in found.place.state.values()))
         self.steps: tuple[Step, ...] = tuple(found.steps())
         self.formula = None if found.formula is None else found.formula.xreplace(totals)
         self.slopes = [

@@ -189,11 +189,12 @@ class Verdict(Result):
         title = listed([*([Code(self.id)] if self.id else []), *([] if self else [label])], ", ")
         if claim.missing:
             return Theorem("Claim", title, tuple(remark), (Step(self.explanation),), "Not checked", is_settled=False)
-        has_state = claim.speaks_of_states or is_global(*claim.hypotheses, claim.conclusion)
+        is_argued = any(item.sentence and _ends_with(self.explanation, item.sentence) for item in self.steps)
+        has_state = claim.speaks_of_states or (is_global(*claim.hypotheses, claim.conclusion) and not is_argued)
         idle = (*claim.set, *(() if has_state else claim.model.variables))
         values = {name: value for name, value in (self.witness or {}).items() if name not in idle}
         argument = [step("Take {}.", listed(equations(values)))] if values else []
-        if not (self and self.steps and self.witness is None):  # otherwise it only sums up the steps
+        if not (is_argued or (self and self.steps and self.witness is None)):  # otherwise it only sums up the steps
             argument.append(Step(self.explanation))
         argument += [*self.steps, *(step("The claim is proved {}.", repair.change) for repair in self.repairs)]
         opening = (
@@ -225,6 +226,10 @@ class Verdict(Result):
             if link is self and self.command:
                 blocks.append(step("To reproduce it: {}", Code(self.command)))
         return blocks
+
+
+def _ends_with(whole: Text, end: Text) -> bool:
+    return whole[-len(end) :] == end
 
 
 def _row(verdict: Verdict) -> tuple[Code, str, Text]:

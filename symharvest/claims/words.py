@@ -148,6 +148,8 @@ class Quantity(_Named, sp.Expr):
         parts = [sp.Symbol(a.name) if isinstance(a, Str) else a for a in self.arguments]
         if self.word == "jacobian" and len(parts) == 2:
             return Compound("jacobian(#2, #3)", "#1_{#2, #3}", labels.JACOBIAN, *parts)
+        if self.word == "divergence" and parts == [1]:
+            return Compound("divergence(1)", r"\operatorname{div} #1", labels.FIELD)
         if self.word == "divergence" and parts:
             return Compound(
                 "divergence(#2)", r"\operatorname{div}\left(\left(#2\right) #1\right)", labels.FIELD, *parts

@@ -125,7 +125,7 @@ BREAK = Step(())  # an empty line, which ends a paragraph
 
 @dataclass(frozen=True)
 class Prose:
-    """Steps that run together. A step that starts with "Case " opens a new paragraph."""
+    """Steps that run together. A step that starts with "Case " or "Step " opens a new paragraph."""
 
     steps: tuple[Step, ...]
 
@@ -184,7 +184,7 @@ def continues_sentence(block: Block | None) -> bool:
 
 
 def opens_case(item: Step) -> bool:
-    return bool(item.sentence) and isinstance(item.sentence[0], str) and item.sentence[0].startswith("Case ")
+    return bool(item.sentence) and isinstance(item.sentence[0], str) and item.sentence[0].startswith(("Case ", "Step "))
 
 
 def text(template: str, *parts: Any) -> Text:

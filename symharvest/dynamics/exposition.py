@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symharvest.algebra.deciding.decision import NORMAL, decide
+from symharvest.algebra.deciding.decision import NORMAL, QUICK, decide
 from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict, restrict_formula
@@ -15,8 +15,9 @@ from symharvest.algebra.signs.formula import FALSE, TRUE, ZERO, Atom, Formula, S
 from symharvest.algebra.signs.inspection import simplify
 from symharvest.algebra.solving.solver import as_smtlib
 from symharvest.derivation.blocks import Label, Step, step, text
+from symharvest.dynamics.checker.asymptotic.narrowings import Attractor, ByCases
 from symharvest.dynamics.checker.needed import Needed
-from symharvest.dynamics.checker.setting import Setting
+from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import Proof
 from symharvest.model.assumptions import fixed_values
 from symharvest.reasoning.lemmas import Source
@@ -69,8 +70,20 @@ def write_out(proof: Proof, written: Written, context: Context | None = None, co
     for item in proof.items:
         if isinstance(item, Step):
             written.say(item)
+        elif isinstance(item, Needed) and isinstance(proof.certificate, Attractor | ByCases):
+            exposition.account_for(_without_idle_bounds(item, setting))
         elif not (isinstance(item, Needed) and item.is_implied):
             exposition.account_for(item)
+
+
+def _without_idle_bounds(needed: Needed, setting: Setting) -> Needed:
+    """All that is known of the attractor comes with each sign, which seldom needs it all."""
+    switches = {p for piece in setting.model.pieces for p in piece.switches}
+    for part in sorted(needed.where.conjuncts, key=lambda own: -own.size):
+        if isinstance(part, Atom) and part.signs != ZERO and part.size > 1 and not switches & {*part.factors}:
+            wider = replace(needed, where=all_of(own for own in needed.where.conjuncts if own != part))
+            needed = wider if is_empty(setting.assumed & wider.formula, QUICK) else needed
+    return needed
 
 
 class _Exposition:

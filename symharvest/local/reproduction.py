@@ -1,6 +1,7 @@
 """The basic reproduction number of an epidemic model, with its sensitivity indices and its bifurcation."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -182,11 +183,14 @@ def _indices(
     if known == [0] or len(set(known)) < len(radii) > 1:
         return {}
     parameters = [p for p in model.without_values().free_parameters if p not in found.model.values]
-    return {
-        labels.R0 if own is None else own: ByName({p: index(root, p) for p in parameters})
-        for root, own in radii.items()
-        if own != 0 and not any((other > own) is sp.true for other in known)
-    }
+    with suppress(ZeroDivisionError):  # at a double root R0 has no derivative
+        parts = {
+            labels.R0 if own is None else own: ByName({p: index(root, p) for p in parameters})
+            for root, own in radii.items()
+            if own != 0 and not any((other > own) is sp.true for other in known)
+        }
+        return {} if any(index.has(sp.zoo, sp.nan) for own in parts.values() for index in own.values()) else parts
+    return {}
 
 
 def _of_the_largest(parts: dict[sp.Expr, ByName[sp.Symbol, sp.Expr]]) -> ByName[sp.Symbol, sp.Expr]:

@@ -112,6 +112,9 @@ class Model(Result):
         with about("infected"):
             store(infected=tuple(dict.fromkeys(map(self.variable, several(infected)))))
         store(new_infections=self._table("new_infections", new_infections, self._infected, self.own))
+        for word in (p for p in self.parameters if p.name in ("iff", "implies") and p not in self.values):
+            message = f"'{word}' is read as a parameter, as only claims have that word. In a model, write and, or, not."
+            warnings.warn(message, InputWarning, stacklevel=2)
         self._check_values()
         self._check_declared_signs()
         texts = pi_reading.typed_with_pi([*equations.values(), *definitions.values()])

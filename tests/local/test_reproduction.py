@@ -99,3 +99,45 @@ def test_the_command_gives_numbers_and_the_formula(run):
     assert found["r0"]["value"] == pytest.approx(10 * 0.001 * 0.2 / (0.02 * 0.22 * 0.12))
     assert found["sensitivity"]["g"]["value"] == pytest.approx(-0.1 / 0.12)
     assert (found["F"][0][1]["expr"], found["backward"], found["varied"]) == ("1/2", "false", "b")
+
+
+def test_the_direction_survives_an_empty_latent_class():
+    # At p = 1 nobody is latent, and the model is an SIS model with treatment g + r/(1 + I): backward when r > b.
+    model = sh.Model("S' = 1 - b S I - S; L' = (1 - p) b S I - 2 L; I' = p b S I + L - 2 I - r I/(1 + 9 I)")
+    found = sh.r0(model.replace(assume=["p <= 1"]), "L,I", vary="b")
+    assert [found.backward.subs({"p": 1, "r": r}) for r in (3, sp.Rational(1, 10))] == [True, False]
+
+
+def test_a_closed_model_with_deaths_takes_its_plain_total():
+    found = sh.r0(sh.Model("S' = -b S I; I' = b S I - (g + d) I; R' = g I; D' = d I"), "I")
+    b, g, d, n = sp.symbols("b g d N1")
+    assert sp.simplify(found.r0 - b * n / (g + d)) == 0
+    assert sp.simplify(found.sensitivity["g"] + g / (g + d)) == 0
+
+
+@pytest.mark.parametrize(
+    ("equations", "values"),
+    [
+        ("S' = 1 - b S (I + J) - S; I' = b S I - g I; J' = b S J - g J", {}),
+        ("I' = (1 - I) (a I + b J) - I; J' = (1 - J) (c I + d J) - J", {"a": 2, "b": 0, "c": 1, "d": 2}),
+    ],
+)
+def test_a_double_eigenvalue_gives_no_direction(equations, values):
+    found = sh.r0(sh.Model(equations, values=values), "I,J", vary="b")
+    assert found.r0 is not None
+    assert "is forward" not in repr(found)
+
+
+def test_a_power_that_is_one_has_a_derivative():
+    model = sh.Model("S' = 1 - b S I^p - S; I' = b S I^p - 2 I", values={"p": 1, "b": 3})
+    assert sh.r0(model, "I").r0 == sp.Rational(3, 2)
+
+
+def test_a_proof_says_what_a_hypothesis_on_r0_assumes():
+    model = sh.Model("S' = S (1 - S) - d S - b S I; I' = b S I - I", infected=["I"])
+    assert "assumes that d < 1" in sh.check(sh.Claim(model, given="r0 > 1", then="d < 1")).reason
+
+
+def test_an_arrow_in_a_model_is_not_silently_a_parameter():
+    with pytest.warns(sh.InputWarning, match="'implies' is read as a parameter"):
+        sh.Model("x' = if(x > 1 implies x > 2, 1, 0) - x")

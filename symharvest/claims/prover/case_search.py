@@ -17,8 +17,8 @@ from symharvest.claims.prover.shortcuts import several_equilibria
 from symharvest.claims.prover.thin_sets import simple_exponents, thin_sets
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.witness.point_reader import PointReader
-from symharvest.claims.words import is_global
-from symharvest.derivation.blocks import Step, Text, step, text
+from symharvest.claims.words import is_global, r0
+from symharvest.derivation.blocks import Step, Text, listed, step, text
 from symharvest.derivation.result import ByName
 from symharvest.errors import InputError
 
@@ -48,7 +48,15 @@ class Search:
             "with a step that rests on the solver z3 alone" if verdict.solver else "and no step rests on a solver alone"
         )
         scope = ", wherever the point's denominators are not zero" if self.subject.point_may_divide_by_zero else ""
-        return text("The proof is exact{}, {}.{}", scope, how, self.advice)
+        return text("The proof is exact{}, {}.{}{}", scope, how, self._on_r0(), self.advice)
+
+    def _on_r0(self) -> Text:
+        """A hypothesis on R0 also assumes what R0 needs."""
+        claim = self.claim
+        if not any(part.has(r0) for part in (*claim.given, *claim.where.values())) or not claim.reproduction.valid:
+            return ()
+        sentence = " It takes {} at the disease-free equilibrium {}, and so assumes that {}."
+        return text(sentence, r0, claim.reproduction.state, listed(claim.reproduction.valid))
 
     def by_solver(self, formulas: Iterable[Formula]) -> tuple[Step, ...]:
         """The step that says so, if z3 was needed to show that one of these sets is empty."""

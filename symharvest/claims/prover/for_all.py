@@ -161,7 +161,7 @@ class Prover(Search):
                 else "The hypotheses can never hold."
             )
             steps = self.by_solver(case.given.possibly() for case in (*self.cases, *self.dropped))
-            return Verdict(self.claim, "vacuous", text(subject), steps=steps)
+            return Verdict(self.claim, "vacuous", text("{}{}", subject, self._on_r0()), steps=steps)
         if (example := example or next(self._example(rounds), None)) is None:
             reason = "There is no counterexample, but no point was found at which the hypotheses hold."
             return Verdict(self.claim, "undecided", text(reason))

@@ -9,6 +9,7 @@ from symharvest.algebra.exact.numbers import LARGEST_SYMBOLIC_DEGREE, Algebraic
 from symharvest.algebra.signs.formula import FALSE, TRUE
 from symharvest.claims.meaning.reader import needs_derivatives
 from symharvest.claims.phrasing import census
+from symharvest.claims.prover.deciding_values import deciding_steps
 from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import Predicate, Quantity, det, is_global, l1, trace
 from symharvest.derivation.blocks import Equation, Rate, Step, Text, equations, listed, step, text
@@ -29,7 +30,7 @@ def enumeration_steps(points: list[PointReader]) -> list[Step]:
         if len(points) == 1 and (not free or subject.claim.point):
             steps = []
         steps += [step("Take {}.", listed(equations(free)))] if free else []
-        steps += [*exact_values(reader), *linearisation_at(reader)]
+        steps += [*exact_values(reader), *linearisation_at(reader), *deciding_steps(reader)]
         facts = [f for f in conclusion_values(reader) if not (isinstance(f[0], Equation) and f[0].left in free)]
         otherwise = "Each rate vanishes there." if subject.claim.point else "This meets the claim."
         steps += [step("Then {}, which meets the claim.", listed(facts)) if facts else step(otherwise)]

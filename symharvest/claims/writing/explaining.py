@@ -12,6 +12,7 @@ from symharvest.algebra.solving.solver import as_smtlib
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.phrasing import as_clause
 from symharvest.claims.prover.case_search import Search
+from symharvest.claims.prover.deciding_values import deciding_steps
 from symharvest.claims.prover.enumeration import every_point
 from symharvest.claims.prover.for_all import Prover, doubt_of
 from symharvest.claims.prover.proof_steps import enumeration_steps, exact_values, linearisation_at
@@ -44,6 +45,7 @@ def explained(search: Search, verdict: Verdict) -> Verdict:
     if verdict.witness is not None:
         assert search.witness is not None
         written.say(*r0_steps(search.subject), *exact_values(search.witness), *linearisation_at(search.witness))
+        written.say(*deciding_steps(search.witness))
         for proof in search.witness.proofs:
             write_out(for_reading(proof), written)
         written.say(*verdict.steps[-1:] if search.witness.proofs else verdict.steps)

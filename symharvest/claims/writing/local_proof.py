@@ -17,7 +17,7 @@ from symharvest.claims.words import Predicate, is_global, words_in
 from symharvest.claims.writing.counts import CountProof
 from symharvest.claims.writing.local_words import LocalWords
 from symharvest.claims.writing.premises import conventions, in_usable_names, needs, numbers, relations_of, uses_r0
-from symharvest.derivation.blocks import Equation, Rate, Step, step
+from symharvest.derivation.blocks import Equation, Rate, Step, listed, step
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.pieces import Piece, terms_of
 from symharvest.reasoning.notation import Notation, plainly, written_length
@@ -156,9 +156,11 @@ class LocalProof:
         if self.claim.at is None:
             self._finish(context, wording, piece, [None] * len(piece.variables))
             return
+        self._never_zero: dict[sp.Symbol, None] = {}  # the states whose rate rules a face out
         faces = list(self._faces(context, wording, piece))
         if not faces:
-            self.written.say(step("So some rate has no factor that can vanish, and there is no such equilibrium."))
+            rates = listed(map(Rate, self._never_zero), " or ") or "some rate"
+            self.written.say(step("No factor of {} can vanish there, so there is no such equilibrium.", rates))
         for face, absent, factors, equations in faces:
             conditions = every([*(Sign(state, ZERO) for state in absent), equations])
             if len(faces) > 1:
@@ -210,6 +212,7 @@ class LocalProof:
                 self.written.say(*[step("Suppose that {}.", said(every(Sign(v, ZERO) for v in absent)))] * bool(absent))
                 self.written.prove(face, Sign(values[factor].expanded(), NONZERO), wording.in_a_case(face.notation))
                 self.written.say(step("So this factor of {} does not vanish.", Rate(piece.variables[index])))
+            self._never_zero |= {} if possible else {piece.variables[index]: None}
             return [(factor, Sign(_as_a_rate(factor, index, piece, face.notation), ZERO)) for factor in possible]
 
         for face, absent in self._supports(context, piece):

@@ -392,12 +392,13 @@ def _below_ceiling(majorant: Ratio, ceiling: Ratio, where: Formula, setting: Set
     for variable in (v for v in variables if majorant.degree(v)):
         *lower, lead = majorant.coefficients(variable)[1:]
         yield where & ~(negative(lead) & all_of(map(nonnegative, lower)))
-        top += peak(sum(lower, nought), -lead, len(lower) + 1)
+        top += (highest := peak(gain := sum(lower, nought), -lead, len(lower) + 1))
+        if len(lower) > 1:
+            sentence = "The terms in {} have a negative sum beyond {}, and up to there their sum is at most {}."
+            yield step(sentence, variable, readable.tidy(1 - gain / lead), readable.tidy(highest))
+        else:
+            yield step("The terms in {} add up to at most {}.", variable, readable.tidy(highest))
     yield where & negative(ceiling - top)
-    yield step(
-        "For a state u, a polynomial with the leading term -quⁿ, whose other coefficients are positive and add up to "
-        "p, is negative beyond u = 1 + p/q. So it is at most p(1 + p/q)ⁿ⁻¹, or p²/4q if it is quadratic."
-    )
 
 
 def trapping_inequalities(certificate: Trapping, setting: Setting) -> list[sp.Basic]:

@@ -133,7 +133,9 @@ def _only_the_equilibrium(setting: Setting, changes: list[tuple[Formula, Ratio]]
 
     def pins(index: int) -> list[Needed]:
         at_rest = (readable.tidy(offsets[index]), offsets[index], ZERO)
-        opening = text("Along an orbit on which {} is constant, the rates of those states are zero too, so", V)
+        opening = text(
+            "On an orbit along which {} is constant, each state that keeps its value has the rate zero, so", V
+        )
         return [
             Shifted(place & pinned, ((V_RATE, change, NEGATIVE), at_rest), {V_RATE: change}, opening, setting=setting)
             for place, change in changes

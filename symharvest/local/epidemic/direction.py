@@ -88,7 +88,11 @@ def direction(found: NextGeneration, model: Model, varied: sp.Symbol) -> Directi
         return Direction(
             (step("No value of {} gives {} with a smooth field and a simple zero eigenvalue.", varied, CRITICAL),)
         )
-    v, w, a, b = _coefficients(found, varied, here)
+    if (coefficients := _coefficients(found, varied, here, context & needed)) is None:
+        return Direction((step("At {} zero is not a simple eigenvalue, so no direction is given.", CRITICAL),))
+    is_simple, v, w, a, b = coefficients
+    if (needed := readable.reduced(needed & is_simple & nonzero(b), context)) is FALSE:
+        return Direction((step("The zero eigenvalue does not cross as {} varies, so no direction is given.", varied),))
     backward, forward = (readable.reduced(test(a), context & needed) for test in (positive, negative))
     critical = readable.tidy(solved[varied]) if solved else None
     where = Equation(varied, critical) if solved else Equation(readable.in_powers_of(equation, varied), sp.S.Zero)
@@ -127,14 +131,22 @@ def slopes_at(root: Root, bound: Ratio) -> list[Ratio]:
     return [slope.substitute({labels.R0: bound}) for slope in found]
 
 
-def _coefficients(found: NextGeneration, varied: sp.Symbol, here: Reduce) -> tuple[Vector, Vector, Ratio, Ratio]:
-    """The Jacobian is block triangular. So w is zero off the infected block, and there v follows from its infected
-    part."""
+def _coefficients(
+    found: NextGeneration, varied: sp.Symbol, here: Reduce, context: Formula
+) -> tuple[Formula, Vector, Vector, Ratio, Ratio] | None:
+    """Where the formulas hold, and v, w, a and b.
+
+    The Jacobian is block triangular. So w is zero off the infected block, and there v follows from its infected part.
+    The diagonal entries of the adjugate have one sign, so zero is a simple eigenvalue where one of them is not zero.
+    """
     piece, infected = found.place.piece, found.model.infected
     block = [[f - own for f, own in zip(*rows, strict=True)] for rows in zip(found.F, found.V, strict=True)]
     small = Jet(infected, lambda by: [here(row[infected.index(by[0])]) for row in block])
     pivots = [here(row[i]) for i, row in enumerate(small.resolvent.adjugates[-1])]
-    null = next(null for null in null_vectors(small, disjoint=False) if not pivots[null.index].is_zero)
+    usable = [null for null in null_vectors(small, disjoint=False) if not pivots[null.index].is_zero]
+    if not usable:
+        return None
+    null = next((null for null in usable if implies(context, nonzero(pivots[null.index]))), usable[0])
     right, left = (dict(zip(infected, map(here, own), strict=True)) for own in (null.v, null.w))
     plain = Jet.on(piece.field, piece.variables, found.place.family.solved)
     jet = Jet(piece.variables, lambda by: list(map(here, plain.derivative(*by))))
@@ -144,7 +156,8 @@ def _coefficients(found: NextGeneration, varied: sp.Symbol, here: Reduce) -> tup
         right |= {piece.variables[i]: here(entry) for i, entry in zip(healthy, drift, strict=True)}
     v, w = ([own.get(variable, NOUGHT) for variable in piece.variables] for own in (right, left))
     speed = [[here(derivative(entry, varied)) for entry in row] for row in block]
-    return v, w, here(dot(w, jet.form(v, v))), here(dot(null.w, times(speed, null.v)))
+    a, b = here(dot(w, jet.form(v, v))), here(dot(null.w, times(speed, null.v)))
+    return nonzero(pivots[null.index]), v, w, a, b
 
 
 def _outcome(backward: Formula, forward: Formula, context: Formula) -> Iterator[Step]:

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import NORMAL, is_impossible
+from symharvest.algebra.exact.monomials import kernel
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict, restrict_formula, to_ratio
 from symharvest.algebra.signs.formula import Formula, all_of, nonnegative, positive
@@ -23,10 +24,6 @@ from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 
 NOUGHT = Ratio.number(0)
-
-
-class NoClosedForm(InputError):
-    """Of the disease-free equilibrium."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +56,7 @@ def disease_free(model: Model, allowed: Formula, guide: Mapping[sp.Expr, Ratio])
     if not found:
         raise InputError(
             f"the model has no equilibrium with {_absence(model)} at which the rates can be differentiated, so R0 is "
-            "not defined. Check `infected`, and that no infection is imported."
+            "not defined. Check `infected`, that no infection is imported, and that no rate is 0/0 there."
         )
     if not (stable := [own for own in found if may_hold(own.exists & own.stable)]):
         raise InputError(
@@ -69,7 +66,9 @@ def disease_free(model: Model, allowed: Formula, guide: Mapping[sp.Expr, Ratio])
     most = max(own.family.size()[0] for own in stable)
     best, *others = (own for own in stable if own.family.size()[0] == most)
     if any(own.family.polynomials for own in (best, *others)):
-        raise NoClosedForm("the disease-free equilibrium has no closed form. Give every parameter a value.")
+        raise InputError("the disease-free equilibrium has no closed form. Give every parameter a value.")
+    if any(own.piece is not best.piece and own.state == best.state for own in others):
+        raise InputError("the rates switch with the parameters. Give values or assumptions that choose one branch.")
     if others:
         shown = " and ".join(str(tuple(map(readable.tidy, own.state.values())))[:80] for own in (best, others[0]))
         raise InputError(
@@ -111,8 +110,17 @@ def _susceptible(model: Model, piece: Piece, family: Family) -> tuple[Family, di
     totals = {name: total for name, total in named_totals(model).items() if total.has(*free)}
     infected = [piece.rates[piece.variables.index(v)] for v in model.infected]
     above = sp.Tuple(*(term.as_numer_denom()[0] for rate in infected for term in sp.Add.make_args(sp.expand_mul(rate))))
-    immune = [v for v in free if not above.has(v)][: max(0, len(free) - len(totals))]
+    exposed = [v for v in free if above.has(v)]
+    apart = [total for total in totals.values() if not total.has(*exposed, *model.infected)]  # no infection moves these
+    immune = [v for v in free if v not in exposed and not any(total.has(v) for total in apart)]
     solved = with_solved(family.solved, dict.fromkeys(immune, NOUGHT))
+    rows: list[list[Ratio]] = []
+    for name, total in list(totals.items()):  # without the immune, some totals say the same
+        row = [restrict(to_ratio(total), solved).partial(v) for v in free]
+        if len(kernel([*rows, row], len(free))) < len(free) - len(rows):
+            rows.append(row)
+        else:
+            del totals[name]
     sizes = all_of(positive(Ratio.generator(name)) for name in totals)
     equations = [restrict(to_ratio(total), solved) - Ratio.generator(name) for name, total in totals.items()]
     condition = restrict_formula(family.condition, solved) & sizes

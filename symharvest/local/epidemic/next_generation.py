@@ -22,7 +22,7 @@ from symharvest.algebra.signs.formula import TRUE, Formula, all_of, has_sign, no
 from symharvest.derivation.blocks import Equation, Label, Rate, Step, equations, listed, step
 from symharvest.errors import InputError
 from symharvest.local import labels
-from symharvest.local.epidemic.disease_free import NOUGHT, DiseaseFree, NoClosedForm, disease_free
+from symharvest.local.epidemic.disease_free import NOUGHT, DiseaseFree, disease_free
 from symharvest.local.epidemic.infections import Split, splits
 from symharvest.local.finding.existence_and_type import block_indices, tidy_matrix
 from symharvest.local.normal_forms.spectrum import Spectrum
@@ -179,7 +179,9 @@ def next_generation(model: Model) -> NextGeneration:
     allowed = allowed_parameters(general, signs) & all_of(has_sign(Ratio.generator(p), {s}) for p, s in signs.items())
     try:
         return _split(general, allowed, fixed_values(model))
-    except NoClosedForm:
+    except InputError:  # with the values it may have a closed form, or a derivative as Iᵖ has at p = 1
+        if not signs:
+            raise
         return _split(model, allowed_parameters(model), {})
 
 

@@ -17,17 +17,23 @@ MOST_SUPPORTS = 500
 
 
 def conserved_quantities(model: Model) -> list[sp.Expr]:
-    """A basis of them. As far as possible each has non-negative coefficients, and as few terms as can be."""
+    """A basis of them. As far as possible each has non-negative numbers as coefficients, and few terms."""
     weights = [Ratio.generator(sp.Dummy()) for _ in model.variables]
-    changes = (dot(weights, piece.field).numerator for piece in model.pieces)
+    changes = [dot(weights, piece.field).numerator for piece in model.pieces]
     unknowns = [next(iter(weight.degrees)) for weight in weights]
-    rows = [
-        [c.partial(u) for u in unknowns] for change in changes for c in by_monomial(change, model.variables).values()
-    ]
-    basis = kernel(rows, len(weights))
     known, chosen = Known(simplify(allowed_parameters(model))), list[Vector]()
-    sums = (s for own in _extreme(basis) for s in (own, scaled(own, -1)) if all(-1 not in known.of(c) for c in s))
-    for vector in chain(sorted(sums, key=lambda own: [c.is_zero for c in own]), basis):
+
+    def solutions(symbols: tuple[sp.Symbol, ...]) -> list[Vector]:
+        terms = (c for change in changes for c in by_monomial(change, symbols).values())
+        return kernel([[c.partial(u) for u in unknowns] for c in terms], len(weights))
+
+    def sums(space: list[Vector]) -> list[Vector]:
+        found = (s for own in _extreme(space) for s in (own, scaled(own, -1)) if all(-1 not in known.of(c) for c in s))
+        return sorted(found, key=lambda own: [c.is_zero for c in own])
+
+    basis = solutions(model.variables)
+    plain = solutions((*model.variables, *model.parameters)) if basis else []
+    for vector in chain(sums(plain), sums(basis), basis):
         if len(kernel([*chosen, vector], len(weights))) < len(weights) - len(chosen):
             chosen.append(vector)
     totals = (dot(vector, [Ratio.generator(v) for v in model.variables]) for vector in chosen)

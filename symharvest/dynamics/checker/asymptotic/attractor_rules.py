@@ -107,9 +107,9 @@ def invasion(lemma: Invasion, known: Knowledge) -> Rule:
         sums = [total(column) for column in zip(*block, strict=True)]
         if len(absent) == 1 or is_empty(setting.assumed & where & ~all_of(map(positive, sums))):
             for state, growth in zip(absent, sums, strict=True):
-                yield step(
-                    "Let {} be the rate at which each unit of {} adds to {} there.", GROWTH, state, sp.Add(*absent)
-                )
+                meaning = text("rate at which each unit of {} adds to {}", state, sp.Add(*absent))
+                meaning = meaning if len(absent) > 1 else text("growth rate of {} per head", state)
+                yield step("Let {} be the {} there.", GROWTH, meaning)
                 yield Needed.sign(where, GROWTH, growth, POSITIVE)
         else:
             yield where & ~piece.interior
@@ -234,7 +234,8 @@ def attractor(certificate: Attractor, setting: Setting) -> Rule:
             OMEGA,
             basis="theorem",
         )
-    for lemma in certificate.lemmas:
+    for number, lemma in enumerate(certificate.lemmas, 1):
+        yield from [step("Step {}.", number)] * (len(certificate.lemmas) > 1)
         yield from narrowing(lemma, known)
         known = known.after(lemma)
     yield "that every orbit ends where the claim says"

@@ -242,6 +242,15 @@ def decline(certificate: Decline, setting: Setting) -> Rule:
     The function and the field are smooth in the interior. Along the segment on which the other states are 1, the
     elasticity in the one state has a positive limit at zero.
     """
+    yield from _declining(certificate, setting)
+    sentence = (
+        "It tends to {} with {}, and is bounded away from that on a compact set of positive states. So no such set is "
+        "reached by every orbit."
+    )
+    yield step(sentence, -sp.oo if certificate.level is None else sp.S.Zero, certificate.state)
+
+
+def _declining(certificate: Decline, setting: Setting) -> Rule:
     model, function, level = setting.model, certificate.function, certificate.level
     state, others = Ratio.generator(certificate.state), _others_at_one(certificate, setting)
     yield FALSE if model.domain == "positive" else TRUE
@@ -258,12 +267,7 @@ def decline(certificate: Decline, setting: Setting) -> Rule:
     for piece in model.pieces:
         where = setting.inside & piece.closure & (TRUE if level is None else nonnegative(level - function))
         yield Needed.sign(where, W_RATE, along(piece, function), AT_MOST)
-    sentence = (
-        "So {} never increases{}. It tends to {} with {}, and is bounded away from that on a compact set of positive "
-        "states. So no such set is reached by every orbit."
-    )
-    scope = "" if level is None else text(" below {}", readable.tidy(level))
-    yield step(sentence, W, scope, -sp.oo if level is None else sp.S.Zero, certificate.state)
+    yield step("So {} never increases{}.", W, "" if level is None else text(" below {}", readable.tidy(level)))
 
 
 def _others_at_one(certificate: Decline, setting: Setting) -> dict[sp.Expr, Ratio]:
@@ -286,10 +290,10 @@ def collapse(certificate: Collapse, setting: Setting) -> Rule:
     yield positive(state) & nonnegative(1 - state) & ~restrict_formula(region.surely(), _others_at_one(own, setting))
     yield ~(continuous(speed) & positive(speed))
     yield from trapping(certificate.trapping, setting)
-    yield from decline(own, setting)
+    yield from _declining(own, setting)
     for piece in model.pieces:
         change, where = along(piece, own.function), setting.inside & nonnegative(own.level - own.function)
         margin = (-readable.tidy(speed) - W_RATE, -speed - change, AT_LEAST)
         yield Needed(where & piece.closure, (margin,), {W_RATE: change})
-    sentence = "Indeed {} there, so {} reaches zero in a finite time."
-    yield step(sentence, sp.Le(W_RATE, -readable.tidy(speed), evaluate=False), own.state)
+    sentence = "Once {} is below {}, it falls at least at the speed {}, so {} reaches zero in a finite time."
+    yield step(sentence, *map(readable.tidy, (own.function, own.level, speed)), own.state)
