@@ -1,6 +1,6 @@
 """The whole public interface."""
 
-from .bifurcation.analysis import bifurcations
+from .bifurcation.all_kinds import bifurcations
 from .bifurcation.bifurcation_results import Bifurcation, Bifurcations
 from .bifurcation.cycle_branches import cycle_branches
 from .bifurcation.expansions import center_manifold, lyapunov_coefficients
@@ -16,6 +16,7 @@ from .claims.words import (
     bogdanov_takens,
     bounded,
     center_flow,
+    codimension,
     count,
     cusp,
     det,
@@ -24,6 +25,8 @@ from .claims.words import (
     focus,
     forward,
     globally_stable,
+    heteroclinic,
+    homoclinic,
     hopf,
     invariant,
     jacobian,
@@ -31,6 +34,7 @@ from .claims.words import (
     l2,
     no_cycles,
     node,
+    oscillates,
     permanent,
     pitchfork,
     r0,
@@ -47,6 +51,7 @@ from .claims.words import (
     zero_hopf,
 )
 from .dynamics.dulac import dulac
+from .dynamics.proved_cycles import cycles
 from .dynamics.trapping import trapping_region
 from .errors import InputError, InputWarning
 from .formats.model_files import save
@@ -57,14 +62,14 @@ from .local.reproduction import Reproduction
 from .local.totals import with_totals
 from .model.model import Model
 from .model.scaling import change_variables
-from .numeric.cycles import cycles
 from .numeric.fields import lambdify
 from .numeric.orbits import orbit
 from .numeric.separatrices import separatrices
 from .numeric.sweeps import sweep
 from .output.explorer import explore
 from .output.figures.counterexamples import plot_counterexample
-from .output.figures.diagrams import bifurcation_diagram, parameter_plane
+from .output.figures.diagrams import bifurcation_diagram
+from .output.figures.planes import parameter_plane
 from .output.figures.portraits import phase_portrait
 from .output.figures.series import time_series
 from .output.report import report
@@ -99,6 +104,7 @@ __all__ = [
     "center_manifold",
     "change_variables",
     "check",
+    "codimension",
     "count",
     "cusp",
     "cycle_branches",
@@ -112,6 +118,8 @@ __all__ = [
     "focus",
     "forward",
     "globally_stable",
+    "heteroclinic",
+    "homoclinic",
     "hopf",
     "invariant",
     "jacobian",
@@ -124,6 +132,7 @@ __all__ = [
     "no_cycles",
     "node",
     "orbit",
+    "oscillates",
     "parameter_plane",
     "permanent",
     "phase_portrait",

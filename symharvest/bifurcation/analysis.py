@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from symharvest.algebra.exact.evaluation import as_float
@@ -16,7 +17,7 @@ from symharvest.errors import InputError
 from symharvest.model.arguments import parse_range
 from symharvest.model.assumptions import require_consistent, require_continuous
 from symharvest.model.model import Model, require_model
-from symharvest.runtime.budget import DEFAULT_BUDGET, checked_budget, stream_within
+from symharvest.runtime.budget import checked_budget, stream_within
 
 
 def read_ranges(model: Model, vary: Sequence[Any]) -> Ranges:
@@ -38,14 +39,8 @@ def read_ranges(model: Model, vary: Sequence[Any]) -> Ranges:
     return ranges
 
 
-def bifurcations(model: Model, *vary: Any, budget: float = DEFAULT_BUDGET) -> Bifurcations:
-    """The local bifurcations as one parameter varies, or those of codimension two as two do.
-
-    Each of `vary` is a parameter, a triple (parameter, low, high), or text such as "b=1:2". With numbers for all the
-    other parameters the result lists points, and otherwise surfaces. For points, elimination has half of
-    `budget`, in seconds, and numerical continuation the other half if elimination does not finish.
-    The notes also say what the positive domain leaves out, and whether the result rests on a rounded decimal.
-    """
+def local_bifurcations(model: Model, *vary: Any, budget: float) -> Bifurcations:
+    """For points, elimination has half of the budget, and continuation the other half if that does not finish."""
     deadline = time.monotonic() + checked_budget(budget)
     found, search = _located(model, read_ranges(model, vary), budget)
     return with_remarks(found, model, search, budget, deadline)
@@ -74,12 +69,14 @@ def _located(model: Model, ranges: Ranges, budget: float) -> tuple[Bifurcations,
         if outcome.stopped or _TRANSCENDENTAL in notes:
             continued = stream_within(share, _by_continuation, model, ranges)
             points += [
-                p for p in continued.items if isinstance(p, Bifurcation) and not any(_same(p, q) for q in points)
+                replace(p, basis="numerical")
+                for p in continued.items
+                if isinstance(p, Bifurcation) and not any(_same(p, q) for q in points)
             ]
             notes += [note for note in continued.items if isinstance(note, Step)]
             notes += [stopped_early("Continuation", continued.stopped)] if continued.stopped else []
             search = None if outcome.stopped or continued.stopped else _by_continuation
-        points.sort(key=_position)
+        points.sort(key=position)
     points.sort(key=lambda point: not point.is_crossed)
     return Bifurcations(freed, ByName(ranges), tuple(points), not notes, tuple(notes)), search
 
@@ -108,10 +105,10 @@ def _by_continuation(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Ste
     return continued_points(model, ranges)
 
 
-def _position(point: Bifurcation) -> list[float]:
+def position(point: Bifurcation) -> list[float]:
     return [as_float(value) for value in (*point.parameters.values(), *point.state.values())]
 
 
 def _same(first: Bifurcation, second: Bifurcation) -> bool:
-    pairs = zip(_position(first), _position(second), strict=True)
+    pairs = zip(position(first), position(second), strict=True)
     return all(math.isclose(a, b, rel_tol=1e-8, abs_tol=1e-12) for a, b in pairs)

@@ -20,7 +20,12 @@ from symharvest.model.model import Model
 Ranges = dict[sp.Symbol, tuple[sp.Expr, sp.Expr] | None]  # the varied parameters
 
 _NAMES = {"hopf": "Hopf", "bautin": "Bautin", "bogdanov-takens": "Bogdanov–Takens"}
-_HEADLINES = {"hopf": ("omega", "l1"), "bautin": ("omega", "l2"), "bogdanov-takens": ("a", "b"), "cusp": ("c",)}
+_HEADLINES = {
+    "hopf": ("omega", "l1"),
+    "bautin": ("omega", "l2"),
+    "bogdanov-takens": ("a", "b", "codimension"),
+    "cusp": ("c",),
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,6 +52,7 @@ class Bifurcation(Result):
     examples: ByName[str, ByName[sp.Symbol, sp.Expr]] = ByName()  # noqa: RUF009 - it is read-only
     is_crossed: bool = True  # false if it does not depend on the varied parameter
     place: tuple[Step, ...] = ()  # where it is, if it is stated as a threshold
+    basis: str = "exact"  # or "numerical"
 
     @property
     def title(self) -> str:
@@ -78,15 +84,31 @@ class Bifurcation(Result):
         return [*blocks, *self.steps]
 
 
+@dataclass(frozen=True)
+class GlobalCurve:
+    """A curve of global bifurcations in two parameters. `ends` says how it begins and how it ends: at a
+    "bogdanov-takens" or "bautin" point, at a "range end", with "no convergence", or "closed"."""
+
+    kind: str
+    points: tuple[tuple[float, float], ...]
+    ends: tuple[str, str]
+
+    def row(self) -> tuple[Any, ...]:
+        places = (sp.Tuple(*(sp.Float(f"{value:.8g}", 15) for value in self.points[i])) for i in (0, -1))
+        names = (f"{_NAMES[end]} point" if end in _NAMES else end for end in self.ends)
+        return self.kind, *(text("{}, {}", *pair) for pair in zip(places, names, strict=True)), len(self.points)
+
+
 @dataclass(frozen=True, repr=False)
 class Bifurcations(Listing[Bifurcation]):
-    """The local bifurcations as some parameters vary. `complete` is true only with a proof that none is missing."""
+    """The bifurcations as some parameters vary. `complete` is true only with a proof that none is missing."""
 
     model: Model
     varied: ByName[sp.Symbol, tuple[sp.Expr, sp.Expr] | None]
     points: tuple[Bifurcation, ...]
     complete: bool
     notes: tuple[Step, ...] = ()
+    curves: tuple[GlobalCurve, ...] = ()
 
     listed_field = "points"
 
@@ -102,7 +124,7 @@ class Bifurcations(Listing[Bifurcation]):
             for p in self.points
         ]
         headers = ["kind", *self.varied, sp.Tuple(*self.model.variables), "coefficients"]
-        return kept_apart([table(headers, rows), *self.closing()], self.model.vocabulary.names)
+        return kept_apart([table(headers, rows), *self._curves(), *self.closing()], self.model.vocabulary.names)
 
     def derivation(self) -> Sequence[Block]:
         blocks: list[Block] = []
@@ -112,7 +134,13 @@ class Bifurcations(Listing[Bifurcation]):
             blocks += [heading("Bifurcation {}: {}", number, title, level=2), *point._blocks(opening)]
         if self.is_symbolic:
             blocks = abbreviated(Shorthand(self.model).restated(blocks))
-        return kept_apart([*blocks, *[BREAK] * bool(blocks), *self.closing()], self.model.vocabulary.names)
+        return kept_apart(
+            [*blocks, *[BREAK] * bool(blocks), *self._curves(), *self.closing()], self.model.vocabulary.names
+        )
+
+    def _curves(self) -> list[Block]:
+        headers = ["curve", text("from {}", sp.Tuple(*self.varied)), "to", "points"]
+        return [BREAK, table(headers, map(GlobalCurve.row, self.curves)), BREAK] if self.curves else []
 
     def closing(self) -> list[Step]:
         """The notes, and what is known of the list as a whole."""
@@ -123,7 +151,7 @@ class Bifurcations(Listing[Bifurcation]):
 
 
 def _headline(point: Bifurcation) -> Any:
-    names = _HEADLINES.get(point.kind, ("w_f_mu", "mixed", "w_d2f_vv"))
+    names = _HEADLINES.get(point.kind, ("w_f_mu", "mixed", "w_d2f_vv", "saddle_quantity", "period"))
     shown = [item.left for said in point.steps for item in said.displays if isinstance(item, Equation)]
 
     def label(name: str) -> sp.Basic:

@@ -1,6 +1,6 @@
 """Branches of limit cycles as one parameter varies."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -11,7 +11,7 @@ import sympy as sp
 from symharvest.algebra.exact.evaluation import as_float
 from symharvest.bifurcation.analysis import bare_bifurcations, read_ranges
 from symharvest.bifurcation.bifurcation_results import Bifurcation
-from symharvest.bifurcation.cycle_changes import special_cycles, unlocated_changes
+from symharvest.bifurcation.cycle_changes import special_stations, unlocated_changes
 from symharvest.derivation.blocks import Block, Equation, Step, Text, heading, listed, step, stopped_early, text
 from symharvest.derivation.result import Listing
 from symharvest.errors import InputError
@@ -23,10 +23,11 @@ from symharvest.numeric.fields import require_values
 from symharvest.numeric.integration.system import System
 from symharvest.numeric.orbits import shown
 from symharvest.numeric.periodic.following import Continuation, Station
-from symharvest.numeric.periodic.meshes import transferred
+from symharvest.numeric.periodic.meshes import Loop, transferred
 from symharvest.runtime import progress
 from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
 
+MOST_DOUBLED = 3  # a cascade has no end of them
 _ENDINGS = {
     "range end": "It ends at an end of the range.",
     "hopf": "It ends at a Hopf point.",
@@ -47,7 +48,8 @@ _ENDINGS = {
 class CycleBranch(Listing[Cycle]):
     """Cycles in their order along a branch. The `folds` and `period_doublings` are among them.
 
-    `start` is the Hopf point at which the branch is born, or None when it enters at an end of the range. `ending` is
+    So are the `grazings`, which touch a switching line. `start` is the Hopf point at which the branch is born. It is
+    None when the branch enters at an end of the range, or `is_doubled` and leaves a period doubling. `ending` is
     "range end", "hopf" (then `end` is that point), "equilibrium", "period doubling", "unbounded period",
     "unbounded size", "boundary", "center", "switching line", "no convergence", "step limit" or "budget".
     """
@@ -58,13 +60,17 @@ class CycleBranch(Listing[Cycle]):
     end: Bifurcation | None = None
     folds: tuple[Cycle, ...] = ()
     period_doublings: tuple[Cycle, ...] = ()
+    grazings: tuple[Cycle, ...] = ()
+    is_doubled: bool = False
 
     listed_field = "cycles"
 
     def summary(self) -> Sequence[Block]:
         origin = text("the Hopf point {}", _place(self.start)) if self.start else text("{}", _place(self[0]))
+        origin = text("a period doubling, near {}", origin) if self.is_doubled else origin
         blocks: list[Block] = [step("The branch starts at {}.", origin, basis="numerical")]
-        for name, points in (("Fold of cycles", self.folds), ("Period doubling", self.period_doublings)):
+        special = {"Fold of cycles": self.folds, "Period doubling": self.period_doublings, "Grazing": self.grazings}
+        for name, points in special.items():
             blocks += [step("{} at {}, with period {}.", name, _place(c), shown(c.period)) for c in points]
         ordinary = [cycle for cycle in self.cycles if cycle not in self.folds + self.period_doublings]
         if ordinary:
@@ -117,7 +123,7 @@ def cycle_branches(
     ((parameter, ends),) = read_ranges(model, [vary]).items()
     require_values(model, but=[parameter])
     local = bare_bifurcations(model, vary, budget=budget)
-    hopfs = [point for point in local if point.kind == "hopf" and "omega" in point.coefficients]
+    hopfs = hopf_points(local)
     ends = ends or _default_range(model, parameter, hopfs)
     outcome = stream_within(budget, _events, local.model, parameter, ends, hopfs, search_ends)
     branches = [_assembled([*events], hopfs) for _, events in groupby(outcome.items, key=lambda event: event[0])]
@@ -129,6 +135,10 @@ def cycle_branches(
         changes = unlocated_changes(branch.cycles, branch.folds, branch.period_doublings, branch.start, branch.end)
         notes += [step("On branch {}, {}.", number, change, basis="numerical") for change in dict.fromkeys(changes)]
     return CycleBranches(local.model, parameter, (as_float(ends[0]), as_float(ends[1])), tuple(kept), tuple(notes))
+
+
+def hopf_points(local: Iterable[Bifurcation]) -> list[Bifurcation]:
+    return [point for point in local if point.kind == "hopf" and "omega" in point.coefficients]
 
 
 def _default_range(model: Model, parameter: sp.Symbol, hopfs: list[Bifurcation]) -> tuple[sp.Expr, sp.Expr]:
@@ -156,17 +166,20 @@ def _assembled(events: list[Event], hopfs: list[Bifurcation]) -> CycleBranch:
     start, end = (next((hopfs[i] for i in all_of(kind)), None) for kind in ("start", "end"))
     if (ending := next(iter(all_of("ending")), "budget")) == "center":
         return CycleBranch((), start, ending)
-    return CycleBranch(all_of("cycle", "fold", "doubling"), start, ending, end, all_of("fold"), all_of("doubling"))
+    special = all_of("fold"), all_of("doubling"), all_of("grazing")
+    return CycleBranch(
+        all_of("cycle", "fold", "doubling", "grazing"), start, ending, end, *special, bool(all_of("doubled"))
+    )
 
 
 def _events(
     model: Model, parameter: sp.Symbol, ends: tuple[sp.Expr, sp.Expr], hopfs: list[Bifurcation], search_ends: bool
 ) -> Iterator[Event]:
-    return quietly(_Survey(model, parameter, ends, hopfs).events(search_ends))
+    return quietly(BranchSurvey(model, parameter, ends, hopfs).events(search_ends))
 
 
-class _Survey:
-    """Follows each branch once, from whichever of its ends comes first."""
+class BranchSurvey:
+    """Follows each branch once, from whichever of its ends comes first. `special` gathers the special stations."""
 
     def __init__(self, model: Model, parameter: sp.Symbol, ends: tuple[Any, Any], hopfs: list[Bifurcation]) -> None:
         self.model, self.parameter, self.ends = model, parameter, ends
@@ -180,6 +193,10 @@ class _Survey:
             for i, p in enumerate(hopfs)
         }
         self.last_cycles: list[Cycle] = []
+        self._doublings: list[Loop] = []
+        self._halved: list[float] = []  # where a doubled branch has ended
+        self._switches_left = MOST_DOUBLED
+        self.special: list[tuple[str, Station]] = []
         self.count = 0
 
     def events(self, search_ends: bool) -> Iterator[Event]:
@@ -188,8 +205,19 @@ class _Survey:
             branch = Continuation(self.low, self.high)
             start = branch.from_hopf(System(self.model, state, self.parameter), state, value, omega)
             yield from self._branch(branch, start, ("start", index))
+        yield from self._doubled()
         for end, inward in zip(self.ends, (1, -1), strict=True) if search_ends else ():
             yield from self._from_end(end, inward)
+            yield from self._doubled()
+
+    def _doubled(self) -> Iterator[Event]:
+        """The branches that leave the period doublings so far, and those that leave theirs."""
+        while self._doublings and self._switches_left:
+            loop, branch = self._doublings.pop(0), Continuation(self.low, self.high)
+            size = 1e-4 * (self.high - self.low)
+            if all(abs(loop.parameter - value) > size for value in self._halved):
+                self._switches_left -= 1
+                yield from self._branch(branch, branch.from_doubling(loop), ("doubled", True))
 
     def _from_end(self, end: sp.Expr, inward: int) -> Iterator[Event]:
         try:
@@ -211,12 +239,16 @@ class _Survey:
         before = opening[1] if opening[0] == "cycle" else None
         for station in branch.follow(previous):
             cycle = as_cycle(station.loop)
-            special = special_cycles(branch, previous, station, before, cycle) if before else []
+            stations = special_stations(branch, previous, station, before, cycle) if before else []
+            self.special += stations
+            self._doublings += [own.loop for kind, own in stations if kind == "doubling"]
+            special = [(kind, as_cycle(own.loop)) for kind, own in stations]
             yield from ((self.count, *event) for event in special)
             if not any(found.period == cycle.period and found.extent == cycle.extent for _, found in special):
                 yield self.count, "cycle", cycle
             previous, before = station, cycle
         ending = branch.ending
+        self._halved += [previous.loop.parameter] * (ending == "period doubling")
         if before and ending == "range end":
             self.last_cycles.append(before)
         if before and ending == "equilibrium" and (index := self._hopf_inside(before)) is not None:

@@ -1,14 +1,17 @@
 """Where a branch of cycles turns or changes its stability. Each such place is located, or else named in a note."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from symharvest.bifurcation.bifurcation_results import Bifurcation
 from symharvest.derivation.blocks import Equation, Text, text
-from symharvest.numeric.cycle_results import Cycle, as_cycle
+from symharvest.numeric.cycle_results import Cycle
 from symharvest.numeric.orbits import shown
 from symharvest.numeric.periodic.floquet import multipliers
 from symharvest.numeric.periodic.following import Continuation, Station
@@ -23,8 +26,48 @@ def _past(values: Any, mark: int) -> float:
     return float(np.prod((np.array(values) - mark) / (np.abs(values) + 1)).real)
 
 
-def special_cycles(branch: Continuation, first: Station, last: Station, *cycles: Cycle) -> list[tuple[str, Cycle]]:
-    """The fold and the period doubling between two stations, in their order.
+def _doubling_test(station: Station) -> float:
+    return _past(multipliers(station.loop), -1)
+
+
+def _fold_test(station: Station) -> float:
+    return station.tangent.parameter
+
+
+def _grazing_test(station: Station) -> float:
+    """The least clearance from a switching line, among the turns towards one that a loop makes inside a segment."""
+    loop, gaps = station.loop, [np.inf]
+    for segment, (start, end) in zip(loop.segments, pairwise(loop.edges[loop.starts]), strict=True):
+        width = (end - start) / 200
+        times = start + width * (np.arange(-1, 202) if segment.exit is None else np.arange(201))
+        table = np.array([segment.regime.levels(point, loop.parameter) for point in loop.at(times)])
+        for index, levels in enumerate(table.T):
+            side = np.sign(np.median(levels)) / np.ptp(levels)
+
+            def gap(time: float) -> float:
+                return side * segment.regime.levels(loop.at(np.array(time)), loop.parameter)[index]  # noqa: B023
+
+            slopes = np.diff(side * levels)
+            for time in times[1:-1][(slopes[:-1] < 0) & (slopes[1:] >= 0)]:
+                gaps.append(
+                    minimize_scalar(gap, bounds=(time - width, time + width), options={"xatol": 1e-7 * width}).fun
+                )
+    return float(min(gaps))
+
+
+TESTS = {"fold": _fold_test, "doubling": _doubling_test, "grazing": _grazing_test}
+
+
+def solved_for(kind: str, branch: Continuation, station: Station) -> Station | None:
+    """The special cycle of this kind near a station."""
+    own = copy(branch)
+    own.keeps_segments = kind == "grazing"
+    start = own.step(station, 0.0)
+    return start and own.solve(start, TESTS[kind])
+
+
+def special_stations(branch: Continuation, first: Station, last: Station, *cycles: Cycle) -> list[tuple[str, Station]]:
+    """The fold, the period doubling and the grazing between two stations, in their order.
 
     The multipliers tell where to look. On a nearly vertical branch the direction of the parameter is rounding noise,
     and may turn a step earlier or later than they do.
@@ -34,11 +77,17 @@ def special_cycles(branch: Continuation, first: Station, last: Station, *cycles:
         before, after = (_past(cycle.multipliers, mark) for cycle in cycles)
         if last.length and before * after < 0:
             found += [(kind, station)] if (station := locate(branch, first, last, abs(before - after))) else []
-    return [(kind, as_cycle(station.loop)) for kind, station in sorted(found, key=lambda pair: pair[1].length)]
+    if len(first.loop.segments) != len(last.loop.segments):
+        clear = min(first, last, key=lambda station: len(station.loop.segments))
+        if (station := solved_for("grazing", branch, clear)) and abs(station.length) <= 2 * (last.length or 0.1):
+            found.append(("grazing", replace(station, length=station.length + last.length * (clear is last))))
+    return sorted(found, key=lambda pair: pair[1].length)
 
 
 def _crossing(branch: Continuation, first: Station, last: Station, mark: int, tolerance: float) -> Station | None:
-    test: Callable[[Station], float] = lambda station: _past(multipliers(station.loop), mark)  # noqa: E731
+    def test(station: Station) -> float:
+        return _past(multipliers(station.loop), mark)
+
     found = branch.locate(first, last, test) if test(first) * test(last) < 0 else None
     return found if found and np.abs(multipliers(found.loop) - mark).min() < tolerance else None
 
@@ -57,7 +106,7 @@ def _fold(branch: Continuation, first: Station, last: Station, change: float) ->
     turns = first.tangent.parameter * last.tangent.parameter < 0
     if change > _NEUTRAL and (found := _crossing(branch, first, last, 1, 1e-2)) and is_vertical(found):
         return found
-    if turns and (found := branch.locate(first, last, lambda station: station.tangent.parameter)):
+    if turns and (found := branch.locate(first, last, _fold_test)):
         return found
     if change > _NEUTRAL and len(first.loop.system.variables) == 2 and is_vertical(first) and is_vertical(last):
         # The parameter is known even if the cycle is not. Only in the plane is the multiplier sure on such a branch.

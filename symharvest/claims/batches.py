@@ -8,9 +8,11 @@ from dataclasses import replace
 
 from symharvest.claims.claim import Claim
 from symharvest.claims.prover.for_all import Prover
+from symharvest.claims.prover.global_words.connection_claims import ConnectionSearch
 from symharvest.claims.prover.repairs import repairs
 from symharvest.claims.prover.there_is import ExampleSearch
 from symharvest.claims.verdict import Verdict, Verdicts
+from symharvest.claims.words import CONNECTIONS
 from symharvest.derivation.blocks import text
 from symharvest.errors import InputError
 from symharvest.runtime import progress
@@ -128,10 +130,15 @@ def _improving_verdicts(claim: Claim, proofs: bool) -> Iterator[Verdict]:
     if claim.missing:
         yield Verdict(claim, "uncheckable", text("{}", claim.missing))
         return
-    search, verdict = ExampleSearch(claim) if claim.exists else Prover(claim), None
+    is_connection = getattr(claim.conclusion, "word", "") in CONNECTIONS
+    search: ConnectionSearch | ExampleSearch | Prover
+    search, verdict = (
+        ConnectionSearch(claim) if is_connection else ExampleSearch(claim) if claim.exists else Prover(claim),
+        None,
+    )
     for verdict in search.verdicts():
         yield verdict
-    if verdict is not None and proofs:
+    if verdict is not None and proofs and (search.proofs or not is_connection):
         from symharvest.claims.writing.explaining import explained
 
         with suppress(InputError):  # a formula that the writer cannot read must not cost the verdict

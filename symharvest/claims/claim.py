@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from symharvest.claims import phrasing
+from symharvest.claims.cycle_counts import without_cycle_counts
 from symharvest.claims.language import (
     read_condition,
     read_definitions,
@@ -19,7 +20,7 @@ from symharvest.claims.language import (
     require_true_assumptions,
     vocabulary_of,
 )
-from symharvest.claims.words import GLOBAL_WORDS, Predicate, bounded, is_global, r0, words_in
+from symharvest.claims.words import CONNECTIONS, GLOBAL_WORDS, Predicate, bounded, is_global, r0, words_in
 from symharvest.derivation.blocks import Block, Code, Step, Text, equations, listed, step, table, text
 from symharvest.derivation.collisions import kept_apart
 from symharvest.derivation.result import ByName, Listing, Result
@@ -173,6 +174,7 @@ class Claim(Result):
     def expand(self, expression: sp.Basic) -> sp.Basic:
         """With all named subexpressions written out."""
         expanded = definedness.substitute_in_condition(expression, _written_out(self.model.definitions, self.where))
+        expanded = without_cycle_counts(expanded)
         return self.reproduction.written_out(expanded) if expanded.has(r0) else expanded
 
     @cached_property
@@ -221,6 +223,13 @@ class Claim(Result):
                 raise InputError(
                     "a coordinate holds a state or a quantity. Write the point in terms of the parameters."
                 )
+        loops = [used for used in words_in(*self.hypotheses, self.conclusion) if used.word in CONNECTIONS]
+        if loops and (not self.exists or self.at or self.conclusion != loops[0] or is_global(*self.hypotheses)):
+            with about("then"):
+                raise InputError(
+                    f"'{loops[0]}' says that there is a value of its parameter. Make it the whole conclusion of a "
+                    "claim with exists = true and no `at`."
+                )
         for kind in self.hints if not is_global(self.conclusion) else ():
             with about(kind):
                 raise InputError(f"`{kind}` serves only a global word, such as globally_stable. Add one, or remove it.")
@@ -228,7 +237,7 @@ class Claim(Result):
             for used in words_in(*conditions):
                 is_local = isinstance(used, Predicate) and used.word not in GLOBAL_WORDS
                 if self.at is None and (
-                    is_local or used.word in ("globally_stable", "l1", "l2", "sigma", "center_flow")
+                    is_local or used.word in ("globally_stable", "l1", "l2", "sigma", "center_flow", "codimension")
                 ):
                     with about(key):
                         raise InputError(f"'{used.word}' is said of an equilibrium. Add `at`, as in at = \"interior\".")

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
-from symharvest.claims.words import PREDICATES, QUANTITIES, TWO_PARAMETERS, word, words_in
+from symharvest.claims.words import CONNECTIONS, CYCLE_SELECTORS, PREDICATES, QUANTITIES, TWO_PARAMETERS, word, words_in
 from symharvest.derivation.result import ByName
 from symharvest.errors import InputError, InputWarning, about, located
 from symharvest.local.labels import star
@@ -141,8 +141,10 @@ def _resolved(model: Model, expression: sp.Basic, vocabulary: Vocabulary) -> sp.
             arguments = [
                 _argument(model, kind, given, vocabulary) for kind, given in zip(kinds, used.arguments, strict=True)
             ]
-        if used.word in TWO_PARAMETERS and arguments[0] == arguments[1]:
-            raise InputError(f"'{used}' names one parameter twice. Name two different ones.")
+        if used.word in TWO_PARAMETERS and len({*arguments}) < len(arguments):
+            raise InputError(f"'{used}' names one parameter twice. Name different ones.")
+        if used.word in CONNECTIONS and len(model.variables) != 2:
+            raise InputError(f"'{used.word}' is decided only in the plane. Reduce the model to two variables.")
         if used.word == "sigma" and len(model.variables) != 2:
             raise InputError("Perko's number sigma is defined only in the plane. Use l1.")
         if tuple(arguments) != used.arguments:
@@ -157,8 +159,11 @@ def _argument(model: Model, kind: str, given: sp.Basic, vocabulary: Vocabulary) 
             require_continuous(symbol)
         return symbol
     if kind == "selector":
-        if str(given) not in SELECTORS:
-            raise InputError(f"count({given}) counts nothing. Write count(interior), count(boundary) or count(all).")
+        if str(given) not in (*SELECTORS, *CYCLE_SELECTORS):
+            raise InputError(
+                f"count({given}) counts nothing. Write count(interior), count(boundary), count(all), count(cycles) or "
+                "count(stable_cycles)."
+            )
         return Str(str(given))
     if kind == "order":
         if not given.is_Integer or not 2 <= given <= HIGHEST_FLOW_ORDER:

@@ -17,6 +17,7 @@ from symharvest.model.relations import Arrow, Entails, Guarded, Iff, conjuncts
 
 PLACES = {"interior": "interior equilibrium", "boundary": "boundary equilibrium", "all": "equilibrium"}
 
+_COUNTED = {**PLACES, "cycles": "closed orbit", "stable_cycles": "attracting closed orbit"}
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 # What an equilibrium is, by the word and its number of arguments.
@@ -35,6 +36,7 @@ _COMPLEMENTS = {
         (word, 2): f"a {name.replace('-', '–')} point that {{}} and {{}} unfold"
         for word, name in TWO_PARAMETERS.items()
     },
+    ("bogdanov_takens", 3): "a cusp of codimension three that {}, {} and {} unfold",
     ("zero_hopf", 0): "a zero-Hopf point",
 }
 _PAIRS = (
@@ -53,6 +55,15 @@ _CLAUSES = {
     ("eventually", 1): (
         "every orbit from the interior approaches the set where {}",
         "some orbit from the interior does not approach the set where {}",
+    ),
+    ("oscillates", 0): (
+        "every orbit from the interior, other than an equilibrium, tends to a closed orbit",
+        "some orbit from the interior, other than an equilibrium, tends to no closed orbit",
+    ),
+    ("homoclinic", 1): ("a saddle has a loop at the value of {}", "no saddle has a loop at the value of {}"),
+    ("heteroclinic", 1): (
+        "an orbit joins two saddles at the value of {}",
+        "no orbit joins two saddles at the value of {}",
     ),
     ("invariant", 1): ("the region where {} is invariant", "the region where {} is not invariant"),
 }
@@ -168,13 +179,14 @@ def census(condition: sp.Basic) -> str:
     """Such as "there are exactly two interior equilibria", or nothing for another kind of condition."""
     if not isinstance(condition, sp.Eq | sp.Le | sp.Ge) or getattr(condition.lhs, "word", "") != "count":
         return ""
-    place, number = PLACES.get(str(condition.lhs.arguments[0])), condition.rhs
+    place, number = _COUNTED.get(str(condition.lhs.arguments[0])), condition.rhs
     if place is None or not number.is_Integer or not 0 <= number < len(_NUMBERS):
         return ""
     if number == 0:
         return "" if isinstance(condition, sp.Ge) else f"there is no {place}"
+    plural = f"{place[:-2]}a" if place.endswith("um") else f"{place}s"
     bound = {"==": "exactly", "<=": "at most", ">=": "at least"}[condition.rel_op]
-    return f"there is {bound} one {place}" if number == 1 else f"there are {bound} {_NUMBERS[number]} {place[:-2]}a"
+    return f"there is {bound} one {place}" if number == 1 else f"there are {bound} {_NUMBERS[number]} {plural}"
 
 
 def _literal(condition: sp.Basic) -> tuple[tuple[str, int], list[Any], bool]:

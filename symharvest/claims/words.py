@@ -14,7 +14,13 @@ from symharvest.model.text.grammar import approximately
 from symharvest.runtime.budget import DEFAULT_BUDGET
 
 LINEAR_TYPES = ("stable", "unstable", "saddle", "node", "focus")
-GLOBAL_WORDS = ("no_cycles", "bounded", "permanent", "globally_stable", "invariant", "eventually")
+CONNECTIONS = ("homoclinic", "heteroclinic")
+CYCLE_SELECTORS = ("cycles", "stable_cycles")
+AT_LEAST = "at_least"  # at_least(selector, n) is what a count of cycles is written out as. No user types it.
+GLOBAL_WORDS = (
+    *("no_cycles", "bounded", "permanent", "globally_stable", "invariant", "eventually", "oscillates"),
+    *(*CONNECTIONS, AT_LEAST),
+)
 ONE_PARAMETER = ("transcritical", "pitchfork", "forward", "backward")
 TWO_PARAMETERS = {"bogdanov_takens": "Bogdanov-Takens", "cusp": "cusp", "bautin": "Bautin"}
 
@@ -28,8 +34,11 @@ PREDICATES: dict[str, list[tuple[str, ...]]] = {
     "saddle_node": [(), ("parameter",)],
     "transcritical": [("parameter",)],
     **{name: [("parameter",)] for name in ("pitchfork", "forward", "backward")},
-    **{name: [("parameter", "parameter")] for name in ("bogdanov_takens", "cusp", "bautin")},
+    **{name: [("parameter", "parameter")] for name in ("cusp", "bautin")},
+    "bogdanov_takens": [("parameter",) * 2, ("parameter",) * 3],
     "zero_hopf": [()],
+    "oscillates": [()],
+    **{name: [("parameter",)] for name in CONNECTIONS},
     "no_cycles": [(), ("region",)],
     "invariant": [("region",)],
     "eventually": [("region",)],
@@ -41,6 +50,7 @@ QUANTITIES: dict[str, list[tuple[str, ...]]] = {
     "divergence": [("expression",)],
     "rate_of": [("expression",)],
     "center_flow": [("order",)],
+    "codimension": [()],
 }
 # How each word reads in a document; #1 and #2 are its arguments.
 _TYPESET = {
@@ -53,6 +63,13 @@ _TYPESET = {
     "count(interior)": r"n_{\text{interior equilibria}}",
     "count(boundary)": r"n_{\text{boundary equilibria}}",
     "count(all)": r"n_{\text{equilibria}}",
+    "count(cycles)": r"n_{\text{cycles}}",
+    "count(stable_cycles)": r"n_{\text{stable cycles}}",
+    "codimension": r"\operatorname{codim}",
+    "bogdanov_takens(3)": r"\text{it is a cusp of codimension three, unfolded by } #1, #2 \text{ and } #3",
+    "oscillates": r"\text{every moving orbit is drawn to a cycle}",
+    "homoclinic(1)": r"\text{a saddle is joined to itself for some } #1",
+    "heteroclinic(1)": r"\text{two saddles are joined for some } #1",
     "jacobian(2)": r"J_{#1, #2}",
     "divergence(1)": r"\operatorname{div}\left(\left(#1\right) f\right)",
     "rate_of(1)": r"\frac{\mathrm{d}}{\mathrm{d}t}\left(#1\right)",
@@ -170,7 +187,9 @@ class ReproductionNumber(Quantity):
 
 
 def word(name: str) -> Any:
-    return (Predicate if name in PREDICATES else ReproductionNumber if name == "r0" else Quantity)(Str(name))
+    return (Predicate if name in (*PREDICATES, AT_LEAST) else ReproductionNumber if name == "r0" else Quantity)(
+        Str(name)
+    )
 
 
 def words_in(*expressions: sp.Basic) -> list[Any]:
@@ -206,6 +225,7 @@ hopf, supercritical, subcritical = map(word, ("hopf", "supercritical", "subcriti
 saddle_node, transcritical, pitchfork, bogdanov_takens = map(
     word, ("saddle_node", "transcritical", "pitchfork", "bogdanov_takens")
 )
-no_cycles, bounded, permanent, globally_stable, invariant, eventually = map(word, GLOBAL_WORDS)
+no_cycles, bounded, permanent, globally_stable, invariant, eventually, oscillates = map(word, GLOBAL_WORDS[:7])
+homoclinic, heteroclinic, at_least = map(word, (*CONNECTIONS, AT_LEAST))
 forward, backward, cusp, bautin, zero_hopf = map(word, ("forward", "backward", "cusp", "bautin", "zero_hopf"))
-trace, det, l1, l2, sigma, r0, count, jacobian, divergence, rate_of, center_flow = map(word, QUANTITIES)
+trace, det, l1, l2, sigma, r0, count, jacobian, divergence, rate_of, center_flow, codimension = map(word, QUANTITIES)

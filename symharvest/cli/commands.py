@@ -125,6 +125,9 @@ def analyze(
 def bifurcations(
     model: ModelSource,
     vary: Vary = None,
+    with_global: Annotated[
+        bool, Option("--global", help="Add loops, folds of cycles, period doublings and grazings, numerically.")
+    ] = False,
     steps: Steps = False,
     full: Full = False,
     *,
@@ -133,11 +136,11 @@ def bifurcations(
     as_json: Json = False,
 ) -> None:
     """Derive bifurcation conditions and coefficients, or locate the points."""
-    from symharvest.bifurcation.analysis import bifurcations
+    from symharvest.bifurcation.all_kinds import bifurcations
 
     if not vary:
         raise InputError("no parameter is varied. Add --vary b, or --vary b=1:2.")
-    found = _computed(bifurcations, changes.model(model), *vary, budget=budget)
+    found = _computed(bifurcations, changes.model(model), *vary, with_global=with_global, budget=budget)
     _print(found, "bifurcations", as_json, steps=steps, full=full)
 
 
@@ -212,6 +215,7 @@ def dulac(
 def cycles(
     model: ModelSource,
     vary: Vary = None,
+    prove: Annotated[bool, Option("--prove", help="Enclose each cycle in ball arithmetic.")] = False,
     *,
     changes: "Changes",
     budget: Budget = BUDGET,
@@ -219,14 +223,17 @@ def cycles(
 ) -> None:
     """Compute limit cycles, or their branches in one parameter."""
     from symharvest.bifurcation.cycle_branches import cycle_branches
-    from symharvest.numeric.cycles import cycles
+    from symharvest.dynamics.proved_cycles import cycles
 
     chosen = changes.model(model)
     if len(vary or []) > 1:
         raise InputError("cycles are followed in one parameter. Give --vary once.")
-    found = (
-        _computed(cycle_branches, chosen, vary[0], budget=budget) if vary else _computed(cycles, chosen, budget=budget)
-    )
+    if vary and prove:
+        raise InputError("--prove encloses the cycles at one choice of values. Replace --vary by --set.")
+    if vary:
+        found = _computed(cycle_branches, chosen, vary[0], budget=budget)
+    else:
+        found = _computed(cycles, chosen, prove=prove, budget=budget)
     _print(found, "cycle_branches" if vary else "cycles", as_json)
 
 
@@ -266,7 +273,10 @@ def plot(
     claim: Annotated[
         str | None, Option(metavar="ID", help="Draw the counterexample to this claim of a file or a paper.")
     ] = None,
-    cycles: Annotated[bool, Option(help="Whether a bifurcation diagram shows cycles.")] = True,
+    cycles: Annotated[bool, Option(help="Whether a diagram or a plane shows cycles and loops.")] = True,
+    portraits: Annotated[
+        bool, Option("--portraits", help="Add to a plane a portrait of each region, and an inset.")
+    ] = False,
     *,
     changes: "Changes",
     budget: Budget = BUDGET,
@@ -277,7 +287,7 @@ def plot(
     from symharvest.cli.plotting import Request
 
     refuse_overwriting(model, output)
-    request = Request(vary or [], variables, time_series, start or [], time, claim, cycles)
+    request = Request(vary or [], variables, time_series, start or [], time, claim, cycles, portraits)
     _computed(request.draw, model, changes, output, budget)
     _print_written(output, as_json)
 

@@ -8,7 +8,8 @@ from symharvest.cli.inputs import Changes, chosen_claims, read_pairs
 from symharvest.errors import InputError
 from symharvest.output.figures.canvas import check_target
 from symharvest.output.figures.counterexamples import plot_counterexample
-from symharvest.output.figures.diagrams import bifurcation_diagram, parameter_plane
+from symharvest.output.figures.diagrams import bifurcation_diagram
+from symharvest.output.figures.planes import parameter_plane
 from symharvest.output.figures.portraits import phase_portrait
 from symharvest.output.figures.series import time_series
 from symharvest.papers.catalogue import MODELS, PAPERS
@@ -24,6 +25,7 @@ class Request:
     time: float | None
     claim: str | None
     cycles: bool
+    portraits: bool
 
     def draw(self, source: str, changes: Changes, path: Path, budget: float) -> None:
         check_target(None, path)
@@ -35,7 +37,14 @@ class Request:
         elif self.is_series:
             time_series(changes.model(source), next(iter(starts), None), self.time, variables=self.variables, **common)
         elif len(self.vary) == 2:
-            parameter_plane(changes.model(source), self.vary[0], self.vary[1], **common)
+            parameter_plane(
+                changes.model(source),
+                self.vary[0],
+                self.vary[1],
+                cycles=self.cycles,
+                portraits=self.portraits,
+                **common,
+            )
         elif self.vary:
             model = changes.model(source)
             bifurcation_diagram(model, self.vary[0], variable=self.variables, cycles=self.cycles, **common)
@@ -55,7 +64,10 @@ class Request:
             and (self.vary or has_claim),
             "a parameter plane shows no variable. Remove --variables.": self.variables and len(self.vary) == 2,
             "a bifurcation diagram shows one variable. Name only one.": self.vary and "," in (self.variables or ""),
-            "--no-cycles belongs to a bifurcation diagram. Add one --vary.": not self.cycles and len(self.vary) != 1,
+            "--no-cycles belongs to a bifurcation diagram or a parameter plane. Add --vary.": not (
+                self.cycles or self.vary
+            ),
+            "--portraits belongs to a parameter plane. Give --vary twice.": self.portraits and len(self.vary) != 2,
         }
         for message in (message for message, holds in conflicts.items() if holds):
             raise InputError(message)

@@ -117,12 +117,12 @@ class _Exposition:
             )
 
     def _explain(self, needed: Needed) -> None:
-        if simplify(self.setting.assumed & needed.where) is FALSE:
+        if simplify(self.setting.assumed & needed.case & needed.where) is FALSE:
             return
-        if self._place is None or self._place[0] != needed.where or self._has_other_values(needed):
+        if self._place is None or self._place[0] != needed.case & needed.where or self._has_other_values(needed):
             if (place := self._entered(needed)) is None:
                 return
-            self._place = needed.where, *place
+            self._place = needed.case & needed.where, *place
         _, context, wording = self._place
         notation = context.notation
         # An option is passed over if its quantity vanishes here, which that option rules out.
@@ -152,7 +152,9 @@ class _Exposition:
         absent = {v: Ratio.number(0) for v in states if zero(Ratio.generator(v)) in where.conjuncts}
         where = all_of(part for part in simplify(restrict_formula(where, absent)).conjuncts if part not in given)
         notation = Notation(self.context.notation.definitions, {**self.context.notation.fixed, **absent})
-        context, told = _assuming(self.context.in_notation(notation), where, "case")
+        case = simplify(restrict_formula(needed.case, absent))
+        case = all_of(part for part in case.conjuncts if part not in given)
+        context, told = _assuming(_assuming(self.context.in_notation(notation), case, "case")[0], where, "case")
         if at_a_glance(context, NEVER) and (needed.options or where is FALSE):
             return None
         wording = self.wording.in_a_case(notation)

@@ -90,6 +90,8 @@ class Equilibrium(Result):
 
     @property
     def description(self) -> str:
+        if self.type == "cusp":
+            return f"cusp of codimension {self.order}" if self.order not in (None, 2) else "cusp"
         return f"{self.type} of order {self.order}" if self.order else self.type or "depends on the parameters"
 
     def _position(self) -> list[Step]:

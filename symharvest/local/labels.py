@@ -35,6 +35,14 @@ TAKENS_CURVES = (
     ),
 )
 
+CUSP_FORM = Compound(
+    "#1' = #2, #2' = #1^2 + #2*(#3*#1 + #4*#1^3 + #5*#1^4 + ...)",
+    r"#1' = #2,\ #2' = #1^2 + #2 (#3 #1 + #4 #1^3 + #5 #1^4 + \dots)",
+    OFFSET,
+    V,
+    *(Label(f"k{order}", f"k_{{{order}}}") for order in (1, 3, 4)),
+)
+
 PLANAR_TYPES = {
     "stable": listed([TRACE < 0, DET > 0]),
     "saddle": listed([DET < 0]),
@@ -63,6 +71,10 @@ COEFFICIENTS = {
     "l2": Label("l2", r"\ell_2"),
     "a": _A,
     "b": _B,
+    "saddle_quantity": Label("sigma_0", r"\sigma_0"),
+    "target_quantity": Label("sigma_1", r"\sigma_1"),
+    "period": Label("period", r"\operatorname{period}"),
+    "codimension": Label("codimension", r"\operatorname{codim}"),
     "c": Label("c_cusp", r"c_{\mathrm{cusp}}"),
     "cusp_regularity": Label("R_cusp", r"R_{\mathrm{cusp}}"),
     "bautin_regularity": Label("R_Bautin", r"R_{\mathrm{Bautin}}"),
@@ -86,6 +98,10 @@ def lyapunov(order: int) -> sp.Symbol:
 
 def coefficient(order: int) -> sp.Symbol:
     return Label(f"C{order}", f"C_{{{order}}}")
+
+
+def cusp_coefficient(order: int) -> Label:
+    return Label(f"k{order}", f"k_{{{order}}}")
 
 
 def eigenvalue(number: int) -> sp.Symbol:

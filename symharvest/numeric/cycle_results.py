@@ -32,6 +32,7 @@ class Cycle(Result):
     times: np.ndarray
     points: np.ndarray
     parameters: ByName[sp.Symbol, float] = field(default_factory=ByName)
+    proved: bool = False  # ball arithmetic has shown a closed orbit here, with this stability
 
     @property
     def stable(self) -> bool:
@@ -70,7 +71,7 @@ def cycle_table(cycles: Sequence[Cycle]) -> Table:
     rows = [
         (
             *map(shown, cycle.parameters.values()),
-            "stable" if cycle.stable else "unstable",
+            ("stable" if cycle.stable else "unstable") + ", proved" * cycle.proved,
             shown(cycle.period),
             listed(map(_complex, cycle.multipliers), ", "),
             *(text("{} to {}", *map(shown, ends)) for ends in cycle.extent.values()),

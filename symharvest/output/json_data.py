@@ -118,6 +118,7 @@ def _bifurcation(point: Bifurcation) -> Json:
         "state": quantities(point.state),
         "coefficients": quantities(point.coefficients),
         "detail": point.detail,
+        "basis": point.basis,
         "exists": model_language(point.exists),
         "conditions": _conditions(point.conditions),
         **({"v": list(map(quantity, point.v)), "w": list(map(quantity, point.w))} if point.v else {}),
@@ -130,6 +131,7 @@ def bifurcations(found: Bifurcations) -> Json:
     return {
         "complete": found.complete,
         "points": list(map(_bifurcation, found)),
+        **({"curves": [vars(curve) for curve in found.curves]} if len(found.varied) == 2 else {}),
         "domain": found.model.domain,
         "notes": _notes(found.closing()),
     }
@@ -224,6 +226,7 @@ def _cycle(cycle: Cycle) -> Json:
         "period": quantity(cycle.period),
         "multipliers": [{"re": m.real, "im": m.imag} for m in cycle.multipliers],
         "stable": cycle.stable,
+        "proved": cycle.proved,
         "extent": {str(variable): list(ends) for variable, ends in cycle.extent.items()},
         **({"parameters": quantities(cycle.parameters)} if cycle.parameters else {}),
     }
@@ -241,6 +244,8 @@ def cycle_branches(found: CycleBranches) -> Json:
             "ending": branch.ending,
             "folds": list(map(_cycle, branch.folds)),
             "period_doublings": list(map(_cycle, branch.period_doublings)),
+            "grazings": list(map(_cycle, branch.grazings)),
+            "doubled": branch.is_doubled,
             "cycles": list(map(_cycle, branch)),
         }
         for branch in found

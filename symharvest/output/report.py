@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from symharvest.bifurcation.analysis import bifurcations, read_ranges
+from symharvest.bifurcation.all_kinds import bifurcations
+from symharvest.bifurcation.analysis import read_ranges
 from symharvest.bifurcation.regime_results import Regimes
 from symharvest.bifurcation.regimes import small_regimes
 from symharvest.claims.claim import Claim

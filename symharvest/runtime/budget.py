@@ -19,6 +19,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import IO, Any, Generic, TypeVar
@@ -103,6 +104,16 @@ def stream_within(
             else:
                 return Outcome(items, payload)
     return Outcome(items, f"the budget of {seconds:g} s ran out")
+
+
+def side_by_side(seconds: float, *jobs: tuple[Any, ...]) -> list[Outcome[Any]]:
+    """`stream_within` for each job, which is some work and its arguments, all at once."""
+    stop = threading.Event()
+    with ThreadPoolExecutor(max(len(jobs), 1), initializer=stop_when, initargs=(stop,)) as threads:
+        try:
+            return list(threads.map(lambda job: stream_within(seconds, *job), jobs))
+        finally:
+            stop.set()
 
 
 def call_within(seconds: float, work: Callable[..., T], *arguments: Any) -> T:

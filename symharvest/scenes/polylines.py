@@ -30,7 +30,7 @@ class Branch:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """`kind` is "saddle-node", "transcritical", "pitchfork", "hopf" or "border". Each array has a row for each node."""
+    """`kind` is "saddle-node", "transcritical", "pitchfork", "hopf", "border" or a global one. Each row is a node."""
 
     kind: str
     parameters: np.ndarray

@@ -93,13 +93,13 @@ def test_bad_input_is_named():
 
 def test_a_fold_is_listed_when_the_slope_turns_in_another_step_than_the_multiplier(monkeypatch):
     """As on a nearly vertical branch, where the slope is noise."""
-    exact = cycle_branches_module.special_cycles
+    exact = cycle_branches_module.special_stations
 
     def blurred(branch, first, last, *cycles):
         last = replace(last, tangent=replace(last.tangent, parameter=first.tangent.parameter))
         return exact(branch, first, last, *cycles)
 
-    monkeypatch.setattr(cycle_branches_module, "special_cycles", blurred)
+    monkeypatch.setattr(cycle_branches_module, "special_stations", blurred)
     found = cycle_branches(rings("m + 2*s - s^2"), ("m", -2, 1), search_ends=False)
     assert [fold.parameters["m"] for fold in found[0].folds] == pytest.approx([-1]) and not found.notes
 
@@ -113,7 +113,7 @@ def test_the_fold_in_a_canard_explosion(ends):
 
 
 def test_a_fold_that_cannot_be_located_gets_a_note(monkeypatch):
-    monkeypatch.setattr(cycle_branches_module, "special_cycles", lambda *_: [])
+    monkeypatch.setattr(cycle_branches_module, "special_stations", lambda *_: [])
     found = cycle_branches(rings("m + 2*s - s^2"), ("m", -2, 1), search_ends=False)
     assert len(found.notes) == 1 and "at a fold or a crossing with another branch that was not located" in repr(found)
 

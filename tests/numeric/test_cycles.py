@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from symharvest.bifurcation.analysis import bifurcations
+from symharvest.bifurcation.all_kinds import bifurcations
 from symharvest.errors import InputError
 from symharvest.model.model import Model
 from symharvest.numeric.cycles import cycles, cycles_around

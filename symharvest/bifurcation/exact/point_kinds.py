@@ -19,6 +19,7 @@ from symharvest.local.normal_forms import coefficient_steps
 from symharvest.local.normal_forms.coefficient_steps import NormalForm
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.local.normal_forms.manifolds import null_vectors
+from symharvest.local.normal_forms.nilpotent import codimension, nilpotent_type
 from symharvest.local.normal_forms.sotomayor import Sotomayor
 from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.local.normal_forms.takens import DoubleZero, double_zeros, unfolding_curves
@@ -73,7 +74,12 @@ def _kind(piece: Piece, point: Point, parameters: Sequence[sp.Symbol]) -> tuple[
     if spectrum.has_zeros(2) is TRUE and (block := next(double_zeros(jet), None)):
         form = coefficient_steps.bogdanov_takens(jet, block, parameters, as_expression)
         if sign(block.a) == 0:
+            if jet.size == 2 and (named := nilpotent_type(jet, block)):
+                form.steps.append(step("The equilibrium's type is {}.", named[0]))
             return "degenerate", "a double zero eigenvalue with a = 0", form
+        if sign(block.b) == 0 and (found := codimension(jet, block)):
+            form.coefficients |= {"codimension": sp.Integer(found[0]), f"k{found[1]}": as_expression(found[2])}
+            form.steps.append(coefficient_steps.cusp_step(found[0], found[1], as_expression(found[2])))
         if sign(block.b) == 0 or form.conditions.get("regular") is FALSE:
             return (
                 "bogdanov-takens",
@@ -121,6 +127,7 @@ def _add_curves(
     along, other = parameters[curves.along], parameters[1 - curves.along]
     offset, slope = Label("s", "s"), as_expression(curves.slope)
     form.coefficients["curve_slope"] = slope
+    form.coefficients[f"curve_side_{curves.along + 1}"] = sp.Integer(sign(curves.side) or 0)
     for name, bend in curves.bends.items():
         form.coefficients[f"{name}_bend"] = as_expression(bend)
     start = for_reading(as_expression(point[other]))

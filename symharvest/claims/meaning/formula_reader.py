@@ -98,8 +98,11 @@ class FormulaReader(Reader):
         self.definitions &= restrict_formula(census.definitions, in_parameters)
         return restrict_formula(census.satisfying(holds_for), in_parameters)
 
+    def number(self, value: int) -> Scalar:
+        return Ratio.number(value)
+
     def counted(self, count: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
-        return self._number(str(count.arguments[0]), lambda number: holds_for(Ratio.number(number)))
+        return self._number(str(count.arguments[0]), lambda number: holds_for(self.number(number)))
 
     def global_word(self, predicate: Predicate) -> Formula:
         """Unknown, unless a necessary condition fails."""

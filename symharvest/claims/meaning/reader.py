@@ -1,7 +1,7 @@
 """What a claim's conditions mean, as formulas. One reading serves free parameters and single points alike."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 
 import sympy as sp
@@ -23,14 +23,16 @@ from symharvest.algebra.signs.formula import (
     where,
     zero,
 )
+from symharvest.claims.meaning.orders import by_position, settled_from
 from symharvest.claims.words import GLOBAL_WORDS, LINEAR_TYPES, ONE_PARAMETER, Predicate, Quantity, words_in
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.local.normal_forms.lyapunov import HopfPoint
 from symharvest.local.normal_forms.manifolds import NullVectors, center_manifold_terms, null_vectors
+from symharvest.local.normal_forms.nilpotent import cusp_coefficients
 from symharvest.local.normal_forms.sotomayor import Sotomayor
 from symharvest.local.normal_forms.spectrum import Spectrum
-from symharvest.local.normal_forms.takens import double_zeros, regularity
-from symharvest.local.normal_forms.unfoldings import bautin_regularity, cusp_regularity, entering
+from symharvest.local.normal_forms.takens import DoubleZero, double_zeros, regularity
+from symharvest.local.normal_forms.unfoldings import bautin_regularity, cusp_regularity, entering, takens_regularity
 from symharvest.model.definedness import requirements
 from symharvest.model.relations import Approx, Guarded
 
@@ -93,6 +95,9 @@ class Reader:
 
     def without_value(self, quantity: Quantity) -> Formula:
         """A relation outside that set. Wherever the function has a value, the quantity may have one."""
+        raise NotImplementedError
+
+    def number(self, value: int) -> Scalar:
         raise NotImplementedError
 
     def counted(self, count: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
@@ -176,6 +181,9 @@ class Reader:
             return self.counted(quantity, holds_for)
         if quantity.word == "r0":  # it has no closed form
             return UNKNOWN
+        if quantity.word == "codimension":
+            beyond = partial(settled_from, gap=left - right, quantity=quantity, signs=signs)
+            return self._where_expandable(quantity, lambda: self._codimension(holds_for, beyond))
         if quantity.word == "rate_of":
             return self._field_relation(quantity, holds_for)
         return self._where_expandable(quantity, lambda: self._quantity(quantity, holds_for))
@@ -206,6 +214,26 @@ class Reader:
             return UNDEFINED if simple is FALSE else where(simple, any_of(cases))
         return self._at_hopf(lambda point: holds_for(self._lyapunov(name, point)))
 
+    def _codimension(self, holds_for: Callable[[Scalar], Formula], beyond: Callable[[int], Formula | None]) -> Formula:
+        def is_so(number: int) -> Formula:
+            return holds_for(self.number(number))
+
+        def of_cusp(block: DoubleZero) -> Formula:
+            if (is_cusp := nonzero(block.a)) is FALSE:
+                return UNDEFINED
+            return where(is_cusp, by_position((c for _, c in cusp_coefficients(self.jet, block)), 2, is_so, beyond))
+
+        focus = self._at_hopf(lambda point: by_position(point.real_parts(), 1, is_so, beyond))
+        if (double := self.spectrum.has_zeros(2)) is FALSE:
+            return focus
+        blocks = list(double_zeros(self.jet))
+        cusp = any_of(block.valid & of_cusp(block) for block in blocks)
+        return where(
+            double,
+            where(any_of(block.valid for block in blocks), cusp, UNDEFINED if double is TRUE else UNKNOWN),
+            focus,
+        )
+
     def _at_hopf(self, meaning: Callable[[HopfPoint], Formula]) -> Formula:
         if (at_hopf := self.spectrum.hopf) is FALSE:
             return UNDEFINED
@@ -233,6 +261,8 @@ class Reader:
             return needed & where(
                 self.hopf_point.valid, negative(first) if name == "supercritical" else positive(first), UNKNOWN
             )
+        if name == "bogdanov_takens" and len(parameters) == 3:
+            return needed & any_of(block.valid & self._third(block, parameters) for block in double_zeros(self.jet))
         if name == "bogdanov_takens":
             generic = any_of(block.valid & nonzero(block.a) & nonzero(block.b) for block in double_zeros(self.jet))
             return needed & generic & nonzero(regularity(self.jet, parameters))
@@ -248,6 +278,12 @@ class Reader:
         return needed & any_of(
             null.valid & Sotomayor(self.jet, null, parameters[0]).condition(name.replace("_", "-")) for null in nulls
         )
+
+    def _third(self, block: DoubleZero, parameters: tuple[sp.Symbol, ...]) -> Formula:
+        if (flat := nonzero(block.a) & zero(block.b)) is FALSE:
+            return flat
+        cubic = next(islice(cusp_coefficients(self.jet, block), 1, None))[1]
+        return flat & nonzero(cubic) & nonzero(takens_regularity(self.jet, block, parameters))
 
     def _bautin(self, parameters: tuple[sp.Symbol, ...]) -> Formula:
         point = self.hopf_point
@@ -279,4 +315,6 @@ class Reader:
         """What the eigenvalues must do for a predicate to hold, or for a quantity to be defined."""
         if used.word in AT_HOPF:
             return self.spectrum.hopf
+        if used.word == "codimension":
+            return self.spectrum.hopf | self.spectrum.has_zeros(2)
         return self.spectrum.has_zeros(ZEROS[used.word]) if used.word in ZEROS else TRUE

@@ -20,6 +20,7 @@ from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import is_global, r0
 from symharvest.derivation.blocks import Step, Text, listed, step, text
 from symharvest.derivation.result import ByName
+from symharvest.dynamics.checker.verification import Proof
 from symharvest.errors import InputError
 
 MOST_THIN_SETS = 16
@@ -37,6 +38,7 @@ class Search:
         self.open = list(self.cases)
         self.witness: PointReader | None = None
         self.advice: Text = ()
+        self.proofs: list[Proof] = []
 
     def summary(self, verdict: Verdict) -> Text:
         """The reason in one sentence, for a verdict with no witness."""

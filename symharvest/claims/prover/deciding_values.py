@@ -13,10 +13,12 @@ from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import Predicate
 from symharvest.derivation.blocks import Equation, Label, Step, listed, step
 from symharvest.local import labels
+from symharvest.local.normal_forms.coefficient_steps import cusp_step
 from symharvest.local.normal_forms.manifolds import null_vectors
+from symharvest.local.normal_forms.nilpotent import codimension, cusp_coefficients
 from symharvest.local.normal_forms.sotomayor import Sotomayor
 from symharvest.local.normal_forms.takens import double_zeros, regularity
-from symharvest.local.normal_forms.unfoldings import bautin_regularity, cusp_regularity
+from symharvest.local.normal_forms.unfoldings import bautin_regularity, cusp_regularity, takens_regularity
 
 MOST_LISTED = 6
 Named = dict[Label, Scalar]
@@ -27,6 +29,8 @@ def deciding_steps(reader: PointReader) -> Iterator[Step]:
         with suppress(Undefined, ZeroDivisionError, StopIteration):
             if used.word == "count":
                 yield from _counted(reader, str(used.arguments[0]))
+            elif used.word == "codimension" and reader.spectrum.has_zeros(2) is TRUE:
+                yield from _of_cusp(reader)
             elif isinstance(used, Predicate) and used.word in (*AT_HOPF, *ZEROS) and reader.smooth is TRUE:
                 yield from _coefficients(reader, used) if reader.prerequisite(used) is TRUE else ()
 
@@ -37,6 +41,12 @@ def _counted(reader: PointReader, selector: str) -> list[Step]:
         return []
     kind, points = f"{selector} " * (selector != "all"), [shown(p) for _, p in reader.instance.equilibria(selector)]
     return [step("The {}{} {}.", kind, "equilibria are" if least > 1 else "equilibrium is", listed(points))]
+
+
+def _of_cusp(reader: PointReader) -> list[Step]:
+    block = next(block for block in double_zeros(reader.jet) if block.valid is TRUE)
+    found = codimension(reader.jet, block)
+    return [cusp_step(found[0], found[1], as_expression(found[2]))] if found else []
 
 
 def _coefficients(reader: PointReader, used: Predicate) -> list[Step]:
@@ -62,8 +72,14 @@ def _at_hopf(reader: PointReader, used: Predicate) -> Named:
 
 def _at_double_zero(reader: PointReader, used: Predicate) -> Named:
     block, name = next(block for block in double_zeros(reader.jet) if block.valid is TRUE), labels.COEFFICIENTS
-    unfolding = {name["regularity"]: regularity(reader.jet, used.arguments)} if len(used.arguments) == 2 else {}
-    return {name["a"]: block.a, name["b"]: block.b, **unfolding}
+    named = {name["a"]: block.a, name["b"]: block.b}
+    if len(used.arguments) == 2:
+        return named | {name["regularity"]: regularity(reader.jet, used.arguments)}
+    cubic = next(islice(cusp_coefficients(reader.jet, block), 1, None))[1]
+    return named | {
+        labels.cusp_coefficient(3): cubic,
+        name["regularity"]: takens_regularity(reader.jet, block, used.arguments),
+    }
 
 
 def _at_zero(reader: PointReader, used: Predicate) -> Named:

@@ -28,7 +28,6 @@ from symharvest.claims.verdict import Verdict
 from symharvest.claims.witness.point_reader import PointReader
 from symharvest.claims.words import l1
 from symharvest.derivation.blocks import Equation, Text, equations, listed, text
-from symharvest.dynamics.checker.verification import Proof
 
 SAMPLES, FEWEST_SAMPLES = 200, 10
 
@@ -38,7 +37,6 @@ class Prover(Search):
         super().__init__(claim)
         self.blocked: list[Case] = []  # neither provable nor refutable through their formulas
         self.enumerated: dict[int, list[PointReader]] = {}  # the cases that were settled point by point, by identity
-        self.proofs: list[Proof] = []
         self.counterexample: PointReader | None = None
         self.general: Prover | None = None  # of the same claim for any matrix, if that proves it
 

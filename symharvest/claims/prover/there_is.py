@@ -13,6 +13,7 @@ from symharvest.claims.prover import proof_steps
 from symharvest.claims.prover.case_search import GLOBAL_SAMPLES, Search
 from symharvest.claims.prover.checked_points import Source, random_readers
 from symharvest.claims.prover.enumeration import every_point
+from symharvest.claims.prover.global_words.global_claims import disprove_case, suspects
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.witness.point_reader import PointReader
 from symharvest.derivation.blocks import listed, text
@@ -22,6 +23,14 @@ class ExampleSearch(Search):
     def verdicts(self) -> Iterator[Verdict]:
         """Each improves on the last."""
         yield Verdict(self.claim, "undecided", text("Neither an example nor a proof that there is none was found."))
+        for case in list(self.open) if self.is_global else ():
+            if proofs := disprove_case(case):
+                self.proofs += proofs
+                self.open.remove(case)
+        if self.proofs and not self.open:
+            steps = tuple(dict.fromkeys(item for proof in self.proofs for item in proof.steps))
+            yield Verdict(self.claim, "refuted", self.summary(Verdict(self.claim, "refuted", ())), steps=steps)
+            return
         easy = self.easy_readers(self.cases, lambda case: case.linear_conclusion.possibly())
         is_large = len(self.subject.model.variables) > 2 and needs_normal_form(self.claim.conclusion)
         typical = (
@@ -58,6 +67,8 @@ class ExampleSearch(Search):
         return None
 
     def _sampled(self, case: Case, target: Formula) -> Iterator[PointReader]:
+        suspected = (case.formula(own) for own in suspects(case, to_hold=True)) if self.is_global else ()
+        yield from (reader for formula in suspected for reader in self.readers(case, formula, QUICK))
         yield from random_readers(
             [Source(case, walk) for walk in walks(target)], GLOBAL_SAMPLES, thorough=self.is_global
         )
@@ -77,5 +88,6 @@ class ExampleSearch(Search):
             return Verdict(self.claim, "undecided", text("The conclusion is undefined wherever the hypotheses hold."))
         targets = [case.formula(case.conclusion.possibly()) for case in self.cases]
         steps = self.by_solver([*targets, *(case.given.possibly() for case in self.dropped)])
+        steps = (*(item for proof in self.proofs for item in proof.steps), *steps)
         refuted = Verdict(self.claim, "refuted", (), steps=steps)
         return replace(refuted, explanation=self.summary(refuted))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice, product
 from math import inf, prod
@@ -17,7 +17,7 @@ from symharvest.algebra.signs.conversion import applications_in, differentiable,
 from symharvest.algebra.signs.formula import FALSE, TRUE, UNDEFINED, UNKNOWN, Atom, Formula, all_of
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.claims.witness.instance import Instance
-from symharvest.claims.words import Predicate
+from symharvest.claims.words import AT_LEAST, Predicate
 from symharvest.derivation.blocks import Step, step
 from symharvest.dynamics.checker.certificates import Invariant
 from symharvest.dynamics.checker.flow_rules import is_convex
@@ -43,6 +43,7 @@ class Finding:
     state: Point = field(default_factory=dict)  # where the evidence lies
     is_numerical: bool = False
     is_plausible: bool = False  # the truth is unknown, but computed orbits agree with the word
+    is_unlikely: bool = False  # or they agree with its denial
     proof: Proof | None = None  # whose steps these are
 
 
@@ -138,6 +139,12 @@ def _obstructions(instance: Instance, predicate: Predicate, starts: Formula) -> 
         yield from _outflow(instance, predicate.arguments[0], starts, "The field points out of the region at {}.")
     if name in ("no_cycles", "globally_stable") and len(model.variables) == 2:
         yield from centers(instance, starts & region_of(predicate))
+    if name == AT_LEAST and str(predicate.arguments[0]) == "cycles" and len(model.variables) == 2:
+        yield from (replace(found, truth=TRUE) for found in centers(instance))
+    if name == "oscillates":
+        stable = (p for piece, p in instance.equilibria("all") if (own := spectrum_at(piece, p)) and own.stable is TRUE)
+        for point in (point for point in stable if _accumulates(starts & domain_interior(model), point)):
+            yield _because("The equilibrium {} is stable, and attracts the orbits near it.", point)
     if name == "eventually":
         yield from _other_limits(instance, predicate, starts)
     if name not in ("permanent", "globally_stable"):
@@ -160,7 +167,9 @@ def _obstructions(instance: Instance, predicate: Predicate, starts: Formula) -> 
 
 def region_of(predicate: Predicate) -> Formula:
     return all_of(
-        to_formula(plain_condition(region)).surely() for region in predicate.arguments if predicate.word != "eventually"
+        to_formula(plain_condition(region)).surely()
+        for region in predicate.arguments
+        if predicate.word in ("no_cycles", "invariant")
     )
 
 

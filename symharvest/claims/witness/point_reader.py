@@ -26,6 +26,7 @@ from symharvest.algebra.signs.formula import (
     without_truth,
     zero,
 )
+from symharvest.claims.meaning.orders import HIGHEST
 from symharvest.claims.meaning.reader import Reader, Values
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.witness.instance import Instance
@@ -157,6 +158,9 @@ class PointReader(Reader):
     def _range(self, count: Quantity) -> tuple[float, float]:
         return self.instance.count_range(str(count.arguments[0]))
 
+    def number(self, value: int) -> Scalar:
+        return Algebraic.of(value)
+
     def counted(self, count: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
         """For a count that is known and finite. `relation` treats the others."""
         return holds_for(Algebraic.of(int(self._range(count)[0])))
@@ -192,7 +196,9 @@ class PointReader(Reader):
             if not self.subject.claim.speaks_of_states:
                 self.point.update(finding.state)
         finding = self._findings[predicate]
-        return TRUE if self._trusts_orbits and finding.is_plausible else finding.truth
+        if self._trusts_orbits and (finding.is_plausible or finding.is_unlikely):
+            return TRUE if finding.is_plausible else FALSE
+        return finding.truth
 
     def supports(self) -> bool:
         """Whether the conclusion holds here, or at least agrees with the orbits that were computed."""
@@ -206,6 +212,9 @@ class PointReader(Reader):
         """None where it is undefined or uncertain."""
         if isinstance(expression, Quantity) and expression.word == "count" and self._range(expression)[0] == inf:
             return sp.oo
+        if getattr(expression, "word", "") == "codimension":
+            numbers = map(sp.Integer, range(1, HIGHEST + 1))
+            return next((n for n in numbers if self.relation(expression, n, {0}, [expression], {}) is TRUE), None)
         self._differences = []
         self.relation(expression, sp.S.Zero, {0}, words_in(expression), {})
         return as_expression(self._differences[0]) if len(self._differences) == 1 else None

@@ -57,6 +57,15 @@ def explained(search: Search, verdict: Verdict) -> Verdict:
             "that of a linear system at the origin."
         )
         written.steps[:0] = [opening] if search.general else r0_steps(search.subject)
+    elif verdict.verdict == "refuted" and search.proofs:
+        _certified(search, written)
+        written.say(
+            *(
+                item
+                for item in verdict.steps
+                if item.basis == "solver" and all(item not in p.steps for p in search.proofs)
+            )
+        )
     elif verdict.verdict in ("vacuous", "refuted"):
         if claim.exists and not claim.at and any(used.word == "count" for used in words_in(claim.then)):
             written = _local(search, list(claim.given), [opposite(without_arrows(claim.then))])
@@ -70,9 +79,9 @@ def explained(search: Search, verdict: Verdict) -> Verdict:
 
 
 def _proof(prover: Prover) -> Written:
-    claim, subject, written = prover.claim, prover.subject, Written()
+    claim, written = prover.claim, Written()
     local = [part for part in conjuncts(claim.then) if not is_global(claim.expand(part))]
-    others = [claim.expand(part) for part in conjuncts(claim.then) if part not in local]
+    others = [own for part in conjuncts(claim.then) if part not in local for own in conjuncts(claim.expand(part))]
     uncertified = [part for part in others if any(part not in case.certified for case in prover.cases)]
     if uncertified and len(prover.enumerated) < len(prover.cases):
         written = _by_a_necessary_condition(prover, local, uncertified)
@@ -81,6 +90,12 @@ def _proof(prover: Prover) -> Written:
         written = written if _is_whole(written) else _point_by_point(prover) or _by_absence(prover, local) or written
     elif local or claim.point or prover.enumerated:
         written = _point_by_point(prover) or _local(prover, list(claim.given), local)
+    _certified(prover, written)
+    return written
+
+
+def _certified(prover: Search, written: Written) -> None:
+    claim, subject = prover.claim, prover.subject
     parts = in_usable_names(subject, claim.given)
     plain = [part for part in parts if not words_in(part) and not claim.expand(part).has(*subject.model.variables)]
     for number, proof in enumerate(prover.proofs, 1):
@@ -91,7 +106,6 @@ def _proof(prover: Prover) -> Written:
         write_out(for_reading(proof), written, context, subject.parameter_context)
     if prover.advice:
         written.say(step("Remark.{}", prover.advice))
-    return written
 
 
 def _is_whole(written: Written) -> bool:

@@ -1,16 +1,31 @@
 """The local words of a claim as statements about labelled quantities, with the steps that introduce those."""
 
-from collections.abc import Sequence
-from functools import cached_property, lru_cache, reduce
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache, partial, reduce
 from itertools import islice
+from typing import Any
 
 import sympy as sp
 
 from symharvest.algebra.deciding.readable import tidy
+from symharvest.algebra.exact.evaluation import RELATION_SIGNS
 from symharvest.algebra.exact.matrices import Matrix, scaled
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import derivative, restrict
-from symharvest.algebra.signs.formula import NEGATIVE, NONZERO, POSITIVE, ZERO, all_of, any_of, nonzero
+from symharvest.algebra.signs.formula import (
+    FALSE,
+    NEGATIVE,
+    NONZERO,
+    POSITIVE,
+    TRUE,
+    ZERO,
+    Formula,
+    all_of,
+    any_of,
+    nonzero,
+)
+from symharvest.algebra.signs.inspection import simplify
+from symharvest.claims.meaning.orders import by_position, settled_from
 from symharvest.claims.meaning.reader import AT_HOPF, HOPF_QUANTITIES, ZEROS, is_lyapunov_sign
 from symharvest.claims.words import LINEAR_TYPES, Predicate, Quantity, words_in
 from symharvest.derivation.blocks import Compound, Equation, Identity, Label, Step, step, text
@@ -21,10 +36,11 @@ from symharvest.local.finding.faces import invariant_faces
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.local.normal_forms.lyapunov import HopfPoint
 from symharvest.local.normal_forms.manifolds import NullVectors, center_manifold_terms, null_vectors
+from symharvest.local.normal_forms.nilpotent import cusp_coefficients
 from symharvest.local.normal_forms.sotomayor import Sotomayor
 from symharvest.local.normal_forms.spectrum import Spectrum
-from symharvest.local.normal_forms.takens import double_zeros, regularity
-from symharvest.local.normal_forms.unfoldings import bautin_regularity, cusp_regularity, entering
+from symharvest.local.normal_forms.takens import DoubleZero, double_zeros, regularity
+from symharvest.local.normal_forms.unfoldings import bautin_regularity, cusp_regularity, entering, takens_regularity
 from symharvest.model.pieces import Piece, along, terms_of
 from symharvest.reasoning.notation import Notation, length, written_length
 from symharvest.reasoning.statements import ALWAYS, NEVER, Sign, Statement, Unsupported, every, of_condition, of_formula
@@ -163,12 +179,51 @@ class LocalWords:
             prerequisite = self._prerequisite(leaf.word)
             return prerequisite if linear_part else every([prerequisite, self._normal_form(leaf)])
         used = words_in(leaf)
+        if any(quantity.word == "codimension" for quantity in used):
+            return ALWAYS if linear_part else self._codimension(leaf, used)
         prerequisites = [self._prerequisite(quantity.word) for quantity in used]
         if linear_part and any(part != ALWAYS for part in prerequisites):
             return every(prerequisites)
         self.asides += prerequisites
         images = {leaf.lhs: self._lyapunov()} if is_lyapunov_sign(leaf) else {q: self._quantity(q) for q in used}
         return of_condition(leaf.func(*(side.xreplace(images) for side in leaf.args), evaluate=False))
+
+    def _block(self) -> DoubleZero:
+        if (block := next(double_zeros(self.solved_jet), None)) is None:
+            raise Unsupported
+        self.asides.append(of_formula(block.valid))
+        return block
+
+    def _cusp_coefficients(self, block: DoubleZero) -> Iterator[Ratio]:
+        """As labels, each of which is introduced when it is asked for."""
+        self.steps.append(step("The orbital normal form of a cusp is {}.", labels.CUSP_FORM))
+        for order, value in cusp_coefficients(self.solved_jet, block):
+            opening = "It has" if order == 1 else "Where the earlier coefficients vanish,"
+            self._introduce(opening, {labels.cusp_coefficient(order): self._tidied(value)})
+            yield Ratio.generator(labels.cusp_coefficient(order))
+
+    def _codimension(self, relation: sp.Basic, used: list[Quantity]) -> Statement:
+        gap, signs = relation.lhs - relation.rhs, RELATION_SIGNS[relation.rel_op]
+        if len(used) > 1 or gap.free_symbols:
+            raise Unsupported
+
+        def holds_for(number: int) -> Formula:
+            return TRUE if sp.sign(gap.xreplace({used[0]: sp.Integer(number)})) in signs else FALSE
+
+        beyond = partial(settled_from, gap=gap, quantity=used[0], signs=signs)
+        if not self.notation.normal(Spectrum.of_matrix(self.jacobian).det).is_zero:
+            focal = (Ratio.generator(self._lyapunov(order)) for order in (1, 2))
+            return every([self._prerequisite("hopf"), self._by_position(focal, 1, holds_for, beyond)])
+        block = self._block()
+        is_cusp = self._signed("The quadratic term of the normal form is", {"a": (block.a, NONZERO)})
+        return every([self._zeros(2), is_cusp, self._by_position(self._cusp_coefficients(block), 2, holds_for, beyond)])
+
+    def _by_position(self, *arguments: Any) -> Statement:
+        try:
+            formula = by_position(*arguments)
+        except StopIteration:
+            raise Unsupported from None
+        return of_formula(simplify(formula.surely()))
 
     def _prerequisite(self, word: str) -> Statement:
         if word == "stable":
@@ -274,9 +329,13 @@ class LocalWords:
         if word in ("supercritical", "subcritical"):
             return Sign(self._lyapunov(), NEGATIVE if word == "supercritical" else POSITIVE)
         if word == "bogdanov_takens":
-            if (block := next(double_zeros(self.solved_jet), None)) is None:
-                raise Unsupported
-            self.asides.append(of_formula(block.valid))
+            block = self._block()
+            if len(parameters) == 3:
+                flat, cubic = (own.expanded() for own in islice(self._cusp_coefficients(block), 2))
+                values = {"a": block.a, "regularity": takens_regularity(self.solved_jet, block, parameters)}
+                opening = "The quadratic term, and the determinant of the unfolding, are"
+                rest = self._signed(opening, {k: (v, NONZERO) for k, v in values.items()})
+                return every([Sign(flat, ZERO), Sign(cubic, NONZERO), rest])
             values = {"a": block.a, "b": block.b, "regularity": regularity(self.solved_jet, parameters)}
             return self._signed("The normal form and its unfolding have", {k: (v, NONZERO) for k, v in values.items()})
         if word == "bautin":

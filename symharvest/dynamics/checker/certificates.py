@@ -83,6 +83,7 @@ class Cycle:
     """Orbits stay in a compact part of the interior, in which every equilibrium repels."""
 
     permanence: Permanence | Floors
+    is_stable: bool = False  # whether it is claimed that some closed orbit attracts
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,9 @@ A string names the hypothesis that the next sets stand for.
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
+from operator import sub
 
 import sympy as sp
 
@@ -61,11 +63,25 @@ _NO_CROSSING = (
 )
 
 
+def restricted(rule: Rule, case: Formula) -> Rule:
+    """With each of its sets cut down to one case."""
+    for item in rule:
+        if isinstance(item, Needed):
+            yield replace(item, case=case & item.case)
+        else:
+            yield case & item if isinstance(item, Formula) else item
+
+
 def lipschitz(setting: Setting, within: Formula) -> Iterator[Formula]:
     """Orbits are unique, and the field is continuous across switching lines."""
     for piece in setting.model.pieces:
         yield within & piece.closure & ~piece.smooth
     yield within & (jumps(setting.model) | gaps(setting.model))
+    # On a wall of the set, it is not enough that a jump vanishes at the points where the switching line touches it.
+    for first, second in itertools.combinations(setting.model.pieces, 2):
+        meet, gap = first.closure & second.closure, any_of(map(nonzero, map(sub, first.field, second.field)))
+        if not is_empty(setting.assumed & setting.without_region.domain & meet & gap):
+            yield within & ~within.strict() & meet
 
 
 def _reaches_zero(setting: Setting, variable: sp.Symbol, known: Formula) -> Formula:
@@ -225,6 +241,30 @@ def is_convex(setting: Setting, closed: Formula) -> bool:
     return all(_is_half_space(setting, part) for part in closed.conjuncts)
 
 
+def void(setting: Setting, atoms: Sequence[Formula]) -> Formula:
+    """The parameters for which some half-spaces have no common point, by Farkas' lemma. True for any other set."""
+    if not all(isinstance(a, Atom) and a.signs != NONZERO and is_linear(setting, product(a.factors)) for a in atoms):
+        return TRUE
+    walls = [(product(a.factors) * (-1 if -1 in a.signs else 1), a.signs) for a in atoms if isinstance(a, Atom)]
+    weights = [Ratio.generator(sp.Symbol(f"multiplier {k}")) for k in range(len(walls))]
+    combined, variables = dot(weights, [wall for wall, _ in walls]), setting.model.variables
+    constant = combined.substitute(dict.fromkeys(variables, 0))
+    is_strict = any_of(positive(w) for w, (_, signs) in zip(weights, walls, strict=True) if 0 not in signs)
+    are_signed = all_of(nonnegative(w) for w, (_, signs) in zip(weights, walls, strict=True) if signs != ZERO)
+    cancels = all_of(zero(combined.partial(v)) for v in variables)
+    return are_signed & cancels & (negative(constant) | (zero(constant) & is_strict))
+
+
+def polyhedral(setting: Setting, part: Formula) -> Rule:
+    """A region has no hole, and is the closure of this part of it, if it is a polyhedron and the part is not empty."""
+    if setting.model.region:
+        yield "that the region is a polyhedron with points in the interior"
+        part = simplify(part, Known(simplify(setting.assumed)))
+        atoms = [own for own in part.conjuncts if any(map(setting.has_state, own.polynomials))]
+        yield ~all_of(own for own in part.conjuncts if own not in atoms)
+        yield (void(setting, atoms) if atoms else FALSE) if is_convex(setting, setting.domain) else TRUE
+
+
 def is_linear(setting: Setting, polynomial: Ratio) -> bool:
     monomials = by_monomial(polynomial, setting.model.variables)
     return all(not m or (len(m) == 1 and m[0][1] == 1 and m[0][0].is_Symbol) for m in monomials)
@@ -317,6 +357,7 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
     reach = _reachable(setting, kept_positive(setting)) if len(model.pieces) > 1 else setting.inside
     covered = set(region_limits(setting))
     introduced: set[sp.Expr] = set()
+    has_zero_limit = not is_empty(setting.assumed & ~all_of(map(positive, region_limits(setting).values())))
     degree = 1 if model.domain == "positive" else 2
     for bound in certificate.bounds:
         convert = Converter(fixed_values(model))
@@ -326,6 +367,7 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
         if (
             any(map(setting.has_state, (function.denominator, decay, ceiling)))
             or not caps.keys() <= covered
+            or len({cap for _, cap in bound.caps}) < len(bound.caps)
             or taken & {cap for _, cap in bound.caps}
             or function.symbols & {cap for _, cap in bound.caps}
         ):
@@ -360,6 +402,9 @@ def trapping(certificate: Trapping, setting: Setting) -> Rule:
             yield capped & ~convert.defined
             yield from _below_ceiling(convert(top), ceiling, capped, setting)
         covered |= {monomial[0][0] for monomial in weights}
+        at_zero = all_of(map(nonnegative, caps.values())) & ~capped  # the bound that a cap tends to may be zero
+        yield at_zero & ~nonzero(decay.numerator * decay.denominator * ceiling.denominator) if has_zero_limit else FALSE
+        has_zero_limit = has_zero_limit or not is_empty(setting.assumed & capped & ~positive(ceiling))
         limits = [sp.Le(v**degree, cap, evaluate=False) for v, cap in bound.caps]
         inequality = sp.Le(W_RATE, bound.ceiling - bound.decay * W, evaluate=False)
         yield step("{}", text("So wherever {},", listed(limits)) if limits else "Hence", show=[inequality])

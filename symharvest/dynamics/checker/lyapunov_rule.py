@@ -24,9 +24,9 @@ from symharvest.algebra.signs.formula import (
 )
 from symharvest.derivation.blocks import Equation, Label, listed, step, text
 from symharvest.dynamics.checker.certificates import Volterra
-from symharvest.dynamics.checker.flow_rules import Rule, lipschitz, positivity
+from symharvest.dynamics.checker.flow_rules import Rule, lipschitz, polyhedral, positivity
 from symharvest.dynamics.checker.needed import Needed
-from symharvest.dynamics.checker.setting import Setting, is_empty
+from symharvest.dynamics.checker.setting import Setting, copies, is_empty
 from symharvest.model.assumptions import fixed_values
 
 V, V_RATE = Label("V", "V"), Label("V'", "V'")
@@ -42,7 +42,8 @@ class Shifted(Needed):
     @property
     def formula(self) -> Formula:
         plain, center = super().formula, self.center or self.setting.equilibrium or {}
-        shifted = restrict_formula(plain, {v: Ratio.generator(v) + c for v, c in center.items()})
+        offsets = copies(self.setting.model, "offset")  # a state itself may be declared positive
+        shifted = restrict_formula(plain, {v: offsets[v] + c for v, c in center.items() if v in offsets})
         return shifted if is_impossible(self.setting.assumed & shifted) else plain
 
 
@@ -54,6 +55,7 @@ def volterra(certificate: Volterra, setting: Setting) -> Rule:
     """
     model, convert = setting.model, Converter(fixed_values(setting.model))
     assert setting.equilibrium is not None
+    yield from polyhedral(setting, setting.inside)
     weights, powers = [convert(w) for w in certificate.weights], certificate.powers or (1,) * len(model.variables)
     centers = [setting.equilibrium[v] for v in model.variables]
     if (

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.formula import Formula, Signs, any_of, has_sign
+from symharvest.algebra.signs.formula import TRUE, Formula, Signs, any_of, has_sign
 from symharvest.derivation.blocks import Label, Text
 
 
@@ -23,6 +23,7 @@ class Needed:
     named: Mapping[Label, Ratio] = field(default_factory=dict)
     opening: Text = ()
     is_implied: bool = False  # it is checked, but a theorem in the steps gives it too, so a reader needs no more
+    case: Formula = TRUE  # holds too, as an earlier step has said
 
     @staticmethod
     def sign(where: Formula, label: Label, value: Ratio, signs: Signs, opening: str = "") -> "Needed":
@@ -31,4 +32,4 @@ class Needed:
     @property
     def formula(self) -> Formula:
         """The set that must be empty."""
-        return self.where & ~any_of(has_sign(value, signs) for _, value, signs in self.options)
+        return self.case & self.where & ~any_of(has_sign(value, signs) for _, value, signs in self.options)

@@ -1,7 +1,6 @@
 """The checker's rules that rest on the topology of the plane. Each rejects a model with more than two variables."""
 
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 from itertools import product
 
 import sympy as sp
@@ -42,21 +41,23 @@ from symharvest.dynamics.checker.flow_rules import (
     Rule,
     has_convex_components,
     lipschitz,
+    polyhedral,
     region_formula,
+    restricted,
     trapping,
 )
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.local import labels
 from symharvest.local.normal_forms.spectrum import Spectrum
-from symharvest.model.assumptions import fixed_values, selected_states
+from symharvest.model.assumptions import fixed_values, state_domain
 from symharvest.model.pieces import Piece
 
 CORE = Label("G", "G")
 AT_REST = "Take an equilibrium with"
 
 
-def _planar_region(setting: Setting, region: sp.Basic) -> tuple[Formula, Formula]:
+def planar_region(setting: Setting, region: sp.Basic) -> tuple[Formula, Formula]:
     """The region inside the domain, and a set that is empty when the planar theorems apply to it."""
     within = setting.inside & region_formula(setting, region).possibly()
     return within, FALSE if len(setting.model.variables) == 2 and has_convex_components(setting, within) else TRUE
@@ -68,7 +69,7 @@ def dulac(certificate: Dulac, setting: Setting) -> Rule:
     The model is planar, each component of the region is convex, the field is Lipschitz and B is smooth in it, and
     the divergence has one sign there, except on a set of measure zero.
     """
-    within, unfit = _planar_region(setting, certificate.region)
+    within, unfit = planar_region(setting, certificate.region)
     yield "that the model is planar, and that each component of the region is convex"
     yield unfit
     yield "that the field is Lipschitz in the region"
@@ -79,7 +80,7 @@ def dulac(certificate: Dulac, setting: Setting) -> Rule:
 
 
 def divergence_sign(certificate: Dulac, setting: Setting) -> Rule:
-    within = _planar_region(setting, certificate.region)[0]
+    within = planar_region(setting, certificate.region)[0]
     yield FALSE if certificate.sign in (-1, 1) else TRUE
     yield step("Take the Dulac function {}.", Equation(labels.DULAC, certificate.function))
     for piece in setting.model.pieces:
@@ -121,7 +122,7 @@ def no_cycles(certificate: NoCycles, setting: Setting) -> Rule:
 
     The model is planar, each component of the region is convex, and the field is Lipschitz in it: no pole lies inside.
     """
-    within, unfit = _planar_region(setting, certificate.region)
+    within, unfit = planar_region(setting, certificate.region)
     yield unfit
     yield from lipschitz(setting, within)
     cases = possible_centers(setting, certificate.region)
@@ -135,13 +136,10 @@ def no_cycles(certificate: NoCycles, setting: Setting) -> Rule:
     for case, function in zip(cases, certificate.functions, strict=False):
         assert case.equilibrium is not None
         marks = [mark.expanded() for mark in case.equilibrium.values()]
-        if function.function.has(*marks):
-            yield step("A closed orbit would surround an equilibrium {}.", sp.Tuple(*marks), basis="theorem")
-        for item in dulac(function, case):
-            if isinstance(item, Needed):
-                yield replace(item, where=case.assumed & item.where)
-            else:
-                yield case.assumed & item if isinstance(item, Formula) else item
+        yield step(
+            "A closed orbit would surround an equilibrium {} that is no saddle.", sp.Tuple(*marks), basis="theorem"
+        )
+        yield from restricted(dulac(function, case), case.assumed)
 
 
 def crossed_axis(setting: Setting, variable: sp.Symbol) -> Formula:
@@ -208,7 +206,7 @@ def _repelling_origin(setting: Setting) -> Formula:
 def _invasions(setting: Setting, absent: list[int], among: Formula = TRUE) -> Iterator[Needed]:
     """At each boundary equilibrium, some absent species has a positive growth rate per head."""
     variables, nought = setting.model.variables, Ratio.number(0)
-    for piece, formula in setting.equilibria(selected_states(setting.model, "boundary")) if absent else ():
+    for piece, formula in setting.equilibria(setting.domain & any_of(map(zero, setting.states))) if absent else ():
         for zeros in product((True, False), repeat=len(absent)):
             gone = [i for i, is_zero in zip(absent, zeros, strict=True) if is_zero]
             where = formula & among & all_of((zero if i in gone else nonzero)(setting.states[i]) for i in absent)
@@ -270,14 +268,25 @@ def cycle(certificate: Cycle, setting: Setting) -> Rule:
     """Poincaré and Bendixson: in the plane, a compact limit set with no equilibrium in it is a closed orbit.
 
     Orbits end up in a compact part of the interior, where the field is Lipschitz and every equilibrium is a source.
+    Then there is one equilibrium, and the closed orbits are nested. In an analytic field they are finitely many, and
+    since orbits move outward inside them and inward outside, one attracts from both sides.
     """
     yield FALSE if len(setting.model.variables) == 2 else TRUE
+    yield from polyhedral(setting, setting.inside.strict())
     for piece, formula in setting.equilibria(setting.inside):
         yield formula & ~piece.interior
         yield from _linear_type(formula, piece, POSITIVE)
     yield step("So every equilibrium in the interior repels.")
     yield from _kept_inside(certificate.permanence, setting)
-    yield step("By the Poincaré–Bendixson theorem, there is a closed orbit.", basis="theorem")
+    if certificate.is_stable:
+        piece, *others = setting.model.pieces
+        yield TRUE if others else setting.inside & ~piece.analytic()
+    sentence = (
+        "Orbits from the interior end up in a compact set whose equilibria all repel. So by the Poincaré–Bendixson "
+        "theorem, each one that moves tends to a closed orbit.{}"
+    )
+    remark = " As the field is analytic, these are finitely many, and one attracts." * certificate.is_stable
+    yield step(sentence, remark, basis="theorem")
 
 
 def interior_attractor(certificate: InteriorAttractor, setting: Setting) -> Rule:
@@ -286,7 +295,8 @@ def interior_attractor(certificate: InteriorAttractor, setting: Setting) -> Rule
     It is the only one in the interior, orbits end up in a compact part of that, and Dulac's criterion holds there.
     """
     assert setting.equilibrium is not None
-    yield ~restrict_formula(setting.inside, setting.equilibrium)
+    yield ~restrict_formula(setting.inside & state_domain(setting.model), setting.equilibrium)
+    yield from polyhedral(setting, setting.inside)
     yield step("First, {} is positive at every interior equilibrium.", labels.DET)
     for piece, formula in setting.equilibria(setting.inside):
         yield Needed(formula & ~setting.at_equilibrium(), is_implied=True)
@@ -310,6 +320,7 @@ def boundary_attractor(certificate: BoundaryAttractor, setting: Setting) -> Rule
     """An orbit that came back near a regular point would surround an interior equilibrium. So each limit set is made
     of boundary equilibria, and one that can be invaded is no limit. In one dimension the equilibrium may be
     interior."""
+    yield from polyhedral(setting, setting.inside)
     for piece, formula in setting.equilibria(setting.domain):
         yield formula & setting.at_equilibrium() & ~piece.interior
         yield from _linear_type(formula & setting.at_equilibrium(), piece, NEGATIVE)

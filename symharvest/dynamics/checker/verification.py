@@ -15,6 +15,8 @@ from symharvest.derivation.blocks import Step, Text, step
 from symharvest.dynamics.checker import certificates as kinds
 from symharvest.dynamics.checker import floor_rule, flow_rules, lyapunov_rule, planar_rules
 from symharvest.dynamics.checker.asymptotic import attractor_rules, descent_rules, narrowings
+from symharvest.dynamics.checker.cycles import counting_certificates as counting
+from symharvest.dynamics.checker.cycles import lienard_rules, return_rules
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.model.assumptions import in_region
@@ -37,9 +39,21 @@ _RULES: dict[type, Any] = {
     narrowings.Sublevel: descent_rules.sublevel,
     narrowings.Decline: descent_rules.decline,
     narrowings.Collapse: descent_rules.collapse,
+    counting.FewCycles: lienard_rules.few_cycles,
+    counting.Oscillator: lienard_rules.oscillator,
+    counting.Enclosed: return_rules.enclosed,
+    counting.Connection: return_rules.connection,
 }
-Certificate = kinds.Certificate | narrowings.Certificate
-_IN_ANY_REGION = (kinds.Invariant, kinds.Dulac, kinds.NoCycles, kinds.Cells)
+Certificate = kinds.Certificate | narrowings.Certificate | counting.Certificate
+_IN_ANY_REGION = (
+    kinds.Invariant,
+    kinds.Dulac,
+    kinds.NoCycles,
+    kinds.Cells,
+    counting.FewCycles,
+    counting.Enclosed,
+    counting.Connection,
+)
 _IN_CLOSED_REGIONS = (kinds.Cycle, kinds.Escape, kinds.BoundaryAttractor, kinds.Volterra)
 
 _BY_SOLVER = step("Some signs in this argument rest on the solver z3.", basis="solver")

@@ -53,9 +53,11 @@ class DulacSearch:
         self.values = self._sample_terms()
 
     def _bases(self) -> Iterator[Ratio]:
-        """The states, then the denominators and factors of the rates, each made positive in the region."""
+        """The states, and the factors of the rates and of their cross derivatives, each made positive."""
         factors = [pair for piece in self.pieces for rate in piece.field for pair in rate.factors()[1]]
         candidates = [*self.setting.states, *(factor for factor, _ in sorted(factors, key=lambda pair: pair[1] > 0))]
+        slopes = (slope for piece in self.pieces for i, row in enumerate(piece.jacobian) for slope in [row[1 - i]])
+        candidates += [factor for slope in slopes for factor in slope.irreducibles()]
         for factor in filter(self.setting.has_state, dict.fromkeys(candidates)):
             for base in (factor, -factor):
                 if is_impossible(self.setting.assumed & self.within & nonpositive(base)):

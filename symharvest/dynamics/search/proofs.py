@@ -25,7 +25,7 @@ from symharvest.dynamics.search.lyapunov_search import propose_volterra
 from symharvest.dynamics.search.trapping_search import propose_minorants, propose_trapping
 
 
-def _first(certificates: Iterable[Certificate], setting: Setting) -> Proof | None:
+def first_proof(certificates: Iterable[Certificate], setting: Setting) -> Proof | None:
     return next(filter(None, (verify(certificate, setting) for certificate in certificates)), None)
 
 
@@ -43,15 +43,15 @@ def prove_invariant(setting: Setting, region: sp.Basic) -> Proof | None:
 
 
 def prove_trapped(setting: Setting) -> Proof | None:
-    return _first(_trappings(setting), setting)
+    return first_proof(_trappings(setting), setting)
 
 
 def prove_bounded(setting: Setting) -> Proof | None:
     own = [function] if (function := hinted(setting, "lyapunov", {})) is not None else []
     return (
-        _first(map(Sublevel, own), setting)
+        first_proof(map(Sublevel, own), setting)
         or prove_trapped(setting)
-        or _first(map(Sublevel, first_integrals(setting)), setting)
+        or first_proof(map(Sublevel, first_integrals(setting)), setting)
     )
 
 
@@ -64,13 +64,15 @@ def prove_attracted(word: str, setting: Setting, region: sp.Basic = sp.true) -> 
 
 
 def prove_impermanent(setting: Setting) -> Proof | None:
-    return _first((decline for decline, _ in declines(setting)), setting)
+    return first_proof((decline for decline, _ in declines(setting)), setting)
 
 
 def prove_left(setting: Setting, region: sp.Basic) -> Proof | None:
     """That some orbit leaves the region by losing a species."""
     pairs = ((decline, speed) for decline, speed in declines(setting) if speed is not None)
-    return _first((Collapse(*pair, trapping, region) for pair in pairs for trapping in _trappings(setting)), setting)
+    return first_proof(
+        (Collapse(*pair, trapping, region) for pair in pairs for trapping in _trappings(setting)), setting
+    )
 
 
 def for_reading(proof: Proof) -> Proof:
@@ -87,10 +89,10 @@ def for_reading(proof: Proof) -> Proof:
 
 def prove_unbounded(setting: Setting, far: Sequence[float] | None = None) -> Proof | None:
     """`far` is a state that a growing orbit has reached."""
-    return _first(propose_escapes(setting.model, far), setting)
+    return first_proof(propose_escapes(setting.model, far), setting)
 
 
-def _permanences(setting: Setting) -> Iterator[kinds.Permanence | kinds.Floors]:
+def permanences(setting: Setting) -> Iterator[kinds.Permanence | kinds.Floors]:
     """Hutson's test is sharp where it applies: in the plane, with no pole on an axis."""
     if len(setting.states) <= 2 and is_empty(setting.assumed & any_of(lipschitz(setting, setting.domain))):
         return map(kinds.Permanence, _trappings(setting))
@@ -98,11 +100,7 @@ def _permanences(setting: Setting) -> Iterator[kinds.Permanence | kinds.Floors]:
 
 
 def prove_permanent(setting: Setting) -> Proof | None:
-    return _first(_permanences(setting), setting)
-
-
-def prove_cycle(setting: Setting) -> Proof | None:
-    return _first(map(kinds.Cycle, _permanences(setting)), setting)
+    return first_proof(permanences(setting), setting)
 
 
 def prove_no_cycles(setting: Setting, region: sp.Basic = sp.true) -> Proof | None:
@@ -138,6 +136,6 @@ def prove_globally_stable(setting: Setting) -> Proof | None:
             assert isinstance(permanent.certificate, kinds.Permanence | kinds.Floors)
             if proof := verify(kinds.InteriorAttractor(permanent.certificate, function), setting):
                 return proof
-    elif size <= 2 and (proof := _first(map(kinds.BoundaryAttractor, _trappings(setting)), setting)):
+    elif size <= 2 and (proof := first_proof(map(kinds.BoundaryAttractor, _trappings(setting)), setting)):
         return proof
-    return _first(propose_volterra(setting), setting)
+    return first_proof(propose_volterra(setting), setting)

@@ -38,7 +38,8 @@ def propose_trapping(setting: Setting, *, prefer_box: bool = False) -> Trapping 
         caps = {v: labels.cap(v) for v in setting.model.variables if v not in left}
         search = _Search(setting, caps)
         sizes = sorted(range(1, len(left) + 1), reverse=not prefer_box)
-        groups = (group for size in sizes for group in combinations(left, size))
+        groups = [group for size in sizes for group in combinations(left, size)]
+        groups += [(*group, bounded) for group in groups for bounded in search.caps]  # a loss of one may feed the other
         found = next(
             ((w, bound) for group in groups for w in search.weights(group) if (bound := search.bound(w))), None
         )
@@ -127,7 +128,8 @@ class _Search:
         function = sp.Add(*(readable.tidy(weight) * v**self.degree for v, weight in weights.items()))
         parts = dict.fromkeys(part for ceiling in ceilings for part in ceiling)
         ceiling = sp.Add(*(readable.tidy(part) for _, part in parts))
-        is_steep = self.degree == len(majorants) == 1 and any(self._damping(majorants[0], v)[0] > 2 for v in weights)
+        is_steep = self.degree == len(majorants) == 1 and not weights.keys() & self.caps.keys()
+        is_steep = is_steep and any(self._damping(majorants[0], v)[0] > 2 for v in weights)
         between = self._polynomials(majorants[0], weights, decay) if is_steep else None
         return Bound(function, readable.tidy(decay), ceiling, tuple(self.names.items()), between)
 
@@ -224,6 +226,7 @@ class _Search:
 
     def _decay(self, majorants: list[Majorant], weights: Weights) -> Ratio:
         """At most each linear death rate. With none, a growth rate, which makes the logistic bound exact."""
+        weights = {v: weight for v, weight in weights.items() if v not in self.caps}
         dampings = [(self._damping(majorant, v), weight) for majorant in majorants for v, weight in weights.items()]
         rates = list(dict.fromkeys(rate / weight for (power, rate), weight in dampings if power == 1))
         for rate in rates:
@@ -243,6 +246,10 @@ class _Search:
     def _ceiling(self, majorant: Majorant, weights: Weights, decay: Ratio) -> tuple[tuple[sp.Expr | None, Ratio], ...]:
         parts: list[tuple[sp.Expr | None, Ratio]] = [(None, majorant[None])]
         for variable, weight in weights.items():
+            if (cap := self.caps.get(variable)) is not None:
+                own = (self._above(c) * cap ** key[1] for key, c in majorant.items() if key and key[0] == variable)
+                parts.append((variable, sum(own, decay * weight * cap)))
+                continue
             power, damping = self._damping(majorant, variable)
             parts.append((variable, peak(sum(self._gains(majorant, variable, decay * weight), ZERO), damping, power)))
         return tuple(parts)

@@ -9,11 +9,13 @@ from symharvest.algebra.signs.formula import TRUE
 from symharvest.derivation.blocks import Equation, Rate, Step, step
 from symharvest.local import labels
 from symharvest.local.normal_forms.centers import center_proof, is_quadratic
+from symharvest.local.normal_forms.coefficient_steps import cusp_step
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.local.normal_forms.lyapunov import HopfPoint
 from symharvest.local.normal_forms.manifolds import center_manifold_terms, null_vectors
+from symharvest.local.normal_forms.nilpotent import codimension, nilpotent_type
 from symharvest.local.normal_forms.spectrum import Spectrum
-from symharvest.local.normal_forms.takens import double_zeros
+from symharvest.local.normal_forms.takens import DoubleZero, double_zeros
 from symharvest.model.pieces import Piece
 
 HIGHEST_FOCUS_ORDER = 6
@@ -23,7 +25,7 @@ HIGHEST_MANIFOLD_ORDER = 9
 @dataclass(frozen=True)
 class Classification:
     type: str
-    order: int | None = None  # of a weak focus
+    order: int | None = None  # of a weak focus, or the codimension of a cusp
     steps: tuple[Step, ...] = ()
 
 
@@ -44,9 +46,23 @@ def classify(piece: Piece, point: Point, jet: Jet) -> Classification:
     if spectrum.has_zeros(2) is TRUE:
         for block in double_zeros(jet):
             if sign(block.a) in (-1, 1):
-                shown = [Equation(labels.COEFFICIENTS["a"], as_expression(block.a))]
-                return Classification("cusp", steps=(step("Zero is a double eigenvalue, and", show=shown),))
+                return _cusp(jet, block)
+            if jet.size == 2 and (found := nilpotent_type(jet, block)):
+                u = labels.OFFSET
+                force = sp.Add(*(as_expression(c) * u**i * Rate(u) ** j for (i, j), c in found[1].items()))
+                sentence = (
+                    "Zero is a double eigenvalue. With {} along its eigenvector, the terms that decide the type are"
+                )
+                return Classification(found[0], steps=(step(sentence, u, show=[Equation(Rate(Rate(u)), force)]),))
     return Classification("degenerate", steps=(step("The eigenvalues on the imaginary axis leave the type open."),))
+
+
+def _cusp(jet: Jet, block: DoubleZero) -> Classification:
+    shown = [Equation(labels.COEFFICIENTS["a"], as_expression(block.a))]
+    steps, found = [step("Zero is a double eigenvalue, and", show=shown)], codimension(jet, block)
+    if found and found[0] > 2:
+        steps.append(cusp_step(found[0], found[1], as_expression(found[2])))
+    return Classification("cusp", found and found[0], tuple(steps))
 
 
 def _with_rest(rest: Spectrum, attracts: bool) -> str | None:

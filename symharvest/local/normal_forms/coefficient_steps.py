@@ -145,3 +145,10 @@ def bogdanov_takens(jet: Jet, block: DoubleZero, parameters: Sequence[sp.Symbol]
         )
         form.conditions["regular"] = nonzero(determinant)
     return form
+
+
+def cusp_step(codimension: int, order: int, value: sp.Expr) -> Step:
+    sentence = "In the orbital normal form {}, the first term with {} gives the codimension {}:"
+    return step(
+        sentence, labels.CUSP_FORM, labels.V, codimension, show=[Equation(labels.cusp_coefficient(order), value)]
+    )

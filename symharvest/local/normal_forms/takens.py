@@ -16,8 +16,10 @@ class DoubleZero:
     """Jv₀ = 0 and Jv₁ = v₀, with the dual vectors w₀ and w₁. The formulas hold where `valid` does."""
 
     valid: Formula
+    entry: tuple[int, int]
     v0: Vector
     v1: Vector
+    w0: Vector
     w1: Vector
     a: Scalar
     b: Scalar
@@ -28,30 +30,38 @@ def double_zeros(jet: Jet) -> Iterator[DoubleZero]:
 
     There (sI - J)⁻¹ = N/s² + P/s + …, with N = v₀w₁ and P = v₀w₀ + v₁w₁.
     """
-    c, adjugates = jet.resolvent.coefficients, jet.resolvent.adjugates
-    remaining = nonzero(c[-3]).surely()
-    if remaining is FALSE:
-        return
+    remaining = nonzero(jet.resolvent.coefficients[-3]).surely()
+    # A nilpotent N of rank one has a non-zero entry off its diagonal.
+    for i, j in permutations(range(jet.size), 2) if remaining is not FALSE else ():
+        usable = nonzero(jet.resolvent.adjugates[-1][i][j]).surely()
+        if (valid := remaining & usable) is not FALSE:
+            yield double_zero(jet, (i, j), valid)
+        remaining &= ~usable
+
+
+def double_zero(jet: Jet, entry: tuple[int, int], valid: Formula = TRUE) -> DoubleZero:
+    """Where this entry of N is not zero."""
+    (i, j), c, adjugates = entry, jet.resolvent.coefficients, jet.resolvent.adjugates
     nilpotent = [scaled(row, 1 / c[-3]) for row in adjugates[-1]]
     shift = c[-4] if jet.size > 2 else jet.nought
     projection = [
         scaled(add(row, scaled(n, -shift)), 1 / c[-3]) for row, n in zip(adjugates[-2], nilpotent, strict=True)
     ]
-    # A nilpotent N of rank one has a non-zero entry off its diagonal.
-    for i, j in permutations(range(jet.size), 2):
-        usable = nonzero(nilpotent[i][j]).surely()
-        if (valid := remaining & usable) is not FALSE:
-            v0, v1 = (scaled(column(matrix, j), 1 / nilpotent[i][j]) for matrix in (nilpotent, projection))
-            w1 = nilpotent[i]
-            w0 = add(projection[i], scaled(w1, -v1[i]))
-            square = jet.form(v0, v0)
-            yield DoubleZero(valid, v0, v1, w1, dot(w1, square) / 2, dot(w0, square) + dot(w1, jet.form(v0, v1)))
-        remaining &= ~usable
+    v0, v1 = (scaled(column(matrix, j), 1 / nilpotent[i][j]) for matrix in (nilpotent, projection))
+    w1 = nilpotent[i]
+    w0 = add(projection[i], scaled(w1, -v1[i]))
+    square = jet.form(v0, v0)
+    return DoubleZero(valid, entry, v0, v1, w0, w1, dot(w1, square) / 2, dot(w0, square) + dot(w1, jet.form(v0, v1)))
 
 
 def regularity(jet: Jet, parameters: Sequence[sp.Symbol]) -> Scalar:
     """The Jacobian determinant of (state, parameters) ↦ (f, cₙ₋₁, cₙ): in the plane, of (f, -trace, det)."""
-    columns = []
+    return determinant(defining_columns(jet, parameters))
+
+
+def defining_columns(jet: Jet, parameters: Sequence[sp.Symbol]) -> list[Vector]:
+    """The derivatives of (f, cₙ₋₁, cₙ) by each state and parameter."""
+    columns: list[Vector] = []
     for symbol in (*jet.variables, *parameters):
         change = jet.matrix(symbol)
         # Jacobi's formula: d det(sI - J) = -tr(adj(sI - J) dJ)
@@ -60,7 +70,7 @@ def regularity(jet: Jet, parameters: Sequence[sp.Symbol]) -> Scalar:
             for adjugate in jet.resolvent.adjugates[-2:]
         ]
         columns.append([*jet.derivative(symbol), *slopes])
-    return determinant(columns)
+    return columns
 
 
 @dataclass(frozen=True)

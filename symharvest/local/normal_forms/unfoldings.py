@@ -1,4 +1,4 @@
-"""Whether two parameters unfold a cusp or a Bautin point, and on which side a branch enters the positive orthant."""
+"""Whether some parameters unfold a degenerate point, and on which side a branch enters the positive orthant."""
 
 from __future__ import annotations
 
@@ -8,12 +8,13 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.algebra.exact.matrices import Scalar, add, scaled
+from symharvest.algebra.exact.matrices import Scalar, add, determinant, scaled
 from symharvest.algebra.signs.formula import Formula, all_of, any_of, negative, nonzero, positive, zero
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.local.normal_forms.lyapunov import HopfPoint
 from symharvest.local.normal_forms.manifolds import NullVectors
 from symharvest.local.normal_forms.sotomayor import Sotomayor
+from symharvest.local.normal_forms.takens import DoubleZero, defining_columns, double_zero
 
 
 def cusp_regularity(jet: Jet, null: NullVectors, parameters: Sequence[sp.Symbol]) -> Scalar:
@@ -28,12 +29,25 @@ def bautin_regularity(point: HopfPoint, parameters: Sequence[sp.Symbol]) -> Scal
     tangent = {p: point.crossing_speed(q) * -1, q: point.crossing_speed(p)}
     push = add(*(scaled(jet.derivative(parameter), speed) for parameter, speed in tangent.items()))
     tangent |= dict(zip(jet.variables, jet.resolvent.solve(jet.nought, push), strict=True))
+    return HopfPoint(_moving(jet, tangent), point.index).first.slope
 
+
+def takens_regularity(jet: Jet, block: DoubleZero, parameters: Sequence[sp.Symbol]) -> Scalar:
+    """The Jacobian determinant of (state, p, q, r) ↦ (f, cₙ₋₁, cₙ, b). Expanded along its last row, it is the
+    derivative of b along the curve of double zeros."""
+    columns = defining_columns(jet, parameters)
+    last = len(columns) - 1
+    cofactors = (determinant(columns[:k] + columns[k + 1 :]) * (-1) ** (last + k) for k in range(last + 1))
+    tangent = dict(zip((*jet.variables, *parameters), cofactors, strict=True))
+    return double_zero(_moving(jet, tangent), block.entry).b.slope
+
+
+def _moving(jet: Jet, tangent: Mapping[sp.Symbol, Scalar]) -> Jet:
     def differentiate(by: tuple[sp.Symbol, ...]) -> list[_Dual]:
         slopes = add(*(scaled(jet.derivative(*by, symbol), speed) for symbol, speed in tangent.items()))
         return list(map(_Dual, jet.derivative(*by), slopes))
 
-    return HopfPoint(Jet(jet.variables, differentiate), point.index).first.slope
+    return Jet(jet.variables, differentiate)
 
 
 @dataclass(frozen=True, slots=True)

@@ -34,20 +34,20 @@ class Regime:
     @cached_property
     def _rates(self) -> Compiled:
         held = [sp.S.Zero if absent else rate for rate, absent in zip(self.rates, self.system.absent, strict=True)]
-        return compiled(held, self.system.symbols, "math")
+        return compiled(held, self.system.arguments, "math")
 
     @cached_property
     def _levels(self) -> Compiled:
-        return compiled(self.switches, self.system.symbols, "math")
+        return compiled(self.switches, self.system.arguments, "math")
 
     @cached_property
     def _linearised(self) -> Compiled:
         slopes = [slope for rate in self.rates for slope in self.system.gradient(rate)]
-        return compiled([*self.rates, *slopes], self.system.symbols)
+        return compiled([*self.rates, *slopes], self.system.arguments)
 
     @cached_property
     def _gradients(self) -> list[Compiled]:
-        return [compiled(self.system.gradient(switch), self.system.symbols, "math") for switch in self.switches]
+        return [compiled(self.system.gradient(switch), self.system.arguments, "math") for switch in self.switches]
 
     def rate(self, point: np.ndarray, parameter: float) -> Sequence[float]:
         return self.system.call(self._rates, point, parameter, len(self.rates))
@@ -63,26 +63,51 @@ class Regime:
         """The rates (..., n), and their derivatives (..., n, n + 1) by the coordinates and the parameter."""
         n, shape = points.shape[-1], points.shape[:-1]
         states = self.system.unbounded_states(points.reshape(-1, n)).T
-        values = stacked(self._linearised(*states, np.float64(parameter)), states.shape[1:]).T
+        values = stacked(self._linearised(*states, *np.array([parameter, *self.system.line])), states.shape[1:]).T
         return values[:, :n].reshape(*shape, n), values[:, n:].reshape(*shape, n, n + 1)
 
 
 class System:
     """A model in which at most `parameter` is free, on the face of the domain that holds the state `near`.
 
-    With `pull`, the parameter is instead the strength of an added attraction towards `near`.
+    With `pull`, the parameter is instead the strength of an added attraction towards `near`. With a `plane` of free
+    parameters, it is the position on a line through them, which `move` sets.
     """
 
-    def __init__(self, model: Model, near: np.ndarray, parameter: sp.Symbol | None = None, pull: bool = False) -> None:
-        self.model, self.variables, self.parameter = model, model.variables, parameter
+    def __init__(
+        self,
+        model: Model,
+        near: np.ndarray,
+        parameter: sp.Symbol | None = None,
+        pull: bool = False,
+        plane: Sequence[sp.Symbol] = (),
+    ) -> None:
+        self.model, self.variables, self.parameter, self.plane = model, model.variables, parameter, plane
         self.symbols = [*self.variables, parameter or sp.Dummy()]
+        slopes = [sp.Dummy() for _ in plane]
+        self._on_line = {p: p + self.symbols[-1] * slope for p, slope in zip(plane, slopes, strict=True)}
+        self.arguments, self.line = [*self.symbols, *plane, *slopes], [0.0] * (2 * len(plane))
         invariant = np.array([model.domain == "positive" and keeps_zero(model.pieces, v) for v in self.variables])
         self.logged, self.absent = invariant & (near > 0), invariant & (near == 0)
         self._is_logged = self.logged.tolist()
         self.scale = np.where(self.logged, 1.0, state_scale(model, near))
         self.pieces = [self._regime(piece, near if pull else None) for piece in model.pieces]
-        self._conditions = [piece.condition for piece in model.pieces]
+        self._conditions = [self._placed(piece.condition) for piece in model.pieces]
         self._sliding: dict[tuple[Regime, Regime, sp.Expr], Regime] = {}
+
+    def move(self, origin: np.ndarray, direction: np.ndarray) -> None:
+        self.line = [*origin.tolist(), *direction.tolist()]
+
+    def values(self, parameter: float) -> dict[sp.Symbol | None, float]:
+        """Of the model's free parameters."""
+        origin, direction = np.reshape(self.line, (2, -1))
+        return dict(zip(self.plane, origin + parameter * direction, strict=True)) or {self.parameter: parameter}
+
+    def _placed(self, formula: Any) -> Any:
+        if not self.plane:
+            return formula
+        with sp.evaluate(False):
+            return formula.xreplace(self._on_line)
 
     def _regime(self, piece: Piece, centre: np.ndarray | None) -> Regime:
         rates = []
@@ -94,7 +119,8 @@ class System:
                 rates[-1] -= self.symbols[-1] * offset
         relations = sorted(piece.condition.atoms(sp.core.relational.Relational), key=sp.default_sort_key)
         levels = [r.lhs - r.rhs for r in relations if r.free_symbols & {*self.variables}]
-        return Regime(self, rates, [*dict.fromkeys(-h if h.could_extract_minus_sign() else h for h in levels)])
+        switches = dict.fromkeys(-h if h.could_extract_minus_sign() else h for h in levels)
+        return Regime(self, list(map(self._placed, rates)), list(map(self._placed, switches)))
 
     def gradient(self, expression: sp.Expr) -> list[sp.Expr]:
         slopes = zip(jacobian([expression], self.symbols), self.symbols, [*self._is_logged, False], strict=True)
@@ -104,7 +130,8 @@ class System:
         """At a single point, with nan where there is no value."""
         try:
             pairs = zip(point.tolist(), self._is_logged, strict=True)
-            return function(*[math.exp(max(u, LEAST_LOGARITHM)) if logged else u for u, logged in pairs], parameter)
+            states = [math.exp(max(u, LEAST_LOGARITHM)) if logged else u for u, logged in pairs]
+            return function(*states, parameter, *self.line)
         except (ArithmeticError, ValueError):
             return [math.nan] * count
 
@@ -120,7 +147,7 @@ class System:
 
     def beyond(self, points: np.ndarray, parameter: float) -> float:
         """Positive if one of the points lies outside the model's region."""
-        return float(beyond_region(self.model, self.states(points), {self.parameter: parameter}).max())
+        return float(beyond_region(self.model, self.states(points), self.values(parameter)).max())
 
     def holds(self, points: np.ndarray, parameter: float) -> bool:
         """Whether they all lie in the domain and the region."""
@@ -129,11 +156,11 @@ class System:
 
     @cached_property
     def _holds(self) -> Compiled:
-        return compiled(self._conditions, self.symbols)
+        return compiled(self._conditions, self.arguments)
 
     def piece_numbers(self, points: np.ndarray, parameter: float) -> np.ndarray:
         states = self.unbounded_states(points.reshape(-1, points.shape[-1])).T
-        holds = stacked(self._holds(*states, np.float64(parameter)), states.shape[1:])
+        holds = stacked(self._holds(*states, *np.array([parameter, *self.line])), states.shape[1:])
         return holds.argmax(axis=0).reshape(points.shape[:-1])
 
     def piece_at(self, point: np.ndarray, parameter: float) -> Regime:

@@ -5,13 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import accumulate
 
 import numpy as np
 
 from symharvest.numeric.integration.stepping import Trajectory
 from symharvest.numeric.integration.system import System
-from symharvest.numeric.periodic.collocation import Change, corrected, resolved
-from symharvest.numeric.periodic.meshes import FEWEST_INTERVALS, Loop, Segment, follows_its_pieces, laid_out, remeshed
+from symharvest.numeric.periodic.collocation import Change, condensed, corrected, resolved
+from symharvest.numeric.periodic.meshes import (
+    FEWEST_INTERVALS,
+    Loop,
+    Segment,
+    follows_its_pieces,
+    laid_out,
+    remeshed,
+    saltations,
+)
 from symharvest.numeric.periodic.recurrence import laps
 
 TOLERANCE = 1e-7
@@ -35,6 +45,7 @@ class Continuation:
     def __init__(self, low: float, high: float, most_steps: int = 600) -> None:
         self.low, self.high, self.most_steps = low, high, most_steps
         self.ending = "step limit"
+        self.keeps_segments = False  # if set, each regime is extended past its switching lines
 
     def from_hopf(self, system: System, state: np.ndarray, parameter: float, omega: float) -> Station:
         """The equilibrium as a loop, with the critical oscillation as its tangent."""
@@ -52,6 +63,25 @@ class Continuation:
         """`heading` has the sign in which the parameter is to move."""
         found = resolved(loop, TOLERANCE)
         return self._station(found.loop, found.tangent, math.copysign(1, heading)) if found else None
+
+    def from_doubling(self, loop: Loop) -> Station:
+        """Twice round, with the solution of the variational equation that one turn reverses as its tangent."""
+        n, (inner, ends), jumps = loop.nodes.shape[-1], condensed(loop), saltations(loop)
+        maps = [jumps.get(i, np.eye(n)) @ own[:, :n] for i, own in enumerate(ends)]
+        values, vectors = np.linalg.eig(reduce(lambda whole, own: own @ whole, maps))
+        starts = np.array(
+            [*accumulate(maps[:-1], lambda v, own: own @ v, initial=vectors[:, abs(values + 1).argmin()].real)]
+        )
+        mode = np.concatenate([starts[:, None], (inner[..., :n] @ starts[..., None]).reshape(len(maps), -1, n)], axis=1)
+        is_cut = loop.segments[0].exit is not None
+        doubled = replace(
+            loop,
+            segments=loop.segments * (1 + is_cut),
+            owner=np.concatenate([loop.owner, loop.owner + len(loop.segments) * is_cut]),
+            steps=np.tile(loop.steps, 2),
+            nodes=np.concatenate([loop.nodes] * 2),
+        )
+        return self._station(doubled, Change(np.concatenate([mode, -mode]), 0.0, 0.0))
 
     def _weights(self, loop: Loop) -> tuple[np.ndarray, float]:
         return np.maximum(loop.system.scale, loop.ranges / 2) ** -2, (self.high - self.low) ** -2
@@ -71,7 +101,9 @@ class Continuation:
             steps=old.steps * math.exp(length * tangent.period),
             parameter=old.parameter + length * tangent.parameter,
         )
-        guess, times = remeshed(moved, (old if old.size else moved).errors(), TOLERANCE, find_crossings=True)
+        guess, times = remeshed(
+            moved, (old if old.size else moved).errors(), TOLERANCE, find_crossings=not self.keeps_segments
+        )
         return guess, moved.at(times, tangent.nodes)
 
     def step(self, station: Station, length: float, accuracy: float = 1e-5) -> Station | None:
@@ -84,7 +116,7 @@ class Continuation:
             if found is None or not found.loop.size:
                 return None
             loop, errors = found.loop, found.loop.errors()
-            if (is_in_place := follows_its_pieces(loop)) and errors.max() < 30 * TOLERANCE:
+            if (is_in_place := self.keeps_segments or follows_its_pieces(loop)) and errors.max() < 30 * TOLERANCE:
                 return replace(self._station(loop, found.tangent), iterations=found.iterations, length=length)
             guess, times = remeshed(loop, errors, TOLERANCE, find_crossings=not is_in_place)
             direction = loop.at(times, direction)
@@ -152,7 +184,9 @@ class Continuation:
             else loop.nodes - loop.mean(loop.nodes)
         )
         spread = math.sqrt(loop.mean(offsets**2) @ weights)
-        return spread, float(loop.mean(offsets * station.tangent.nodes) @ weights) / spread
+        return (
+            (spread, float(loop.mean(offsets * station.tangent.nodes) @ weights) / spread) if spread > 1e-12 else (0, 1)
+        )
 
     def _is_jump(self, old: Station, new: Station) -> bool:
         """Whether the corrector went so far from the prediction that it may have changed branch or missed a fold."""
@@ -183,6 +217,18 @@ class Continuation:
             a, at_a = (b, at_b) if at_c * at_b < 0 else (a, at_a / 2)
             b, at_b = c, at_c
         return found
+
+    def solve(self, station: Station, test: Callable[[Station], float]) -> Station | None:
+        """Where the test vanishes near a station, on either side, by the secant method."""
+        (a, at_a), b = (0.0, test(station)), 1e-4
+        for _ in range(12):
+            if (found := self.step(station, b, 1e-7)) is None or not np.isfinite(at_b := test(found)) or at_b == at_a:
+                return None
+            change = float(np.clip(-at_b * (b - a) / (at_b - at_a), -_LONGEST_STEP, _LONGEST_STEP))
+            if abs(change) < 1e-9 or abs(change * found.tangent.parameter) < 1e-11 * (self.high - self.low) * (a != 0):
+                return found
+            a, at_a, b = b, at_b, b + change
+        return None
 
     def _why_finished(self, station: Station, first: Loop, shortest: float) -> str | None:
         loop, system = station.loop, station.loop.system

@@ -12,7 +12,8 @@ from symharvest.derivation.prose import as_printed
 from symharvest.model.model import Model
 from symharvest.output.figures import canvas
 from symharvest.output.figures.counterexamples import plot_counterexample
-from symharvest.output.figures.diagrams import bifurcation_diagram, parameter_plane
+from symharvest.output.figures.diagrams import bifurcation_diagram
+from symharvest.output.figures.planes import parameter_plane
 from symharvest.output.figures.portraits import phase_portrait
 from symharvest.papers.paper import Illustration
 
@@ -30,7 +31,7 @@ def model_figures(model: Model, vary: Sequence[Any], budget: float) -> Iterator[
         caption = text("The equilibria and the extremes of the cycles as {} varies.", varied[0])
         yield _figure("bifurcation-diagram", caption, bifurcation_diagram, model, vary[0], budget=budget)
     if len(varied) == 2 and {*model.free_parameters} <= {*varied}:
-        caption = text("The local bifurcations in {}, with the equilibria of each region.", listed(varied))
+        caption = text("The bifurcations in {}, with the equilibria and cycles of each region.", listed(varied))
         yield _figure("parameter-plane", caption, parameter_plane, model, *vary, budget=budget)
 
 

@@ -70,8 +70,10 @@ def plane_of(model: Model, variables: Any) -> list[int]:
     return shown
 
 
-def draw_portrait(ax: Axes, found: Portrait, shown: Sequence[int], *, is_quick: bool = False) -> None:
-    """A quick one has arrows in place of streamlines."""
+def draw_portrait(
+    ax: Axes, found: Portrait, shown: Sequence[int], *, is_quick: bool = False, is_small: bool = False
+) -> None:
+    """A quick one has arrows in place of streamlines, and a small one has no nullclines."""
     model = found.model
     ax.set(xlim=canvas.with_margin(*found.limits[shown[0]]), xlabel=style.name(model.variables[shown[0]]))
     if len(shown) == 1:
@@ -80,7 +82,8 @@ def draw_portrait(ax: Axes, found: Portrait, shown: Sequence[int], *, is_quick: 
     ax.set(ylim=canvas.with_margin(*found.limits[shown[1]]), ylabel=style.name(model.variables[shown[1]]))
     if len(model.variables) == 2:
         (_arrows if is_quick else _streamlines)(ax, found, shown)
-        _zero_sets(ax, found, shown, 121 if is_quick else 301)
+        if not is_small:
+            _zero_sets(ax, found, shown, 121 if is_quick else 301)
     elif found.orbits and (limits := decades(np.hstack([o.points[shown] for o in found.orbits]).T)) is not None:
         ax.set(xscale="log", yscale="log", xlim=limits[0], ylim=limits[1])
     for separatrix in sorted(found.separatrices, key=lambda s: s.manifold):

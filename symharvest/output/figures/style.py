@@ -3,6 +3,7 @@
 from typing import Any
 
 import sympy as sp
+from matplotlib.colors import to_rgb
 
 from symharvest.algebra.exact.evaluation import as_float
 from symharvest.derivation.typesetting.escaping import one_line
@@ -65,3 +66,7 @@ def number(value: sp.Expr) -> str:
     """Exact if that is short."""
     is_short = value.is_Rational and len(str(value)) <= 9
     return (str(value) if is_short else f"{as_float(value):.5g}").replace("-", "−")
+
+
+def tint(colour: str, strength: float) -> tuple[float, ...]:
+    return tuple(1 - strength * (1 - part) for part in to_rgb(colour))

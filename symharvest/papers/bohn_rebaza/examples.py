@@ -3,7 +3,7 @@
 from functools import partial
 
 from symharvest.claims.claim import Claim
-from symharvest.claims.words import focus, no_cycles, node, stable, unstable
+from symharvest.claims.words import count, focus, no_cycles, node, stable, unstable
 from symharvest.papers.bohn_rebaza.labels import BELOW_THRESHOLD, INFERRED, MORE_PREDATORS
 from symharvest.papers.bohn_rebaza.model import T, h, model_one, model_two, x, y
 from symharvest.papers.bohn_rebaza.notation import (
@@ -153,10 +153,10 @@ claims = [
         role="example",
         text=(
             "For a = 7.1607, b = 2.3368, d = 0.2428, m = 2.9566 and no harvest, "
-            "there are an unstable focus and a cycle."
+            "there are an unstable focus and a stable cycle."
         ),
         at="interior",
-        then=[unstable, focus, ~no_cycles],
+        then=[unstable, focus, count("stable_cycles") >= 1],
         set=note_example,
     ),
     stabilizing(
@@ -164,11 +164,10 @@ claims = [
         id="note-harvested",
         source="Section II-C, Note",
         role="example",
-        text="With T = 0.0217 and h = 0.1323 as well, there are still an unstable focus and a cycle.",
+        text="With T = 0.0217 and h = 0.1323 as well, there are still an unstable focus and a stable cycle.",
         at="interior",
-        then=[x > T, unstable, focus, ~no_cycles],
+        then=[x > T, unstable, focus, count("stable_cycles") >= 1],
         set=note_example | note_harvest,
-        note="The cycles' stability and their distance from the axis are not checked.",
     ),
     stabilizing(
         model_two,

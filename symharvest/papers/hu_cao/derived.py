@@ -8,7 +8,9 @@ from symharvest.claims.claim import Claim
 from symharvest.claims.words import (
     approx,
     bogdanov_takens,
+    codimension,
     det,
+    homoclinic,
     hopf,
     l1,
     subcritical,
@@ -16,14 +18,15 @@ from symharvest.claims.words import (
     trace,
     transcritical,
 )
-from symharvest.papers.hu_cao.model import alpha, beta, delta, gamma, model
-from symharvest.papers.hu_cao.notation import TAKENS_SURFACE, Eq, takens_degeneracy
+from symharvest.papers.hu_cao.model import alpha, beta, delta, gamma, model, y
+from symharvest.papers.hu_cao.notation import TAKENS_SURFACE, Eq, cusp_degeneracy, takens_degeneracy
 
 SOURCE = "Derived here; not stated on the available page"
 half = sp.Rational(1, 2)
 
 codimension_one = partial(Claim, source=SOURCE, part_of="Our codimension-one results", own=True)
 codimension_two = partial(Claim, source=SOURCE, part_of="Our Bogdanov–Takens results", own=True)
+higher_codimension = partial(Claim, source=SOURCE, part_of="Our degenerate cusps", own=True)
 
 CLAIMS = (
     codimension_one(
@@ -84,6 +87,50 @@ CLAIMS = (
         set={delta: "9/2", beta: "1/2", alpha: 8, gamma: "3/2"},
         at=(half, half),
         then=[Eq(trace, 0), Eq(det, 0), ~bogdanov_takens(alpha, delta)],
+        role="example",
+    ),
+    codimension_two(
+        model,
+        id="derived-homoclinic",
+        text="For β = γ = 1/2 and δ = 2.7, a saddle has a loop at some α that rounds to 2.173906.",
+        set={beta: "1/2", gamma: "1/2", delta: "27/10"},
+        given=approx(alpha, "2.173906"),
+        then=homoclinic(alpha),
+        exists=True,
+        role="example",
+    ),
+    higher_codimension(
+        model,
+        id="derived-cusp-curve",
+        text="Where y² + γy + 2y = 2, the cusp has codimension three unless y⁴ + 8y³ − 4y² − 8y + 4 = 0.",
+        at="interior",
+        given=[*TAKENS_SURFACE, Eq(takens_degeneracy, 0), sp.Ne(cusp_degeneracy, 0)],
+        then=Eq(codimension, 3),
+    ),
+    higher_codimension(
+        model,
+        id="derived-cusp-four",
+        text="Where that quartic vanishes too, the cusp has codimension four.",
+        at="interior",
+        given=[*TAKENS_SURFACE, Eq(takens_degeneracy, 0), Eq(cusp_degeneracy, 0)],
+        then=Eq(codimension, 4),
+    ),
+    higher_codimension(
+        model,
+        id="derived-cusp-four-point",
+        text="That happens only at y ≈ 0.5115989 and γ ≈ 1.397714.",
+        at="interior",
+        given=[*TAKENS_SURFACE, Eq(takens_degeneracy, 0), Eq(cusp_degeneracy, 0)],
+        then=[approx(y, "0.5115989"), approx(gamma, "1.397714")],
+        role="step",
+    ),
+    higher_codimension(
+        model,
+        id="derived-cusp-unfolded",
+        text="α, δ and γ unfold the cusp of codimension three at (1/2, 1/2).",
+        set={delta: "9/2", beta: "1/2", alpha: 8, gamma: "3/2"},
+        at=(half, half),
+        then=bogdanov_takens(alpha, delta, gamma),
         role="example",
     ),
 )

@@ -18,3 +18,4 @@ TAKENS_SURFACE = [
     Eq(delta, (1 - y) * (gamma + 2 * y - y**2) / y**2),
 ]
 takens_degeneracy = y**2 + gamma * y + 2 * y - 2
+cusp_degeneracy = y**4 + 8 * y**3 - 4 * y**2 - 8 * y + 4

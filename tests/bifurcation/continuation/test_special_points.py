@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from symharvest.bifurcation.analysis import bifurcations, read_ranges
+from symharvest.bifurcation.all_kinds import bifurcations
+from symharvest.bifurcation.analysis import read_ranges
 from symharvest.bifurcation.continuation.special_points import continued_points
 from symharvest.bifurcation.exact.elimination import exact_points
 from symharvest.derivation.blocks import Step

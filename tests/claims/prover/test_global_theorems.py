@@ -4,6 +4,7 @@ import random
 
 import numpy as np
 import pytest
+import sympy as sp
 from scipy.integrate import solve_ivp
 
 import symharvest as sh
@@ -131,3 +132,39 @@ def test_what_is_proved_of_a_random_model_agrees_with_its_orbits(seed):
     verdicts = sh.check(claims, budget=4, proofs=False, jobs=1)
     assert verdicts[0].verdict != "refuted"
     assert [word for word, found in zip(observed, verdicts, strict=True) if found and not observed[word]] == []
+
+
+RING = "((x - 2)^2 + (y - 2)^2 - 1)"
+X = sp.Symbol("x", positive=True)
+TRAPS = [
+    (sh.Model("S' = m - b S I - m S; I' = b S I - (m + g) I", region=["S + I < 1"]), {"then": "permanent"}),
+    (sh.Model("x' = -x", region=["x > 0"]), {"then": "permanent"}),
+    (
+        sh.Model(
+            f"x' = -x*{RING}*({RING} + 1/2) - x y (y - 2); y' = -y*{RING}*({RING} + 1/2) + x y (x - 2)",
+            region=["x + y <= 10", f"({RING} <= 0 and {RING} >= -1/2) or x + y <= 1/2"],
+        ),
+        {"at": [0, 0], "then": STABLE},
+    ),
+    (
+        sh.Model({X: -(X**2) * sp.expand((X - 1) ** 2 * ((X - 1) ** 2 + 1)) ** sp.Rational(3, 2)}),
+        {"at": [1], "then": STABLE},
+    ),
+    (
+        sh.Model("x' = x*(1 - x)^2; y' = -y", region=["x <= 1 or y <= 0"]),
+        {"at": [1, 0], "then": STABLE, "lyapunov": "x - log(x) + y"},
+    ),
+    (sh.Model("x' = x*(x - 1); y' = y*(y - 1)", region=["x == 1", "y == 1"]), {"then": "not no_cycles"}),
+    (sh.Model("x' = if(x >= y^2, 4 y, 0); y' = 1", domain="real"), {"then": "invariant(x <= 0)"}),
+    (sh.Model("x' = x*(1 - x); y' = y*(1 - y)", region=["x < 1"]), {"at": [1, 1], "then": STABLE}),
+]
+
+
+@pytest.mark.parametrize(("model", "claim"), TRAPS)
+def test_an_odd_region_or_symbol_proves_nothing_false(model, claim):
+    assert sh.check(sh.Claim(model, **claim), budget=1.5, proofs=False).verdict != "proved"
+
+
+def test_a_hopf_point_on_a_wall_refutes_nothing():
+    model = sh.Model("x' = a x - y - x*(x^2 + y^2); y' = x + a y - y*(x^2 + y^2)", domain="real", region=["x >= 0"])
+    assert sh.check(sh.Claim(model, then="no_cycles"), budget=2, proofs=False).verdict != "refuted"

@@ -158,6 +158,16 @@ REJECTED = {
         Collapse(FALLS, R(sp.Rational(1, 4)), box(x + y), x >= 0),
         {},
     ),
+    "a limit that cancels": (
+        "x' = x*(1 + a - x)",
+        Decline(R(x / (x + a)), x, R(2)),
+        {"real": ["a"], "assume": ["a == 0"]},
+    ),
+    "one cap for two states": (
+        "x' = 5 - x; y' = 1 - y; z' = x - z",
+        Trapping((Bound(x, sp.S.One, sp.S(5)), Bound(y, sp.S.One, sp.S.One), Bound(z, sp.S.One, a, ((x, a), (y, a))))),
+        {},
+    ),
     "a union that one part leaves": ("x' = 1; y' = -y", Invariant((x <= 1) | (y <= 1)), {}),
     "a majorant below the rate": (STEEP, Trapping((Bound(x, sp.S.One, sp.S(18), majorant=x - x**3),)), {}),
     "a ceiling below the peak": (STEEP, Trapping((Bound(x, sp.S.One, sp.S.Half, majorant=x + x**2 - x**3),)), {}),

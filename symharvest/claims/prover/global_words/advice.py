@@ -16,7 +16,7 @@ from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.prover.global_words.certifying import leaks
 from symharvest.claims.prover.global_words.global_claims import global_parts, settings_of
 from symharvest.claims.witness.point_reader import PointReader
-from symharvest.claims.words import GLOBAL_WORDS
+from symharvest.claims.words import AT_LEAST, GLOBAL_WORDS
 from symharvest.derivation.blocks import Code, Equation, Text, equations, listed, text
 from symharvest.derivation.plain import model_language
 from symharvest.dynamics.checker.setting import Setting
@@ -102,9 +102,9 @@ def limitation(claim: Claim) -> Text:
     """Why the search for a certificate had little to work with."""
     used = {predicate.word for _, predicate, _ in global_parts(claim)}
     size = len(claim.model.variables)
-    if used - {"no_cycles", "invariant"} and (leak := _leak(claim)):
+    if used - {"no_cycles", "invariant", AT_LEAST} and (leak := _leak(claim)):
         return leak
-    if size > 2 and "no_cycles" in used:
+    if size > 2 and used & {"no_cycles", "oscillates", AT_LEAST}:
         return text(
             " Dulac's criterion and the Poincaré–Bendixson theorem hold only in the plane, "
             "and this model has {} variables.",

@@ -12,11 +12,12 @@ from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, Formula
 from symharvest.claims.prover.global_words.orbit_evidence import by_orbits
 from symharvest.claims.witness.instance import Instance
 from symharvest.claims.witness.obstructions import Finding
-from symharvest.claims.words import Predicate, domain_for
+from symharvest.claims.words import AT_LEAST, Predicate, domain_for
 from symharvest.dynamics.checker.outflow import outflow
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.checker.verification import Proof
 from symharvest.dynamics.search import proofs
+from symharvest.dynamics.search.cycle_proofs import prove_cycles, prove_few_cycles, prove_oscillating
 from symharvest.model.relations import conjuncts
 
 BY_CHAINS = ("eventually", "permanent", "globally_stable")
@@ -26,10 +27,11 @@ _PROVERS: dict[str, Callable[..., Proof | None]] = {
     "permanent": proofs.prove_permanent,
     "globally_stable": proofs.prove_globally_stable,
     "invariant": proofs.prove_invariant,
+    "oscillates": prove_oscillating,
 }
 _DISPROVERS: dict[str, Callable[..., Proof | None]] = {
     "bounded": proofs.prove_unbounded,
-    "no_cycles": proofs.prove_cycle,
+    "no_cycles": lambda setting, *region: prove_cycles(setting, 1, *region),
     "permanent": proofs.prove_impermanent,
     "invariant": proofs.prove_left,
 }
@@ -45,8 +47,11 @@ def certify(predicate: Predicate, setting: Setting, *, holds: bool, by_chains: b
         setting = replace(setting, model=setting.model.replace(domain=domain))
     if by_chains:
         return proofs.prove_attracted(name, setting, *region) if holds and name in BY_CHAINS else None
+    if name == AT_LEAST:
+        number, are_stable = int(region[1]), str(region[0]) != "cycles"
+        return (prove_cycles if holds else prove_few_cycles)(setting, number, are_stable=are_stable)
     prover = (_PROVERS if holds else _DISPROVERS).get(name)
-    return None if prover is None or (region and (name, holds) == ("no_cycles", False)) else prover(setting, *region)
+    return None if prover is None else prover(setting, *region)
 
 
 def by_certificate_or_orbits(instance: Instance, predicate: Predicate, starts: Formula) -> Finding:
@@ -65,7 +70,7 @@ def by_certificate_or_orbits(instance: Instance, predicate: Predicate, starts: F
                 inner = next((point for _, point in instance.equilibria("interior")), {})
                 place = inner if predicate.word == "no_cycles" else {}
                 return Finding(TRUE if holds else FALSE, proof.steps, place, proof=proof)
-    if predicate.word in ("bounded", *BY_CHAINS) and leaks(setting) is not None:
+    if predicate.word in ("bounded", "oscillates", *BY_CHAINS) and leaks(setting) is not None:
         return Finding(UNKNOWN)
     found = by_orbits(instance, predicate, starts)
     claim = instance.subject.claim  # only a claim that needs the word to be true here is worth the longer search

@@ -14,7 +14,16 @@ from symharvest.algebra.signs.inspection import simplify
 from symharvest.claims.claim import Claim
 from symharvest.claims.meaning.cases import Case
 from symharvest.claims.prover.global_words.certifying import certify
-from symharvest.claims.words import GLOBAL_WORDS, Predicate, hopf, is_global, subcritical, supercritical, words_in
+from symharvest.claims.words import (
+    AT_LEAST,
+    GLOBAL_WORDS,
+    Predicate,
+    hopf,
+    is_global,
+    subcritical,
+    supercritical,
+    words_in,
+)
 from symharvest.derivation.blocks import Text, listed, text
 from symharvest.dynamics.checker.flow_rules import region_formula
 from symharvest.dynamics.checker.outflow import outflow
@@ -77,6 +86,14 @@ def certify_case(case: Case, *, by_chains: bool = False) -> list[Proof]:
     return found
 
 
+def disprove_case(case: Case) -> list[Proof]:
+    """Certificates that some global conjunct fails throughout the case."""
+    for part, predicate, holds in global_parts(case.reader.subject.claim):
+        if not isinstance(part, sp.Or) and (proof := certify(predicate, settings_of(case, part)[0], holds=not holds)):
+            return [proof]
+    return []
+
+
 def _difference(case: Case, setting: Setting, whole: Setting) -> Text:
     """What sets this proof apart from the others of its claim."""
     parts = [readable.condition(p) for p in setting.assumed.conjuncts if p not in whole.assumed.conjuncts]
@@ -87,8 +104,8 @@ def _difference(case: Case, setting: Setting, whole: Setting) -> Text:
     return listed([*inside, *parts])
 
 
-def suspects(case: Case) -> Iterator[Formula]:
-    """Conditions under which a global word is likely to fail. Their solutions are then examined one at a time."""
+def suspects(case: Case, *, to_hold: bool = False) -> Iterator[Formula]:
+    """Conditions under which a global conjunct is likely to fail, or to hold. Their solutions are examined in turn."""
     reader, model = case.reader, case.reader.subject.model
     setting, marks = Setting(model, reader.subject.allowed), copies(model, "**")
 
@@ -97,13 +114,24 @@ def suspects(case: Case) -> Iterator[Formula]:
             selected_states(model, selector) if model.domain == "positive" else TRUE
         ):
             spectrum = Spectrum.of_matrix(piece.jacobian)
-            test = {"": TRUE, "sink": spectrum.stable, "source": spectrum.mirrored().stable}[kind]
+            test = (
+                {"sink": spectrum.stable, "source": spectrum.mirrored().stable, "weak": spectrum.hopf}[kind]
+                if kind
+                else TRUE
+            )
             yield reader.put(restrict_formula(formula & piece.interior & test, marks))
 
     for part, predicate, holds in global_parts(reader.subject.claim):
-        if part in case.certified or not holds:
+        holds ^= to_hold
+        if part in case.certified:
             continue
-        if predicate.word == "invariant":
+        if predicate.word in (AT_LEAST, "oscillates") or (predicate.word == "no_cycles" and not holds):
+            is_lacking = holds != (predicate.word == "no_cycles")  # it fails by having too few
+            kinds = ("sink", "source") if is_lacking else ("source", "weak")
+            yield from (formula for kind in kinds for formula in another("interior", kind))
+        elif not holds:
+            continue
+        elif predicate.word == "invariant":
             yield reader.put(restrict_formula(outflow(setting, predicate.arguments[0]), marks))
         elif predicate.word == "no_cycles" and not predicate.arguments:
             yield from another("interior", "source")
@@ -128,7 +156,7 @@ def hopf_claims(claim: Claim) -> Iterator[Claim]:
     conditions = [*claim.hypotheses, *claim.model.assume]
     if region is None or claim.at or words_in(*conditions) or sp.Tuple(*conditions).has(*claim.model.variables):
         return
-    inside = [_strictly(condition) for condition in region]
+    inside = [_strictly(condition) for condition in (*region, *claim.model.region)]
     for parameter in claim.model.without_values().free_parameters:
         if parameter not in claim.set and parameter.is_rational is None:
             given = [_strictly(c) if c.has(parameter) else c for c in conditions]

@@ -17,6 +17,7 @@ from symharvest.algebra.exact.evaluation import Point
 from symharvest.algebra.exact.numbers import Algebraic
 from symharvest.algebra.sampling.floats import float_values
 from symharvest.algebra.sampling.sampler import rounded
+from symharvest.algebra.signs.conversion import to_condition
 from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, AllOf, Atom, Formula, Junction, any_of
 from symharvest.algebra.solving.triangular import product
 from symharvest.claims.prover.global_words.margins import holds, holds_firmly, holds_on_cycle, keeps_off_invariant_sets
@@ -30,8 +31,8 @@ from symharvest.claims.witness.obstructions import (
     shown,
     spectrum_at,
 )
-from symharvest.claims.words import Predicate
-from symharvest.derivation.blocks import step
+from symharvest.claims.words import AT_LEAST, CONNECTIONS, Predicate
+from symharvest.derivation.blocks import listed, step
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.search.proofs import prove_unbounded
 from symharvest.errors import InputError
@@ -45,8 +46,10 @@ STARTS, DURATION = 3, 5000
 def by_orbits(instance: Instance, predicate: Predicate, starts: Formula) -> Finding:
     """For orbits from the interior that start where `starts` holds."""
     name, model = predicate.word, instance.model
-    if name == "invariant":
+    if name in ("invariant", "oscillates", *CONNECTIONS):
         return Finding(UNKNOWN)
+    if name == AT_LEAST:
+        return _counted(model, str(predicate.arguments[0]), int(predicate.arguments[1]))
     region = domain_interior(model) & region_of(predicate) & (starts if name == "no_cycles" else TRUE)
     if name in ("no_cycles", "globally_stable") and (found := _cycle(_around(instance), model, region, starts)):
         return found
@@ -73,6 +76,24 @@ def by_orbits(instance: Instance, predicate: Predicate, starts: Formula) -> Find
     return Finding(UNKNOWN, is_plausible=agrees and not is_conservative)
 
 
+def _counted(model: Model, selector: str, number: int) -> Finding:
+    """A search that finds fewer cycles refutes nothing."""
+    from symharvest.dynamics.search.enclosure_search import computed_cycles
+
+    found = [c for c in computed_cycles(model) if (c.stable or selector == "cycles") and _is_hyperbolic(c)]
+    found = [c for c in found if holds(domain_interior(model), model, c.points).all()]
+    if len(found) < number:
+        return Finding(UNKNOWN, is_unlikely=True)
+    periods = listed(f"{cycle.period:.6g}" for cycle in found)
+    return Finding(
+        TRUE, (step("The computation converged to cycles with the periods {}.", periods, basis="numerical"),), {}, True
+    )
+
+
+def _is_hyperbolic(cycle: Any) -> bool:
+    return all(abs(abs(multiplier) - 1) > MARGIN for multiplier in cycle.multipliers)
+
+
 def _exact(model: Model, state: Any) -> Point:
     return {v: Algebraic.of(rounded(value, 4)) for v, value in zip(model.variables, state, strict=True)}
 
@@ -92,13 +113,16 @@ def _cycle(
     cycles: Iterator[Any], model: Model, region: Formula, starts: Formula, meets: Formula = TRUE
 ) -> Finding | None:
     """One that lies in the region, passes through the starts, and `meets` a further set."""
+    from symharvest.dynamics.search.enclosure_search import enclose
+
     within = region & any_of(piece.region & piece.defined for piece in model.pieces)
     for cycle in cycles:
-        is_hyperbolic = all(abs(abs(multiplier) - 1) > MARGIN for multiplier in cycle.multipliers)
         is_met = all(
             holds_firmly(own, model, cycle.points, np.ptp(cycle.points, axis=1)).any() for own in (starts, meets)
         )
-        if is_hyperbolic and is_met and holds_on_cycle(within, model, cycle):
+        if _is_hyperbolic(cycle) and is_met and holds_on_cycle(within, model, cycle):
+            if proof := enclose(Setting(model, TRUE), cycle, to_condition(region)) if starts is TRUE is meets else None:
+                return Finding(FALSE, proof.steps, proof=proof)
             kind, period = "a stable" if cycle.stable else "an unstable", f"{cycle.period:.6g}"
             said = step("The computation converged to {} limit cycle of period {}.", kind, period, basis="numerical")
             return Finding(FALSE, (said,), is_numerical=True)

@@ -6,28 +6,24 @@ import sympy as sp
 from sympy.utilities.iterables import strongly_connected_components
 
 from symharvest.algebra.deciding import readable
-from symharvest.algebra.exact.matrices import dot, total
+from symharvest.algebra.exact.matrices import total
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import continuous, differentiable, restrict, restrict_formula
 from symharvest.algebra.signs.formula import (
     FALSE,
     NEGATIVE,
-    NONZERO,
     POSITIVE,
     TRUE,
-    ZERO,
     AnyOf,
     Atom,
     Formula,
     all_of,
     any_of,
     negative,
-    nonnegative,
     nonpositive,
     positive,
     zero,
 )
-from symharvest.algebra.solving.triangular import product
 from symharvest.derivation.blocks import Equation, Label, equations, listed, step, text
 from symharvest.dynamics.checker.asymptotic.descent_rules import NOUGHT, descent, gradient
 from symharvest.dynamics.checker.asymptotic.extreme_rules import comparison, extremum
@@ -46,11 +42,13 @@ from symharvest.dynamics.checker.flow_rules import (
     Rule,
     confined,
     is_convex,
-    is_linear,
     kept_positive,
     lipschitz,
+    polyhedral,
     region_formula,
+    restricted,
     trapping,
+    void,
 )
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.planar_rules import AT_REST, dulac
@@ -190,23 +188,12 @@ def goal_of(word: str, region: sp.Basic, setting: Setting) -> Formula:
 
 
 def _closure(formula: Formula, setting: Setting) -> Formula:
-    """Of a polyhedron that is not empty, by Farkas' lemma. Any other set stands for itself."""
+    """Of a polyhedron that is not empty. Any other set stands for itself."""
     atoms = [part for part in formula.conjuncts if any(map(setting.has_state, part.polynomials))]
     if all(isinstance(atom, Atom) and 0 in atom.signs for atom in atoms):
         return formula
-    if not all(isinstance(a, Atom) and a.signs != NONZERO and is_linear(setting, product(a.factors)) for a in atoms):
-        return formula
-    walls = [(product(a.factors) * (-1 if -1 in a.signs else 1), a.signs) for a in atoms if isinstance(a, Atom)]
-    weights = [Ratio.generator(sp.Symbol(f"multiplier {k}")) for k in range(len(walls))]
-    combined, variables = dot(weights, [wall for wall, _ in walls]), setting.model.variables
-    constant = combined.substitute(dict.fromkeys(variables, 0))
-    is_strict = any_of(positive(w) for w, (_, signs) in zip(weights, walls, strict=True) if 0 not in signs)
-    is_void = all_of(nonnegative(w) for w, (_, signs) in zip(weights, walls, strict=True) if signs != ZERO)
-    is_void &= all_of(zero(combined.partial(v)) for v in variables) & (
-        negative(constant) | (zero(constant) & is_strict)
-    )
     others = all_of(part for part in formula.conjuncts if part not in atoms)
-    return others & all_of(atoms).closed() if is_empty(setting.assumed & others & is_void) else formula
+    return others & all_of(atoms).closed() if is_empty(setting.assumed & others & void(setting, atoms)) else formula
 
 
 def attractor(certificate: Attractor, setting: Setting) -> Rule:
@@ -241,6 +228,7 @@ def attractor(certificate: Attractor, setting: Setting) -> Rule:
     yield "that every orbit ends where the claim says"
     yield known.formula & ~goal_of(word, certificate.region, setting) if known.is_bounded else TRUE
     if word == "globally_stable":
+        yield from polyhedral(setting, setting.inside)
         yield ~restrict_formula(state_domain(setting.model), setting.equilibrium or {})
         yield from lipschitz(setting, known.formula)
         compared = (own.function for own in certificate.lemmas if isinstance(own, Comparison))
@@ -263,8 +251,4 @@ def by_cases(certificate: ByCases, setting: Setting) -> Rule:
     yield ~any_of(conditions)
     for number, (condition, own) in enumerate(certificate.cases, 1):
         yield step("Case {}: {}.", number, readable.condition(condition))
-        for item in attractor(own, replace(setting, assumed=setting.assumed & condition)):
-            if isinstance(item, Needed):
-                yield replace(item, where=condition & item.where)
-            else:
-                yield condition & item if isinstance(item, Formula) else item
+        yield from restricted(attractor(own, replace(setting, assumed=setting.assumed & condition)), condition)

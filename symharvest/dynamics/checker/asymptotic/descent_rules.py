@@ -109,6 +109,7 @@ def descent(lemma: Descent, known: Knowledge) -> Rule:
         if any(map(setting.has_state, (*center.values(), *solved.values()))) or solved.keys() & {*model.variables}
         else FALSE
     )
+    yield FALSE if center.keys() <= {*model.variables} else TRUE
     yield ~all_of(map(continuous, (*center.values(), *solved.values())))
     yield from (nonzero(Ratio.generator(name) - value) for name, value in solved.items())
     value, slopes, smooth = gradient(lemma.function, setting)
@@ -260,7 +261,9 @@ def _declining(certificate: Decline, setting: Setting) -> Rule:
     yield from lipschitz(setting, setting.inside)
     yield positive(state) & nonnegative(1 - state) & ~restrict_formula(domain_interior(model), others)
     elasticity = derivative(function, certificate.state) * state / (1 if level is None else function)
-    limit = restrict(in_roots(restrict(elasticity, others)), {certificate.state: NOUGHT})
+    along_segment, at_zero = in_roots(restrict(elasticity, others)), {certificate.state: NOUGHT}
+    limit = restrict(along_segment, at_zero)
+    yield zero(restrict(along_segment.denominator, at_zero))  # it may have cancelled from the limit
     yield ~(continuous(limit) & positive(limit))
     yield FALSE if level is None else TRUE if setting.has_state(level) else ~(continuous(level) & positive(level))
     yield step("Let {}.", Equation(W, readable.tidy(function) if level is not None else function.expanded()))

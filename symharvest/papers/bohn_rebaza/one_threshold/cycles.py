@@ -5,7 +5,19 @@ from functools import partial
 import sympy as sp
 
 from symharvest.claims.claim import Claim
-from symharvest.claims.words import approx, hopf, jacobian, no_cycles, rate_of, sigma, subcritical, supercritical, trace
+from symharvest.claims.words import (
+    approx,
+    hopf,
+    jacobian,
+    no_cycles,
+    oscillates,
+    rate_of,
+    saddle,
+    sigma,
+    subcritical,
+    supercritical,
+    trace,
+)
 from symharvest.papers.bohn_rebaza.labels import DAMAGED
 from symharvest.papers.bohn_rebaza.model import H, T, a, b, d, h, m, model_one, x, y
 from symharvest.papers.bohn_rebaza.notation import equal, notation_one, x3
@@ -250,6 +262,17 @@ claims = [
         role="example",
         text="The cycles have the listed periods and Floquet multipliers, which tend to 1 as h tends to 0.1875.",
         missing=NO_VALUES,
+    ),
+    theorem_5(
+        model_one,
+        id="connection-p2-to-cycle",
+        source="Section II-D",
+        role="example",
+        text="With P₁ unstable and T > 1, P₂ is a saddle, and the orbit that leaves it tends to a cycle.",
+        at=(1, 0),
+        given=[T > 1, m > 1, b > m * (m + 1) * d / (m - 1)],
+        then=[saddle, oscillates],
+        note="The paper computes such orbits. We check more: every orbit from the interior but P₁ does so.",
     ),
     theorem_5(
         model_one,
