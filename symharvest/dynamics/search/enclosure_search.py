@@ -89,7 +89,7 @@ def prove_connection(setting: Setting, shooting: Shooting, link: Link) -> Proof 
         return Branch(tuple((end if link.centre is None else link.out).saddle.tolist()), pair, offset, time)
 
     # The cone at a saddle has a width of about offset², which the interval must exceed while far below the offset.
-    for width, farther in ((2e-9, 10), (3e-8, 1000), (2e-9, 1), (2e-10, 10)):
+    for width, farther in ((2e-9, 100), (2e-9, 10), (3e-8, 1000), (2e-9, 1)):
         low, high = (sp.Rational(f"{value + side * width * abs(value or 1):.12g}") for side in (-1, 1))
         if (out := branch(link.out, farther)) and (back := branch(link.back, farther)):
             certificate = Connection(parameter, (low, high), (out, back), axis, level, link.centre is not None)

@@ -18,8 +18,10 @@ from symharvest.claims.words import (
     AT_LEAST,
     GLOBAL_WORDS,
     Predicate,
+    at_least,
     hopf,
     is_global,
+    no_cycles,
     subcritical,
     supercritical,
     words_in,
@@ -67,10 +69,21 @@ def settings_of(case: Case, part: sp.Basic) -> list[Setting]:
     return [whole, *(replace(whole, assumed=simplify(assumed & option)) for option in choice)]
 
 
+def _weaker(part: sp.Basic) -> list[sp.Basic]:
+    """The counts of cycles that follow from this one, and so need no proof of their own."""
+    if not (isinstance(part, Predicate) and part.word == AT_LEAST):
+        return []
+    selector, number = str(part.args[1]), int(part.args[2])
+    counts = [at_least(own, n) for own in {selector, "cycles"} for n in range(1, number + 1)]
+    return [~no_cycles, *(own for own in counts if own != part)]
+
+
 def certify_case(case: Case, *, by_chains: bool = False) -> list[Proof]:
     """Mark the global conjuncts that have a certificate, and return their proofs."""
     found: list[Proof] = []
-    for part, predicate, holds in global_parts(case.reader.subject.claim):
+    for part, predicate, holds in sorted(
+        global_parts(case.reader.subject.claim), key=lambda own: -len(_weaker(own[0]))
+    ):
         if part in case.certified:
             continue
         whole, *alternatives = settings_of(case, part)
@@ -81,7 +94,7 @@ def certify_case(case: Case, *, by_chains: bool = False) -> list[Proof]:
             possible = (setting for setting in alternatives if not is_empty(setting.assumed))
             proofs = [certify(predicate, setting, holds=holds, by_chains=by_chains) for setting in possible]
         if all(proofs):
-            case.certified.add(part)
+            case.certified |= {part, *_weaker(part)}
             found += [replace(proof, case=_difference(case, proof.setting, whole)) for proof in proofs if proof]
     return found
 

@@ -1,7 +1,7 @@
 """Closed orbits and connections at numbers. A function that is continuous on an interval changes its sign there."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import combinations
 
@@ -169,8 +169,10 @@ def _shot(model: Model, branch: Branch, certificate: Connection, value: arb, tol
     if not (offset > 0 and is_cone and a * d - b * c < 0 and is_inside is TRUE):
         raise NotEnclosed
     rest = Doubleton.of(saddle)
-    spread = basis.inv() * rest.box + arb_mat(2, 1, [0, around(arb(0), offset * opening)])
-    start = flow.image(Doubleton(rest.centre + basis * arb_mat(2, 1, [offset, 0]), basis, spread))
+    spread = basis.inv() * rest.start + arb_mat(2, 1, [0, around(arb(0), offset * opening)])
+    start = flow.image(
+        replace(rest, centre=rest.centre + basis * arb_mat(2, 1, [offset, 0]), shape=basis, start=spread)
+    )
     level = flow.coordinates([arb(certificate.level)] * 2)[certificate.axis].mid()
     return saddle, flow.to_line(start, abs(branch.time), certificate.axis, level, tolerance)
 

@@ -1,7 +1,8 @@
 """Enclosures of planar orbits, by Taylor steps in ball arithmetic (Lohner's method).
 
-A set is c + Br, with a point c, a matrix B whose first column is along the flow, and a box r. A step is valid when
-a box E holds the Taylor polynomial plus the next term on E itself (Corliss and Rihm).
+A set is c + Cs + Br. The box s is where it started, and C carries that along. The box r gathers the errors, in a basis
+B whose first column is along the flow. A step is valid when a box E holds the Taylor polynomial plus the next term on
+E itself (Corliss and Rihm).
 """
 
 import math
@@ -68,20 +69,20 @@ def _coefficients(series: arb_series, count: int) -> list[arb]:
 @dataclass(frozen=True)
 class Doubleton:
     centre: arb_mat
+    shape: arb_mat
+    start: arb_mat
     basis: arb_mat
-    box: arb_mat
+    error: arb_mat
 
     @staticmethod
     def of(box: Sequence[arb]) -> "Doubleton":
-        middle = arb_mat(2, 1, [side.mid() for side in box])
-        return Doubleton(middle, arb_mat([[1, 0], [0, 1]]), arb_mat(2, 1, list(box)) - middle)
+        middle, unit = arb_mat(2, 1, [side.mid() for side in box]), arb_mat([[1, 0], [0, 1]])
+        return Doubleton(middle, unit, arb_mat(2, 1, list(box)) - middle, unit, arb_mat(2, 1))
 
     @property
     def hull(self) -> Box:
-        return [
-            a.union(b)
-            for a, b in zip((self.centre + self.basis * self.box).entries(), self.centre.entries(), strict=True)
-        ]
+        whole = self.centre + self.shape * self.start + self.basis * self.error
+        return [a.union(b) for a, b in zip(whole.entries(), self.centre.entries(), strict=True)]
 
 
 @dataclass(frozen=True)
@@ -126,11 +127,8 @@ class Flow:
     def image(self, states: Doubleton) -> Doubleton:
         """The same set in these coordinates, by the mean value theorem."""
         x, y = (1 / side if logged else arb(1) for side, logged in zip(states.hull, self.logged, strict=True))
-        return Doubleton(
-            arb_mat(2, 1, self.coordinates(states.centre.entries())),
-            arb_mat([[x, 0], [0, y]]) * states.basis,
-            states.box,
-        )
+        centre, slopes = arb_mat(2, 1, self.coordinates(states.centre.entries())), arb_mat([[x, 0], [0, y]])
+        return Doubleton(centre, slopes * states.shape, states.start, slopes * states.basis, states.error)
 
     def holds(self, box: Box) -> bool:
         point = dict(zip(self.variables, self.states(box), strict=True)) | self.values
@@ -197,14 +195,15 @@ class Flow:
         image = [
             horner(_coefficients(own, ORDER), arb(length)) + rest for own, rest in zip(middle, valid[1], strict=True)
         ]
-        moved = arb_mat(2, 2, [horner(own, arb(length)) for own in slopes]) * start.basis
-        own = Doubleton.of(image)
+        moved = arb_mat(2, 2, [horner(own, arb(length)) for own in slopes])
+        own, shape = Doubleton.of(image), moved * start.shape
         x, y = map(float, self.rate(own.centre.entries()))
         if not 0 < (size := math.hypot(x, y)) < math.inf:
             raise NotEnclosed
         basis = arb_mat([[x / size, -y / size], [y / size, x / size]])
         inverse = basis.inv()
-        return Doubleton(own.centre, basis, (inverse * moved) * start.box + inverse * own.box), length, valid[0]
+        error = (inverse * moved * start.basis) * start.error + (inverse * (shape - shape.mid())) * start.start
+        return Doubleton(own.centre, shape.mid(), start.start, basis, error + inverse * own.start), length, valid[0]
 
     def to_line(self, start: Doubleton, time: float, axis: int, level: arb, tolerance: float) -> Hit:
         """Follow a set for about this time, to where the coordinate `axis` is at the level."""
@@ -216,7 +215,7 @@ class Flow:
                 left = float((level - centre[axis]) / self.rate(centre)[axis])
                 if not 1e-9 * time < left < 0.1 * time:
                     return self._crossing(here, elapsed, axis, level, tubes)
-                left *= 0.99 if left > 1e-5 * time else 1
+                left *= 0.9 if left > 1e-6 * time else 1  # so as to stop short of the line
             here, length, tube = self.step(here, min(left, 1.3 * length), tolerance)
             elapsed += length
             tubes.append(tube)
@@ -239,5 +238,6 @@ class Flow:
         if not (self.holds(box) and stays and abs(delay) < reach < elapsed):
             raise NotEnclosed
         place = here.centre[other, 0] + (level - here.centre[axis, 0]) * slope
-        place += sum((here.basis[other, k] - slope * here.basis[axis, k]) * here.box[k, 0] for k in (0, 1))
+        for matrix, spread in ((here.shape, here.start), (here.basis, here.error)):
+            place += sum((matrix[other, k] - slope * matrix[axis, k]) * spread[k, 0] for k in (0, 1))
         return Hit(place, elapsed + delay, around(elapsed, reach * 0.999), [self.states(own) for own in (*tubes, box)])
