@@ -14,7 +14,9 @@ def disguised(first, second):
     rates = [sp.sympify(own) for own in (first, second)]
     along = rates[0] + 2 * y * rates[1]
     field = along, rates[1] + 2 * (x + y**2) * along
-    return sh.Model({v: sp.expand((1 + x) * f.xreplace(old)) for v, f in zip((x, y), field, strict=True)}, domain="real")
+    return sh.Model(
+        {v: sp.expand((1 + x) * f.xreplace(old)) for v, f in zip((x, y), field, strict=True)}, domain="real"
+    )
 
 
 def origin(model):
