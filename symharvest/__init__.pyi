@@ -58,6 +58,8 @@ from .formats.model_files import save
 from .local.bionomic import bionomic_equilibria
 from .local.equilibria import equilibria
 from .local.equilibrium_results import Equilibria, Equilibrium
+from .local.harvesting.harvest_results import Harvest
+from .local.harvesting.policies import harvest
 from .local.reproduction import Reproduction
 from .local.totals import with_totals
 from .model.model import Model
@@ -83,6 +85,7 @@ __all__ = [
     "Claim",
     "Equilibria",
     "Equilibrium",
+    "Harvest",
     "InputError",
     "InputWarning",
     "Model",
@@ -118,6 +121,7 @@ __all__ = [
     "focus",
     "forward",
     "globally_stable",
+    "harvest",
     "heteroclinic",
     "homoclinic",
     "hopf",

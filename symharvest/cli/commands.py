@@ -10,7 +10,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from symharvest.cli.options import BUDGET, Budget, Json, ModelSource, Output, Vary, with_changes
+from symharvest.cli.options import (
+    BUDGET,
+    Budget,
+    Catch,
+    Discount,
+    Effort,
+    Json,
+    ModelSource,
+    Output,
+    Profit,
+    Vary,
+    with_changes,
+)
 from symharvest.errors import InputError
 
 if TYPE_CHECKING:
@@ -256,6 +268,26 @@ def bionomic(
     chosen, given = replace(changes, values=None).model(model), read_pairs("--set", changes.values, "a=1,b=3/2")
     found = _computed(bionomic_equilibria, chosen, profit, effort, values=given, budget=budget)
     _print(found, "equilibria", as_json, full=full)
+
+
+@app.command()
+@with_changes
+def harvest(
+    model: ModelSource,
+    effort: Effort = None,
+    catch: Catch = None,
+    profit: Profit = None,
+    discount: Discount = None,
+    steps: Steps = False,
+    full: Full = False,
+    *,
+    changes: "Changes",
+    budget: Budget = BUDGET,
+    as_json: Json = False,
+) -> None:
+    """Find the maximum sustainable yield, or the effort that Pontryagin's conditions single out."""
+    found = _computed(changes.harvest, model, effort, catch, profit, discount, budget)
+    _print(found, "harvest", as_json, steps=steps, full=full)
 
 
 @app.command()

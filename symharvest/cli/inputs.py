@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from symharvest.sources import is_file, load
 
 if TYPE_CHECKING:
     from symharvest.claims.claim import Claim
+    from symharvest.local.harvesting.harvest_results import Harvest
 
 
 def read_pairs(option: str, texts: list[str] | None, example: str) -> dict[str, str]:
@@ -71,6 +72,17 @@ class Changes:
                     window={**model.window, **{model.variable(v): ends for v, ends in window.items()}}
                 )
         return model
+
+    def harvest(
+        self, source: str | Model, efforts: list[str] | None, catch: Any, profit: Any, discount: Any, budget: float
+    ) -> "Harvest":
+        """--set may also give the prices and costs, which the model does not have."""
+        from symharvest.local.harvesting.policies import harvest
+
+        if not efforts:
+            raise InputError("no effort is named. Add --effort E, for the parameter that the harvester chooses.")
+        model, values = replace(self, values=None).model(source), read_pairs("--set", self.values, "a=1,b=3/2")
+        return harvest(model, efforts, catch=catch, profit=profit, discount=discount, values=values, budget=budget)
 
     def claim(self, claim: "Claim") -> "Claim":
         """--set narrows a claim. A value that the claim itself sets stays."""

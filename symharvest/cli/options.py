@@ -35,6 +35,13 @@ Output = Annotated[
     Path, Option("--output", "-o", metavar="FILE", help="The file to write; its suffix gives the format.")
 ]
 
+Effort = Annotated[
+    list[str] | None, Option("--effort", metavar="E", help="A parameter that the harvester chooses. Repeatable.")
+]
+Catch = Annotated[str | None, Option("--catch", metavar="EXPRESSION", help="The catch, such as 'q*E*x'.")]
+Profit = Annotated[str | None, Option("--profit", metavar="EXPRESSION", help="The profit, such as '(p*q*x - c)*E'.")]
+Discount = Annotated[str | None, Option("--discount", metavar="DELTA", help="The rate that discounts the profit.")]
+
 BUDGET = 30.0
 
 
@@ -59,7 +66,8 @@ def with_changes(command: Callable[..., None]) -> Callable[..., None]:
 
     def run(**given: Any) -> None:
         changes = _changes(**{name: given.pop(name) for name in shared})
-        with changes.declaring([*(given.get("vary") or []), given.get("effort") or ""]):
+        efforts = given.get("effort") or []
+        with changes.declaring([*(given.get("vary") or []), *([efforts] if isinstance(efforts, str) else efforts)]):
             command(changes=changes, **given)
 
     own = inspect.signature(command).parameters.values()

@@ -4,14 +4,13 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from symharvest.errors import about
 from symharvest.local.equilibria import bare_equilibria
 from symharvest.local.equilibrium_results import Equilibria, Equilibrium
+from symharvest.local.harvesting.fishery import read_gain
 from symharvest.local.remarks import with_remarks
-from symharvest.model.arguments import as_table, in_vocabulary
+from symharvest.model.arguments import as_table
 from symharvest.model.model import Model, require_model
 from symharvest.model.text import pi_reading
-from symharvest.model.text.grammar import parse_expression
 from symharvest.runtime.budget import DEFAULT_BUDGET, checked_budget
 
 
@@ -19,15 +18,8 @@ def with_effort(model: Model, profit: Any, effort: Any) -> Model:
     """The open-access model, in which the effort is one more variable and its rate is the profit."""
     require_model(model)
     variable = model.parameter(effort)
-    own = replace(model.vocabulary, is_open=True)
-    named = replace(own, names={"pi": pi_reading.PI, **own.names})
-    with about("profit"):
-        rate = in_vocabulary(profit, named, parse_expression)
-        if "pi" not in own.names and not pi_reading.is_declared([]) and (texts := pi_reading.typed_with_pi([profit])):
-            pi_reading.warn_if_doubtful(texts, [rate])
-            rate = in_vocabulary(profit, own, parse_expression)
     return model.replace(
-        equations={**model.written, variable: rate},
+        equations={**model.written, variable: read_gain(model, profit, "profit")},
         real=[p for p in model.real if p != variable],
         assume=[condition for condition in model.assume if not condition.has(variable)],
         values={p: value for p, value in model.values.items() if p != variable},

@@ -94,6 +94,15 @@ class Equilibrium(Result):
             return f"cusp of codimension {self.order}" if self.order not in (None, 2) else "cusp"
         return f"{self.type} of order {self.order}" if self.order else self.type or "depends on the parameters"
 
+    @property
+    def when_stable(self) -> sp.Basic | None:
+        """Given that it exists. None for a type that does not tell."""
+        if self.type in ("stable node", "stable focus", "stable weak focus"):
+            return sp.true
+        if self.type and (self.type.startswith(("saddle", "unstable")) or self.type == "cusp"):
+            return sp.false
+        return self.conditions.get("stable")
+
     def _position(self) -> list[Step]:
         is_short = term_count(self.point) <= LONGEST_CONDITION
         shown = [Equation(sp.Tuple(*self.state), self.point)] if is_short else equations(self.state)
@@ -119,7 +128,7 @@ class Equilibrium(Result):
 
     def _clause(self, name: str) -> Step:
         """When it has a type. A long condition is given by the signs of the quantities above it."""
-        condition, phrase = self.conditions[name], _TYPE_PHRASES.get(name) or _with_article(name)
+        condition, phrase = self.conditions[name], type_phrase(name)
         if condition is sp.true:
             return step("{} wherever it exists", phrase)
         if self._is_by_signs(name):
@@ -228,6 +237,11 @@ class Equilibria(Listing[Equilibrium]):
             for n, e in enumerate(self.equilibria, 1)
         ]
         return table(["", sp.Tuple(*self.model.variables), "type", labels.TRACE, labels.DET], rows)
+
+
+def type_phrase(name: str) -> str:
+    """What follows "it is"."""
+    return _TYPE_PHRASES.get(name) or _with_article(name)
 
 
 def _with_article(noun: str) -> str:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from symharvest.claims.verdict import Verdict, Verdicts
     from symharvest.dynamics.dulac import DulacCriterion
     from symharvest.local.equilibrium_results import Equilibria, Equilibrium, Ray
+    from symharvest.local.harvesting.harvest_results import Harvest, HarvestPoint
     from symharvest.local.reproduction import Reproduction
     from symharvest.numeric.cycle_results import Cycle, Cycles
     from symharvest.output.contents import Contents
@@ -92,6 +93,38 @@ def equilibria(found: Equilibria) -> Json:
         "conserved": list(map(quantity, found.conserved)),
         "window": found.window and {str(v): list(map(as_float, ends)) for v, ends in found.window.items()},
         "domain": found.model.domain,
+        "notes": _notes(found.closing()),
+    }
+
+
+def _truth(condition: sp.Basic | None) -> bool | str | None:
+    if condition is None or condition in (sp.true, sp.false):
+        return None if condition is None else bool(condition)
+    return model_language(condition)
+
+
+def _harvest_point(point: HarvestPoint) -> Json:
+    own: Json = {"limit": point.limit, "lost": list(map(str, point.lost))} if point.limit else {}
+    if point.costates:
+        own = {"costates": quantities(point.costates), "legendre_clebsch": _truth(point.legendre_clebsch)}
+    return {
+        "effort": quantities(point.effort),
+        "state": quantities(point.state),
+        "value": quantity(point.value),
+        "type": point.type,
+        "stable": _truth(point.stable),
+        "exists": model_language(point.exists),
+        "defined_by": list(map(model_language, point.defined_by)),
+        **own,
+    }
+
+
+def harvest(found: Harvest) -> Json:
+    lists = ["maxima", "limits"] * (found.catch is not None)
+    lists += ["optimal", "undiscounted", "myopic"] * (found.profit is not None)
+    return {
+        **{name: list(map(_harvest_point, getattr(found, name))) for name in lists},
+        "complete": found.complete,
         "notes": _notes(found.closing()),
     }
 

@@ -65,7 +65,7 @@ def described_points(model: Model, piece: Piece, points: Iterable[Point], lines:
         else:
             if domain.at(point) is not TRUE:
                 yield Finding("gap", step("Whether {} lies in the domain could not be told.", bare.point))
-            yield Finding("equilibrium", _described(piece, point, bare))
+            yield Finding("equilibrium", described(piece, point, bare))
 
 
 def _true_continua(
@@ -100,7 +100,7 @@ def _jet(piece: Piece, point: Point) -> Jet:
     return Jet(piece.variables, differentiate)
 
 
-def _described(piece: Piece, point: Point, bare: Equilibrium) -> Equilibrium:
+def described(piece: Piece, point: Point, bare: Equilibrium) -> Equilibrium:
     if piece.interior.at(point) is not TRUE:
         return replace(bare, type="border", steps=(ON_SWITCHING_LINE,))
     jet = _jet(piece, point)

@@ -1,0 +1,1 @@
+"""Sustainable yield, and the effort that Pontryagin's conditions single out."""
