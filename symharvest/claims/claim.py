@@ -13,6 +13,7 @@ import sympy as sp
 
 from symharvest.claims import phrasing
 from symharvest.claims.cycle_counts import without_cycle_counts
+from symharvest.claims.harvest_words import harvest_words_in, without_harvest_words
 from symharvest.claims.language import (
     read_condition,
     read_definitions,
@@ -175,6 +176,8 @@ class Claim(Result):
         """With all named subexpressions written out."""
         expanded = definedness.substitute_in_condition(expression, _written_out(self.model.definitions, self.where))
         expanded = without_cycle_counts(expanded)
+        if harvest_words_in(expanded):
+            expanded = without_harvest_words(self.model.replace(values=self.set), expanded)
         return self.reproduction.written_out(expanded) if expanded.has(r0) else expanded
 
     @cached_property
@@ -233,8 +236,8 @@ class Claim(Result):
         for kind in self.hints if not is_global(self.conclusion) else ():
             with about(kind):
                 raise InputError(f"`{kind}` serves only a global word, such as globally_stable. Add one, or remove it.")
-        for key, conditions in (("given", self.hypotheses), ("then", [self.conclusion])):
-            for used in words_in(*conditions):
+        for key, written, conditions in (("given", self.given, self.hypotheses), ("then", [self.then], [self.conclusion])):
+            for used in (*harvest_words_in(*written), *words_in(*conditions)):
                 is_local = isinstance(used, Predicate) and used.word not in GLOBAL_WORDS
                 if self.at is None and (
                     is_local or used.word in ("globally_stable", "l1", "l2", "sigma", "center_flow", "codimension")

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.symbol import Str
 from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
-from symharvest.claims.words import CONNECTIONS, CYCLE_SELECTORS, PREDICATES, QUANTITIES, TWO_PARAMETERS, word, words_in
+from symharvest.claims.words import CONNECTIONS, CYCLE_SELECTORS, PREDICATES, QUANTITIES, word, words_in
 from symharvest.derivation.result import ByName
 from symharvest.errors import InputError, InputWarning, about, located
 from symharvest.local.labels import star
@@ -141,7 +141,8 @@ def _resolved(model: Model, expression: sp.Basic, vocabulary: Vocabulary) -> sp.
             arguments = [
                 _argument(model, kind, given, vocabulary) for kind, given in zip(kinds, used.arguments, strict=True)
             ]
-        if used.word in TWO_PARAMETERS and len({*arguments}) < len(arguments):
+        varied = [own for kind, own in zip(kinds, arguments, strict=True) if kind in ("parameter", "effort")]
+        if len({*varied}) < len(varied):
             raise InputError(f"'{used}' names one parameter twice. Name different ones.")
         if used.word in CONNECTIONS and len(model.variables) != 2:
             raise InputError(f"'{used.word}' is decided only in the plane. Reduce the model to two variables.")
@@ -153,9 +154,9 @@ def _resolved(model: Model, expression: sp.Basic, vocabulary: Vocabulary) -> sp.
 
 
 def _argument(model: Model, kind: str, given: sp.Basic, vocabulary: Vocabulary) -> sp.Basic:
-    if kind in ("parameter", "variable"):
-        symbol = (model.parameter if kind == "parameter" else model.variable)(str(given))
-        if kind == "parameter":
+    if kind in ("parameter", "effort", "variable"):
+        symbol = (model.variable if kind == "variable" else model.parameter)(str(given))
+        if kind != "variable":
             require_continuous(symbol)
         return symbol
     if kind == "selector":

@@ -21,6 +21,8 @@ GLOBAL_WORDS = (
     *("no_cycles", "bounded", "permanent", "globally_stable", "invariant", "eventually", "oscillates"),
     *(*CONNECTIONS, AT_LEAST),
 )
+HARVEST_WORDS = ("max_yield", "pontryagin")
+_EFFORT_COUNTS = (1, 2, 3)
 ONE_PARAMETER = ("transcritical", "pitchfork", "forward", "backward")
 TWO_PARAMETERS = {"bogdanov_takens": "Bogdanov-Takens", "cusp": "cusp", "bautin": "Bautin"}
 
@@ -37,6 +39,8 @@ PREDICATES: dict[str, list[tuple[str, ...]]] = {
     **{name: [("parameter", "parameter")] for name in ("cusp", "bautin")},
     "bogdanov_takens": [("parameter",) * 2, ("parameter",) * 3],
     "zero_hopf": [()],
+    "max_yield": [("catch", *("effort",) * count) for count in _EFFORT_COUNTS],
+    "pontryagin": [("profit", "discount", *("effort",) * count) for count in _EFFORT_COUNTS],
     "oscillates": [()],
     **{name: [("parameter",)] for name in CONNECTIONS},
     "no_cycles": [(), ("region",)],
@@ -85,6 +89,14 @@ _TYPESET = {
     **{
         f"{word}(2)": rf"\text{{it is a {name} bifurcation in }} #1 \text{{ and }} #2"
         for word, name in TWO_PARAMETERS.items()
+    },
+    **{
+        f"max_yield({count})": rf"\text{{it is a maximum of the yield }} #1 \text{{ in }} {efforts}"
+        for count, efforts in enumerate(("#2", "#2, #3", "#2, #3, #4"), 2)
+    },
+    **{
+        f"pontryagin({count})": rf"\text{{it is a Pontryagin point of }} #1 \text{{ in }} {efforts} \text{{ at rate }} #2"
+        for count, efforts in enumerate(("#3", "#3, #4", "#3, #4, #5"), 3)
     },
     "zero_hopf": r"\text{it is a zero-Hopf point}",
     "no_cycles": r"\text{no orbit is closed}",
@@ -226,6 +238,7 @@ saddle_node, transcritical, pitchfork, bogdanov_takens = map(
     word, ("saddle_node", "transcritical", "pitchfork", "bogdanov_takens")
 )
 no_cycles, bounded, permanent, globally_stable, invariant, eventually, oscillates = map(word, GLOBAL_WORDS[:7])
+max_yield, pontryagin = map(word, HARVEST_WORDS)
 homoclinic, heteroclinic, at_least = map(word, (*CONNECTIONS, AT_LEAST))
 forward, backward, cusp, bautin, zero_hopf = map(word, ("forward", "backward", "cusp", "bautin", "zero_hopf"))
 trace, det, l1, l2, sigma, r0, count, jacobian, divergence, rate_of, center_flow, codimension = map(word, QUANTITIES)

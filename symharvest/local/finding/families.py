@@ -191,5 +191,7 @@ def _inverted(
     if equation.degree(state) != 1 or any(g.has(state) for g in equation.degrees if g != state):
         return None
     rest, slope = equation.coefficients(state)
-    known = known.and_also(all_of(positive(Ratio.generator(g)) for g in slope.degrees if isinstance(g, sp.exp)))
+    known = known.and_also(
+        all_of(positive(Ratio.generator(g)) for g in slope.degrees if isinstance(g, sp.exp) or g is sp.E)
+    )
     return ({generator: value, state: -rest / slope}, needed) if known.is_nonzero(slope) else None

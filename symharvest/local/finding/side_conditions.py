@@ -11,7 +11,8 @@ from symharvest.algebra.exact.evaluation import Point, Undefined, as_expression,
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import applications_in
 from symharvest.algebra.signs.facts import is_algebraic
-from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, zero
+from symharvest.algebra.signs.formula import FALSE, TRUE, ZERO, Atom, Formula, all_of, zero
+from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.algebra.solving.triangular import Component
 from symharvest.derivation.blocks import Step, listed, step, text
 from symharvest.derivation.result import ByName
@@ -24,6 +25,8 @@ from symharvest.local.shorthand import Shorthand
 from symharvest.model.assumptions import allowed_parameters, state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
+
+LONGEST_EXPLICIT, LONGEST_IMPLICIT = 1000, 250  # terms of a formula on which the solver is worth its time
 
 
 @dataclass(frozen=True)
@@ -46,18 +49,26 @@ class Solution:
     def _context(self) -> Formula:
         return self.allowed & all_of(zero(polynomial) for _, polynomial in self.family.polynomials)
 
+    def _is_long(self, formula: Formula) -> bool:
+        return formula.size > (LONGEST_IMPLICIT if self.family.polynomials else LONGEST_EXPLICIT)
+
+    def _reduced(self, formula: Formula, context: Formula) -> Formula:
+        is_long = self._is_long(formula & context)
+        return simplify(formula, Known(simplify(context))) if is_long else readable.reduced(formula, context)
+
     def when(self, formula: Formula) -> Formula:
         """The condition for the formula to hold here, given that the solution exists."""
         own = self.family.in_parameters(formula)
         if self.point is not None:
             return found if (found := own.at(self.point)) in (TRUE, FALSE) else own
-        return readable.reduced(own, self._context & self.family.in_parameters(self.family.condition))
+        return self._reduced(own, self._context & self.family.in_parameters(self.family.condition))
 
     def may(self, formula: Formula) -> bool:
         """False only with a proof that the formula never holds here."""
         if self.point is not None:
             return self.when(formula) is not FALSE
-        return not is_impossible(self._context & self.family.in_parameters(self.family.condition & formula), NORMAL)
+        whole = self._context & self.family.in_parameters(self.family.condition & formula)
+        return simplify(whole) is not FALSE if self._is_long(whole) else not is_impossible(whole, NORMAL)
 
     def where(self, formula: Formula) -> "Solution | None":
         """The part on which the formula holds. None if there is none."""
@@ -69,11 +80,16 @@ class Solution:
         )
 
     @property
+    def is_long(self) -> bool:
+        """Whether its own conditions are beyond the solver."""
+        return self.point is None and self._is_long(self._context & self.family.in_parameters(self.family.condition))
+
+    @property
     def exists(self) -> sp.Basic:
         own = self.family.in_parameters(self.family.condition)
         if self.point is not None:
             return readable.condition(self.when(own))
-        return readable.condition(readable.reduced(own, self._context))
+        return readable.condition(self._reduced(own, self._context))
 
     @property
     def defined_by(self) -> tuple[sp.Expr, ...]:
@@ -87,6 +103,8 @@ class Solution:
         """With its type, for a solution at which the piece's rates vanish."""
         if self.point is not None:
             return described(piece, self.point, self.bare(piece.variables))
+        if self.is_long:
+            return self.bare(piece.variables)
         found = describe_family(piece, self.family, self.allowed, state_domain(model), Shorthand(model))
         return found or self.bare(piece.variables)
 
@@ -111,7 +129,12 @@ def solutions(
         yield from (Solution(Family({}, TRUE), TRUE, point) for point in found.points)
         yield from (c for c in found.continua if not is_impossible(c.formula & condition, NORMAL))
         return
-    for family in solution_sets(equations, tuple(unknowns), signs & condition if parameters else condition):
+    every = solution_sets(equations, tuple(unknowns), allowed & condition if parameters else condition)
+    is_hard = False
+    for family in sorted(every, key=lambda own: _is_special(own.condition, unknowns)):
+        if is_hard and _is_special(family.condition, unknowns):
+            yield step("Parameters that meet a special equation are left out. Give values to cover them.")
+            return
         if isinstance(family, Component):
             yield from () if is_impossible(family.formula, NORMAL) else [family]
             continue
@@ -121,9 +144,15 @@ def solutions(
         if len(left) > len(family.polynomials):
             yield Component((), left, family.condition)
         elif parameters:
+            is_hard |= solution.is_long
             yield solution
         else:
             yield from _at_numbers(model, family, left)
+
+
+def _is_special(condition: Formula, unknowns: Sequence[sp.Symbol]) -> bool:
+    tied = (part for part in condition.conjuncts if isinstance(part, Atom) and part.signs == ZERO)
+    return any(not _symbols(part.polynomials) & {*unknowns} for part in tied)
 
 
 def _symbols(ratios: Sequence[Ratio]) -> set[sp.Symbol]:

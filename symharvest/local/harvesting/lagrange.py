@@ -12,6 +12,7 @@ from symharvest.algebra.exact.matrices import determinant, dot
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import derivative
 from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, negative, nonnegative, positive, zero
+from symharvest.local.finding.side_conditions import Solution
 
 Rows = Sequence[Sequence[Ratio]]
 HIGHEST_ORDER = 6  # of the derivatives along a curve that are tried
@@ -60,6 +61,11 @@ def pivots(rows: Rows, context: Formula) -> list[Pivot]:
     every = (Pivot(rows, columns) for columns in combinations(range(len(rows[0])), len(rows)))
     found = sorted((pivot for pivot in every if not pivot.minor.is_zero), key=lambda pivot: len(pivot.minor))
     return next(([pivot] for pivot in found if is_impossible(context & zero(pivot.minor))), found)
+
+
+def usable(options: Sequence[Pivot], found: Solution) -> Sequence[Pivot]:
+    """One that never fails at the solution, or else all."""
+    return next(([pivot] for pivot in options if not found.may(zero(pivot.minor))), options)
 
 
 def dependence(options: Sequence[Pivot], slope: Sequence[Ratio]) -> list[Ratio]:

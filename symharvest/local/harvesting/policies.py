@@ -115,7 +115,7 @@ def _sustainable(model: Model, efforts: Efforts, catch: sp.Expr) -> Iterator[Pro
     yield from _sliding_remark(model)
     for fishery in pieces:
         yield from (Progress("step", ("yield", own)) for own in golden_rule.yield_steps(fishery))
-        yield from yields.maxima(fishery)
+        yield from yields.maxima(fishery, [other for other in pieces if other is not fishery])
     yield Progress("done")
     for fishery in pieces:
         yield from yields.limits(fishery)

@@ -18,7 +18,7 @@ from symharvest.derivation.result import ByName
 from symharvest.local.finding.side_conditions import Solution, solutions
 from symharvest.local.harvesting.fishery import Fishery
 from symharvest.local.harvesting.harvest_results import HarvestPoint, Progress, costate
-from symharvest.local.harvesting.lagrange import Pivot, dependence, gradient, is_semidefinite, pivots
+from symharvest.local.harvesting.lagrange import Pivot, dependence, gradient, is_semidefinite, pivots, usable
 from symharvest.local.harvesting.yields import unsearched, walls_of, with_type
 
 NOT_ISOLATED = step("Pontryagin's conditions hold along a whole curve of equilibria, which is not listed.")
@@ -132,7 +132,7 @@ def stationary_solutions(control: Control) -> Iterator[Progress]:
             yield Progress("gap", NOT_ISOLATED if isinstance(found, Component) else found)
             continue
         left: Solution | None = found
-        for pivot in next(([own] for own in control.options if not found.may(zero(own.minor))), control.options):
+        for pivot in usable(control.options, found):
             if left and (regular := left.where(nonzero(pivot.minor))):
                 yield from _described(control, regular, pivot.multipliers(control.slope))
             left = left and left.where(zero(pivot.minor))

@@ -6,6 +6,7 @@ If the point is still allowed it is a maximum, and otherwise it is a limit.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import combinations
 from typing import Literal
 
@@ -24,11 +25,11 @@ from symharvest.local.finding.faces import invariant_faces
 from symharvest.local.finding.side_conditions import Solution, solutions
 from symharvest.local.harvesting.fishery import Fishery, may_vanish
 from symharvest.local.harvesting.harvest_results import HarvestPoint, Progress
-from symharvest.local.harvesting.lagrange import Pivot, dependence, gradient, maximum_tests, pivots
+from symharvest.local.harvesting.lagrange import Pivot, dependence, gradient, maximum_tests, pivots, usable
 
 NOT_ISOLATED = step("The catch is stationary along a whole curve of equilibria, which is not listed.")
 UNTOLD = step("At some stationary point, the derivatives do not tell whether the catch has a maximum.")
-AT_THRESHOLD = step("An equilibrium on a switching line is listed as a limit of each side, and may be a maximum.")
+AT_THRESHOLD = step("Whether the catch has a maximum at some point of a switching line could not be told.")
 ODD_BOUND = step("The edge of a region that is not a list of inequalities was not searched.")
 
 
@@ -71,44 +72,71 @@ class Search:
     context: Formula
     scaled: dict[sp.Expr, Ratio] = field(default_factory=dict)
 
+    @cached_property
+    def unknowns(self) -> list[sp.Symbol]:
+        own = self.fishery.unknowns
+        fresh = {symbol for value in self.scaled.values() for symbol in value.symbols} - {*own}
+        return [*(u for u in own if u not in self.scaled), *sorted(fresh, key=str)]
+
+    @cached_property
+    def inside(self) -> Formula:
+        ratios = (Ratio.generator(u) for u in self.unknowns if u not in self.fishery.unknowns)
+        return restrict_formula(self.context, self.scaled) & all_of(map(positive, ratios))
+
+    @cached_property
+    def gain(self) -> Ratio:
+        return restrict(self.fishery.gain, self.scaled)
+
+    @cached_property
+    def constraints(self) -> list[Ratio]:
+        known = Known(self.fishery.bounds & self.inside)
+        balances = (may_vanish(restrict(balance, self.scaled), known) for balance in self.fishery.balances)
+        return [*balances, *(wall.height for wall in self.active)]
+
+    @property
+    def level(self) -> Formula:
+        return self.inside & all_of(map(zero, self.constraints))
+
+    @cached_property
+    def options(self) -> list[Pivot]:
+        return pivots([gradient(own, self.unknowns) for own in self.constraints], self.level)
+
+    @cached_property
+    def stationary(self) -> list[Ratio]:
+        return dependence(self.options, gradient(self.gain, self.unknowns))
+
     def run(self) -> Iterator[Solution | Step]:
-        fishery, scaled = self.fishery, self.scaled
-        fresh = {symbol for own in scaled.values() for symbol in own.symbols} - {*fishery.unknowns}
-        unknowns = [*(u for u in fishery.unknowns if u not in scaled), *sorted(fresh, key=str)]
-        signs = all_of(positive(Ratio.generator(symbol)) for symbol in fresh)
-        known, gain = Known(fishery.bounds & signs), restrict(fishery.gain, scaled)
-        constraints = [may_vanish(restrict(balance, scaled), known) for balance in fishery.balances]
-        constraints += [wall.height for wall in self.active]
-        context = restrict_formula(self.context, scaled) & signs
-        if is_impossible(level := context & all_of(map(zero, constraints))):
+        if is_impossible(self.level):
             return
-        options = pivots([gradient(own, unknowns) for own in constraints], level)
-        slope = gradient(gain, unknowns)
-        for found in solutions(fishery.model, [*constraints, *dependence(options, slope)], unknowns, context, [gain]):
+        equations = [*self.constraints, *self.stationary]
+        for found in solutions(self.fishery.model, equations, self.unknowns, self.inside, [self.gain]):
             if not isinstance(found, Solution):
                 yield NOT_ISOLATED if isinstance(found, Component) else found
                 continue
-            usable = next(([pivot] for pivot in options if not found.may(zero(pivot.minor))), options)
-            is_maximum, is_untold = FALSE, TRUE
-            for pivot in usable:
-                here = is_untold & nonzero(pivot.minor)
-                passes, is_open = self._test(found, here, pivot, gain, unknowns)
-                is_maximum, is_untold = is_maximum | passes, (is_untold & zero(pivot.minor)) | is_open
+            is_maximum, is_untold = self.verdict(found)
             if found.may(is_untold):
                 yield UNTOLD
             if own := found.where(is_maximum):
                 yield own
 
-    def _test(
-        self, found: Solution, here: Formula, pivot: Pivot, gain: Ratio, unknowns: Sequence[sp.Symbol]
-    ) -> tuple[Formula, Formula]:
-        """When it is a strict maximum, and when that is open. The catch must fall on leaving each wall."""
-        pushes = pivot.multipliers(gradient(gain, unknowns))[len(self.fishery.states) :] if self.active else []
+    def verdict(self, found: Solution) -> tuple[Formula, Formula]:
+        """When a stationary point is a strict maximum, and when that is open."""
+        is_maximum, is_untold = FALSE, TRUE
+        for pivot in usable(self.options, found):
+            passes, is_open = self._test(found, is_untold & nonzero(pivot.minor), pivot)
+            is_maximum, is_untold = is_maximum | passes, (is_untold & zero(pivot.minor)) | is_open
+        return is_maximum, is_untold
+
+    def _test(self, found: Solution, here: Formula, pivot: Pivot) -> tuple[Formula, Formula]:
+        """The catch must fall on leaving each wall, and be concave along them."""
+        slope = gradient(self.gain, self.unknowns)
+        pushes = pivot.multipliers(slope)[len(self.fishery.states) :] if self.active else []
         falls, does_not_rise = all_of(map(positive, pushes)), all_of(map(nonnegative, pushes))
         is_maximum, is_open = FALSE, here & falls
-        for passes, is_silent in maximum_tests(gain, pivot, unknowns) if found.may(is_open) else ():
+        for passes, is_silent in maximum_tests(self.gain, pivot, self.unknowns) if found.may(is_open) else ():
             is_maximum |= is_open & passes if found.may(is_open & passes) else FALSE
-            if not found.may(is_open := is_open & is_silent):
+            is_open &= is_silent
+            if not (left := found.where(is_open)) or left.is_long:
                 break
         return is_maximum, is_open | (here & does_not_rise & ~falls)
 
@@ -128,7 +156,7 @@ class Search:
         return replace(point, limit=wall.kind, lost=tuple(v for v, value in among.items() if value == 0))
 
 
-def _search(fishery: Fishery, active: Sequence[Wall], scaled: dict[sp.Expr, Ratio] | None = None) -> Search:
+def search_on(fishery: Fishery, active: Sequence[Wall], scaled: dict[sp.Expr, Ratio] | None = None) -> Search:
     walls, rest = walls_of(fishery)
     zeros = [*(wall.height for wall in active), *map(Ratio.generator, scaled or ())]
     others = all_of(positive(wall.height) for wall in walls if wall.height not in zeros)
@@ -137,7 +165,8 @@ def _search(fishery: Fishery, active: Sequence[Wall], scaled: dict[sp.Expr, Rati
 
 def with_type(fishery: Fishery, found: Solution, point: HarvestPoint) -> HarvestPoint:
     rest = found.as_equilibrium(fishery.model, fishery.piece)
-    return replace(point, type=rest.type, stable=rest.when_stable)
+    always = (name for name, own in rest.conditions.items() if own is sp.true and name != "stable")
+    return replace(point, type=rest.type or next(always, None), stable=rest.when_stable)
 
 
 def unsearched(fishery: Fishery) -> Iterator[Progress]:
@@ -152,20 +181,42 @@ def unsearched(fishery: Fishery) -> Iterator[Progress]:
         yield Progress("gap", ODD_BOUND)
 
 
-def maxima(fishery: Fishery) -> Iterator[Progress]:
-    """Inside the bounds, and on those walls that belong to them."""
+def maxima(fishery: Fishery, others: Sequence[Fishery]) -> Iterator[Progress]:
+    """Inside the bounds, and on those walls that belong to them. `others` are the other pieces."""
     yield from unsearched(fishery)
     closed = [wall for wall in walls_of(fishery)[0] if wall.is_allowed]
     for active in (own for size in range(len(closed) + 1) for own in combinations(closed, size)):
-        search = _search(fishery, active)
+        search = search_on(fishery, active)
         for found in search.run():
             if isinstance(found, Step):
                 yield Progress("gap", found)
             elif any(wall.kind == "threshold" for wall in active):
-                yield from (Progress("gap", AT_THRESHOLD), Progress("limits", search.limit(found)))
+                yield from _on_threshold(search, found, others)
             else:
                 yield Progress("maxima", point := search.point(found), point)
                 yield Progress("maxima", with_type(fishery, found, point), point)
+
+
+def _on_threshold(search: Search, found: Solution, others: Sequence[Fishery]) -> Iterator[Progress]:
+    """A maximum of one side. Where the branch goes on across the line, it must be one of the other side too."""
+    heights = [sign * wall.height for wall in search.active for sign in (1, -1)]
+    is_maximum, is_attained, is_untold = TRUE, search.fishery.piece.region, FALSE
+    for other in others:
+        if not found.may(goes_on := other.bounds & all_of(map(zero, other.balances))):
+            continue
+        across = search_on(other, [wall for wall in walls_of(other)[0] if wall.height in heights])
+        is_alike = across.inside & zero(across.gain - search.gain)
+        is_stationary = all_of(map(zero, across.stationary))
+        passes, is_open = across.verdict(found)
+        is_maximum &= ~goes_on | (is_alike & is_stationary & passes)
+        is_untold |= goes_on & (~is_alike | (is_stationary & is_open))
+        is_attained |= goes_on
+    if found.may(is_untold):
+        yield Progress("gap", AT_THRESHOLD)
+    if own := found.where(is_maximum & is_attained):
+        yield Progress("maxima", replace(search.point(own), type="border"))
+    if own := found.where(~is_attained):
+        yield Progress("limits", search.limit(own))
 
 
 def limits(fishery: Fishery) -> Iterator[Progress]:
@@ -173,16 +224,16 @@ def limits(fishery: Fishery) -> Iterator[Progress]:
     walls, searches = walls_of(fishery)[0], []
     for active in (own for size in range(1, len(fishery.efforts) + 1) for own in combinations(walls, size)):
         if not all(wall.is_allowed for wall in active):
-            searches.append(_search(fishery, active))
+            searches.append(search_on(fishery, active))
     faces = invariant_faces(fishery.piece, fishery.states)
     for first, *others in (f for f in faces if len(f) > 1 and not any({*smaller} < {*f} for smaller in faces)):
         # The stages of one species vanish together. In their ratios to the first, that is a simple wall.
         scaled = {v: Ratio.generator(first) * Ratio.generator(sp.Dummy(f"{v}_ratio")) for v in others}
-        searches.append(_search(fishery, [Wall(Ratio.generator(first), "extinction")], scaled))
+        searches.append(search_on(fishery, [Wall(Ratio.generator(first), "extinction")], scaled))
     if len(fishery.efforts) == 1:
         size = len(fishery.states)
         steadiness = determinant([[-entry for entry in row[:size]] for row in fishery.slopes])  # > 0 where stable
-        searches.append(_search(fishery, [Wall(steadiness, "fold")]))
+        searches.append(search_on(fishery, [Wall(steadiness, "fold")]))
     for search in searches:
         try:
             yield from (Progress("limits", search.limit(own)) for own in search.run() if isinstance(own, Solution))
