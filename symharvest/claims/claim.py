@@ -236,7 +236,10 @@ class Claim(Result):
         for kind in self.hints if not is_global(self.conclusion) else ():
             with about(kind):
                 raise InputError(f"`{kind}` serves only a global word, such as globally_stable. Add one, or remove it.")
-        for key, written, conditions in (("given", self.given, self.hypotheses), ("then", [self.then], [self.conclusion])):
+        for key, written, conditions in (
+            ("given", self.given, self.hypotheses),
+            ("then", [self.then], [self.conclusion]),
+        ):
             for used in (*harvest_words_in(*written), *words_in(*conditions)):
                 is_local = isinstance(used, Predicate) and used.word not in GLOBAL_WORDS
                 if self.at is None and (

@@ -32,7 +32,7 @@ def without_cycle_counts(condition: sp.Basic) -> sp.Basic:
         else number**2
     )
     rest, slope = gap.xreplace({number: sp.S.Zero}), gap.diff(number)
-    if not (rest.is_Rational and slope.is_Rational and slope):
+    if not (gap.is_polynomial(number) and rest.is_Rational and slope.is_Rational and slope):
         raise InputError(f"{counts[0]} can only be compared with a number. Write, for example, {counts[0]} <= 1.")
     selector, level = str(counts[0].args[1]), -rest / slope
     reached, exceeded = _at_least(selector, int(sp.ceiling(level))), _at_least(selector, int(sp.floor(level)) + 1)

@@ -111,6 +111,8 @@ def confirmed(guess: Loop) -> Loop | None:
             return None
         guess = found.loop
         now = np.array([guess.period, abs(multipliers(guess)[0])])
+        if before is not None and NEUTRAL < abs(now[1] - 1) < min(1e-2, 5 * abs(now[1] - before[1])):
+            return None  # Newton's method only halves the distance to a double cycle, or to one that has just vanished
         if before is not None and np.allclose(now, before, rtol=1e-6, atol=1e-30):
             return guess
         is_steady, before = before is not None and np.isclose(now[0], before[0], rtol=1e-7, atol=0), now

@@ -55,6 +55,23 @@ def links_along(
         yield shooting, link
 
 
+@np.errstate(all="ignore")
+def is_free_of_links(model: Model, parameter: sp.Symbol, ends: tuple[float, float], kind: str) -> bool:
+    """Whether each gap keeps away from zero in a narrow range. It may touch zero without a change of sign."""
+    values = np.linspace(*ends, 5)
+    states, shooting = equilibria_on(model, {parameter: values})
+    if shooting is None:
+        return False
+    for own, value in list(zip(found_in(states), values[:, None], strict=True))[::2]:
+        for link in (link for link in shooting.links(own, value) if link.kind == kind and np.isfinite(link.gap)):
+            gaps = np.array([shooting.at(link, other).gap for other in values[:, None]])
+            sizes = gaps * np.sign(gaps[0])
+            is_monotone = abs(np.sign(np.diff(gaps)).sum()) == len(gaps) - 1
+            if not sizes.min() > 1e-9 + (0 if is_monotone else 10 * np.ptp(gaps)):
+                return False
+    return True
+
+
 def connections(model: Model, parameter: sp.Symbol, ends: tuple[float, float]) -> Iterator[Bifurcation]:
     with np.errstate(all="ignore"):
         for _, link in links_along(model, parameter, ends):

@@ -31,7 +31,7 @@ def settled_from(number: int, gap: sp.Expr, quantity: sp.Expr, signs: set[int]) 
     unknown = sp.Dummy()
     line = gap.xreplace({quantity: unknown})
     value, slope = line.xreplace({unknown: sp.Integer(number)}), line.diff(unknown)
-    if not (value.is_Rational and slope.is_Rational):
+    if not (line.is_polynomial(unknown) and value.is_Rational and slope.is_Rational):
         return None
     taken = {int(sp.sign(value)), int(sp.sign(slope) or sp.sign(value))}
     return None if value * slope < 0 else TRUE if taken <= signs else None if taken & signs else FALSE

@@ -1,6 +1,6 @@
 """The verdict on a claim that a saddle has a loop, or that two saddles are joined, for some value of a parameter."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +12,7 @@ from symharvest.algebra.exact.evaluation import Point, as_expression, as_float, 
 from symharvest.algebra.exact.numbers import Algebraic, real_roots
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict_formula, to_ratio
-from symharvest.algebra.signs.formula import TRUE, Formula, all_of, any_of, negative, nonnegative, nonzero
+from symharvest.algebra.signs.formula import TRUE, Formula, all_of, any_of, nonnegative, nonzero
 from symharvest.claims.prover.case_search import Search
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.words import words_in
@@ -48,9 +48,9 @@ class ConnectionSearch(Search):
                         return
 
     def _impossible(self, setting: Setting) -> Verdict | None:
-        """For lack of saddles, or by a Dulac function that holds up to the saddle."""
+        """For lack of saddles, or by a Dulac function that holds up to the saddle. A saddle may be degenerate."""
         saddles = any_of(
-            formula & (negative(Spectrum.of_matrix(piece.jacobian).det) | ~(piece.interior & piece.smooth))
+            formula & (nonnegative(-Spectrum.of_matrix(piece.jacobian).det) | ~(piece.interior & piece.smooth))
             for piece, formula in setting.equilibria(setting.domain)
         )
         doubt, lack = saddles, "no equilibrium is a saddle"
@@ -71,7 +71,7 @@ class ConnectionSearch(Search):
 
     def _at(self, values: dict[sp.Symbol, sp.Expr]) -> Iterator[Verdict]:
         from symharvest.bifurcation.continuation.seeding import chosen_range
-        from symharvest.bifurcation.global_kinds.on_a_line import digits, links_along
+        from symharvest.bifurcation.global_kinds.on_a_line import digits, is_free_of_links, links_along
         from symharvest.dynamics.search.enclosure_search import prove_connection
 
         model, parameter = self.subject.model, self.parameter
@@ -79,14 +79,13 @@ class ConnectionSearch(Search):
         allowed = restrict_formula(self.context, {name: to_ratio(value) for name, value in values.items()})
         spans = _spans(allowed, parameter, *map(as_float, chosen_range(model, parameter)))
         is_narrow = len(spans) == 1 and not values and np.ptp(spans[0]) < NARROW * max(map(abs, spans[0]))
+        is_narrow = is_narrow and is_empty(allowed & ~_between(parameter, _widened(*spans[0])))
         for low, high in spans:
             margin = max(20 * (high - low), 1e-3 * abs(high)) * is_narrow
             with np.errstate(all="ignore"):
-                links = [
-                    pair
-                    for pair in links_along(model, parameter, (low - margin, high + margin))
-                    if pair[1].kind == self.kind
-                ]
+                found_near = links_along(model, parameter, (low - margin, high + margin))
+                found_within = links_along(model, parameter, (low, high), 3) if is_narrow else ()
+                links = [pair for pair in (*found_near, *found_within) if pair[1].kind == self.kind]
             for shooting, link in (pair for pair in links if low <= pair[1].values[0] <= high):
                 place = {**model.values, **values, parameter: digits(link.values[0])}
                 witness = ByName(place | dict(zip(model.variables, map(digits, link.out.saddle), strict=True)))
@@ -94,19 +93,13 @@ class ConnectionSearch(Search):
                 yield Verdict(self.claim, "supported", found, "numerical", witness, samples=1)
                 with np.errstate(all="ignore"):
                     proof = prove_connection(Setting(model, TRUE), shooting, link)
-                ends = [to_ratio(end) for end in getattr(proof and proof.certificate, "ends", ())]
-                between = all_of(
-                    nonnegative((Ratio.generator(parameter) - end) * side)
-                    for end, side in zip(ends, (1, -1), strict=False)
-                )
+                between = _between(parameter, getattr(proof and proof.certificate, "ends", ()))
                 if proof and is_empty(between & ~allowed) and self._is_exactly_allowed(values):
                     yield Verdict(self.claim, "proved", proof.steps[-1].sentence, witness=witness, steps=proof.steps)
                     return
-            if (
-                is_narrow
-                and links
-                and not any(low - 1e-8 * abs(low) <= link.values[0] <= high + 1e-8 * abs(high) for _, link in links)
-            ):
+            least, greatest = _widened(low, high)
+            is_elsewhere = is_narrow and links and not any(least <= link.values[0] <= greatest for _, link in links)
+            if is_elsewhere and is_free_of_links(model, parameter, (low, high), self.kind):
                 yield Verdict(
                     self.claim,
                     "refuted",
@@ -120,6 +113,16 @@ class ConnectionSearch(Search):
         return all(case.given.surely() == case.given.possibly() for case in self.cases) and all(
             name.is_rational is None for name in names
         )
+
+
+def _widened(low: float, high: float) -> list[sp.Expr]:
+    """By the error of shooting."""
+    return [sp.Rational(low - 1e-8 * abs(low)), sp.Rational(high + 1e-8 * abs(high))]
+
+
+def _between(parameter: sp.Symbol, ends: Sequence[sp.Expr]) -> Formula:
+    gaps = (Ratio.generator(parameter) - to_ratio(end) for end in ends)
+    return all_of(nonnegative(gap * side) for gap, side in zip(gaps, (1, -1), strict=False))
 
 
 def _elsewhere(parameter: sp.Symbol, values: list[sp.Expr]) -> Text:

@@ -80,14 +80,19 @@ def _counted(model: Model, selector: str, number: int) -> Finding:
     """A search that finds fewer cycles refutes nothing."""
     from symharvest.dynamics.search.enclosure_search import computed_cycles
 
-    found = [c for c in computed_cycles(model) if (c.stable or selector == "cycles") and _is_hyperbolic(c)]
-    found = [c for c in found if holds(domain_interior(model), model, c.points).all()]
+    within = domain_interior(model) & _defined(model)
+    found = [c for c in computed_cycles(model) if c.stable or selector == "cycles"]
+    found = [c for c in found if _is_hyperbolic(c) and holds_on_cycle(within, model, c)]
     if len(found) < number:
         return Finding(UNKNOWN, is_unlikely=True)
     periods = listed(f"{cycle.period:.6g}" for cycle in found)
     return Finding(
         TRUE, (step("The computation converged to cycles with the periods {}.", periods, basis="numerical"),), {}, True
     )
+
+
+def _defined(model: Model) -> Formula:
+    return any_of(piece.region & piece.defined for piece in model.pieces)
 
 
 def _is_hyperbolic(cycle: Any) -> bool:
@@ -115,7 +120,7 @@ def _cycle(
     """One that lies in the region, passes through the starts, and `meets` a further set."""
     from symharvest.dynamics.search.enclosure_search import enclose
 
-    within = region & any_of(piece.region & piece.defined for piece in model.pieces)
+    within = region & _defined(model)
     for cycle in cycles:
         is_met = all(
             holds_firmly(own, model, cycle.points, np.ptp(cycle.points, axis=1)).any() for own in (starts, meets)

@@ -1,5 +1,6 @@
 """Closed orbits and connections at numbers. A function that is continuous on an interval changes its sign there."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -50,6 +51,8 @@ class _Cycle:
 def _enclosed(model: Model, passage: Passage, within: Formula) -> _Cycle | None:
     """The return map is continuous on the segment, and moves its two ends in opposite directions."""
     axis, width = passage.axis, abs(passage.width)
+    if axis not in (0, 1) or not 0 < width * abs(passage.time) < math.inf:
+        return None
     try:
         flow = Flow(model, _piece_at(model, passage.point, {}), 1 if passage.time > 0 else -1, within, {})
         point = [side.mid() for side in flow.coordinates(list(map(arb, passage.point)))]
@@ -184,6 +187,7 @@ def connection(certificate: Connection, setting: Setting) -> Rule:
     is_fit = (
         len(model.variables) == 2 and model.free_parameters == (certificate.parameter,) and out.time > 0 > back.time
     )
+    is_fit &= certificate.axis in (0, 1)
     is_fit &= not certificate.is_loop or (out.saddle, out.offset) == (back.saddle, back.offset)
     try:
         with working():

@@ -75,6 +75,8 @@ UNIT = Passage((1.0, 0.0), 1, 1e-6, 2 * math.pi)
         ("(1 - s)/4", Enclosed((replace(UNIT, point=(1.001, 0.0)),)), False),
         ("(1 - s)/4", Enclosed((UNIT, replace(UNIT, point=(-1.0, 0.0)))), False),  # the same circle twice
         ("(1 - s)/4", Enclosed((UNIT,), region=y < sp.Rational(99, 100)), False),
+        ("(1 - s)/4", Enclosed((replace(UNIT, axis=-1),)), False),
+        ("(1 - s)/4", Enclosed((replace(UNIT, time=0.0, width=0.0),)), False),
         ("-1/100", Enclosed((UNIT,)), False),
     ],
 )
@@ -116,3 +118,35 @@ def test_a_search_gives_no_upper_bound():
 def test_the_digits_of_a_connection(digits, verdict):
     model = sh.Model("x' = 1 - x^2; y' = x*y + (p - 1/3)*(1 - x^2)", domain="real")
     assert sh.check(sh.Claim(model, given=f"p ~= {digits}", then="heteroclinic(p)", exists=True)).verdict == verdict
+
+
+def joined_where_zero(gap):
+    return sh.Model(f"x' = 1 - x^2; y' = x*y + ({gap})*(1 - x^2)", domain="real")
+
+
+@pytest.mark.parametrize(
+    ("model", "given", "then"),
+    [
+        (joined_where_zero("100*(p - 1)^2*(p - 1.0005)"), "p ~= 1.0000", "heteroclinic(p)"),  # the gap touches zero
+        (joined_where_zero("p - 1"), "p == 1 or 1.0002 < p < 1.0004", "heteroclinic(p)"),
+        # At p = 0 the level y²/2 - x⁴/4 + x⁵/5 = 0 is a loop at a nilpotent saddle.
+        (sh.Model("x' = y; y' = x^3 - x^4 + p*y", domain="real", real=["p"]), "p > -1", "homoclinic(p)"),
+    ],
+)
+def test_a_connection_that_shooting_misses_is_not_denied(model, given, then):
+    assert sh.check(sh.Claim(model, given=given, then=then, exists=True), budget=20).verdict != "refuted"
+
+
+@pytest.mark.parametrize("lift", ["0", "1e-11"])
+def test_a_double_cycle_or_its_ghost_is_not_listed_as_stable(lift):
+    assert not sh.cycles(circles(f"10*((s - 1)^2 + {lift})"))
+
+
+def test_a_count_inside_a_conditional_is_refused():
+    with pytest.raises(sh.InputError, match="compared with a number"):
+        sh.check(sh.Claim(NESTED, then="count(cycles) + if(count(cycles) > 0, 5, 0) <= 2"))
+
+
+def test_a_codimension_inside_a_conditional_is_computed():
+    cusp = sh.Model("x' = y; y' = x^2 + x^3*y", domain="real")
+    assert not sh.check(sh.Claim(cusp, at=[0, 0], then="if(codimension > 2, 1, 0) == 0"), proofs=False)
