@@ -76,6 +76,7 @@ from .output.figures.diagrams import bifurcation_diagram
 from .output.figures.planes import parameter_plane
 from .output.figures.portraits import phase_portrait
 from .output.figures.series import time_series
+from .output.figures.yield_curves import yield_curve
 from .output.report import report
 from .sources import assert_claim, check, load, load_claims
 
@@ -166,5 +167,6 @@ __all__ = [
     "trapping_region",
     "unstable",
     "with_totals",
+    "yield_curve",
     "zero_hopf",
 ]

@@ -38,6 +38,14 @@ _COMPLEMENTS = {
     },
     ("bogdanov_takens", 3): "a cusp of codimension three that {}, {} and {} unfold",
     ("zero_hopf", 0): "a zero-Hopf point",
+    **{
+        (word, before + count): sentence + efforts
+        for word, before, sentence in (
+            ("max_yield", 1, "a non-degenerate local maximum of the yield {} in "),
+            ("pontryagin", 2, "a stationary solution of Pontryagin's conditions for {}, discounted at {}, in "),
+        )
+        for count, efforts in enumerate(("{}", "{} and {}", "{}, {} and {}"), 1)
+    },
 }
 _PAIRS = (
     ({"stable": "a stable", "unstable": "an unstable"}, ("a node", "a focus")),

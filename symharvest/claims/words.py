@@ -95,8 +95,8 @@ _TYPESET = {
         for count, efforts in enumerate(("#2", "#2, #3", "#2, #3, #4"), 2)
     },
     **{
-        f"pontryagin({count})": rf"\text{{it is a Pontryagin point of }} #1 \text{{ in }} {efforts} \text{{ at rate }} #2"
-        for count, efforts in enumerate(("#3", "#3, #4", "#3, #4, #5"), 3)
+        f"pontryagin({count})": rf"\text{{it is a Pontryagin point of }} #1 \text{{ in }} {own} \text{{ at rate }} #2"
+        for count, own in enumerate(("#3", "#3, #4", "#3, #4, #5"), 3)
     },
     "zero_hopf": r"\text{it is a zero-Hopf point}",
     "no_cycles": r"\text{no orbit is closed}",

@@ -309,17 +309,22 @@ def plot(
     portraits: Annotated[
         bool, Option("--portraits", help="Add to a plane a portrait of each region, and an inset.")
     ] = False,
+    effort: Effort = None,
+    catch: Catch = None,
+    profit: Profit = None,
+    discount: Discount = None,
     *,
     changes: "Changes",
     budget: Budget = BUDGET,
     as_json: Json = False,
 ) -> None:
-    """Draw a phase portrait as .png, .pdf or .svg; with --vary, a bifurcation diagram or a parameter plane."""
+    """Draw a phase portrait as .png, .pdf or .svg; with --vary, a diagram or a plane; with --effort, the yield."""
     from symharvest.cli.inputs import refuse_overwriting
     from symharvest.cli.plotting import Request
 
     refuse_overwriting(model, output)
-    request = Request(vary or [], variables, time_series, start or [], time, claim, cycles, portraits)
+    policy = (effort, catch, profit, discount)
+    request = Request(vary or [], variables, time_series, start or [], time, claim, cycles, portraits, policy)
     _computed(request.draw, model, changes, output, budget)
     _print_written(output, as_json)
 
@@ -332,6 +337,10 @@ def report(
     vary: Vary = None,
     fragment: Annotated[bool, Option("--fragment", help="Leave out the preamble, for \\input.")] = False,
     figures: Annotated[bool, Option(help="Whether to draw figures.")] = True,
+    effort: Effort = None,
+    catch: Catch = None,
+    profit: Profit = None,
+    discount: Discount = None,
     *,
     changes: "Changes",
     budget: Budget = BUDGET,
@@ -345,6 +354,10 @@ def report(
     refuse_overwriting(source, output)
     check_destination(output, fragment)
     subject = subject_of(source)
+    if any(policy := (effort, catch, profit, discount)):
+        (first, _), *_ = subject.models
+        subject = replace(subject, harvest=(found := _computed(changes.harvest, first, *policy, budget)))
+        changes = changes.without({*found.model.parameters} - {*first.parameters})
     subject = replace(subject, models=[(changes.model(model), varied) for model, varied in subject.models])
     _computed(compose, subject, vary or [], figures, budget).save(output, fragment=fragment)
     _print_written(output, as_json)

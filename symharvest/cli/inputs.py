@@ -1,7 +1,7 @@
 """From the command line's text to models and claims."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -83,6 +83,10 @@ class Changes:
             raise InputError("no effort is named. Add --effort E, for the parameter that the harvester chooses.")
         model, values = replace(self, values=None).model(source), read_pairs("--set", self.values, "a=1,b=3/2")
         return harvest(model, efforts, catch=catch, profit=profit, discount=discount, values=values, budget=budget)
+
+    def without(self, parameters: Iterable[Any]) -> "Changes":
+        pairs, dropped = read_pairs("--set", self.values, "a=1,b=3/2"), set(map(str, parameters))
+        return replace(self, values=[f"{name}={value}" for name, value in pairs.items() if name not in dropped])
 
     def claim(self, claim: "Claim") -> "Claim":
         """--set narrows a claim. A value that the claim itself sets stays."""

@@ -12,6 +12,7 @@ from symharvest.output.figures.diagrams import bifurcation_diagram
 from symharvest.output.figures.planes import parameter_plane
 from symharvest.output.figures.portraits import phase_portrait
 from symharvest.output.figures.series import time_series
+from symharvest.output.figures.yield_curves import yield_curve
 from symharvest.papers.catalogue import MODELS, PAPERS
 from symharvest.sources import check_listed, list_claims
 
@@ -26,13 +27,17 @@ class Request:
     claim: str | None
     cycles: bool
     portraits: bool
+    policy: tuple[Any, Any, Any, Any]  # the efforts, the catch, the profit and the discount
 
     def draw(self, source: str, changes: Changes, path: Path, budget: float) -> None:
         check_target(None, path)
         self._refuse_conflicts()
         common: dict[str, Any] = {"path": path, "budget": budget}
         starts = [_read_start(text) for text in self.starts]
-        if self.claim is not None:
+        if any(self.policy):
+            found = changes.harvest(source, *self.policy, budget)
+            yield_curve(found, next(iter(self.vary), None), cycles=self.cycles, **common)
+        elif self.claim is not None:
             plot_counterexample(self._verdict(source, changes, budget), variables=self.variables, **common)
         elif self.is_series:
             time_series(changes.model(source), next(iter(starts), None), self.time, variables=self.variables, **common)
@@ -54,6 +59,9 @@ class Request:
     def _refuse_conflicts(self) -> None:
         has_claim = self.claim is not None
         conflicts = {
+            "a yield curve takes only a range for its effort, as --vary E=0:2. Remove the other options.": (
+                any(self.policy) and (has_claim or self.is_series or self.starts or self.variables or self.vary[1:])
+            ),
             "--vary, --time-series and --claim ask for different figures. Give one of them.": (
                 bool(self.vary) + self.is_series + has_claim > 1
             ),
@@ -65,7 +73,7 @@ class Request:
             "a parameter plane shows no variable. Remove --variables.": self.variables and len(self.vary) == 2,
             "a bifurcation diagram shows one variable. Name only one.": self.vary and "," in (self.variables or ""),
             "--no-cycles belongs to a bifurcation diagram or a parameter plane. Add --vary.": not (
-                self.cycles or self.vary
+                self.cycles or self.vary or any(self.policy)
             ),
             "--portraits belongs to a parameter plane. Give --vary twice.": self.portraits and len(self.vary) != 2,
         }

@@ -22,6 +22,7 @@ from symharvest.dynamics.dulac import dulac
 from symharvest.dynamics.trapping import trapping_region
 from symharvest.errors import InputError
 from symharvest.local.equilibria import equilibria
+from symharvest.local.harvesting.harvest_results import Harvest
 from symharvest.local.reproduction import reproduction_number
 from symharvest.model.arguments import several
 from symharvest.model.model import Model
@@ -63,20 +64,23 @@ def report(
     *,
     claims: Iterable[Claim] | Claim = (),
     vary: Any = (),
+    harvest: Harvest | None = None,
     fragment: bool = False,
     figures: bool = True,
     budget: float = DEFAULT_BUDGET,
 ) -> Report:
     """The derivation for a model, a file or a built-in paper, with its claims. It is saved if there is a path.
 
-    `vary` lists one or two bifurcation parameters. By default one is chosen. Each step has `budget` seconds.
+    `vary` lists one or two bifurcation parameters. By default one is chosen. `harvest` is a result of the function
+    of that name, and becomes a section. Each step has `budget` seconds.
     """
+    if not isinstance(harvest, Harvest | None):
+        raise InputError(f"`harvest` is a {type(harvest).__name__}. Give the result of harvest(model, effort, ...).")
     if path is not None:
         check_destination(Path(path), fragment)
     subject = subject_of(source)
-    found = compose(
-        replace(subject, claims=[*subject.claims, *list_claims(several(claims))]), list(several(vary)), figures, budget
-    )
+    subject = replace(subject, claims=[*subject.claims, *list_claims(several(claims))], harvest=harvest)
+    found = compose(subject, list(several(vary)), figures, budget)
     if path is not None:
         found.save(path, fragment=fragment)
     return found
@@ -90,6 +94,7 @@ class Subject:
     claims: list[tuple[Claim, str]]
     paper: str = ""  # its name, if it is built in
     illustrations: tuple[Illustration, ...] = ()
+    harvest: Harvest | None = None
 
 
 def subject_of(source: Model | str | os.PathLike[str]) -> Subject:
@@ -124,8 +129,15 @@ def compose(subject: Subject, vary: list[Any], figures: bool, budget: float, dra
     analysis: list[Block] = []
     for model, varied in subject.models:
         suffix = f" ({model.name})" if len(subject.models) > 1 else ""
-        chosen = vary or list(varied) or _default_parameter(model, verdicts)
+        efforts = [own for own in subject.harvest.efforts[:1] if own in model.parameters] if subject.harvest else []
+        chosen = vary or list(varied) or efforts or _default_parameter(model, verdicts)
         analysis += _model_sections(model, chosen, suffix, figures, budget, draws, vary)
+    if subject.harvest is not None:
+        analysis += [heading("Harvesting"), *subject.harvest.derivation()]
+        if figures:
+            from symharvest.output.figures.illustrations import harvest_figures
+
+            analysis += harvest_figures(subject.harvest, budget / 3)
     pictures: dict[int, Figure] = {}
     if figures and (subject.illustrations or "refuted" in verdicts.counts):
         from symharvest.output.figures.illustrations import counterexample_figures, paper_figures

@@ -19,7 +19,7 @@ from symharvest.claims.prover.proof_steps import enumeration_steps, exact_values
 from symharvest.claims.verdict import Verdict
 from symharvest.claims.words import Predicate, globally_stable, is_global, permanent, unstable, words_in
 from symharvest.claims.writing.local_proof import LocalProof, TooLong
-from symharvest.claims.writing.premises import conventions, in_usable_names, needs, r0_steps, relations_of
+from symharvest.claims.writing.premises import conventions, in_usable_names, needs, relations_of, word_steps
 from symharvest.derivation.blocks import Step, step
 from symharvest.dynamics.exposition import write_out
 from symharvest.dynamics.search.proofs import for_reading
@@ -44,7 +44,7 @@ def explained(search: Search, verdict: Verdict) -> Verdict:
     claim, written = search.claim, Written()
     if verdict.witness is not None:
         assert search.witness is not None
-        written.say(*r0_steps(search.subject), *exact_values(search.witness), *linearisation_at(search.witness))
+        written.say(*word_steps(search.subject), *exact_values(search.witness), *linearisation_at(search.witness))
         written.say(*deciding_steps(search.witness))
         for proof in search.witness.proofs:
             write_out(for_reading(proof), written)
@@ -56,7 +56,7 @@ def explained(search: Search, verdict: Verdict) -> Verdict:
             "No formula for the entries of the Jacobian is needed, so we take any matrix in its place, as "
             "that of a linear system at the origin."
         )
-        written.steps[:0] = [opening] if search.general else r0_steps(search.subject)
+        written.steps[:0] = [opening] if search.general else word_steps(search.subject)
     elif verdict.verdict == "refuted" and search.proofs:
         _certified(search, written)
         written.say(
@@ -71,7 +71,7 @@ def explained(search: Search, verdict: Verdict) -> Verdict:
             written = _local(search, list(claim.given), [opposite(without_arrows(claim.then))])
         else:
             written = _local(search, [*claim.given, *([claim.then] if claim.exists else [])], None)
-        written.steps[:0] = r0_steps(search.subject)
+        written.steps[:0] = word_steps(search.subject)
     else:
         return verdict
     verdict = replace(verdict, steps=tuple(written.steps), obligations=tuple(dict.fromkeys(written.obligations)))

@@ -9,11 +9,12 @@ from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.formula import NONZERO, POSITIVE, ZERO
 from symharvest.algebra.signs.inspection import Known
+from symharvest.claims.harvest_words import harvest_words_in
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import r0, words_in
 from symharvest.derivation.blocks import Equation, Step, step
 from symharvest.local import labels
-from symharvest.model import definedness
+from symharvest.model import definedness, limits
 from symharvest.model.assumptions import allowed_parameters
 from symharvest.model.relations import Arrow, conjuncts, without_arrows
 from symharvest.reasoning.notation import Notation
@@ -35,6 +36,9 @@ def in_usable_names(subject: Subject, conditions: Iterable[sp.Basic]) -> list[sp
     """The conjuncts, with every other name written out."""
     hidden, plain = _hidden_names(subject), map(without_arrows, conditions)
     written = [definedness.substitute(part, hidden) if part.has(*hidden) else part for part in plain]
+    written = [
+        limits.substitute(part, _harvest_meanings(subject)) if harvest_words_in(part) else part for part in written
+    ]
     if uses_r0(subject):
         written = list(map(subject.claim.reproduction.by_name, written))
     return [part for condition in written for part in conjuncts(condition)]
@@ -45,7 +49,20 @@ def uses_r0(subject: Subject) -> bool:
     return sp.Tuple(*claim.given, claim.then, *claim.where.values()).has(r0)
 
 
-def r0_steps(subject: Subject) -> list[Step]:
+def _harvest_meanings(subject: Subject) -> dict[sp.Basic, sp.Basic]:
+    claim = subject.claim
+    return {used: claim.expand(used) for used in harvest_words_in(*claim.given, claim.then)}
+
+
+def word_steps(subject: Subject) -> list[Step]:
+    """The meaning of each word that stands for relations."""
+    sentence = "By {}, the statement that {} means, at an equilibrium, that"
+    reasons = {"max_yield": "Lagrange's method", "pontryagin": "the adjoint equations and the switching function"}
+    meanings = _harvest_meanings(subject).items()
+    return [*(step(sentence, reasons[w.word], w, show=[own]) for w, own in meanings), *_r0_steps(subject)]
+
+
+def _r0_steps(subject: Subject) -> list[Step]:
     """Where R0 comes from, and what each comparison with it says."""
     if not uses_r0(subject):
         return []

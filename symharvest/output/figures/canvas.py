@@ -121,11 +121,12 @@ def _legend_beside(ax: Axes) -> None:
     """Outside the frame, where it covers nothing."""
     if not (entries := legend_entries(ax)):
         return
+    has_second_scale = any(hasattr(own, "set_functions") for own in ax.get_children())
     legend = ax.legend(
         entries.values(),
         entries.keys(),
         loc="upper left",
-        bbox_to_anchor=(1.02, 1),
+        bbox_to_anchor=(1.2 if has_second_scale else 1.02, 1),
         borderaxespad=0,
         frameon=False,
         fontsize="small" if len(entries) <= 16 else "x-small",

@@ -72,7 +72,7 @@ def bifurcation_diagram(
     return canvas.finished(ax, path, legend)
 
 
-def _runs(is_stable: Sequence[bool]) -> Iterator[tuple[bool, slice]]:
+def runs(is_stable: Sequence[bool]) -> Iterator[tuple[bool, slice]]:
     """From the stability of each segment, the nodes of each stretch."""
     for stable, indices in groupby(range(len(is_stable)), is_stable.__getitem__):
         run = list(indices)
@@ -83,7 +83,7 @@ def _equilibria(ax: Axes, found: Diagram, index: int) -> list[tuple[np.ndarray, 
     stretches = [
         (stable, branch.parameter[part], branch.states[part, index])
         for branch in found.branches
-        for stable, part in _runs(branch.stable[:-1] & branch.stable[1:])
+        for stable, part in runs(branch.stable[:-1] & branch.stable[1:])
     ]
     for stable, values, heights in sorted(stretches, key=lambda stretch: not stretch[0]):
         if stable:
@@ -103,7 +103,7 @@ def _cycles(ax: Axes, branch: CycleBranch, found: Diagram, shown: Any) -> list[t
         for hopf in (branch.start, branch.end)
     )
     values, lows, highs, flags = np.array([*first, *rows, *last], dtype=float).T
-    for stable, part in _runs(np.fmin(flags[:-1], flags[1:]) == 1):
+    for stable, part in runs(np.fmin(flags[:-1], flags[1:]) == 1):
         colour, dashes, label = (style.GREEN, "-", "stable") if stable else (style.PURPLE, style.DASH_DOT, "unstable")
         if stable:
             ax.fill_between(values[part], lows[part], highs[part], color=style.tint(colour, 0.12), linewidth=0)
@@ -124,8 +124,9 @@ def _cycle_marks(branch: CycleBranch, found: Diagram, shown: Any) -> Iterator[Ma
         yield from ((kind, loop.parameters[found.parameter], loop.extent[shown][1]) for loop in loops)
 
 
-def mark_points(ax: Axes, marks: Sequence[Mark]) -> None:
-    labels = []
+def mark_points(ax: Axes, marks: Sequence[Mark], others: Sequence[Mark] = ()) -> None:
+    """The `others` are labels of points that are drawn already."""
+    labels = [*others]
     for kind, x, y in marks:
         short, title, shape, fill = POINTS.get(kind, ("D", kind, "h", "white"))
         if canvas.is_visible(ax, (x, y)):

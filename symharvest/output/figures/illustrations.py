@@ -9,12 +9,14 @@ from symharvest.claims.verdict import Verdict
 from symharvest.claims.words import GLOBAL_WORDS, LINEAR_TYPES, words_in
 from symharvest.derivation.blocks import Code, Figure, Text, equations, listed, text
 from symharvest.derivation.prose import as_printed
+from symharvest.local.harvesting.harvest_results import Harvest
 from symharvest.model.model import Model
 from symharvest.output.figures import canvas
 from symharvest.output.figures.counterexamples import plot_counterexample
 from symharvest.output.figures.diagrams import bifurcation_diagram
 from symharvest.output.figures.planes import parameter_plane
 from symharvest.output.figures.portraits import phase_portrait
+from symharvest.output.figures.yield_curves import yield_curve
 from symharvest.papers.paper import Illustration
 
 MOST_COUNTEREXAMPLES, IN_A_ROW = 3, 3
@@ -51,6 +53,12 @@ def regime_figures(found: Regimes, budget: float | None) -> Iterator[Figure]:
             ax.locator_params(nbins=3)
         canvas.legend_below(row)
         yield Figure(name, caption, canvas.image(row[0], "png", 130), canvas.image(row[0], "pdf"))
+
+
+def harvest_figures(found: Harvest, budget: float) -> Iterator[Figure]:
+    if len(found.efforts) == 1 and found.model.free_parameters == found.efforts:
+        caption = text("What a constant effort {} sustains.", *found.efforts)
+        yield _figure("yield-curve", caption, yield_curve, found, budget=budget)
 
 
 def paper_figures(illustrations: Iterable[Illustration], budget: float | None) -> Iterator[Figure]:
