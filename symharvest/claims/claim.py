@@ -21,14 +21,24 @@ from symharvest.claims.language import (
     require_true_assumptions,
     vocabulary_of,
 )
-from symharvest.claims.words import CONNECTIONS, GLOBAL_WORDS, Predicate, bounded, is_global, r0, words_in
+from symharvest.claims.words import (
+    CONNECTIONS,
+    GLOBAL_WORDS,
+    LINEAR_TYPES,
+    WHILE_SLIDING,
+    Predicate,
+    bounded,
+    is_global,
+    r0,
+    words_in,
+)
 from symharvest.derivation.blocks import Block, Code, Step, Text, equations, listed, step, table, text
 from symharvest.derivation.collisions import kept_apart
 from symharvest.derivation.result import ByName, Listing, Result
 from symharvest.errors import InputError, about
 from symharvest.model import definedness, limits
 from symharvest.model.arguments import as_table, in_vocabulary, several
-from symharvest.model.assumptions import read_place
+from symharvest.model.assumptions import PLACES, read_place
 from symharvest.model.model import Model, require_model
 from symharvest.model.relations import Approx, conjuncts
 from symharvest.model.text.grammar import parse_guarded
@@ -125,7 +135,7 @@ class Claim(Result):
         free_symbols, named = read_definitions(model, list(several(free)), as_table(where, "where"))
         vocabulary = vocabulary_of(model, [*free_symbols, *named])
         with about("at"):
-            point = read_place(model, at, lambda entry: in_vocabulary(entry, vocabulary, parse_guarded))
+            point = read_place(model, at, lambda entry: in_vocabulary(entry, vocabulary, parse_guarded), PLACES)
         with about("given"):
             hypotheses = tuple(read_condition(model, condition, vocabulary) for condition in several(given))
         with about("then"):
@@ -241,6 +251,12 @@ class Claim(Result):
             ("then", [self.then], [self.conclusion]),
         ):
             for used in (*harvest_words_in(*written), *words_in(*conditions)):
+                if self.at == "sliding" and used.word not in WHILE_SLIDING:
+                    with about(key):
+                        raise InputError(
+                            f"'{used.word}' has no meaning at a pseudo-equilibrium, where the field has no Jacobian. "
+                            f"Use {', '.join(LINEAR_TYPES)} or a global word."
+                        )
                 is_local = isinstance(used, Predicate) and used.word not in GLOBAL_WORDS
                 if self.at is None and (
                     is_local or used.word in ("globally_stable", "l1", "l2", "sigma", "center_flow", "codimension")

@@ -7,6 +7,7 @@ import sympy as sp
 
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.signs.formula import Formula, all_of, any_of, nonzero, zero
+from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.claims.words import HARVEST_WORDS, Predicate, words_in
 from symharvest.errors import InputError
 from symharvest.local.harvesting.fishery import Fishery, fisheries
@@ -45,8 +46,7 @@ def _written_out(model: Model, used: Predicate) -> sp.Basic:
     options = (own for fishery in fisheries(model, tuple(efforts), gain) for own in _conditions(fishery, discount))
     signs = allowed_parameters(model).conjuncts  # every claim assumes these, unless it sets an effort
     always = [part for part in signs if not any(p.symbols & {*efforts} for p in part.polynomials)]
-    needed = (all_of(part for part in own.conjuncts if part not in always) for own in options)
-    return readable.condition(any_of(needed))
+    return readable.condition(simplify(any_of(options), Known(all_of(always))))
 
 
 def _conditions(fishery: Fishery, discount: sp.Expr | None) -> Iterator[Formula]:

@@ -16,7 +16,7 @@ from symharvest.errors import InputError, InputWarning, about, located
 from symharvest.local.labels import star
 from symharvest.model import limits
 from symharvest.model.arguments import in_order, in_vocabulary
-from symharvest.model.assumptions import SELECTORS, require_continuous
+from symharvest.model.assumptions import PLACES, require_continuous
 from symharvest.model.definedness import unguarded
 from symharvest.model.model import Model
 from symharvest.model.text.grammar import RESERVED, Vocabulary, parse_condition, parse_guarded
@@ -160,10 +160,10 @@ def _argument(model: Model, kind: str, given: sp.Basic, vocabulary: Vocabulary) 
             require_continuous(symbol)
         return symbol
     if kind == "selector":
-        if str(given) not in (*SELECTORS, *CYCLE_SELECTORS):
+        if str(given) not in (*PLACES, *CYCLE_SELECTORS):
             raise InputError(
-                f"count({given}) counts nothing. Write count(interior), count(boundary), count(all), count(cycles) or "
-                "count(stable_cycles)."
+                f"count({given}) counts nothing. Write count(interior), count(boundary), count(all), count(sliding), "
+                "count(cycles) or count(stable_cycles)."
             )
         return Str(str(given))
     if kind == "order":

@@ -15,7 +15,12 @@ from symharvest.derivation.blocks import Equation, Step, Text, equations, listed
 from symharvest.derivation.prose import as_printed, fits_in_line
 from symharvest.model.relations import Arrow, Entails, Guarded, Iff, conjuncts
 
-PLACES = {"interior": "interior equilibrium", "boundary": "boundary equilibrium", "all": "equilibrium"}
+PLACES = {
+    "interior": "interior equilibrium",
+    "boundary": "boundary equilibrium",
+    "all": "equilibrium",
+    "sliding": "pseudo-equilibrium",
+}
 
 _COUNTED = {**PLACES, "cycles": "closed orbit", "stable_cycles": "attracting closed orbit"}
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")

@@ -21,6 +21,7 @@ GLOBAL_WORDS = (
     *("no_cycles", "bounded", "permanent", "globally_stable", "invariant", "eventually", "oscillates"),
     *(*CONNECTIONS, AT_LEAST),
 )
+WHILE_SLIDING = (*LINEAR_TYPES, *GLOBAL_WORDS, "count", "r0")  # the words that have a meaning at a pseudo-equilibrium
 HARVEST_WORDS = ("max_yield", "pontryagin")
 _EFFORT_COUNTS = (1, 2, 3)
 ONE_PARAMETER = ("transcritical", "pitchfork", "forward", "backward")

@@ -7,18 +7,18 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.algebra.deciding.decision import is_impossible
 from symharvest.algebra.exact.evaluation import as_float
 from symharvest.derivation.blocks import Equation, Step, listed, step, stopped_early, text
 from symharvest.derivation.result import ByName
 from symharvest.local import labels
 from symharvest.local.equilibrium_results import Equilibria, Equilibrium, Finding
+from symharvest.local.filippov import with_sliding
 from symharvest.local.finding.conservation import conserved_quantities
 from symharvest.local.finding.faces import WHOLE
 from symharvest.local.finding.fallback import on_part, with_fallback
 from symharvest.local.finding.locating import search_window
 from symharvest.local.remarks import with_remarks
-from symharvest.model.assumptions import allowed_parameters, jumps, require_consistent, state_domain
+from symharvest.model.assumptions import require_consistent
 from symharvest.model.model import Model
 from symharvest.runtime import progress
 from symharvest.runtime.budget import DEFAULT_BUDGET, checked_budget
@@ -30,9 +30,11 @@ def equilibria(model: Model, *, budget: float = DEFAULT_BUDGET) -> Equilibria:
     The result is symbolic in each parameter that has no value. With numbers and a transcendental term, only the
     model's window is searched. When the budget, in seconds, runs out, what was found is returned as incomplete.
     The notes also say what the positive domain leaves out, and whether the result rests on a rounded decimal.
+    Where the field jumps, the result has its sliding motion and its pseudo-equilibria too.
     """
     deadline = time.monotonic() + checked_budget(budget)
-    return with_remarks(bare_equilibria(model, budget), budget, deadline)
+    found = bare_equilibria(model, budget)
+    return with_remarks(with_sliding(found, max(deadline - time.monotonic(), budget / 5)), budget, deadline)
 
 
 def bare_equilibria(model: Model, budget: float) -> Equilibria:
@@ -76,14 +78,6 @@ def find_equilibria(model: Model) -> Iterator[Finding]:
     """The same analysis, for a caller that already runs under a budget."""
     progress.report("Finding the equilibria")
     yield from (Finding("step", item) for item in _general_steps(model))
-    if len(model.pieces) > 1 and not is_impossible(allowed_parameters(model) & state_domain(model) & jumps(model)):
-        yield Finding(
-            "remark",
-            step(
-                "The field may jump across a switching line. Orbits can then come to rest on the line, "
-                "at points that are not listed."
-            ),
-        )
     yield from (Finding("total", total) for total in conserved_quantities(model))
     if not model.free_parameters and not all(piece.is_algebraic for piece in model.pieces):
         yield Finding("window", ByName(search_window(model)))

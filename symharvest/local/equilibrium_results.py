@@ -30,6 +30,7 @@ from symharvest.local import labels
 from symharvest.local.domain_notes import in_domain
 from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.local.shorthand import Shorthand, defining
+from symharvest.local.sliding_results import PseudoEquilibrium, Sliding
 from symharvest.model.model import Model
 
 LONGEST_CONDITION = 14  # terms
@@ -183,6 +184,8 @@ class Equilibria(Listing[Equilibrium]):
     notes: tuple[Step, ...] = ()
     steps: tuple[Step, ...] = ()  # what precedes the list in a derivation
     conserved: tuple[sp.Expr, ...] = ()  # a basis of the linear combinations of the states that never change
+    sliding: tuple[Sliding, ...] = ()  # the surfaces across which the field jumps
+    pseudo_equilibria: tuple[PseudoEquilibrium, ...] = ()
 
     listed_field = "equilibria"
 
@@ -223,6 +226,9 @@ class Equilibria(Listing[Equilibrium]):
         for pole in self.poles:
             blocks += [step("The field has a pole at {}{}, so that is no equilibrium.", _place(pole), _piece(pole))]
             blocks += [*pole.steps, BREAK] if pole.steps else []
+        if parts := [*(own.steps() for own in self.sliding), *(own.steps() for own in self.pseudo_equilibria)]:
+            motion = (item for own in parts for item in (*own, BREAK))
+            blocks += [heading("Sliding motion", level=2), *abbreviated(list(motion))]
         return [*blocks, *self.closing()]
 
     def closing(self) -> list[Step]:

@@ -31,6 +31,7 @@ from symharvest.model.relations import plain_condition
 from symharvest.runtime.budget import DEFAULT_BUDGET, OutOfBudget, call_within
 
 SELECTORS = ("interior", "boundary", "all")
+PLACES = (*SELECTORS, "sliding")  # a claim may also speak of the pseudo-equilibria
 
 
 def fixed_values(model: Model) -> dict[sp.Expr, Ratio]:
@@ -76,24 +77,24 @@ def domain_interior(model: Model) -> Formula:
     return signed_states(model).strict() & in_region(model)
 
 
-def read_place(model: Model, at: Any, read: Any) -> str | tuple[sp.Expr, ...] | None:
-    """One of SELECTORS, or a point whose coordinates `read` converts."""
-    if at is None or (isinstance(at, str) and at in SELECTORS):
+def read_place(
+    model: Model, at: Any, read: Any, selectors: Sequence[str] = SELECTORS
+) -> str | tuple[sp.Expr, ...] | None:
+    """One of the selectors, or a point whose coordinates `read` converts."""
+    if at is None or (isinstance(at, str) and at in selectors):
         return at
     at = getattr(at, "state", at)  # of an Equilibrium
     if isinstance(at, Mapping):
         by_variable = {model.variable(name): value for name, value in at.items()}
         at = [by_variable[variable] for variable in model.variables if variable in by_variable]
     if isinstance(at, str) or not isinstance(at, Sequence | sp.Tuple) or len(at) != len(model.variables):
-        raise InputError(
-            f'{at!r} selects nothing. Write "interior", "boundary", "all", '
-            f"or a point with {len(model.variables)} coordinates."
-        )
+        names = ", ".join(f'"{name}"' for name in selectors)
+        raise InputError(f"{at!r} selects nothing. Write {names}, or a point with {len(model.variables)} coordinates.")
     return tuple(map(read, at))
 
 
 def selected_states(model: Model, selector: str) -> Formula:
-    """The states that "interior", "boundary" or "all" mean."""
+    """The states that "interior", "boundary" or "all" mean. Any other selector means the whole domain."""
     states = [Ratio.generator(variable) for variable in model.variables]
     if selector == "interior":
         return all_of(map(positive, states)) & in_region(model)

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from symharvest.local.equilibrium_results import Equilibria, Equilibrium, Ray
     from symharvest.local.harvesting.harvest_results import Harvest, HarvestPoint
     from symharvest.local.reproduction import Reproduction
+    from symharvest.local.sliding_results import PseudoEquilibrium, Sliding, Tangency
     from symharvest.numeric.cycle_results import Cycle, Cycles
     from symharvest.output.contents import Contents
     from symharvest.output.findings import Findings
@@ -90,6 +91,8 @@ def equilibria(found: Equilibria) -> Json:
             {"state": quantities(point.state), "region": model_language(point.region)} for point in found.virtual
         ],
         "poles": [{"state": quantities(p.state), "directions": list(map(_ray, p.directions))} for p in found.poles],
+        "sliding": list(map(_sliding, found.sliding)),
+        "pseudo_equilibria": list(map(_pseudo_equilibrium, found.pseudo_equilibria)),
         "conserved": list(map(quantity, found.conserved)),
         "window": found.window and {str(v): list(map(as_float, ends)) for v, ends in found.window.items()},
         "domain": found.model.domain,
@@ -101,6 +104,29 @@ def _truth(condition: sp.Basic | None) -> bool | str | None:
     if condition is None or condition in (sp.true, sp.false):
         return None if condition is None else bool(condition)
     return model_language(condition)
+
+
+def _located(point: Tangency | PseudoEquilibrium) -> Json:
+    return {
+        "state": quantities(point.state),
+        "exists": model_language(point.exists),
+        "defined_by": list(map(model_language, point.defined_by)),
+    }
+
+
+def _sliding(own: Sliding) -> Json:
+    return {
+        **{name: model_language(getattr(own, name)) for name in ("surface", "attracting", "repelling")},
+        "field": quantities(own.field),
+        "tangencies": [
+            {**_located(point), "side": model_language(point.side), "visible": _truth(point.visible)}
+            for point in own.tangencies
+        ],
+    }
+
+
+def _pseudo_equilibrium(point: PseudoEquilibrium) -> Json:
+    return {**_located(point), "attracting": _truth(point.attracting), "stable": _truth(point.stable)}
 
 
 def _harvest_point(point: HarvestPoint) -> Json:

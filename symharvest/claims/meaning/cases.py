@@ -29,6 +29,7 @@ from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.definedness import requirements
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import conjuncts
+from symharvest.model.sliding import Seam, resting, unclassified
 
 
 @dataclass
@@ -76,12 +77,12 @@ def cases_of(subject: Subject) -> list[Case]:
     claim = subject.claim
     is_smooth = needs_derivatives(*claim.hypotheses, claim.conclusion)
     found: list[Case] = []
-    for piece in subject.pieces:
+    for piece in (*(() if claim.at == "sliding" else subject.pieces), *subject.seams):
         for reader, place, is_equilibrium in _places(subject, piece, piece.interior if is_smooth else piece.region):
             found += _specialised(Case(reader, place, is_equilibrium))
         if is_smooth and piece.switches:
             found += _border_cases(subject, piece)
-    return [*found, *_without_a_point(subject), *_unmodelled(subject)]
+    return [*found, *_without_a_point(subject), *_unmodelled(subject), *_unclassified(subject)]
 
 
 def _places(subject: Subject, piece: Piece, region: Formula) -> Iterator[tuple[FormulaReader, Formula, Formula]]:
@@ -89,8 +90,14 @@ def _places(subject: Subject, piece: Piece, region: Formula) -> Iterator[tuple[F
     if claim.point:
         reader = FormulaReader(subject, piece, subject.point)
         place = subject.allowed & subject.point_is_defined & reader.put(region)
+        is_pseudo = {seam: reader.put(seam.region & seam.are_parallel) for seam in subject.seams}
+        if isinstance(piece, Seam):
+            place, is_equilibrium = place & is_pseudo[piece], TRUE
+        else:
+            place &= ~any_of(is_pseudo.values())
+            is_equilibrium = _vanishes(reader, piece) | reader.put(resting(subject.unfolded))
         if simplify(place) is not FALSE:
-            yield reader, place, _vanishes(reader, piece)
+            yield reader, place, is_equilibrium
     elif claim.at:
         context = subject.allowed & selected_states(model, str(claim.at))
         rates = [restrict(rate, subject.late_values) for rate in piece.field]
@@ -124,10 +131,20 @@ def _unmodelled(subject: Subject) -> Iterator[Case]:
         place = restrict_formula(place, subject.point) | subject.point_is_unmodelled
     else:
         place &= selected_states(model, claim.at) if isinstance(claim.at, str) else state_domain(model)
+    yield from _left_open(subject, place)
+
+
+def _unclassified(subject: Subject) -> Iterator[Case]:
+    """A point of rest where switching surfaces meet may count as a pseudo-equilibrium, and has no type here."""
+    if subject.claim.at == "sliding":
+        yield from _left_open(subject, state_domain(subject.model) & unclassified(subject.model))
+
+
+def _left_open(subject: Subject, place: Formula) -> Iterator[Case]:
     if place is not FALSE:
         reader = FormulaReader(subject, subject.pieces[0], subject.point)
         case = Case(reader, subject.allowed & place, UNKNOWN, has_no_point=True)
-        case.given = case.place & all_of(reader.read(part) for part in claim.hypotheses if not words_in(part))
+        case.given = case.place & all_of(reader.read(part) for part in subject.claim.hypotheses if not words_in(part))
         yield case
 
 

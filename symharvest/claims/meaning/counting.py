@@ -32,8 +32,10 @@ from symharvest.algebra.solving.triangular import Component
 from symharvest.local.finding.continua import solved_chain
 from symharvest.local.finding.eliminating import components
 from symharvest.local.finding.faces import faces
+from symharvest.model.assumptions import state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
+from symharvest.model.sliding import pieces_for, unclassified
 
 HIGHEST_FACTORED = 3
 
@@ -55,7 +57,9 @@ class Census:
         self._variables, self._known = {*model.variables}, Known(simplify(context))
         self._context = context
         self.continua: list[Formula] = []  # in the states and parameters
-        for piece in model.pieces:
+        if name == "sliding" and not is_impossible(context & state_domain(model) & unclassified(model)):
+            self.unknown = TRUE
+        for piece in pieces_for(model, name):
             if not is_impossible(context & counted(piece) & piece.unmodelled):
                 self.unknown = TRUE
             if any(g.free_symbols & self._variables for g in piece.applications):

@@ -32,6 +32,7 @@ from symharvest.local.finding.faces import invariant_faces
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.model.assumptions import in_region
 from symharvest.model.pieces import Piece, along
+from symharvest.model.sliding import Seam
 
 
 class FormulaReader(Reader):
@@ -43,7 +44,7 @@ class FormulaReader(Reader):
         self.values = {**subject.values, **solved}
         self.definitions: Formula = TRUE
         self._positive: list[Ratio] = []
-        super().__init__(Jet.on(piece.field, piece.variables, self.solved), TRUE)
+        super().__init__(Jet.on(piece.field, piece.variables, self.solved), TRUE, isinstance(piece, Seam))
         self.is_finite = self.put(piece.smooth) if piece.applications else TRUE
 
     def put(self, formula: Formula) -> Formula:

@@ -24,7 +24,15 @@ from symharvest.algebra.signs.formula import (
     zero,
 )
 from symharvest.claims.meaning.orders import by_position, settled_from
-from symharvest.claims.words import GLOBAL_WORDS, LINEAR_TYPES, ONE_PARAMETER, Predicate, Quantity, words_in
+from symharvest.claims.words import (
+    GLOBAL_WORDS,
+    LINEAR_TYPES,
+    ONE_PARAMETER,
+    WHILE_SLIDING,
+    Predicate,
+    Quantity,
+    words_in,
+)
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.local.normal_forms.lyapunov import HopfPoint
 from symharvest.local.normal_forms.manifolds import NullVectors, center_manifold_terms, null_vectors
@@ -65,9 +73,10 @@ def is_lyapunov_sign(relation: sp.Basic) -> bool:
 class Reader:
     """A subclass says how to evaluate expressions, count equilibria and treat the global words."""
 
-    def __init__(self, jet: Jet, smooth: Formula) -> None:
+    def __init__(self, jet: Jet, smooth: Formula, is_sliding: bool) -> None:
         self.jet = jet
         self.smooth = smooth  # elsewhere, on a switching line, there are no derivatives
+        self.is_sliding = is_sliding  # the jet is then that of a seam
         self.is_finite: Formula = TRUE  # elsewhere their formulas fail, though they may exist, as for xⁿ at 0
 
     @property
@@ -123,6 +132,9 @@ class Reader:
             return ~self.read(condition.args[0])
         if isinstance(condition, Approx):
             return self.read(condition.as_bounds())
+        is_leaf = isinstance(condition, Predicate | Guarded) or condition.is_Relational
+        if self.is_sliding and is_leaf and any(used.word not in WHILE_SLIDING for used in words_in(condition)):
+            return UNKNOWN
         if isinstance(condition, Guarded):
             defined = all_of(self._written_relation(term, term, {0}) for term in condition.args[1:])
             return where(defined.surely(), self.read(condition.args[0]), defined)

@@ -23,6 +23,7 @@ from symharvest.model.assumptions import (
 )
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import plain_condition
+from symharvest.model.sliding import Seam, seams
 
 
 class Subject:
@@ -39,6 +40,7 @@ class Subject:
         self.late_values = {parameter: self.values[parameter] for parameter in varied if parameter in self.values}
         unfolded = self.model.without_values(*self.late_values) if self.late_values else self.model
         self.pieces = [piece.varying(varied) for piece in unfolded.pieces]
+        self.unfolded = unfolded
         convert = Converter(self.values)
         self.point = dict(zip(self.model.variables, map(convert, claim.point or ()), strict=False))
         self.point_is_defined = convert.defined
@@ -47,6 +49,11 @@ class Subject:
         declared = (has_sign(Ratio.generator(name), declared_signs(name)) for name in claim.free)
         self.allowed = allowed_parameters(self.model) & all_of(declared)
         self._censuses: dict[str, Census] = {}
+
+    @property
+    def seams(self) -> tuple[Seam, ...]:
+        """Those on which the claim's equilibrium may lie."""
+        return seams(self.unfolded) if self.claim.point or self.claim.at == "sliding" else ()
 
     @property
     def uses_field(self) -> bool:
@@ -75,7 +82,7 @@ class Subject:
         return self.allowed & all_of(to_formula(plain_condition(c), self.values).possibly() for c in plain)
 
     def census(self, name: str) -> Census:
-        """Of "interior", "boundary", "all", or "attracting" boundary equilibria."""
+        """Of "interior", "boundary", "all", "sliding", or "attracting" boundary equilibria."""
 
         def counted(piece: Piece) -> Formula:
             if name != "attracting":

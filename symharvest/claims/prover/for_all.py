@@ -115,7 +115,8 @@ class Prover(Search):
         if doubt.satisfiable is False:
             self.open.remove(case)
             return None
-        failure = FALSE if case.is_border and needs_derivatives(self.claim.conclusion) else (~case.conclusion).surely()
+        is_one_sided = case.is_border and needs_derivatives(self.claim.conclusion)
+        failure = (~(case.is_equilibrium if is_one_sided else case.conclusion)).surely()
         strict, weak = case.formula(failure.strict()), case.formula(failure)
         if reader := _failing(self.readers(case, strict, rounds)):
             return self._refuted(reader)
@@ -154,7 +155,7 @@ class Prover(Search):
         example = next(self._example(rounds), None) if self.general else None
         if example is None and all(self.is_empty(case.given.possibly(), rounds) for case in self.cases):
             subject = (
-                "No equilibrium meets the hypotheses."
+                f"No {'pseudo-' * (self.claim.at == 'sliding')}equilibrium meets the hypotheses."
                 if isinstance(self.claim.at, str)
                 else "The hypotheses can never hold."
             )

@@ -11,7 +11,7 @@ from symharvest.claims.meaning.reader import needs_derivatives
 from symharvest.claims.phrasing import census
 from symharvest.claims.prover.deciding_values import deciding_steps
 from symharvest.claims.witness.point_reader import PointReader
-from symharvest.claims.words import Predicate, Quantity, det, is_global, l1, trace
+from symharvest.claims.words import HARVEST_WORDS, Predicate, Quantity, det, is_global, l1, trace
 from symharvest.derivation.blocks import Equation, Rate, Step, Text, equations, listed, step, text
 from symharvest.derivation.plain import for_reading
 from symharvest.local import labels
@@ -33,6 +33,7 @@ def enumeration_steps(points: list[PointReader]) -> list[Step]:
         steps += [*exact_values(reader), *linearisation_at(reader), *deciding_steps(reader)]
         facts = [f for f in conclusion_values(reader) if not (isinstance(f[0], Equation) and f[0].left in free)]
         otherwise = "Each rate vanishes there." if subject.claim.point else "This meets the claim."
+        otherwise = "The fields of the two sides balance there." if reader.seam else otherwise
         steps += [step("Then {}, which meets the claim.", listed(facts)) if facts else step(otherwise)]
         steps += reader.evidence
     return steps
@@ -63,6 +64,10 @@ def linearisation_at(reader: PointReader) -> list[Step]:
     claim = reader.subject.claim
     if not needs_derivatives(*claim.hypotheses, claim.conclusion) or reader.smooth is not TRUE:
         return []
+    if reader.seam:
+        rates = listed(as_expression(evaluate(own, reader.point)) for own in reader.seam.crossings)
+        sentence = "The fields of the two sides cross the switching surface at the rates {}, and they balance."
+        return [step(sentence, rates)]
     try:
         matrix = sp.ImmutableMatrix([list(map(as_expression, row)) for row in reader.jet.jacobian])
     except Undefined:
@@ -84,7 +89,9 @@ def failure(reader: PointReader) -> Text:
             Equation(Rate(v), as_expression(evaluate(rate, reader.point)))
             for v, rate in reader.subject.model.equations.items()
         )
-        return text("The point is not an equilibrium at the witness: {}.", listed(rates))
+        is_on_jump = any(seam.surface.at(reader.point) is TRUE for seam in reader.subject.seams)
+        further = ", and the field of the other side does not balance that" * is_on_jump
+        return text("The point is not an equilibrium at the witness: {}{}.", listed(rates), further)
     local = (part for part in conjuncts(claim.then) if not is_global(claim.expand(part)))
     failing = next((part for part in local if reader.read(claim.expand(part)) is FALSE), None)
     if failing is None:
@@ -109,8 +116,10 @@ def values_at(reader: PointReader, part: sp.Basic) -> list[Text]:
         sides = zip(("the left side", "the right side"), part.args, strict=True)
         found = [(name, side, reader.value_of(expand(side))) for name, side in sides if not side.is_Rational]
         return [_has_value(name, side, value) for name, side, value in found if value is not None]
-    if not isinstance(part, Predicate) or is_global(part):
+    if not isinstance(part, Predicate) or is_global(part) or part.word in HARVEST_WORDS:
         return []
+    if reader.seam:
+        return _sliding_facts(reader)
     size = len(reader.subject.model.variables)
     quantities = [trace, det][:size] + [l1] * (part.word in ("supercritical", "subcritical"))
     quantities += [trace**2 - 4 * det] * (size == 2 and part.word in ("node", "focus"))
@@ -119,6 +128,19 @@ def values_at(reader: PointReader, part: sp.Basic) -> list[Text]:
     if size > 2 and facts:  # the trace and the determinant do not tell the type
         coefficients = sp.Tuple(*map(as_expression, reader.spectrum.c))
         facts.append(text("the characteristic polynomial has the coefficients {}", coefficients))
+    return facts
+
+
+def _sliding_facts(reader: PointReader) -> list[Text]:
+    assert reader.seam is not None
+    plus, minus = (evaluate(own, reader.point) for own in reader.seam.crossings)
+    attracts = reader.seam.attracting.at(reader.point) is TRUE
+    facts = [text("the switching surface {}", "attracts" if attracts else "repels")]
+    if len(reader.state) == 2:
+        facts.append(text("the sliding flow has the slope {}", as_expression(reader.spectrum.trace - plus + minus)))
+    elif len(reader.state) > 2:
+        verdict = "stable" if reader.spectrum.stable is TRUE else "not stable by linearisation"
+        facts += [text("the sliding flow is {}", verdict)] * attracts
     return facts
 
 

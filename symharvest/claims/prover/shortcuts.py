@@ -13,6 +13,7 @@ from symharvest.claims.meaning.reader import needs_normal_form
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import LINEAR_TYPES, Predicate, words_in
 from symharvest.errors import InputError
+from symharvest.model.assumptions import SELECTORS
 from symharvest.model.definedness import requirements
 from symharvest.model.model import Model
 
@@ -39,7 +40,7 @@ def about_any_matrix(subject: Subject) -> Claim | None:
     kept = list(filter(is_kept, claim.hypotheses))
     exists = any(isinstance(h, Predicate) or (h.is_Relational and {*words_in(h)} & requirements(h)) for h in kept)
     is_hard = len(states) > 2 or any(piece.applications for piece in model.pieces)
-    if not (isinstance(claim.at, str) and is_hard and exists and is_kept(claim.conclusion)) or len(states) > 9:
+    if not (claim.at in SELECTORS and is_hard and exists and is_kept(claim.conclusion)) or len(states) > 9:
         return None
 
     def entry(i: int, j: int) -> sp.Expr:

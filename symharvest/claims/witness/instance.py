@@ -10,7 +10,7 @@ import sympy as sp
 from symharvest.algebra.deciding.decision import NORMAL, decide, is_impossible
 from symharvest.algebra.exact.evaluation import Point, as_expression
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.formula import TRUE
+from symharvest.algebra.signs.formula import FALSE, TRUE
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import domain_for
 from symharvest.errors import InputError
@@ -18,11 +18,13 @@ from symharvest.local.finding.locating import Solutions, solve_piece
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
+from symharvest.model.sliding import pieces_for, unclassified
 
 
 class Instance:
     def __init__(self, subject: Subject, point: Point, domain: str | None = None) -> None:
         self.subject, self.point, self.domain = subject, point, domain or subject.model.domain
+        self._solved: dict[Piece, Solutions] = {}
 
     def for_word(self, word: str) -> "Instance":
         domain = domain_for(word, self.domain)
@@ -46,17 +48,20 @@ class Instance:
         values = {p: self.numbers[p] for p in self.subject.model.parameters}
         return self.subject.model.replace(assume=(), values=values, domain=self.domain)
 
-    @cached_property
-    def _solutions(self) -> list[tuple[Piece, Solutions]]:
-        domain = state_domain(self.model)
-        return [
-            (piece, solve_piece(self.model, piece, domain & piece.defined & piece.region))
-            for piece in self.model.pieces
-        ]
+    def _solutions(self, selector: str) -> Iterator[tuple[Piece, Solutions]]:
+        for piece in pieces_for(self.model, selector) if self.is_exact else ():
+            if piece not in self._solved:
+                wanted = state_domain(self.model) & piece.defined & piece.region
+                self._solved[piece] = solve_piece(self.model, piece, wanted)
+            yield piece, self._solved[piece]
+
+    def points_of_rest(self) -> Iterator[tuple[Piece, Point]]:
+        yield from self.equilibria("all")
+        yield from self.equilibria("sliding")
 
     def equilibria(self, selector: str) -> Iterator[tuple[Piece, Point]]:
         """Isolated ones that are certain, by their states alone."""
-        for piece, solutions in self._solutions if self.is_exact else ():
+        for piece, solutions in self._solutions(selector):
             for point in solutions.points:
                 if (selected_states(self.model, selector) & piece.defined & piece.region).at(point) is TRUE:
                     yield piece, {variable: point[variable] for variable in piece.variables}
@@ -64,7 +69,8 @@ class Instance:
     def count_range(self, selector: str) -> tuple[float, float]:
         """The least and the greatest number that there can be. Both are infinite for a continuum."""
         found, is_complete = len(list(self.equilibria(selector))), self.is_exact
-        for piece, solutions in self._solutions if self.is_exact else ():
+        is_complete = is_complete and (selector != "sliding" or unclassified(self.model) is FALSE)
+        for piece, solutions in self._solutions(selector):
             is_complete &= piece.is_algebraic
             for continuum in solutions.continua:
                 wanted = selected_states(self.model, selector)

@@ -32,6 +32,7 @@ from symharvest.model.assumptions import domain_interior, in_region, irregular
 from symharvest.model.definedness import substitute_in_condition
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import plain_condition
+from symharvest.model.sliding import seams
 
 MOST_CURVES = 125
 
@@ -119,7 +120,7 @@ def shown(point: Point) -> sp.Tuple:
 
 def rival_attractors(instance: Instance, word: str) -> Iterator[Point]:
     """The stable equilibria that would keep an orbit from doing what the word says."""
-    for piece, point in instance.equilibria("all"):
+    for piece, point in instance.points_of_rest():
         is_rival = _is_another(instance, point) if word == "globally_stable" else not _is_inside(instance, point)
         if is_rival and (spectrum := spectrum_at(piece, point)) and spectrum.stable is TRUE:
             yield point
@@ -142,7 +143,7 @@ def _obstructions(instance: Instance, predicate: Predicate, starts: Formula) -> 
     if name == AT_LEAST and str(predicate.arguments[0]) == "cycles" and len(model.variables) == 2:
         yield from (replace(found, truth=TRUE) for found in centers(instance))
     if name == "oscillates":
-        stable = (p for piece, p in instance.equilibria("all") if (own := spectrum_at(piece, p)) and own.stable is TRUE)
+        stable = (p for piece, p in instance.points_of_rest() if (own := spectrum_at(piece, p)) and own.stable is TRUE)
         for point in (point for point in stable if _accumulates(starts & domain_interior(model), point)):
             yield _because("The equilibrium {} is stable, and attracts the orbits near it.", point)
     if name == "eventually":
@@ -183,7 +184,7 @@ def _other_limits(instance: Instance, predicate: Predicate, starts: Formula) -> 
     outside = beyond(predicate) & all_of(
         differentiable(p, instance.model.variables) for p in beyond(predicate).polynomials
     )
-    for piece, point in instance.equilibria("all"):
+    for piece, point in instance.points_of_rest():
         if outside.at(point) is not TRUE:
             continue
         if within.at(point) is TRUE:
@@ -199,7 +200,8 @@ def _because(sentence: str, point: Point) -> Finding:
 def _local_failures(instance: Instance) -> Iterator[Finding]:
     own = {v: instance.point[v] for v in instance.model.variables}
     is_off_walls = in_region(instance.model).strict().at(own) is TRUE  # on one, orbits may leave only outward
-    for piece in instance.model.pieces:
+    rests_on = (seam for seam in seams(instance.model) if seam.are_parallel.at(own) is TRUE)
+    for piece in (*instance.model.pieces, *rests_on):
         if is_off_walls and (spectrum := spectrum_at(piece, own)) and spectrum.unstable is TRUE:
             yield Finding(FALSE, (step("The equilibrium is not even locally stable."),))
     if Setting(instance.model, TRUE).domain.at(own) is FALSE:
@@ -208,7 +210,7 @@ def _local_failures(instance: Instance) -> Iterator[Finding]:
 
 def _other_equilibria(instance: Instance, starts: Formula) -> Iterator[Finding]:
     within = starts & domain_interior(instance.model)
-    for _, point in instance.equilibria("all"):
+    for _, point in instance.points_of_rest():
         if _is_another(instance, point) and within.at(point) is TRUE:
             yield _because("There is another equilibrium in the interior, at {}.", point)
     selector = "interior" if instance.model.domain == "positive" else "all"

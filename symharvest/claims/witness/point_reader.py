@@ -5,6 +5,7 @@ right-hand sides, and their trees are evaluated in exact or ball arithmetic.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import chain
 from math import inf
@@ -37,6 +38,7 @@ from symharvest.dynamics.checker.verification import Proof
 from symharvest.local.finding.faces import invariant_faces
 from symharvest.local.normal_forms.jets import Jet
 from symharvest.model.assumptions import selected_states, state_domain
+from symharvest.model.sliding import Seam, resting
 
 
 @lru_cache(maxsize=4096)
@@ -50,6 +52,12 @@ def _is_as_declared(name: sp.Symbol, value: Scalar) -> bool:
     return all(getattr(as_expression(value), f"is_{fact}") == name.assumptions0[fact] for fact in facts)
 
 
+def _is_pseudo_equilibrium(seam: Seam, point: Point) -> bool:
+    with suppress(Undefined):
+        return seam.region.at(point) is TRUE and all_of(zero(evaluate(rate, point)) for rate in seam.rates) is TRUE
+    return False
+
+
 class PointReader(Reader):
     """`point` gives every parameter, free symbol and state. `further` works at the global words left open."""
 
@@ -60,12 +68,13 @@ class PointReader(Reader):
         self._findings: dict[Predicate, Finding] = {}
         self._trusts_orbits = False
         self._differences: list[Scalar] = []
-        self.piece = next((piece for piece in subject.pieces if piece.region.at(point) is TRUE), None)
+        self.seam = next((seam for seam in subject.seams if _is_pseudo_equilibrium(seam, point)), None)
+        self.piece = self.seam or next((piece for piece in subject.pieces if piece.region.at(point) is TRUE), None)
         self.rates = self.piece.rates if self.piece else ()
         jet = Jet(
             subject.model.variables, lambda by: [evaluate(_derivative(rate, by), self.point) for rate in self.rates]
         )
-        super().__init__(jet, self.piece.interior.at(point) if self.piece else FALSE)
+        super().__init__(jet, self.piece.interior.at(point) if self.piece else FALSE, self.seam is not None)
         if self.piece and self.piece.needs and self.is_equilibrium() is UNDEFINED:
             self.piece, self.smooth = None, FALSE
 
@@ -99,10 +108,15 @@ class PointReader(Reader):
         return all(isinstance(value, Algebraic) for value in self.point.values())
 
     def is_equilibrium(self) -> Formula:
+        """A point that the claim names may also rest on a jump, in Filippov's sense."""
+        claim = self.subject.claim
+        if self.seam or claim.at == "sliding":
+            return TRUE if self.seam else FALSE
         try:
-            return all_of(zero(evaluate(rate, self.point)) for rate in self.subject.model.guarded.values())
+            vanishes = all_of(zero(evaluate(rate, self.point)) for rate in self.subject.model.guarded.values())
         except Undefined as error:
             return without_truth(error)
+        return vanishes | resting(self.subject.unfolded).at(self.point) if claim.point else vanishes
 
     def hypotheses(self, *, enclosed: bool = False) -> Formula:
         """`enclosed` says that the state is a ball which is proved to hold an equilibrium."""
@@ -112,7 +126,7 @@ class PointReader(Reader):
             if claim.point
             else (selected_states(model, claim.at) if isinstance(claim.at, str) else state_domain(model)).at(self.point)
         )
-        if isinstance(claim.at, str) and not enclosed:
+        if isinstance(claim.at, str) and (not enclosed or claim.at == "sliding"):
             selected &= self.is_equilibrium()
         if not all(_is_as_declared(name, self.point[name]) for name in (*model.parameters, *claim.free)):
             return FALSE

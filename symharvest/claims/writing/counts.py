@@ -106,7 +106,7 @@ class CountProof:
         model = self.subject.model
         signs = all_of(part for part in self.subject.allowed.conjuncts if part.size == 1)
         for piece in model.pieces:
-            if piece.applications:
+            if piece.applications or selector == "sliding":
                 raise Unsupported
             wanted = signs & selected_states(model, selector) & piece.defined & piece.region
             for component in components(model, piece, wanted):

@@ -7,19 +7,22 @@ from math import prod
 
 import sympy as sp
 
+from symharvest.algebra.deciding.decision import is_impossible
 from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.conversion import restrict
-from symharvest.algebra.signs.formula import NONZERO, POSITIVE, ZERO
+from symharvest.algebra.signs.conversion import restrict, restrict_formula
+from symharvest.algebra.signs.formula import FALSE, NONZERO, POSITIVE, ZERO
 from symharvest.claims.meaning.reader import needs_derivatives, needs_normal_form
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import Predicate, is_global, words_in
+from symharvest.claims.writing import sliding_words
 from symharvest.claims.writing.counts import CountProof
 from symharvest.claims.writing.local_words import LocalWords
 from symharvest.claims.writing.premises import conventions, in_usable_names, needs, numbers, relations_of, uses_r0
 from symharvest.derivation.blocks import Equation, Rate, Step, listed, step
 from symharvest.model.assumptions import selected_states, state_domain
 from symharvest.model.pieces import Piece, terms_of
+from symharvest.model.sliding import Seam, unclassified
 from symharvest.reasoning.notation import Notation, plainly, written_length
 from symharvest.reasoning.proving import Written, at_a_glance, with_equations_solved
 from symharvest.reasoning.search.logic import Context
@@ -89,7 +92,11 @@ class LocalProof:
             if self.subject.point_may_divide_by_zero:
                 self.written.say(step("The point is meant only where its denominators are not zero."))
             context = self._aside(context, needs(self.subject, claim.at), wording)
-        if self.subject.uses_field:
+        if (seams := self._seams()) or claim.at == "sliding":
+            self.written.say(*[step("The field has no jump on which orbits could rest.")] * (not seams))
+            for seam in seams:
+                self._on_a_seam(context, wording.in_a_case() if len(seams) > 1 else wording, seam)
+        elif self.subject.uses_field:
             self._by_pieces(context, wording)
         else:
             self._finish(context, wording, self.subject.pieces[0], [])
@@ -123,6 +130,41 @@ class LocalProof:
                 is_divisor = isinstance(goal, Sign) and goal.signs == NONZERO
                 context = context.assuming(goal, "defined" if is_divisor else "shown")
         return context
+
+    def _seams(self) -> list[Seam]:
+        """For a named point, the one on which it always is a pseudo-equilibrium."""
+        subject = self.subject
+        if self.claim.at == "sliding" and unclassified(subject.model) is not FALSE:
+            raise Unsupported
+        return [
+            seam
+            for seam in subject.seams
+            if not self.claim.point
+            or is_impossible(
+                subject.parameter_context & ~restrict_formula(seam.region & seam.are_parallel, subject.point)
+            )
+        ]
+
+    def _on_a_seam(self, context: Context, wording: Wording, seam: Seam) -> None:
+        self.written.say(*sliding_words.introduction(seam))
+        equations, inequalities = sliding_words.at_rest(seam)
+        for opening, supposed in sliding_words.ruled_out(seam) if not self.claim.point else ():
+            self.written.say(opening)
+            self.written.prove(context.assuming(supposed, "case"), NEVER, wording.in_a_case())
+        if self.claim.point:
+            self.written.prove(context, every([equations, inequalities]), wording)
+            self.written.say(step("So the point is a pseudo-equilibrium."))
+        elif inequalities != NEVER:
+            self.written.say(step("So at a pseudo-equilibrium, {}.", said(inequalities)))
+        context = context.assuming(equations, "equation").assuming(inequalities, "shown")
+        context = self._aside(context, needs(self.subject, relations_of(self.conclusions or ())), wording)
+        assumed, goals = (
+            [sliding_words.meaning(seam, part) for part in parts]
+            for parts in ([h for h in self.hypotheses if words_in(h)], self.conclusions or ())
+        )
+        self.written.say(*dict.fromkeys(item for _, steps in (*assumed, *goals) for item in steps))
+        context = context.assuming(every(statement for statement, _ in assumed), "hypothesis")
+        self.written.prove(context, NEVER if self.conclusions is None else every(own for own, _ in goals), wording)
 
     def _by_pieces(self, context: Context, wording: Wording) -> None:
         pieces, states = self.subject.pieces, self.subject.model.variables

@@ -7,7 +7,7 @@ import sympy as sp
 
 from symharvest.algebra.exact.monomials import by_monomial
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.conversion import Converter, differentiable, restrict
+from symharvest.algebra.signs.conversion import Converter, restrict
 from symharvest.algebra.signs.formula import (
     FALSE,
     POSITIVE,
@@ -15,18 +15,23 @@ from symharvest.algebra.signs.formula import (
     ZERO,
     Formula,
     all_of,
-    any_of,
-    negative,
     positive,
     zero,
 )
 from symharvest.derivation.blocks import Label, Rate, listed, step, text
 from symharvest.dynamics.checker.certificates import Floors
-from symharvest.dynamics.checker.flow_rules import Rule, lipschitz, region_formula, trapping, trapping_inequalities
+from symharvest.dynamics.checker.flow_rules import (
+    Rule,
+    piecewise_smooth,
+    reaches_zero,
+    region_formula,
+    trapping,
+    trapping_inequalities,
+)
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
-from symharvest.model.assumptions import fixed_values, jumps
-from symharvest.model.pieces import Piece, along
+from symharvest.model.assumptions import fixed_values
+from symharvest.model.pieces import along
 
 
 def floors(certificate: Floors, setting: Setting) -> Rule:
@@ -37,7 +42,7 @@ def floors(certificate: Floors, setting: Setting) -> Rule:
     """
     model = setting.model
     yield FALSE if model.domain == "positive" else TRUE
-    yield from lipschitz(setting, setting.inside)
+    yield from piecewise_smooth(setting, setting.inside)
     yield from trapping(certificate.trapping, setting)
     bounds = trapping_inequalities(certificate.trapping, setting)
     yield ~region_formula(setting, sp.And(*(sp.Gt(bound.rhs, 0, evaluate=False) for bound in bounds))).surely()
@@ -47,13 +52,9 @@ def floors(certificate: Floors, setting: Setting) -> Rule:
         yield from _logistic_floor(setting, variable, minorant)
         known &= positive(Ratio.generator(variable))
         left.remove(model.variables.index(variable))
-    yield known & jumps(model)
 
     def unfit(i: int) -> Formula:
-        def fails(piece: Piece) -> Formula:
-            return piece.closure & (~differentiable(piece.field[i], piece.variables) | negative(piece.field[i]))
-
-        return known & zero(setting.states[i]) & any_of(map(fails, model.pieces))
+        return reaches_zero(setting, model.variables[i], known)
 
     def growth_when_rare(i: int) -> Iterator[Needed]:
         label, state = Label("rho", r"\rho"), model.variables[i]

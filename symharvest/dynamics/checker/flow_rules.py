@@ -48,10 +48,19 @@ from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, st
 from symharvest.dynamics.checker.certificates import Escape, Invariant, Trapping
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
-from symharvest.model.assumptions import domain_interior, fixed_values, gaps, jumps, unmodelled
+from symharvest.model.assumptions import (
+    domain_interior,
+    fixed_values,
+    gaps,
+    in_region,
+    jumps,
+    signed_states,
+    unmodelled,
+)
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece, along
 from symharvest.model.relations import plain_condition
+from symharvest.model.sliding import may_jump
 
 Item = Formula | Needed | Step | str
 Rule = Iterator[Item]
@@ -72,11 +81,21 @@ def restricted(rule: Rule, case: Formula) -> Rule:
             yield case & item if isinstance(item, Formula) else item
 
 
-def lipschitz(setting: Setting, within: Formula) -> Iterator[Formula]:
-    """Orbits are unique, and the field is continuous across switching lines."""
+def piecewise_smooth(setting: Setting, within: Formula) -> Iterator[Formula]:
+    """Each piece is smooth up to its border, where the field may jump.
+
+    A solution in Filippov's sense then has a velocity that is a mean of the adjacent fields, so it obeys any linear
+    inequality that they all do. It need not be unique. Through each point of a limit set runs a solution in that set.
+    """
     for piece in setting.model.pieces:
         yield within & piece.closure & ~piece.smooth
-    yield within & (jumps(setting.model) | gaps(setting.model))
+    yield within & gaps(setting.model)
+
+
+def lipschitz(setting: Setting, within: Formula) -> Iterator[Formula]:
+    """Orbits are unique, and the field is continuous across switching lines."""
+    yield from piecewise_smooth(setting, within)
+    yield within & jumps(setting.model)
     # On a wall of the set, it is not enough that a jump vanishes at the points where the switching line touches it.
     for first, second in itertools.combinations(setting.model.pieces, 2):
         meet, gap = first.closure & second.closure, any_of(map(nonzero, map(sub, first.field, second.field)))
@@ -84,13 +103,24 @@ def lipschitz(setting: Setting, within: Formula) -> Iterator[Formula]:
             yield within & ~within.strict() & meet
 
 
-def _reaches_zero(setting: Setting, variable: sp.Symbol, known: Formula) -> Formula:
-    """If x' >= 0 at x = 0 and x' is Lipschitz, then x' >= -Lx, so x stays positive. Here that argument fails."""
-    index = setting.model.variables.index(variable)
-    rates = [(piece, piece.field[index]) for piece in setting.model.pieces]
-    bad = (piece.closure & (~differentiable(rate, piece.variables) | negative(rate)) for piece, rate in rates)
-    rough = jumps(setting.model, slice(index, index + 1)) | unmodelled(setting.model)
-    return known & zero(Ratio.generator(variable)) & (any_of(bad) | rough)
+def reaches_zero(setting: Setting, variable: sp.Symbol, known: Formula) -> Formula:
+    """If x' >= 0 at x = 0 and x' is Lipschitz, then x' >= -Lx, so x stays positive. Here that argument fails.
+
+    Where x' jumps, a piece may come near a part of the axis that it does not hold. So one that touches the axis is
+    asked about all of it.
+    """
+    model, index = setting.model, setting.model.variables.index(variable)
+    axis, bad = zero(Ratio.generator(variable)), []
+    is_continuous = is_empty(setting.assumed & known & jumps(model, slice(index, index + 1)))
+    walls = {*in_region(model).closed().conjuncts}
+    whole = signed_states(model) & all_of(part for part in known.conjuncts if part not in walls)
+    for piece in model.pieces:
+        fails = ~differentiable(piece.field[index], piece.variables) | negative(piece.field[index])
+        if is_continuous:
+            bad.append(known & piece.closure & fails)
+        elif not is_empty(setting.assumed & known & piece.closure & axis):
+            bad.append(whole & fails)
+    return axis & (any_of(bad) | (known & unmodelled(model)))
 
 
 def _has_continuous_rate_per_head(setting: Setting, variable: sp.Symbol, known: Formula) -> bool:
@@ -136,7 +166,7 @@ def _kept_positive(model: Model, assumed: Formula) -> tuple[sp.Symbol, ...]:
 
     def stays(variable: sp.Symbol) -> bool:
         return (
-            is_empty(assumed & _reaches_zero(setting, variable, known))
+            is_empty(assumed & reaches_zero(setting, variable, known))
             or _has_continuous_rate_per_head(setting, variable, known)
             or _loses_in_proportion(setting, variable, known)
         )
@@ -270,13 +300,13 @@ def is_linear(setting: Setting, polynomial: Ratio) -> bool:
     return all(not m or (len(m) == 1 and m[0][1] == 1 and m[0][0].is_Symbol) for m in monomials)
 
 
-def invariant(certificate: Invariant, setting: Setting) -> Rule:
+def invariant(certificate: Invariant, setting: Setting, *, across_jumps: bool = False) -> Rule:
     """Nagumo's theorem. An orbit from the interior may reach an axis, so all of this is asked there too.
 
     The region is where some functions are all positive or non-negative, or is a union of closed sets of that kind. It
     is defined wherever an orbit can be, and on its closure the field is Lipschitz. In each part the walls are all
     linear, or their gradients and those of the axes are independent where they meet. On each wall the field points
-    inward or along it, except strictly inside another part.
+    inward or along it, except strictly inside another part. One polyhedron may also be invariant `across_jumps`.
     """
     region = region_formula(setting, certificate.region)
     if not is_convex(setting, setting.domain & region.surely()):
@@ -301,7 +331,13 @@ def invariant(certificate: Invariant, setting: Setting) -> Rule:
                 own.remove(Ratio.generator(variable))
                 yield step(_NO_CROSSING, variable, Rate(variable))
         elsewhere = any_of(other.strict() for other in parts if other is not part)
-        yield from _inward(setting, own, kept, reach & (part if len(parts) > 1 else TRUE), elsewhere)
+        is_polyhedron = len(parts) == 1 and all(is_linear(setting, wall) for wall in own)
+        within = reach & (part if len(parts) > 1 else TRUE) & all_of(map(nonnegative, own))
+        if across_jumps and is_polyhedron and own and may_jump(setting.model):
+            yield from _inward_at_jumps(setting, own, within)
+        elif own:
+            yield from lipschitz(setting, within)
+        yield from _inward(setting, own, kept, within, elsewhere)
     yield step("So no orbit leaves the region while it is in the domain (Nagumo's theorem).", basis="theorem")
 
 
@@ -312,9 +348,20 @@ def _union(region: Formula, setting: Setting) -> list[Formula]:
     return [common & option for option in choices[0].parts] if len(choices) == 1 else [region]
 
 
-def _inward(setting: Setting, own: list[Ratio], kept: Sequence[sp.Symbol], reach: Formula, elsewhere: Formula) -> Rule:
-    within = reach & all_of(map(nonnegative, own))
-    yield from lipschitz(setting, within) if own else ()
+def _inward_at_jumps(setting: Setting, own: list[Ratio], within: Formula) -> Rule:
+    """Near a point of a wall on a switching line, each adjacent field must keep the region on its own. So it points
+    strictly inward at that point, or else outward nowhere on that wall."""
+    yield from piecewise_smooth(setting, within)
+    for wall, piece in itertools.product(own, setting.model.pieces):
+        change, face = along(piece, wall), within & zero(wall)
+        if not is_empty(setting.assumed & face & (~piece.smooth | negative(change))):
+            others = any_of(other.closure for other in setting.model.pieces if other is not piece)
+            yield face & piece.closure & others & ~positive(change)
+    sentence = "Where a switching line meets a wall, each side points strictly inward, or outward nowhere on that wall."
+    yield step(sentence)
+
+
+def _inward(setting: Setting, own: list[Ratio], kept: Sequence[sp.Symbol], within: Formula, elsewhere: Formula) -> Rule:
     gradients = [[derivative(wall, v) for v in setting.model.variables] for wall in own]
     if all(is_linear(setting, wall) for wall in own):
         yield any_of(zero(wall) & all_of(map(zero, gradient)) for wall, gradient in zip(own, gradients, strict=True))

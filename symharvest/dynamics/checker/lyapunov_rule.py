@@ -17,17 +17,17 @@ from symharvest.algebra.signs.formula import (
     ZERO,
     Formula,
     all_of,
-    any_of,
     negative,
     positive,
     zero,
 )
 from symharvest.derivation.blocks import Equation, Label, listed, step, text
 from symharvest.dynamics.checker.certificates import Volterra
-from symharvest.dynamics.checker.flow_rules import Rule, lipschitz, polyhedral, positivity
+from symharvest.dynamics.checker.flow_rules import Rule, lipschitz, piecewise_smooth, polyhedral, positivity
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, copies, is_empty
 from symharvest.model.assumptions import fixed_values
+from symharvest.model.sliding import may_be_steady
 
 V, V_RATE = Label("V", "V"), Label("V'", "V'")
 
@@ -50,8 +50,9 @@ class Shifted(Needed):
 def volterra(certificate: Volterra, setting: Setting) -> Rule:
     """Lyapunov's theorem with LaSalle's principle. V is proper on the orthant, with the axes of absent species.
 
-    The weights are positive, the field is Lipschitz wherever V is finite, V' <= 0 there, and V is constant along no
-    other orbit. A state with no weight decays linearly and acts on no other.
+    The weights are positive, the field is piecewise smooth wherever V is finite, V' <= 0 there in each piece, and V is
+    constant along no other orbit. A state with no weight decays linearly and acts on no other, and then the field may
+    not jump.
     """
     model, convert = setting.model, Converter(fixed_values(setting.model))
     assert setting.equilibrium is not None
@@ -70,7 +71,7 @@ def volterra(certificate: Volterra, setting: Setting) -> Rule:
     within = setting.domain & all_of(
         positive(x) for x, u, p in zip(setting.states, used, present, strict=True) if u and p
     )
-    yield from lipschitz(setting, within)
+    yield from (piecewise_smooth if all(used) else lipschitz)(setting, within)
     if model.domain == "positive" and not all(present + used):
         yield from positivity(setting, model.variables)
     yield from (_not_a_follower(setting, index) for index, is_used in enumerate(used) if not is_used)
@@ -135,9 +136,8 @@ def _only_the_equilibrium(setting: Setting, changes: list[tuple[Formula, Ratio]]
 
     def pins(index: int) -> list[Needed]:
         at_rest = (readable.tidy(offsets[index]), offsets[index], ZERO)
-        opening = text(
-            "On an orbit along which {} is constant, each state that keeps its value has the rate zero, so", V
-        )
+        sentence = "On an orbit along which {} is constant, each state that keeps its value has the rate zero{}"
+        opening = text(sentence, V, ", so" if len(changes) == 1 else ". Take a point of it with")
         return [
             Shifted(place & pinned, ((V_RATE, change, NEGATIVE), at_rest), {V_RATE: change}, opening, setting=setting)
             for place, change in changes
@@ -149,5 +149,5 @@ def _only_the_equilibrium(setting: Setting, changes: list[tuple[Formula, Ratio]]
         yield from pins(index)
         state = setting.model.variables[index]
         yield step("So {} is constant only where {}.", V, Equation(state, readable.tidy(setting.equilibrium[state])))
-        pinned &= zero(offsets[index]) & any_of(p.closure & zero(p.field[index]) for p in setting.model.pieces)
+        pinned &= zero(offsets[index]) & may_be_steady(setting.model, setting.states[index])
         left.remove(index)

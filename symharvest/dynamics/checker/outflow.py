@@ -4,12 +4,12 @@ from itertools import product
 
 import sympy as sp
 
-from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import differentiable
-from symharvest.algebra.signs.formula import Atom, Formula, all_of, any_of, atom_of, negative, nonzero, zero
+from symharvest.algebra.signs.formula import Formula, all_of, any_of, negative, nonzero, zero
 from symharvest.dynamics.checker.flow_rules import region_formula
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.model.pieces import along
+from symharvest.model.sliding import beside
 
 
 def outflow(setting: Setting, region: sp.Basic) -> Formula:
@@ -17,16 +17,6 @@ def outflow(setting: Setting, region: sp.Basic) -> Formula:
     own = region_formula(setting, region).surely()
     widest = region_formula(setting, region).possibly()
     walls = [p for p in (own & widest & setting.inside).polynomials if setting.has_state(p)]
-
-    def beside(formula: Formula, wall: Ratio, side: int) -> Formula:
-        """Its truth next to the wall, on the side where that has this sign."""
-
-        def settle(leaf: Formula) -> Formula:
-            if not isinstance(leaf, Atom) or wall not in leaf.factors:
-                return leaf
-            return atom_of([f for f in leaf.factors if f != wall], frozenset(side * s for s in leaf.signs))
-
-        return formula.map(settle)
 
     return any_of(
         zero(wall)

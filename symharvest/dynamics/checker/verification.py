@@ -5,6 +5,7 @@ that it applies. Each rule yields formulas that must have no solution, and the s
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -19,10 +20,11 @@ from symharvest.dynamics.checker.cycles import counting_certificates as counting
 from symharvest.dynamics.checker.cycles import lienard_rules, return_rules
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
-from symharvest.model.assumptions import in_region
+from symharvest.model.assumptions import in_region, jumps
+from symharvest.model.sliding import may_jump
 
 _RULES: dict[type, Any] = {
-    kinds.Invariant: flow_rules.invariant,
+    kinds.Invariant: partial(flow_rules.invariant, across_jumps=True),
     kinds.Trapping: flow_rules.trapping,
     kinds.Floors: floor_rule.floors,
     kinds.Volterra: lyapunov_rule.volterra,
@@ -57,6 +59,11 @@ _IN_ANY_REGION = (
 _IN_CLOSED_REGIONS = (kinds.Cycle, kinds.Escape, kinds.BoundaryAttractor, kinds.Volterra)
 
 _BY_SOLVER = step("Some signs in this argument rest on the solver z3.", basis="solver")
+_ACROSS_JUMPS = step(
+    "Where the field jumps, solutions are meant in Filippov's sense. Their velocity is a mean of the adjacent fields, "
+    "so a bound on a rate that holds in each piece, up to its border, holds while sliding too.",
+    basis="theorem",
+)
 
 
 @dataclass(frozen=True)
@@ -82,11 +89,13 @@ def _as_set(item: Formula | Needed) -> Formula:
 
 def rule_of(certificate: Certificate, setting: Setting) -> flow_rules.Rule:
     """What follows orbits for all time needs the model's region to be invariant."""
+    if may_jump(setting.model) and not is_empty(setting.assumed & setting.domain & jumps(setting.model)):
+        yield _ACROSS_JUMPS
     if setting.model.region and not isinstance(certificate, _IN_ANY_REGION):
         region = in_region(setting.model)
         yield TRUE if isinstance(certificate, _IN_CLOSED_REGIONS) and region != region.closed() else FALSE
         yield "that the region is invariant"
-        yield from flow_rules.invariant(kinds.Invariant(sp.And(*setting.model.region)), setting.without_region)
+        yield from _RULES[kinds.Invariant](kinds.Invariant(sp.And(*setting.model.region)), setting.without_region)
     yield from _RULES[type(certificate)](certificate, setting)
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.algebra.deciding.decision import is_impossible
 from symharvest.algebra.exact.evaluation import as_float
 from symharvest.derivation.blocks import step, stopped_early
 from symharvest.errors import InputError, about
@@ -13,8 +12,9 @@ from symharvest.local.harvesting import golden_rule, pontryagin, yields
 from symharvest.local.harvesting.fishery import fisheries, read_gain, with_gains
 from symharvest.local.harvesting.harvest_results import Harvest, HarvestPoint, Progress
 from symharvest.model.arguments import as_table, several
-from symharvest.model.assumptions import allowed_parameters, jumps, require_consistent, require_continuous, state_domain
+from symharvest.model.assumptions import require_consistent, require_continuous
 from symharvest.model.model import Model, require_model
+from symharvest.model.sliding import may_jump
 from symharvest.model.text import pi_reading
 from symharvest.runtime import progress
 from symharvest.runtime.budget import DEFAULT_BUDGET, checked_budget, side_by_side
@@ -105,7 +105,7 @@ def _by_effort(point: HarvestPoint) -> list[float]:
 
 
 def _sliding_remark(model: Model) -> Iterator[Progress]:
-    if len(model.pieces) > 1 and not is_impossible(allowed_parameters(model) & state_domain(model) & jumps(model)):
+    if may_jump(model):
         yield Progress("remark", step("The field jumps, and its pseudo-equilibria are not taken into account."))
 
 

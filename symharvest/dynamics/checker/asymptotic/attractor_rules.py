@@ -44,6 +44,7 @@ from symharvest.dynamics.checker.flow_rules import (
     is_convex,
     kept_positive,
     lipschitz,
+    piecewise_smooth,
     polyhedral,
     region_formula,
     restricted,
@@ -75,9 +76,9 @@ def invasion(lemma: Invasion, known: Knowledge) -> Rule:
     """If a weighted sum of the absent states grows at a positive rate per head all over the part of Ω on their face,
     then it does so near that part. Orbits end up near Ω, so the sum ends up above a floor.
 
-    The field is Lipschitz on Ω, the face is invariant, and the states stay positive. The weights are all 1. Or the
-    block of the Jacobian is one irreducible matrix, with no negative entry off its diagonal and an eigenvalue with a
-    positive real part. Its left Perron vector then gives the weights.
+    The field is piecewise smooth on Ω, the face is invariant, and the states stay positive. The weights are all 1.
+    Or the block of the Jacobian is one irreducible matrix, with no negative entry off its diagonal and an eigenvalue
+    with a positive real part. Its left Perron vector then gives the weights.
     """
     setting, model, absent = known.setting, known.setting.model, lemma.absent
     indices, zeros = [model.variables.index(v) for v in absent], dict.fromkeys(absent, NOUGHT)
@@ -86,7 +87,7 @@ def invasion(lemma: Invasion, known: Knowledge) -> Rule:
         is_invariant and known.is_bounded and not any(isinstance(own, Comparison | Invasion) for own in lemma.inner)
     )
     yield FALSE if absent and is_fit and {*absent} <= {*kept_positive(setting)} else TRUE
-    yield from lipschitz(setting, known.formula)
+    yield from piecewise_smooth(setting, known.formula)
     face = known.on_face(absent)
     yield step(
         "Consider the part of {} on which {}. It is compact and invariant, so we treat it as we do {}.",
@@ -200,7 +201,8 @@ def attractor(certificate: Attractor, setting: Setting) -> Rule:
     """Orbits stay in the domain and are bounded, uniformly for starts in a compact set. So they approach Ω uniformly.
 
     If Ω is one point, near which the field is Lipschitz and the compared functions are smooth, then a neighbourhood of
-    it is such a set of starts. So the point is stable too.
+    it is such a set of starts. So the point is stable too. In the interior the field may jump there: a solution that
+    could leave the point could also wait first, and would then lie in Ω.
     """
     word = certificate.word
     yield (
@@ -230,7 +232,9 @@ def attractor(certificate: Attractor, setting: Setting) -> Rule:
     if word == "globally_stable":
         yield from polyhedral(setting, setting.inside)
         yield ~restrict_formula(state_domain(setting.model), setting.equilibrium or {})
-        yield from lipschitz(setting, known.formula)
+        yield from piecewise_smooth(setting, known.formula)
+        is_inside = is_empty(setting.assumed & known.formula & ~setting.inside.strict())
+        yield from () if is_inside else lipschitz(setting, known.formula)
         compared = (own.function for own in certificate.lemmas if isinstance(own, Comparison))
         yield known.formula & ~all_of(differentiable(function, setting.model.variables) for function in compared)
     yield step(_CONCLUSIONS[word], OMEGA, basis="theorem")

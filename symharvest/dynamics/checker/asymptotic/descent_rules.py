@@ -39,7 +39,7 @@ from symharvest.dynamics.checker.flow_rules import (
     W,
     is_convex,
     kept_positive,
-    lipschitz,
+    piecewise_smooth,
     region_formula,
     trapping,
 )
@@ -100,7 +100,7 @@ def descent(lemma: Descent, known: Knowledge) -> Rule:
     orbits on which V' = 0. If V has one value on all of those, it is constant on the set.
 
     Either V is smooth on Ω and V' <= 0 there. Or V' <= 0 in the whole interior, and V tends to +∞ wherever it has no
-    limit, so that orbits keep away from there. The field is Lipschitz on what is left.
+    limit, so that orbits keep away from there. The field is piecewise smooth on what is left.
     """
     setting, model = known.setting, known.setting.model
     center, solved = dict(lemma.center), dict(lemma.solved)
@@ -130,8 +130,8 @@ def descent(lemma: Descent, known: Knowledge) -> Rule:
         yield ~all_of(positive(center[v]) for v in barriers)
         place, within = setting.inside, within & all_of(positive(Ratio.generator(v)) for v in barriers)
         yield within & ~smooth
-    yield "that the field is Lipschitz wherever the function is finite"
-    yield from lipschitz(setting, within)
+    yield "that the field is piecewise smooth wherever the function is finite"
+    yield from piecewise_smooth(setting, within)
     fixed = known.solved if is_on_omega else {}
     if solved:
         yield step(
@@ -227,7 +227,7 @@ def sublevel(certificate: Sublevel, setting: Setting) -> Rule:
     yield FALSE if model.domain == "real" or len(kept_positive(setting)) == len(model.variables) else TRUE
     yield "that the function and the field are smooth in the interior"
     yield setting.inside & ~smooth
-    yield from lipschitz(setting, setting.inside)
+    yield from piecewise_smooth(setting, setting.inside)
     yield from _barriers(slopes, setting)
     yield from _proper(slopes, setting)
     yield step("Consider the function", show=[Equation(V, certificate.function)])
@@ -258,7 +258,7 @@ def _declining(certificate: Decline, setting: Setting) -> Rule:
     yield setting.inside & ~(
         differentiable(function, model.variables) & (TRUE if level is None else positive(function))
     )
-    yield from lipschitz(setting, setting.inside)
+    yield from piecewise_smooth(setting, setting.inside)
     yield positive(state) & nonnegative(1 - state) & ~restrict_formula(domain_interior(model), others)
     elasticity = derivative(function, certificate.state) * state / (1 if level is None else function)
     along_segment, at_zero = in_roots(restrict(elasticity, others)), {certificate.state: NOUGHT}

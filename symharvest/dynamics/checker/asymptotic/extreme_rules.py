@@ -12,7 +12,7 @@ from symharvest.algebra.signs.formula import FALSE, NONZERO, TRUE, Signs, all_of
 from symharvest.derivation.blocks import Compound, Equation, Label, listed, step, text
 from symharvest.dynamics.checker.asymptotic.knowledge import AT_LEAST, OMEGA, Knowledge
 from symharvest.dynamics.checker.asymptotic.narrowings import Comparison, Extremum
-from symharvest.dynamics.checker.flow_rules import W_RATE, Rule, W, kept_positive, lipschitz
+from symharvest.dynamics.checker.flow_rules import W_RATE, Rule, W, kept_positive, piecewise_smooth
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import is_empty
 from symharvest.model.assumptions import gaps, jumps
@@ -23,7 +23,7 @@ def extremum(lemma: Extremum, known: Knowledge) -> Rule:
     """The fluctuation lemma. Where a function is largest or least on Ω, its rate is zero, if that is continuous there.
 
     The functions are polynomials in the states. The largest of several is treated by whichever attains it. For ratios
-    x/x*, that is the usual argument for cooperative systems.
+    x/x*, that is the usual argument for cooperative systems. On a jump, the rates of all sides must have one sign.
     """
     setting, model = known.setting, known.setting.model
     values = (*lemma.functions, lemma.level)
@@ -31,7 +31,7 @@ def extremum(lemma: Extremum, known: Knowledge) -> Rule:
     is_fit = is_polynomial and not any(map(setting.has_state, (lemma.level, *(f.denominator for f in values))))
     yield FALSE if is_fit and known.is_bounded and lemma.signs not in (NONZERO, frozenset()) else TRUE
     yield ~all_of(map(continuous, values))
-    yield from lipschitz(setting, known.formula) if lemma.touches else ()
+    yield from piecewise_smooth(setting, known.formula) if lemma.touches else ()
     if len(lemma.functions) > 1:
         yield step("Consider the largest and the least of {}.", listed(map(readable.tidy, lemma.functions)))
     for side in (side for side in (1, -1) if side not in lemma.signs):
@@ -39,7 +39,7 @@ def extremum(lemma: Extremum, known: Knowledge) -> Rule:
         for function in lemma.functions:
             leads = all_of(nonnegative((function - other) * side) for other in lemma.functions)
             where = known.formula & leads & has_sign((function - lemma.level) * side, failing)
-            yield where & (jumps(model) | gaps(model))
+            yield where & ((jumps(model) & known.at_rest(function)) | gaps(model))
             shown = readable.tidy(function)
             label = _rate_label(shown)
             extreme = "largest" if side == 1 else "least"

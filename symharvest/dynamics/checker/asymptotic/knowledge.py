@@ -18,11 +18,9 @@ from symharvest.algebra.signs.formula import (
     Formula,
     Signs,
     all_of,
-    any_of,
     has_sign,
     nonnegative,
     nonzero,
-    zero,
 )
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.derivation.blocks import Label
@@ -31,7 +29,7 @@ from symharvest.dynamics.checker.certificates import Trapping
 from symharvest.dynamics.checker.flow_rules import is_linear, trapping_inequalities
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.model.assumptions import fixed_values
-from symharvest.model.pieces import along
+from symharvest.model.sliding import may_be_steady
 
 OMEGA = Label("Omega", r"\Omega")
 AT_MOST, AT_LEAST = NEGATIVE | ZERO, POSITIVE | ZERO
@@ -98,11 +96,11 @@ class Knowledge:
         return found
 
     def at_rest(self, function: Ratio) -> Formula:
-        return any_of(piece.closure & zero(along(piece, function)) for piece in self.setting.model.pieces)
+        return may_be_steady(self.setting.model, function)
 
     @cached_property
     def tangency(self) -> Formula:
-        """Where the field is Lipschitz, Ω is a union of whole orbits. So g' = 0 wherever a bound g >= 0 is attained."""
+        """For a piecewise smooth field, Ω is a union of whole orbits. So g' = 0 where a bound g >= 0 is attained."""
         bounds = (part for part in self.formula.conjuncts if isinstance(part, Atom) and len(part.factors) == 1)
         walls = [b.factors[0] for b in bounds if 0 in b.signs and self.setting.has_state(b.factors[0])]
         return all_of(nonzero(g) | self.at_rest(g) if is_linear(self.setting, g) else TRUE for g in walls)

@@ -39,7 +39,7 @@ from symharvest.dynamics.checker.asymptotic.narrowings import (
     Narrowing,
 )
 from symharvest.dynamics.checker.certificates import Trapping
-from symharvest.dynamics.checker.flow_rules import confined, is_linear, lipschitz, region_limits
+from symharvest.dynamics.checker.flow_rules import confined, is_linear, piecewise_smooth, region_limits
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import follows
 from symharvest.dynamics.search.chains.descent_search import Center, DescentSearch, linear_descents
@@ -200,7 +200,7 @@ class _Chain:
 
     @property
     def _is_regular(self) -> bool:
-        return is_empty(self.setting.assumed & any_of(lipschitz(self.setting, self.known.formula)), QUICK)
+        return is_empty(self.setting.assumed & any_of(piecewise_smooth(self.setting, self.known.formula)), QUICK)
 
     def _comparisons(self) -> None:
         while not self._is_regular and not self.is_done and any(self.add(lemma) for lemma in comparisons(self.known)):
