@@ -9,7 +9,7 @@ from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import NORMAL, is_impossible
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict, restrict_formula
-from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, any_of, negative, nonzero, positive, zero
+from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, any_of, nonzero, positive, zero
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.algebra.solving.triangular import Component
 from symharvest.derivation.blocks import Step, step, stopped_early
@@ -21,7 +21,7 @@ from symharvest.local.sliding_results import PseudoEquilibrium, Sliding, Tangenc
 from symharvest.model.assumptions import allowed_parameters, state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import along
-from symharvest.model.sliding import Seam, may_jump, seams, unclassified
+from symharvest.model.sliding import Seam, may_jump, seams, solved_for_a_state, unclassified
 from symharvest.runtime import progress
 from symharvest.runtime.budget import stream_within
 
@@ -60,7 +60,7 @@ def sliding_motion(model: Model) -> Iterator[Sliding | PseudoEquilibrium | Step]
 class _Surface:
     def __init__(self, model: Model, seam: Seam) -> None:
         self.model, self.seam = model, seam
-        self.solved = seam.solved
+        self.solved, self.known = seam.solved, Known(simplify(allowed_parameters(model)))
         self.context = self._on_it(allowed_parameters(model) & state_domain(model) & zero(seam.switch))
         self.within = state_domain(model) & seam.extent
 
@@ -99,13 +99,20 @@ class _Surface:
                     yield from self._tangent_set(side, crossing, bend, place & own.formula)
 
     def _tangent_set(self, side: sp.Basic, crossing: Ratio, bend: Ratio, place: Formula) -> Iterator[Tangency]:
-        if (touching := self._condition(zero(crossing), place)) is sp.false:
-            return
-        state = ByName({v: readable.tidy(self.solved.get(v, Ratio.generator(v))) for v in self.model.variables})
-        visible = self._condition(positive(bend), place & zero(crossing))
-        equations = (restrict(own, self.solved).numerator for own in (self.seam.switch, crossing))
-        exists = sp.true if touching.has(*self.model.variables) else touching
-        yield Tangency(state, side, visible, exists, tuple(readable.tidy(own) for own in equations if not own.is_zero))
+        """One for each factor of the rate at which the side crosses."""
+        variables, on_it = self.model.variables, restrict(crossing, self.solved).numerator
+        for factor in on_it.irreducibles() if not on_it.is_zero else [on_it]:
+            if (touching := self._condition(zero(factor), place)) is sp.false:
+                continue
+            further = solved_for_a_state(factor, variables, self.known)
+            solved = {v: restrict(value, further) for v, value in self.solved.items()} | further
+            state = ByName({v: readable.tidy(solved.get(v, Ratio.generator(v))) for v in variables})
+            there = restrict_formula(self._on_it(place), further) & zero(restrict(factor, further))
+            context = restrict_formula(self.context, further) & there
+            visible = readable.condition(readable.reduced(positive(restrict(bend, solved)), context), variables)
+            left = (restrict(own, solved) for own in (self.seam.switch, factor))
+            equations = tuple(readable.tidy(own) for own in left if own.symbols & {*variables})
+            yield Tangency(state, side, visible, sp.true if touching.has(*variables) else touching, equations)
 
     def _solutions(
         self, equations: Sequence[Ratio], place: Formula, later: Sequence[Ratio]
@@ -122,10 +129,13 @@ class _Surface:
         slope = along_it.trace if len(variables) == 2 else None
         for own in self._solutions([*seam.reduced.values()], place, [*seam.crossings, along_it.trace]):
             if isinstance(own, Solution):
-                stable = seam.attracting & (along_it.stable if slope is None else negative(slope))
-                attracts, is_stable = (readable.condition(own.when(formula)) for formula in (seam.attracting, stable))
+                stable = seam.attracting & along_it.stable
+                formulas = (seam.attracting, stable, seam.repelling | along_it.unstable)
+                attracts, *signs = (readable.condition(own.when(formula)) for formula in formulas)
                 shown = None if slope is None else own.value(slope)
-                yield PseudoEquilibrium(own.values(variables), own.exists, attracts, is_stable, shown, own.defined_by)
+                yield PseudoEquilibrium(
+                    own.values(variables), own.exists, attracts, signs[0], signs[1], shown, own.defined_by
+                )
             elif isinstance(own, Step):
                 yield own
             else:

@@ -85,15 +85,21 @@ class PseudoEquilibrium(Result):
     """A zero of the sliding field at which the two sides are strictly opposed.
 
     Given that it exists, it is `stable` when the surface is `attracting` there and the sliding flow is stable by
-    linearisation. In the plane, `slope` is the eigenvalue of that flow.
+    linearisation. It is `unstable` when the surface repels, or that flow has an eigenvalue with a positive real part.
+    In the plane, `slope` is its one eigenvalue.
     """
 
     state: State
     exists: sp.Basic
     attracting: sp.Basic
     stable: sp.Basic
+    unstable: sp.Basic
     slope: sp.Expr | None = None
     defined_by: tuple[sp.Expr, ...] = ()
+
+    @property
+    def kind(self) -> str:
+        return {self.stable: "stable ", self.unstable: "unstable "}.get(sp.true, "") + "pseudo-equilibrium"
 
     def steps(self) -> list[Step]:
         found = [step("There is a pseudo-equilibrium at {}{}.", _place(self.state, self.defined_by), _if(self.exists))]
@@ -102,8 +108,7 @@ class PseudoEquilibrium(Result):
         found.append(step("The surface {}{}.", surface, slope))
         if self.stable is not sp.false:
             return [*found, step("So it is stable{}.", _if(self.stable))]
-        is_clear = self.attracting is sp.false or (self.slope is not None and self.slope.is_positive)
-        return [*found, step("So it is {}.", "unstable" if is_clear else "not stable by linearisation")]
+        return [*found, step("So it is {}.", "unstable" if self.unstable is sp.true else "not stable by linearisation")]
 
     def summary(self) -> Sequence[Block]:
         return abbreviated(self.steps())

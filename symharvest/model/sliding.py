@@ -181,11 +181,11 @@ def _seam(switch: Ratio, above: Piece, below: Piece, extent: Formula, known: Kno
         (minus * f - plus * g) / divisor + height * (f - g) for f, g in zip(above.rates, below.rates, strict=True)
     )
     surface = sp.Eq(height, 0, evaluate=False)
-    solved = _solved(switch, variables, known)
+    solved = solved_for_a_state(switch, variables, known)
     return Seam(variables, rates, surface, switch=switch, above=above, below=below, extent=extent, solved=solved)
 
 
-def _solved(switch: Ratio, variables: Sequence[sp.Symbol], known: Known) -> dict[sp.Expr, Ratio]:
+def solved_for_a_state(switch: Ratio, variables: Sequence[sp.Symbol], known: Known) -> dict[sp.Expr, Ratio]:
     """For a state that enters linearly, with a coefficient that is never zero."""
     for variable in reversed(variables):
         slope = derivative(switch, variable)

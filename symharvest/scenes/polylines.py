@@ -7,12 +7,15 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from symharvest.algebra.intervals.circuits import Term
-from symharvest.algebra.signs.formula import Formula
+from symharvest.algebra.signs.conversion import to_condition
+from symharvest.algebra.signs.formula import FALSE, Formula
 from symharvest.bifurcation.bifurcation_results import Ranges
 from symharvest.bifurcation.continuation.arclength import Node, Vector
 from symharvest.bifurcation.continuation.special_points import may_hold, searched_scope
 from symharvest.bifurcation.continuation.survey import Path, Survey
 from symharvest.model.model import Model
+from symharvest.model.pieces import Piece
+from symharvest.model.sliding import Seam, seams
 from symharvest.numeric.fields import require_values
 
 
@@ -26,6 +29,7 @@ class Branch:
     parameter: np.ndarray
     states: np.ndarray
     stable: np.ndarray
+    seam: Seam | None = None  # for pseudo-equilibria
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +43,11 @@ class Curve:
 
 def equilibrium_branches(model: Model, ranges: Ranges) -> Iterator[Branch]:
     """The branches in the domain and the range of one parameter. A switching line ends a branch and starts another."""
-    for survey, context in _surveys(model, ranges):
+    surveys: list[tuple[Survey, Formula, Seam | None]] = [(*own, None) for own in _surveys(model, ranges)]
+    for own in (own for own in seams(model.without_values(*ranges)) if own.opposed is not FALSE):
+        around = Piece(own.variables, own.rates, to_condition(own.extent & own.opposed))  # its zeros lie on the surface
+        surveys.append((Survey(model, around, ranges), searched_scope(model, ranges), own))
+    for survey, context, seam in surveys:
         defining = survey.defining
         for path in survey.branches(defining.parameters[0]):
             for points, middles in _stretches(survey, path, context, [defining.det, defining.opposite_pair]):
@@ -48,7 +56,7 @@ def equilibrium_branches(model: Model, ranges: Ranges) -> Iterator[Branch]:
                 # The middles become nodes too, so that one unstable segment cannot hide between two stable ends.
                 places = np.arange(1, len(points))
                 nodes = np.insert(points, places, middles, axis=0)
-                yield Branch(nodes[:, -1], nodes[:, :-1], np.insert(ends, places, segments))
+                yield Branch(nodes[:, -1], nodes[:, :-1], np.insert(ends, places, segments), seam)
 
 
 def bifurcation_curves(model: Model, ranges: Ranges) -> Iterator[Curve]:

@@ -1,6 +1,6 @@
 """All that a phase portrait shows, as arrays."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,10 +8,13 @@ import numpy as np
 import sympy as sp
 
 from symharvest.algebra.exact.evaluation import as_float
+from symharvest.algebra.sampling.floats import float_values, holds_at
 from symharvest.derivation.blocks import Step, stopped_early
 from symharvest.local.equilibria import bare_equilibria
 from symharvest.local.equilibrium_results import Equilibria
+from symharvest.local.filippov import with_sliding
 from symharvest.model.model import Model
+from symharvest.model.sliding import seams
 from symharvest.numeric.compiling import compiled
 from symharvest.numeric.cycle_results import Cycle
 from symharvest.numeric.cycles import cycles
@@ -40,15 +43,29 @@ class Portrait:
 
     @property
     def points(self) -> list[tuple[np.ndarray, str]]:
-        """The isolated equilibria, each with its type."""
-        isolated = (e for e in self.equilibria if all(value.is_number for value in e.state.values()))
-        return [(np.array([*map(as_float, e.state.values())]), e.type or "degenerate") for e in isolated]
+        """The isolated equilibria and the pseudo-equilibria, each with its type."""
+        pseudo = self.equilibria.pseudo_equilibria
+        return _placed(
+            *((own.state, own.type or "degenerate") for own in self.equilibria),
+            *((own.state, own.kind) for own in pseudo),
+        )
+
+    @property
+    def tangencies(self) -> list[tuple[np.ndarray, str]]:
+        names = {sp.true: "visible tangency", sp.false: "invisible tangency"}
+        every = (own for surface in self.equilibria.sliding for own in surface.tangencies)
+        return _placed(*((own.state, names.get(own.visible, "higher tangency")) for own in every))
+
+
+def _placed(*points: tuple[Mapping[sp.Symbol, sp.Expr], str]) -> list[tuple[np.ndarray, str]]:
+    known = ((state.values(), kind) for state, kind in points if all(value.is_number for value in state.values()))
+    return [(np.array([*map(as_float, values)]), kind) for values, kind in known]
 
 
 def sketch(model: Model, budget: float) -> Portrait:
     """The quick part: only the equilibria."""
     require_values(model)
-    found = bare_equilibria(model, budget)
+    found = with_sliding(bare_equilibria(model, budget), budget)
     whole = Portrait(model, found, np.empty(0), notes=found.notes)
     if len(whole.points) > _CROWD and found.window and not model.window:
         nearer = _around_the_origin(model, np.array([state for state, _ in whole.points]))
@@ -172,3 +189,13 @@ def thresholds(model: Model, grid: np.ndarray) -> Iterator[np.ndarray]:
     is_border = (np.ptp(around, axis=-1) > 0) & _in_domain(model, grid)
     for switch in dict.fromkeys(switch for piece in model.pieces for switch in piece.switches):
         yield np.where(is_border, values_on(switch.expanded(), model.variables, grid), np.nan)
+
+
+def segments(model: Model, grid: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    """Arrays whose zero contours are the sliding and the escaping segments."""
+    point, inside = dict(zip(model.variables, grid, strict=True)), _in_domain(model, grid)
+    for seam in seams(model):
+        for name, formula in (("sliding", seam.attracting), ("escaping", seam.repelling)):
+            with np.errstate(all="ignore"):
+                is_so = inside & holds_at(seam.extent & formula, point)
+                yield f"{name} segment", np.where(is_so, float_values(seam.switch, point), np.nan)

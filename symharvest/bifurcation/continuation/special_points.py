@@ -18,7 +18,7 @@ from symharvest.bifurcation.continuation.refinement import refine
 from symharvest.bifurcation.continuation.seeding import closed_ranges
 from symharvest.bifurcation.continuation.survey import Event, Survey
 from symharvest.bifurcation.exact.elimination import scope
-from symharvest.bifurcation.exact.point_kinds import bare_point, describe_point
+from symharvest.bifurcation.exact.point_kinds import border_point, describe_point
 from symharvest.derivation.blocks import Equation, Step, listed, step
 from symharvest.model.model import Model
 from symharvest.runtime import progress
@@ -110,7 +110,8 @@ def _named(survey: Survey, event: Event, point: Point, context: Formula) -> Bifu
     if (context & piece.defined & piece.closure).at(rounded) is FALSE:
         return None
     if piece.interior.at(point) is not TRUE:
-        return bare_point("border", piece, point, parameters) if len(parameters) == 1 else None
+        pieces = survey.model.without_values(*parameters).pieces
+        return border_point(piece, pieces, point, parameters[0]) if len(parameters) == 1 else None
     if event.kind == "border":
         return None
     described = describe_point(piece, point, parameters)

@@ -11,7 +11,8 @@ from symharvest.algebra.signs.charts import charts, equations_of, under_applicat
 from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, nonnegative, nonzero, zero
 from symharvest.bifurcation.bifurcation_results import Bifurcation, Ranges
-from symharvest.bifurcation.exact.point_kinds import bare_point, describe_point
+from symharvest.bifurcation.exact.borders import while_sliding
+from symharvest.bifurcation.exact.point_kinds import border_point, describe_point
 from symharvest.derivation.blocks import Step, step
 from symharvest.local.finding.faces import faces
 from symharvest.local.finding.locating import exact_solutions
@@ -22,6 +23,7 @@ from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.model.assumptions import allowed_parameters, state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
+from symharvest.model.sliding import seams
 from symharvest.runtime import progress
 
 System = Iterator[tuple[list[Ratio], Formula]]  # cases, each with its equations and a further condition
@@ -79,8 +81,9 @@ def _zero_and_pair(jet: Jet) -> System:
         yield [spectrum.det, spectrum.opposite_pair], spectrum.imaginary_pair.possibly()
 
 
+ZERO_EIGENVALUE = "a zero eigenvalue"
 SYSTEMS: dict[int, dict[str, Callable[[Jet], System]]] = {
-    1: {"a zero eigenvalue": _zero_eigenvalue, "imaginary eigenvalues": _imaginary_pair},
+    1: {ZERO_EIGENVALUE: _zero_eigenvalue, "imaginary eigenvalues": _imaginary_pair},
     2: {
         "a double zero eigenvalue": _double_zero,
         "a zero eigenvalue and no quadratic term": _no_quadratic_term,
@@ -88,6 +91,7 @@ SYSTEMS: dict[int, dict[str, Callable[[Jet], System]]] = {
         "imaginary eigenvalues and l1 = 0": _no_first_lyapunov,
     },
 }
+_ON_THE_LINE = "An equilibrium stays on a switching line."
 
 
 def exact_points(model: Model, ranges: Ranges, within: Formula | None = None) -> Iterator[Bifurcation | Step]:
@@ -97,19 +101,15 @@ def exact_points(model: Model, ranges: Ranges, within: Formula | None = None) ->
     yield from rough_equilibria(pieces, context, parameters)
     for name, system in SYSTEMS[len(ranges)].items():
         progress.report(f"Locating equilibria with {name}")
-        for piece in pieces:
+        for piece in (*pieces, *(seams(model) if name == ZERO_EIGENVALUE else ())):
             for found in _solutions(piece, parameters, context & piece.interior & piece.analytic(parameters), system):
                 if found is None:
                     yield step("There is a continuum of equilibria with {}, which cannot be listed as points.", name)
                 elif (point := describe_point(piece, found, parameters)).kind != "hopf" or len(parameters) == 1:
-                    yield point
+                    yield while_sliding(point, piece)
     for piece, line in switching_lines(pieces) if len(parameters) == 1 else ():
         for found in _solutions(piece, parameters, context & line, lambda _: iter([([], TRUE)])):
-            yield (
-                bare_point("border", piece, found, parameters)
-                if found
-                else step("An equilibrium stays on a switching line.")
-            )
+            yield border_point(piece, pieces, found, *parameters) if found else step(_ON_THE_LINE)
 
 
 def rough_equilibria(pieces: list[Piece], context: Formula, varied: list[sp.Symbol]) -> Iterator[Step]:

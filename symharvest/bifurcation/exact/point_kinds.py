@@ -10,8 +10,9 @@ from symharvest.algebra.exact.evaluation import Point, Undefined, as_expression,
 from symharvest.algebra.exact.matrices import Resolvent
 from symharvest.algebra.exact.numbers import Algebraic
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.formula import FALSE, TRUE
+from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, ZERO, Formula
 from symharvest.bifurcation.bifurcation_results import Bifurcation
+from symharvest.bifurcation.exact.borders import named_border
 from symharvest.derivation.blocks import Equation, Label, step
 from symharvest.derivation.plain import for_reading
 from symharvest.derivation.result import ByName
@@ -31,6 +32,19 @@ def bare_point(kind: str, piece: Piece, point: Point, parameters: Sequence[sp.Sy
         ByName({name: as_expression(point[name]) for name in names}) for names in (parameters, piece.variables)
     )
     return Bifurcation(kind, values, state)
+
+
+def border_point(piece: Piece, pieces: Sequence[Piece], point: Point, parameter: sp.Symbol) -> Bifurcation:
+    """For a point of balls, a switch whose ball holds zero counts as zero."""
+
+    def there(formula: Formula) -> Formula:
+        def truth(leaf: Formula) -> Formula:
+            found = leaf.at(point)
+            return TRUE if found is UNKNOWN and getattr(leaf, "signs", None) == ZERO else found
+
+        return formula.map(truth).surely()
+
+    return named_border(bare_point("border", piece, point, [parameter]), piece, pieces, parameter, there)
 
 
 def describe_point(piece: Piece, point: Point, parameters: Sequence[sp.Symbol]) -> Bifurcation:

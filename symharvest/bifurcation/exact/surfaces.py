@@ -22,6 +22,7 @@ from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, any_o
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.algebra.solving.solver import ask
 from symharvest.bifurcation.bifurcation_results import Bifurcation, Ranges
+from symharvest.bifurcation.exact.borders import named_border, while_sliding
 from symharvest.bifurcation.exact.critical_values import depends_on, with_threshold
 from symharvest.bifurcation.exact.criticality import SIGNS, criticality_steps, deciding_factor, examples
 from symharvest.bifurcation.exact.elimination import parameter_scope, rough_equilibria, scope, switching_lines
@@ -40,6 +41,7 @@ from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.local.normal_forms.takens import double_zeros
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
+from symharvest.model.sliding import seams
 from symharvest.runtime import progress
 
 SHORT = 5  # terms of the formulas of a surface in the original parameters, for each entry of the Jacobian
@@ -120,7 +122,7 @@ def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
     yield from rough_equilibria(pieces, context, varied)
     for name, test in TESTS[len(varied)].items():
         progress.report(f"Deriving the surfaces: {name}")
-        for piece in pieces:
+        for piece in (*pieces, *(seams(model) if name == "zero" else ())):
             for chart in surface_charts(piece, context & piece.interior & piece.analytic(varied), test, varied):
                 if (occurs := _occurs(chart, piece, context, test)) is False:
                     continue
@@ -133,13 +135,17 @@ def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
                 except ZeroDivisionError:
                     kind, form = "degenerate", NormalForm(steps=[step("The field is not smooth enough here.")])
                 within = context & piece.interior & piece.analytic(varied)
-                yield _solved(
-                    _surface(kind, form, piece, chart, context, varied), chart, piece, within, test, allowed, varied
-                )
+                point = while_sliding(_surface(kind, form, piece, chart, context, varied), piece)
+                yield _solved(point, chart, piece, within, test, allowed, varied)
     for piece, line in switching_lines(pieces) if len(varied) == 1 else ():
         for chart in surface_charts(piece, context, lambda _: TRUE, varied, line):
             point = _surface("border", NormalForm(), piece, chart, context, varied)
+            point = named_border(point, piece, pieces, varied[0], partial(_on_chart, chart))
             yield _solved(point, chart, piece, context & line, lambda _: TRUE, allowed, varied)
+
+
+def _on_chart(chart: Chart, formula: Formula) -> Formula:
+    return _settled(restrict_formula(formula, chart.solved), chart.formula)
 
 
 def _solved(

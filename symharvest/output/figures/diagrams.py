@@ -81,18 +81,19 @@ def runs(is_stable: Sequence[bool]) -> Iterator[tuple[bool, slice]]:
 
 def _equilibria(ax: Axes, found: Diagram, index: int) -> list[tuple[np.ndarray, np.ndarray]]:
     stretches = [
-        (stable, branch.parameter[part], branch.states[part, index])
+        (stable, branch.seam is not None, branch.parameter[part], branch.states[part, index])
         for branch in found.branches
         for stable, part in runs(branch.stable[:-1] & branch.stable[1:])
     ]
-    for stable, values, heights in sorted(stretches, key=lambda stretch: not stretch[0]):
+    for stable, slides, values, heights in sorted(stretches, key=lambda stretch: not stretch[0]):
+        colour, name = (style.BLUE, "pseudo-equilibrium") if slides else (style.BLACK, "equilibrium")
         if stable:
-            ax.plot(values, heights, color=style.BLACK, linewidth=1.9, zorder=4, label="stable equilibrium")
+            ax.plot(values, heights, color=colour, linewidth=1.9, zorder=4, label=f"stable {name}")
         else:
             # Equilibria that share this variable overlap. The white under each keeps their dashes from filling in.
             ax.plot(values, heights, color="white", linewidth=1.3, zorder=3)
-            ax.plot(values, heights, color=style.BLACK, ls=style.DASHED, lw=1, zorder=3, label="unstable equilibrium")
-    return [stretch[1:] for stretch in stretches]
+            ax.plot(values, heights, color=colour, ls=style.DASHED, lw=1, zorder=3, label=f"unstable {name}")
+    return [stretch[2:] for stretch in stretches]
 
 
 def _cycles(ax: Axes, branch: CycleBranch, found: Diagram, shown: Any) -> list[tuple[np.ndarray, np.ndarray]]:

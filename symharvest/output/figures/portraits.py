@@ -12,7 +12,16 @@ from symharvest.output.figures import canvas, style
 from symharvest.output.figures.canvas import Destination
 from symharvest.output.figures.figure_options import checked_model, chosen_variables
 from symharvest.runtime.budget import DEFAULT_BUDGET
-from symharvest.scenes.portrait_data import Portrait, mesh, nullclines, outside, portrait, rates_on, thresholds
+from symharvest.scenes.portrait_data import (
+    Portrait,
+    mesh,
+    nullclines,
+    outside,
+    portrait,
+    rates_on,
+    segments,
+    thresholds,
+)
 from symharvest.scenes.views import decades
 
 _NULLCLINES = [
@@ -22,6 +31,10 @@ _NULLCLINES = [
 _MOST_TURNS = 4
 _AT_REST = {"color": style.BLACK, "linestyle": "-", "linewidth": 2.5}
 _THRESHOLD = {"color": style.BLACK, "linestyle": style.DOTTED, "linewidth": 1.1}
+_SEGMENTS: dict[str, dict[str, Any]] = {
+    "sliding segment": {"color": style.GREY, "linewidth": 5, "solid_capstyle": "butt"},
+    "escaping segment": {"color": style.GREY, "linewidth": 5, "linestyle": (0, (0.5, 0.5))},
+}
 _MANIFOLDS: dict[str, dict[str, Any]] = {
     "stable": {"color": style.BLUE, "linestyle": (0, (2.5, 1)), "linewidth": 1.3},
     "unstable": {"color": style.VERMILION, "linestyle": "-", "linewidth": 1.0},
@@ -43,6 +56,8 @@ def phase_portrait(
     budget: float = DEFAULT_BUDGET,
 ) -> Axes:
     """The flow, nullclines, thresholds, equilibria by type, separatrices and cycles, and the orbits from `starts`.
+
+    A field that jumps also gets its sliding and escaping segments, its tangencies and its pseudo-equilibria.
 
     One variable gives a phase line. Three or more are projected on two `variables`, by default the first. The model's
     window fixes the limits. The figure is saved if there is a `path`. Each search has `budget` seconds.
@@ -84,6 +99,7 @@ def draw_portrait(
         (_arrows if is_quick else _streamlines)(ax, found, shown)
         if not is_small:
             _zero_sets(ax, found, shown, 121 if is_quick else 301)
+        _sliding(ax, found, shown, is_small)
     elif found.orbits and (limits := decades(np.hstack([o.points[shown] for o in found.orbits]).T)) is not None:
         ax.set(xscale="log", yscale="log", xlim=limits[0], ylim=limits[1])
     for separatrix in sorted(found.separatrices, key=lambda s: s.manifold):
@@ -159,6 +175,17 @@ def _zero_sets(ax: Axes, found: Portrait, shown: Sequence[int], count: int) -> N
     if model.region and (beyond := outside(model, grid)).max() > 0:
         ax.contourf(*grid[shown], beyond, [0, np.inf], colors=["#EEEEEE"], zorder=0)
         _contour(ax, grid[shown], beyond, "wall of the region", {"color": style.GREY, "linewidth": 1.1})
+
+
+def _sliding(ax: Axes, found: Portrait, shown: Sequence[int], is_small: bool) -> None:
+    if not found.equilibria.sliding:
+        return
+    grid = mesh(found.limits, 401)
+    for name, values in segments(found.model, grid):
+        _contour(ax, grid[shown], values, name, _SEGMENTS[name])
+    for state, kind in () if is_small else found.tangencies:
+        if canvas.is_visible(ax, state[shown]):
+            ax.plot(*state[shown], label=kind, **style.marker("^" if kind[0] == "v" else "v", style.YELLOW, 6.5))
 
 
 def _contour(ax: Axes, grid: np.ndarray, values: np.ndarray, label: str, line: dict[str, Any]) -> None:

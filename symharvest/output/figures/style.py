@@ -37,6 +37,8 @@ def marker(shape: str, fill: str, size: float = 7) -> dict[str, Any]:
 
 def equilibrium_marker(kind: str) -> dict[str, Any]:
     """Filled when it attracts, open when it repels, and half filled when the linearisation does not say."""
+    if kind.endswith("pseudo-equilibrium"):
+        return marker("*", {"stable": BLACK, "unstable": "white"}.get(kind.split()[0], LIGHT_GREY), 13)
     shapes = {"focus": "D", "saddle": "X", "saddle-node": "o", "node": "o", "center": "h", "cusp": "^"}
     shape = "p" if "weak" in kind else shapes.get(kind.split()[-1], "o" if kind.endswith("stable") else "s")
     style = marker(shape, BLACK if kind.startswith("stable") else "white", {"X": 8.5, "D": 6}.get(shape, 7.5))

@@ -11,16 +11,21 @@ from matplotlib.axes import Axes
 from scipy.integrate import trapezoid
 
 from symharvest.algebra.exact.evaluation import as_float
+from symharvest.algebra.sampling.floats import float_values
+from symharvest.algebra.signs.conversion import derivative
 from symharvest.bifurcation.analysis import read_ranges
+from symharvest.bifurcation.bifurcation_results import Bifurcation
 from symharvest.errors import InputError
 from symharvest.local.harvesting.harvest_results import Harvest, HarvestPoint
 from symharvest.model.definedness import unguarded
+from symharvest.model.sliding import Seam
 from symharvest.numeric.fields import require_values
 from symharvest.output.figures import canvas, style
 from symharvest.output.figures.canvas import Destination
 from symharvest.output.figures.diagrams import mark_points, runs
 from symharvest.runtime.budget import DEFAULT_BUDGET
 from symharvest.scenes.diagram_data import Diagram, diagram
+from symharvest.scenes.polylines import Branch
 from symharvest.scenes.portrait_data import values_on
 from symharvest.scenes.views import branch_limits, parameter_ranges
 
@@ -34,6 +39,7 @@ _MARKS = {  # for each list of a result: the gain that it lies on, abbreviation,
 _LINES = {
     "stable": ("-", 2.0),
     "unstable": (style.DASHED, 1.0),
+    "while sliding": (style.LONG_DASH, 2.0),
     "with a species lost": (style.DASH_DOT, 1.6),
     "mean over a stable cycle": (style.DOTTED, 1.6),
 }
@@ -49,6 +55,14 @@ class _Gain:
     def at(self, effort: Any, states: Any) -> np.ndarray:
         """`states` has a row for each variable."""
         return values_on(self.expression, self.symbols, np.array(np.broadcast_arrays(effort, *states), dtype=float))
+
+    def while_sliding(self, seam: Seam, effort: np.ndarray, states: np.ndarray) -> np.ndarray:
+        """The two sides count with the weights that they have in Filippov's field."""
+        point = dict(zip(self.symbols, (effort, *states), strict=True))
+        plus, minus = (float_values(own, point) for own in seam.crossings)
+        normal = np.array([float_values(derivative(seam.switch, v), point) + 0 * effort for v in seam.variables])
+        shift = 1e-7 * normal * np.linalg.norm(states, axis=0) / np.linalg.norm(normal, axis=0)
+        return (minus * self.at(effort, states + shift) - plus * self.at(effort, states - shift)) / (minus - plus)
 
     def at_point(self, effort: sp.Expr, state: Any) -> tuple[float, float]:
         return as_float(effort), float(self.at([as_float(effort)], [*map(as_float, state.values())])[0])
@@ -103,8 +117,7 @@ def yield_curve(
                     look = style.marker(shape, fill, {"*": 12, "o": 11}.get(shape, 8))
                     ax.plot(x, y * scale, label=f"{short}: {title}", clip_on=False, **look)
                     labels.append((short, x, y * scale))
-    points = [(p.kind, *gains[0].at_point(p.parameters[found.parameter], p.state)) for p in found.points]
-    mark_points(ax, [own for own in points if not own[0].endswith("clinic")], labels)
+    mark_points(ax, [_mark(found, gains[0], p) for p in found.points if not p.kind.endswith("clinic")], labels)
     return canvas.finished(ax, path, legend)
 
 
@@ -143,12 +156,30 @@ def _range(result: Harvest, vary: Any, budget: float) -> tuple[Any, ...]:
     return effort, min(low, 0), max(high, sp.Rational(f"{1.25 * max(_marked_efforts(result), default=0):.2g}"))
 
 
+def _nodes(branch: Branch) -> np.ndarray:
+    """Rows of effort and state. The ends are moved a little inward, since the gain may jump at a threshold."""
+    nodes = np.column_stack([branch.parameter, branch.states])
+    nodes[[0, -1]] += 1e-4 * (nodes[[1, -2]] - nodes[[0, -1]])
+    return nodes
+
+
+def _mark(found: Diagram, gain: _Gain, point: Bifurcation) -> tuple[str, float, float]:
+    place = np.array([*map(as_float, (point.parameters[found.parameter], *point.state.values()))])
+    ends = [end for branch in found.branches if not branch.seam for end in _nodes(branch)[[0, -1]]]
+    if point.kind == "border" and ends:
+        place = min(ends, key=lambda end: float(np.linalg.norm(end - place)))
+    return point.kind, place[0], float(gain.at(place[:1], place[1:])[0])
+
+
 def _stretches(found: Diagram, gain: _Gain) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    """An unstable equilibrium that lacks a species is left out."""
+    """An unstable equilibrium that lacks a species is left out, and so is an unstable pseudo-equilibrium."""
     for branch in found.branches:
         for is_stable, part in runs(branch.stable[:-1] & branch.stable[1:]):
-            efforts, states = branch.parameter[part], branch.states[part].T
-            if np.abs(states).max(axis=1).min() > 1e-9 * np.abs(states).max():
+            efforts, *rows = _nodes(branch)[part].T
+            states = np.array(rows)
+            if branch.seam:
+                yield from [("while sliding", efforts, gain.while_sliding(branch.seam, efforts, states))] * is_stable
+            elif np.abs(states).max(axis=1).min() > 1e-9 * np.abs(states).max():
                 yield "stable" if is_stable else "unstable", efforts, gain.at(efforts, states)
             elif is_stable:
                 yield "with a species lost", efforts, gain.at(efforts, states)
