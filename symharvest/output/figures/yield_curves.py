@@ -18,7 +18,7 @@ from symharvest.bifurcation.bifurcation_results import Bifurcation
 from symharvest.errors import InputError
 from symharvest.local.harvesting.harvest_results import Harvest, HarvestPoint
 from symharvest.model.definedness import unguarded
-from symharvest.model.sliding import Seam
+from symharvest.model.sliding import Seam, may_jump
 from symharvest.numeric.fields import require_values
 from symharvest.output.figures import canvas, style
 from symharvest.output.figures.canvas import Destination
@@ -64,9 +64,6 @@ class _Gain:
         shift = 1e-7 * normal * np.linalg.norm(states, axis=0) / np.linalg.norm(normal, axis=0)
         return (minus * self.at(effort, states + shift) - plus * self.at(effort, states - shift)) / (minus - plus)
 
-    def at_point(self, effort: sp.Expr, state: Any) -> tuple[float, float]:
-        return as_float(effort), float(self.at([as_float(effort)], [*map(as_float, state.values())])[0])
-
 
 def yield_curve(
     result: Harvest,
@@ -81,11 +78,11 @@ def yield_curve(
     """The yield and the profit of a result of `harvest`, at the equilibria, as its one effort varies.
 
     `vary` may give the range, as "E=0:2". The profit has its own scale on the right. With `cycles`, the means over
-    stable cycles are drawn too.
+    stable cycles are drawn too, unless the field jumps.
     """
     canvas.check_target(ax, path)
     gains = _gains(result)
-    found = diagram(result.model, _range(result, vary, budget), cycles, budget)
+    found = diagram(result.model, _range(result, vary, budget), cycles and not may_jump(result.model), budget)
     canvas.warn_of_gaps(found.notes)
     marked = [*_marked_efforts(result), *(as_float(point.parameters[found.parameter]) for point in found.points)]
     if vary is None and max(marked, default=0) > 0:
@@ -100,7 +97,7 @@ def yield_curve(
             width *= 0.65 if gain is not gains[0] else 1
             ax.plot(efforts, heights * scale, color=gain.colour, ls=dashes, lw=width, label=f"{gain.name}, {kind}")
     low = max(min(0, *(span[0] * scale for span, scale in zip(spans, scales, strict=True))), -0.4 * tops[0])
-    ax.set(xlim=found.ends, ylim=canvas.with_margin(low, tops[0] * 1.04, 0.05))
+    ax.set(xlim=found.ends, ylim=canvas.with_margin(low, tops[0] * 1.1, 0.05))
     ax.set(xlabel=style.name(found.parameter), ylabel=gains[0].name)
     ax.axhline(0, color=style.LIGHT_GREY, linewidth=0.8, zorder=1)
     if len(gains) > 1:
@@ -110,9 +107,9 @@ def yield_curve(
         ax.yaxis.label.set_color(gains[0].colour)
     labels = []
     for name, (on, short, title, shape, fill) in _MARKS.items():
-        for gain, scale in (pair for pair in zip(gains, scales, strict=True) if pair[0].name == on):
+        for scale in (scale for gain, scale in zip(gains, scales, strict=True) if gain.name == on):
             for point in _at_numbers(getattr(result, name)):
-                x, y = gain.at_point(point.effort[found.parameter], point.state)
+                x, y = as_float(point.effort[found.parameter]), as_float(point.value)
                 if canvas.is_visible(ax, (x, y * scale)):
                     look = style.marker(shape, fill, {"*": 12, "o": 11}.get(shape, 8))
                     ax.plot(x, y * scale, label=f"{short}: {title}", clip_on=False, **look)
@@ -137,7 +134,11 @@ def _gains(result: Harvest) -> list[_Gain]:
 
 
 def _at_numbers(points: tuple[HarvestPoint, ...]) -> list[HarvestPoint]:
-    return [own for own in points if all(value.is_number for value in (*own.effort.values(), *own.state.values()))]
+    return [
+        own
+        for own in points
+        if all(value.is_number for value in (*own.effort.values(), *own.state.values(), own.value))
+    ]
 
 
 def _marked_efforts(result: Harvest) -> list[float]:
