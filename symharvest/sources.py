@@ -9,9 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
-from symharvest.errors import InputError
-from symharvest.model.model import Model
-from symharvest.model.text.spelling import suggestion
+from symharvest.errors import InputError, located
+from symharvest.model.model import Model, from_manuscript
+from symharvest.model.text.spelling import is_latex, read_text, suggestion
 from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model, built_in_paper
 from symharvest.runtime.budget import DEFAULT_BUDGET
 
@@ -26,10 +26,34 @@ def is_file(source: Source) -> bool:
     return os.path.exists(source) and not os.path.isdir(source)  # noqa: PTH110, PTH112 - never raise, however odd the text
 
 
-def load(source: Source) -> Model:
-    """The model of a built-in name, of a .toml, .ode or SBML file, or of typed equations."""
+def is_manuscript(source: Source) -> bool:
+    """Whether it is LaTeX, in a file or in place."""
+    if not is_file(source):
+        return isinstance(source, str) and "=" in source and is_latex(source)
+    from symharvest.formats.model_files import format_of
+
+    path = Path(source)
+    if path.name.lower().removesuffix(".txt").endswith((".tex", ".ltx", ".latex")):
+        return True
+    return format_of(path) == "typed" and is_latex(read_text(path))
+
+
+def load(source: Source, *, equation: int | str | None = None) -> Model:
+    """The model of a built-in name, of a .toml, .tex, .ode or SBML file, or of equations typed or in LaTeX.
+
+    `equation` picks one system of a manuscript, by its printed number or its label.
+    """
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{source!r} names no model. Give a file, a built-in name, or equations as text.")
+    if source not in MODELS and is_manuscript(source):
+        if not is_file(source):
+            return from_manuscript(str(source), equation=equation)
+        path = Path(source)
+        text = read_text(path)
+        with located(str(path)):
+            return from_manuscript(text, path.parent, equation, name=path.stem)
+    if equation is not None:
+        raise InputError("an equation can be chosen only from LaTeX. Remove --equation, or give a .tex file.")
     if isinstance(source, str) and source in MODELS:
         return built_in_model(source)
     if is_file(source):
@@ -59,6 +83,8 @@ def load_claims(source: Source) -> Claims:
         raise InputError(
             f"{source}: there is no such file or paper. Check the path. {suggestion(str(source), PAPERS, 'papers')}"
         )
+    if is_manuscript(source):
+        return Claims(())
     if format_of(Path(source)) != "toml":
         load(source)
         return Claims(())

@@ -350,10 +350,11 @@ def report(
     from symharvest.cli.inputs import refuse_overwriting
     from symharvest.output.documents import check_destination
     from symharvest.output.report import compose, subject_of
+    from symharvest.sources import is_manuscript
 
     refuse_overwriting(source, output)
     check_destination(output, fragment)
-    subject = subject_of(source)
+    subject = subject_of(changes.loaded(source) if changes.equation or is_manuscript(source) else source)
     if any(policy := (effort, catch, profit, discount)):
         (first, _), *_ = subject.models
         subject = replace(subject, harvest=(found := _computed(changes.harvest, first, *policy, budget)))

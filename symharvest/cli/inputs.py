@@ -1,17 +1,19 @@
 """From the command line's text to models and claims."""
 
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from symharvest.derivation.plain import model_language
 from symharvest.errors import InputError, located
 from symharvest.model.model import Model
 from symharvest.model.text import pi_reading
 from symharvest.model.text.spelling import canonical_name, suggestion
-from symharvest.sources import is_file, load
+from symharvest.sources import is_file, is_manuscript, load
 
 if TYPE_CHECKING:
     from symharvest.claims.claim import Claim
@@ -41,14 +43,25 @@ class Changes:
     region: list[str] | None = None
     infected: str | None = None
     totals: bool = False
+    equation: str | None = None
 
     def declaring(self, varied: list[str]) -> AbstractContextManager[None]:
         """A model is read before it is changed, and must know by then whether π is a parameter."""
         names = [*read_pairs("--set", self.values, "a=1,b=3/2"), *(item.partition("=")[0] for item in varied)]
         return pi_reading.declaring(names)
 
+    def loaded(self, source: str) -> Model:
+        """LaTeX can be misread, so the model is shown as it was read."""
+        model = load(source, equation=self.equation)
+        if is_manuscript(source):
+            formulas = [*((f"{v}'", f) for v, f in model.written.items()), *model.definitions.items()]
+            lines = [f"    {name} = {model_language(formula)}" for name, formula in formulas]
+            lines += [f"    {name} has the value {model_language(value)}" for name, value in model.values.items()]
+            print("The LaTeX is read as", *lines, sep="\n", file=sys.stderr)
+        return model
+
     def model(self, source: str | Model) -> Model:
-        model = source if isinstance(source, Model) else load(source)
+        model = source if isinstance(source, Model) else self.loaded(source)
         if self.symbolic:
             model = model.without_values()
         if self.domain is not None:

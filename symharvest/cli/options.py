@@ -10,7 +10,7 @@ from typer import Argument, Option
 ModelSource = Annotated[
     str,
     Argument(
-        metavar="MODEL", help='A .toml, .ode or SBML file, a built-in name, or equations such as "x\' = x*(1-x)".'
+        metavar="MODEL", help='A .toml, .tex, .ode or SBML file, a built-in name, or equations such as "x\' = x*(1-x)".'
     ),
 ]
 Set = Annotated[list[str] | None, Option("--set", metavar="a=1,b=3/2", help="Parameter values. Repeatable.")]
@@ -26,6 +26,9 @@ Region = Annotated[
 ]
 Infected = Annotated[str | None, Option("--infected", metavar="E,I", help="The infected compartments, for R0.")]
 Totals = Annotated[bool, Option("--totals", help="Make each conserved total a parameter, and remove a variable.")]
+Equation = Annotated[
+    str | None, Option("--equation", metavar="N|LABEL", help="Which system of a LaTeX manuscript to read.")
+]
 Budget = Annotated[float, Option("--budget", metavar="SECONDS", help="Time for each claim or step.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Vary = Annotated[
@@ -54,10 +57,11 @@ def _changes(
     region: Region = None,
     infected: Infected = None,
     totals: Totals = False,
+    equation: Equation = None,
 ) -> Any:
     from symharvest.cli.inputs import Changes
 
-    return Changes(values, symbolic, domain, window, region, infected, totals)
+    return Changes(values, symbolic, domain, window, region, infected, totals, equation)
 
 
 def with_changes(command: Callable[..., None]) -> Callable[..., None]:

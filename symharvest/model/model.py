@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -25,12 +26,13 @@ from symharvest.model.pieces import Piece, split_into_pieces
 from symharvest.model.relations import plain_condition
 from symharvest.model.text import pi_reading
 from symharvest.model.text.grammar import (
+    FUNCTIONS,
     Vocabulary,
     parse_condition,
     parse_expression,
     parse_number,
 )
-from symharvest.model.text.spelling import canonical_name, suggestion
+from symharvest.model.text.spelling import canonical_name, is_latex, suggestion
 from symharvest.model.text.typed import split_equations
 
 Name: TypeAlias = sp.Symbol | str
@@ -41,7 +43,7 @@ class Model(Result):
     """An autonomous system of ODEs.
 
     `equations` maps each variable to its time derivative, as SymPy or as text, or is one text such as
-    "x' = x*(1 - x) - x*y; y' = y*(b*x - d)". Every other name is a parameter.
+    "x' = x*(1 - x) - x*y; y' = y*(b*x - d)". That text may be LaTeX. Every other name is a parameter.
 
     In the "positive" domain, states are >= 0 and parameters > 0, except those listed in `real`. In the "real" domain
     no sign is assumed. `assume` adds conditions on the parameters, and `definitions` names subexpressions.
@@ -83,6 +85,11 @@ class Model(Result):
         new_infections: Mapping[Any, Any] | None = None,
     ) -> None:
         definitions = as_table(definitions, "definitions")
+        if isinstance(equations, str) and is_latex(equations):
+            given = {"real": real, "assume": assume, "definitions": definitions, "values": values, "window": window}
+            given |= {"initial": initial, "region": region, "infected": infected, "new_infections": new_infections}
+            vars(self).update(vars(from_manuscript(equations, name=name, domain=domain, **given)))
+            return
         if isinstance(equations, str):
             equations, typed_definitions = split_equations(equations)
             definitions = {**typed_definitions, **definitions}
@@ -297,8 +304,9 @@ class Model(Result):
             blocks.append(
                 step("where", show=[Equation(s, definedness.unguarded(f)) for s, f in self.definitions.items()])
             )
-        if lost := {guard.args[0] for rate in self.guarded.values() for guard in rate.atoms(Guard)}:
-            blocks.append(step("As written, it needs a value of {}, which cancels.", listed(sp.ordered(lost))))
+        for variable, rate in self.guarded.items():
+            if lost := list(sp.ordered({guard.args[0] for guard in rate.atoms(Guard)})):
+                blocks.append(step("As written, {} needs a value of {}, which cancels.", Rate(variable), listed(lost)))
         signed = [p for p in self.parameters if p not in self.real and p not in self.values]
         if self.domain == "real":
             blocks.append(step("States and parameters may take any sign."))
@@ -307,6 +315,12 @@ class Model(Result):
                 text(", and {} {} positive", listed(signed), "is" if len(signed) == 1 else "are") if signed else ""
             )
             blocks.append(step("The states are non-negative{}.", positive))
+        if self.real:
+            blocks.append(step("Any sign is allowed for {}.", listed(self.real)))
+        if self.infected:
+            verb = "compartment is" if len(self.infected) == 1 else "compartments are"
+            blocks.append(step("The infected {} {}.", verb, listed(self.infected)))
+        blocks += [step("New infections enter {} at the rate {}.", *pair) for pair in self.new_infections.items()]
         if self.region:
             blocks.append(step("The state space is the region where {}.", listed(self.region)))
         if self.assume:
@@ -314,6 +328,23 @@ class Model(Result):
         if self.values:
             blocks.append(step("The values are {}.", listed(equations(self.values))))
         return blocks
+
+
+def from_manuscript(source: str, folder: Path | None = None, equation: Any = None, **given: Any) -> Model:
+    """The system of some LaTeX. The `given` arguments of a model add to what it says."""
+    from symharvest.model.text.tex.tex_systems import read_system
+
+    reading = read_system(source, FUNCTIONS, folder, equation)
+    options = {**reading.options, "definitions": reading.definitions}
+    for key, value in given.items():
+        if isinstance(own := options.get(key), dict):
+            options[key] = {**own, **as_table(value, key)}
+        elif isinstance(own, list):
+            options[key] = [*own, *several(value)]
+        elif own is None or value != "positive":
+            options[key] = value
+    with pi_reading.declaring(reading.positive):
+        return Model(reading.equations, **options)
 
 
 def require_model(given: Any) -> None:

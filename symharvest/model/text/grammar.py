@@ -21,7 +21,7 @@ from symharvest.errors import InputError, InputWarning
 from symharvest.model import definedness, limits
 from symharvest.model.relations import Approx, Entails, Iff, plain_condition
 from symharvest.model.text.decimals import warn_of_cancellation
-from symharvest.model.text.spelling import GREEK, canonical_name, suggestion
+from symharvest.model.text.spelling import GREEK, canonical_name, is_latex, suggestion
 from symharvest.model.text.syntax import TERMINALS, Source, start_of
 
 # `product` lists juxtaposed factors too. A name is a FUNCTION only where `_is_function` says so.
@@ -121,9 +121,19 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR + TERMINALS, parser="lalr", lexer="basic")
 
 
+def _from_latex(text: str, vocabulary: Vocabulary) -> str:
+    from symharvest.model.text.tex.tex_formulas import Scope, from_latex
+
+    known = {*vocabulary.names, *vocabulary.words}
+    words = [word for word in vocabulary.words if word in vocabulary.usage]
+    return from_latex(text, Scope(FUNCTIONS, vocabulary.variables, known=known, words=words))
+
+
 class _Builder(Source):
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
-        super().__init__(text)
+        super().__init__(
+            _from_latex(text, vocabulary) if len(text) <= limits.LONGEST_EXPRESSION and is_latex(text) else text
+        )
         self.vocabulary = vocabulary
         if vocabulary.is_open and "t" not in vocabulary.names:
             self.text = re.sub(r"(?<![^\W\d])([^\W\d]\w*)\( ?t ?(\)|[-+])", self._at_time, self.text)

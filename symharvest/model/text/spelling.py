@@ -113,3 +113,8 @@ def _guessed(data: bytes, path: Path) -> str:
             warnings.warn(f"{message} If that is wrong, save the file as UTF-8.", InputWarning, stacklevel=3)
             break
     return text
+
+
+def is_latex(text: str) -> bool:
+    """Whether it has a command, a dollar or a braced script outside the comments of typed equations."""
+    return re.search(r"\\[A-Za-z\[(,;]|[_^]\{|\$", re.sub(r"#(?!\d).*", "", text)) is not None

@@ -20,7 +20,6 @@ NAME: /[^\W\d]\w*/
 _FIXES = {
     "&": "Write 'and'.",
     "|": "Write 'or', or abs(...).",
-    "\\": "LaTeX is not read: write a*x/(1 + x), with names such as alpha.",
     "'": "A derivative cannot stand in a formula: give it a variable and an equation of its own.",
     **dict.fromkeys("[]{}", "Use round brackets."),
 }

@@ -1,0 +1,106 @@
+"""A formula by cases, as nested uses of `if`."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import groupby
+
+from symharvest.model.text.tex.tex_nesting import GAP, ROW, TEXT, letters_of
+from symharvest.model.text.tex.tex_tokens import Token, spelled
+
+BRANCHING = tuple(
+    rf"\begin{{{name}}}" for name in ("cases", "dcases", "cases*", "dcases*", "rcases", "array", "matrix")
+)
+_STACKS = tuple(rf"\begin{{{name}}}" for name in ("aligned", "alignedat", "gathered", "split"))
+_Relation = tuple[str, str, str]  # with < or <=
+
+
+def without_system_braces(tokens: Sequence[Token]) -> list[Token]:
+    """A brace beside an environment is a decoration. One on the left makes cases of its rows."""
+    found: list[Token] = []
+    for token in tokens:
+        if token.text == "{" and any(own.text.startswith(r"\begin") for own in token.inner):
+            found += without_system_braces(token.inner)
+            continue
+        if token.text.startswith(r"\begin"):
+            is_braced = bool(found) and found[-1].text == r"\{" and bool(found.pop())
+            text = BRANCHING[0] if is_braced and token.text in _STACKS else token.text
+            found.append(token._replace(text=text, inner=tuple(without_system_braces(token.inner))))
+        elif not (token.text == r"\}" and found and found[-1].text.startswith(r"\begin")):
+            found.append(token)
+    return found
+
+
+def _is_text(token: Token, pattern: str) -> bool:
+    return token.text == TEXT and re.fullmatch(pattern, letters_of(token).lower()) is not None
+
+
+def _rows(cases: Token) -> Iterator[tuple[list[Token], list[Token]]]:
+    """Each value with its condition, which is empty for "otherwise"."""
+    for is_break, run in groupby(cases.inner, lambda own: own.text == ROW):
+        row = list(run)
+        while row and row[0].text == "&":
+            del row[0]
+        if is_break or not row:
+            continue
+        depth, end = 0, len(row)
+        for index, own in enumerate(row):
+            depth += (own.text in ("(", "[", r"\{")) - (own.text in (")", "]", r"\}"))
+            if own.text in ("&", TEXT, GAP) or (own.text in (",", ";") and not depth):
+                end = index
+                break
+        test = [own for own in row[end:] if own.text not in ("&", GAP) and not _is_text(own, "if|for|when(ever)?")]
+        marks = [k for k, own in enumerate(test) if own.text not in (",", ";", ".")]
+        test = test[marks[0] : marks[-1] + 1] if marks else []
+        if not test:
+            raise row[0].error("a case has no condition. Add one, or write \\text{otherwise}.")
+        yield row[:end], [] if _is_text(test[0], "otherwise|else(where)?") else _without_intervals(test)
+
+
+def _without_intervals(test: list[Token]) -> list[Token]:
+    r"""For x \in [a, b)."""
+    texts = [own.text for own in test]
+    if r"\in" not in texts or "," not in texts[(at := texts.index(r"\in")) :]:
+        return test
+    comma = texts.index(",", at)
+    low, high = test[at + 2 : comma], test[comma + 1 : -1]
+    left = [] if spelled(low).endswith(r"\infty") else [*low, Token("<=" if texts[at + 1] == "[" else "<")]
+    right = [] if spelled(high).endswith(r"\infty") else [Token("<=" if texts[-1] == "]" else "<"), *high]
+    return [*left, *test[:at], *right]
+
+
+def _relations(condition: str) -> list[_Relation] | None:
+    """Of a chain of inequalities."""
+    parts = re.split(r" (<=|>=|<|>) ", condition)
+    if len(parts) < 3 or re.search(r"\b(and|or|not)\b|,|[=<>]", "".join(parts[::2])):
+        return None
+    triples = zip(parts[::2], parts[1::2], parts[2::2], strict=False)
+    return [(a, sign, b) if "<" in sign else (b, sign.replace(">", "<"), a) for a, sign, b in triples]
+
+
+def as_branches(
+    cases: Token, translated: Callable[[Sequence[Token]], str], states: Collection[str], doubts: list[tuple[Token, str]]
+) -> str:
+    """What the failure of earlier cases implies is left out of a condition, and so is the sign of a state."""
+    given: set[_Relation] = {("0", "<=", state) for state in states}
+    branches: list[tuple[str, str]] = []
+    for value, test in _rows(cases):
+        condition = translated(test)
+        if (relations := _relations(condition)) is None:
+            condition = condition if "(" in condition else condition.replace(" , ", " and ")
+        elif len(left := [(a, sign, b) for a, sign, b in relations if not {(a, sign, b), (a, "<", b)} & given]) != 1:
+            condition = " and ".join(" ".join(own) for own in left)
+        else:
+            ((a, sign, b),) = left
+            given.add((b, "<=" if sign == "<" else "<", a))
+            condition = condition if len(relations) == 1 else " ".join(left[0])
+        branches.append((condition, translated(value)))
+        if not condition:
+            break
+    if len(branches) < 2:
+        raise cases.error("a formula by cases needs two of them. Add the other.")
+    last, found = branches.pop()
+    if last:
+        doubts.append((cases, f"the last case is also used wherever no case applies, and not only if {last[:60]}."))
+    for condition, own in reversed(branches):
+        found = f"if({condition}, {own}, {found})"
+    return found
