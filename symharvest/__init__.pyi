@@ -64,6 +64,7 @@ from .local.harvesting.harvest_results import Harvest
 from .local.harvesting.policies import harvest
 from .local.reproduction import Reproduction
 from .local.totals import with_totals
+from .model.dimensionless import Scaled, scale
 from .model.model import Model
 from .model.scaling import change_variables
 from .numeric.fields import lambdify
@@ -95,6 +96,7 @@ __all__ = [
     "Regime",
     "Regimes",
     "Reproduction",
+    "Scaled",
     "Verdict",
     "Verdicts",
     "approx",
@@ -155,6 +157,7 @@ __all__ = [
     "saddle_node",
     "samples",
     "save",
+    "scale",
     "separatrices",
     "sigma",
     "stable",

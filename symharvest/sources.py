@@ -137,7 +137,9 @@ def list_claims(items: Iterable[Any]) -> list[tuple[Claim, str]]:
         elif not isinstance(item, str | os.PathLike):
             raise InputError(f"a {type(item).__name__} cannot be checked. Give a Claim, a file or a paper's name.")
         elif not (found := load_claims(item)):
-            raise InputError(f"{item}: there are no claims in it. Add a [[claims]] table to a TOML model file.")
+            raise InputError(
+                f"{item}: there are no claims in it. Add a [[claims]] table to a TOML model file; see `export`."
+            )
         else:
             listed += [(claim, "" if item in PAPERS else os.fspath(item)) for claim in found]
     return listed

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from symharvest.algebra.exact.evaluation import as_float
+from symharvest.algebra.signs.formula import FALSE
 from symharvest.bifurcation.bifurcation_results import Bifurcation, Bifurcations, Ranges
 from symharvest.bifurcation.exact.elimination import exact_points
 from symharvest.bifurcation.exact.surfaces import surfaces
@@ -17,6 +18,7 @@ from symharvest.errors import InputError
 from symharvest.model.arguments import parse_range
 from symharvest.model.assumptions import require_consistent, require_continuous
 from symharvest.model.model import Model, require_model
+from symharvest.model.sliding import seams, unclassified
 from symharvest.runtime.budget import checked_budget, stream_within
 
 
@@ -87,6 +89,11 @@ _TRANSCENDENTAL = step(
 
 
 def _exactly(model: Model, ranges: Ranges, is_symbolic: bool) -> Iterator[Bifurcation | Step]:
+    is_planar = len(model.variables) <= 2 and len(ranges) == 1 and unclassified(model) is FALSE
+    if not is_planar and any(seam.opposed is not FALSE for seam in seams(model)):
+        yield step(
+            "Pseudo-equilibria may have further bifurcations. Only a simple zero eigenvalue in one parameter is sought."
+        )
     if is_symbolic:
         yield from surfaces(model, ranges)
     elif all(piece.is_algebraic for piece in model.pieces):

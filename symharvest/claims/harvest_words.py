@@ -1,12 +1,13 @@
 """The words max_yield and pontryagin, written out as relations in the states and parameters of an equilibrium."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 
 import sympy as sp
 
 from symharvest.algebra.deciding import readable
-from symharvest.algebra.signs.formula import Formula, all_of, any_of, nonzero, zero
+from symharvest.algebra.deciding.decision import NORMAL, is_impossible
+from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.signs.formula import Formula, all_of, any_of, nonpositive, nonzero, zero
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.claims.words import HARVEST_WORDS, Predicate, words_in
 from symharvest.errors import InputError
@@ -14,7 +15,7 @@ from symharvest.local.harvesting.fishery import Fishery, fisheries
 from symharvest.local.harvesting.lagrange import maximum_tests
 from symharvest.local.harvesting.pontryagin import Control
 from symharvest.local.harvesting.yields import search_on
-from symharvest.model import limits
+from symharvest.model import definedness, limits
 from symharvest.model.assumptions import allowed_parameters
 from symharvest.model.model import Model
 from symharvest.runtime.budget import DEFAULT_BUDGET, OutOfBudget, call_within
@@ -43,18 +44,25 @@ def _written_out(model: Model, used: Predicate) -> sp.Basic:
     if discount is not None and discount.has(*model.variables, *efforts):
         raise InputError(f"the discount in {used} holds a state or an effort. Give a constant rate.")
     model = model.without_values(*efforts)
-    options = (own for fishery in fisheries(model, tuple(efforts), gain) for own in _conditions(fishery, discount))
+    pieces = list(fisheries(model, tuple(efforts), gain))
     signs = allowed_parameters(model).conjuncts  # every claim assumes these, unless it sets an effort
-    always = [part for part in signs if not any(p.symbols & {*efforts} for p in part.polynomials)]
-    return readable.condition(simplify(any_of(options), Known(all_of(always))))
+    known = Known(all_of(part for part in signs if not any(p.symbols & {*efforts} for p in part.polynomials)))
+    holds, is_told = zip(*(_conditions(fishery, discount) for fishery in pieces), strict=True)
+    meaning = readable.condition(simplify(any_of(holds), known))
+    resting = any_of(fishery.bounds & all_of(map(zero, fishery.balances)) for fishery in pieces)
+    if is_impossible(untold := resting & ~any_of(is_told), NORMAL):
+        return meaning
+    return definedness.guarded_condition(meaning, [definedness.needing(readable.condition(simplify(~untold, known)))])
 
 
-def _conditions(fishery: Fishery, discount: sp.Expr | None) -> Iterator[Formula]:
+def _conditions(fishery: Fishery, discount: sp.Expr | None) -> tuple[Formula, Formula]:
+    """Where the word holds, and where derivatives can tell: off the walls and switching lines, at a regular point."""
     if discount is not None:
         control = Control(fishery, fishery.constant(discount))
-        is_regular = any_of(nonzero(pivot.minor) for pivot in control.options)
-        yield control.inside & is_regular & all_of(map(zero, control.conditions))
-        return
+        is_told = control.inside & any_of(nonzero(pivot.minor) for pivot in control.options)
+        is_idle = any_of(nonpositive(Ratio.generator(effort)) for effort in fishery.efforts)
+        return is_told & all_of(map(zero, control.conditions)), is_told | is_idle
     search = search_on(fishery, ())
     concave = (nonzero(p.minor) & next(maximum_tests(search.gain, p, search.unknowns))[0] for p in search.options)
-    yield search.inside & all_of(map(zero, search.stationary)) & any_of(concave)
+    is_told = search.inside & any_of(nonzero(pivot.minor) for pivot in search.options)
+    return search.inside & all_of(map(zero, search.stationary)) & any_of(concave), is_told

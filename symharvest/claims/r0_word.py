@@ -5,7 +5,6 @@ from functools import lru_cache
 import sympy as sp
 
 from symharvest.algebra.deciding import readable
-from symharvest.algebra.exact.evaluation import RELATION_SIGNS
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.claims.words import r0, words_in
 from symharvest.derivation.blocks import Step
@@ -82,7 +81,7 @@ class Meaning:
 
     def written_out(self, expression: sp.Basic) -> sp.Basic:
         """With no closed form, the word stays wherever it is not compared directly."""
-        needs = list(map(_needing, self.valid))
+        needs = list(map(definedness.needing, self.valid))
 
         def guards(node: sp.Basic) -> sp.Basic:
             if not isinstance(node, Guarded):
@@ -104,17 +103,6 @@ def _compared(value: sp.Expr, operator: str) -> sp.Basic:
     """With the negative terms on the other side."""
     losses = sp.Add(*(term for term in sp.Add.make_args(value) if term.as_coeff_Mul()[0].is_negative))
     return limits.relation(value - losses, operator, -losses)
-
-
-def _needing(condition: sp.Basic) -> sp.Expr:
-    """A term that has a value exactly where the condition holds."""
-    if not condition.is_Relational or condition.rel_op == "==":
-        return sp.log(limits.switch((sp.S.One, condition), (sp.S.Zero, sp.true)), evaluate=False)
-    signs = RELATION_SIGNS[condition.rel_op]
-    gap = condition.lhs - condition.rhs if 1 in signs else condition.rhs - condition.lhs
-    if signs == {-1, 1}:
-        return sp.Pow(gap, -1, evaluate=False)
-    return sp.Pow(gap, sp.S.Half, evaluate=False) if 0 in signs else sp.log(gap, evaluate=False)
 
 
 @lru_cache(maxsize=32)

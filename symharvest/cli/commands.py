@@ -382,6 +382,33 @@ def export(
     _print_written(output, as_json)
 
 
+@app.command()
+@with_changes
+def scale(
+    model: ModelSource,
+    keep: Annotated[str, Option(metavar="E,h", help="Parameters that must not be used as units.")] = "",
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Also write the new model, as .toml or .ode.")
+    ] = None,
+    full: Full = False,
+    *,
+    changes: "Changes",
+    as_json: Json = False,
+) -> None:
+    """Find a dimensionless form with the fewest parameters."""
+    from symharvest.cli.inputs import refuse_overwriting
+    from symharvest.formats.model_files import save
+    from symharvest.model import dimensionless
+
+    found = dimensionless.scale(changes.model(model), keep)
+    if output is not None:
+        refuse_overwriting(model, output)
+        save(found.model, output)
+    _print(found, "scaled", as_json, full=full)
+    if output is not None and not as_json:
+        _print_written(output, as_json)
+
+
 @app.command("list")
 def list_built_ins(as_json: Json = False) -> None:
     """List the built-in papers and models."""

@@ -24,7 +24,7 @@ def read_pairs(option: str, texts: list[str] | None, example: str) -> dict[str, 
     """Split at the commas and semicolons that come before a name and an equals sign."""
     pairs = {}
     for text in texts or []:
-        for item in re.split(r"[,;]\s*(?=[^\W\d][\w₀-₉]*\s*(?:=|,|$))|\s+(?=[^\W\d]\w*\s*=)", text.strip(" ,;")):
+        for item in re.split(r"[,;]\s*(?=\\?[^\W\d][\w₀-₉{}]*\s*(?:=|,|$))|\s+(?=[^\W\d]\w*\s*=)", text.strip(" ,;")):
             name, equals, value = item.partition("=")
             if not equals or not name.strip() or not value.strip():
                 raise InputError(f"{option} {item}: a name or a value is missing. Write {option} {example}.")

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from symharvest.algebra.exact.evaluation import may_be_whole
+from symharvest.algebra.exact.evaluation import RELATION_SIGNS, may_be_whole
 from symharvest.algebra.exact.guard import Guard
 from symharvest.errors import InputError
 from symharvest.model import limits
@@ -217,3 +217,14 @@ def substitute_in_condition(condition: sp.Basic, values: Values, *, afresh: bool
 
 def guarded_condition(condition: sp.Basic, terms: Iterable[sp.Expr]) -> sp.Basic:
     return Guarded(condition, *ordered) if (ordered := list(sp.ordered(set(terms)))) else condition
+
+
+def needing(condition: sp.Basic) -> sp.Expr:
+    """A term that has a value exactly where the condition holds."""
+    if not condition.is_Relational or condition.rel_op == "==":
+        return sp.log(limits.switch((sp.S.One, condition), (sp.S.Zero, sp.true)), evaluate=False)
+    signs = RELATION_SIGNS[condition.rel_op]
+    gap = condition.lhs - condition.rhs if 1 in signs else condition.rhs - condition.lhs
+    if signs == {-1, 1}:
+        return sp.Pow(gap, -1, evaluate=False)
+    return sp.Pow(gap, sp.S.Half, evaluate=False) if 0 in signs else sp.log(gap, evaluate=False)

@@ -86,7 +86,13 @@ class Model(Result):
     ) -> None:
         definitions = as_table(definitions, "definitions")
         if isinstance(equations, str) and is_latex(equations):
-            given = {"real": real, "assume": assume, "definitions": definitions, "values": values, "window": window}
+            given: dict[str, Any] = {
+                "real": real,
+                "assume": assume,
+                "definitions": definitions,
+                "values": values,
+                "window": window,
+            }
             given |= {"initial": initial, "region": region, "infected": infected, "new_infections": new_infections}
             vars(self).update(vars(from_manuscript(equations, name=name, domain=domain, **given)))
             return

@@ -234,7 +234,7 @@ def unclassified(model: Model) -> Formula:
 @lru_cache(maxsize=64)
 def resting(model: Model) -> Formula:
     """Where the field jumps, and zero is a mean of its values on the sides. Three-valued."""
-    if not may_jump(model):
-        return FALSE
+    outside = ~state_domain(model) & jumps(model)  # no seams are sought there
+    outside = FALSE if len(model.pieces) == 1 or is_impossible(allowed_parameters(model) & outside) else outside
     opposed = any_of(seam.surface & seam.are_parallel & nonpositive(seam.alignment) for seam in seams(model))
-    return opposed | (unclassified(model) & UNKNOWN)
+    return opposed | ((unclassified(model) | outside) & UNKNOWN)

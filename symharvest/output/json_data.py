@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from symharvest.local.harvesting.harvest_results import Harvest, HarvestPoint
     from symharvest.local.reproduction import Reproduction
     from symharvest.local.sliding_results import PseudoEquilibrium, Sliding, Tangency
+    from symharvest.model.dimensionless import Scaled
     from symharvest.numeric.cycle_results import Cycle, Cycles
     from symharvest.output.contents import Contents
     from symharvest.output.findings import Findings
@@ -142,6 +143,18 @@ def _harvest_point(point: HarvestPoint) -> Json:
         "exists": model_language(point.exists),
         "defined_by": list(map(model_language, point.defined_by)),
         **own,
+    }
+
+
+def scaled(found: Scaled) -> Json:
+    return {
+        "equations": quantities(found.model.equations),
+        "variables": quantities(found.variables),
+        "time": quantity(found.time),
+        "parameters": quantities(found.parameters),
+        "values": quantities(found.model.values),
+        "assume": list(map(model_language, found.model.assume)),
+        "notes": _notes(found.notes),
     }
 
 

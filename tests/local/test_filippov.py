@@ -99,3 +99,13 @@ def test_a_portrait_draws_the_segment():
     ends = lines["sliding segment"][:, 0]
     assert (ends.min(), ends.max()) == pytest.approx((0.25, 0.75), abs=0.01)
     assert lines["stable pseudo-equilibrium"].tolist() == [[0.5, 0.5]]
+
+
+def test_a_hopf_point_of_the_sliding_flow_keeps_the_list_incomplete():
+    model = sh.Model("x' = p*x - z - x^3; z' = x; y' = if(y > 0, -1, 1)", domain="real")
+    assert not sh.bifurcations(model, "p").complete
+
+
+def test_a_point_of_rest_outside_the_domain_is_not_denied():
+    model = sh.Model("x' = 1 - x; y' = if(y > -1, -1, 1)")
+    assert sh.check(sh.Claim(model, at=[1, -1], then="stable")).verdict != "refuted"

@@ -68,6 +68,19 @@ def test_claims(given, then, verdict):
 
 
 @pytest.mark.parametrize(
+    ("equations", "given", "wrong"),
+    [
+        ("x' = x*(1 - x - E) + x*max(0, b - a*x)", "a == 2*b", "proved"),  # the yield is larger below x = 1/2
+        ("x' = if(x > 1/2 or E > 5, x*(1 - x - E), x*(2 - 3*x - E))", "x > 0", "proved"),
+        ("x' = x*(1 - x - E)^3", "x > 0", "refuted"),  # the yield is E(1 - E) all the same
+    ],
+)
+def test_where_derivatives_do_not_tell(equations, given, wrong):
+    claim = sh.Claim(sh.Model(equations), at="interior", given=["E == 1/2", given], then="max_yield(E*x, E)")
+    assert sh.check(claim, proofs=False).verdict != wrong
+
+
+@pytest.mark.parametrize(
     ("options", "message"),
     [
         (["--catch", "q*E*x"], "no effort"),

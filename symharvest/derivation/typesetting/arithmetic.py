@@ -99,8 +99,9 @@ class ArithmeticPrinter(LatexPrinter):
         value = expr.eval_approx(15)
         return self._print(value) + r"\ldots" if value.is_real else self.bracket(self._print(value))
 
-    def _print_Exp1(self, _: sp.Expr) -> str:
-        return r"\mathrm{e}"  # upright, since e and i are common names of parameters
+    def _print(self, expr: Any, **settings: Any) -> str:
+        """Euler's number is upright, since e is a common name of a parameter."""
+        return r"\mathrm{e}" if expr is sp.E else str(super()._print(expr, **settings))
 
     # Sums and products
 

@@ -30,6 +30,8 @@ def typeset_name(name: str) -> str:
     if not match:
         return literal(name)
     subscript = _word(match["word"], "mathrm") + match["tail"] if match["word"] else match["number"]
+    if subscript and match.start("number") > match.end("stem"):
+        subscript += "{}"  # so that x_1 reads back apart from x1
     return _word(match["stem"], "mathit") + (f"_{{{subscript}}}" if subscript else "")
 
 

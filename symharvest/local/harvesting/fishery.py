@@ -11,7 +11,7 @@ import sympy as sp
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.formula import Formula, all_of, positive
-from symharvest.algebra.signs.inspection import Known
+from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.errors import about
 from symharvest.local.harvesting.lagrange import gradient
 from symharvest.model import definedness
@@ -72,7 +72,8 @@ class Fishery:
     def bounds(self) -> Formula:
         """Every state is positive, the efforts are allowed, and the model follows this piece."""
         present = all_of(positive(Ratio.generator(v)) for v in self.states)
-        return allowed_parameters(self.model) & present & in_region(self.model) & self.piece.closure
+        signs = allowed_parameters(self.model) & present
+        return signs & in_region(self.model) & simplify(self.piece.closure, Known(signs))
 
     @cached_property
     def smooth(self) -> Formula:

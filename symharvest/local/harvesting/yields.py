@@ -43,12 +43,12 @@ class Wall:
 
 
 def walls_of(fishery: Fishery) -> tuple[list[Wall], Formula]:
-    """With the part of the bounds that gives no wall."""
+    """With the part of the bounds that gives no wall, off its own edges."""
     walls, rest = [], TRUE
     for part in fishery.bounds.conjuncts:
         moves = any(p.symbols & {*fishery.unknowns} for p in part.polynomials)
         if not moves or not isinstance(part, Atom) or len(part.signs - {0}) != 1:
-            rest &= part
+            rest &= part & all_of(nonzero(p) for p in part.polynomials if p.symbols & {*fishery.unknowns})
             continue
         height = product(part.factors) * sum(part.signs)
         if height in map(Ratio.generator, fishery.states):
@@ -233,7 +233,8 @@ def limits(fishery: Fishery) -> Iterator[Progress]:
     if len(fishery.efforts) == 1:
         size = len(fishery.states)
         steadiness = determinant([[-entry for entry in row[:size]] for row in fishery.slopes])  # > 0 where stable
-        searches.append(search_on(fishery, [Wall(steadiness, "fold")]))
+        if all(steadiness != wall.height for wall in walls):
+            searches.append(search_on(fishery, [Wall(steadiness, "fold")]))
     for search in searches:
         try:
             yield from (Progress("limits", search.limit(own)) for own in search.run() if isinstance(own, Solution))

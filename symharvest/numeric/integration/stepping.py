@@ -115,7 +115,7 @@ class Trajectory:
         low, high = (self.times[-2], self.times[-1]) if end is None else (self.times[-1], end)
         final = function(curve(high))
         time = (
-            brentq(lambda t: function(curve(t)), low, high, xtol=1e-300, disp=False)
+            brentq(lambda t: np.nan_to_num(function(curve(t)), nan=final), low, high, xtol=1e-300, disp=False)
             if function(curve(low)) * final < 0
             else low
         )

@@ -84,7 +84,7 @@ def test_names_of_sympy_and_python_are_plain(name):
         ("if(x ~= 0.1, 1, 2)", "cannot choose"),
         ("1 + (x < 2)", "number is needed"),
         ("[x]", "round brackets"),
-        (r"\alpha x", "LaTeX"),
+        (r"\int x", "integral"),
         ("x.real", "syntax error"),
         ("__import__('os')", "syntax error|not a supported"),
         *((text, "undefined") for text in ["1/0", "x/(a - a)", "sqrt(-1)", "log(0)", "(-8)^(1/3)", "asin(2)"]),

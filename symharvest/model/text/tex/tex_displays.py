@@ -33,12 +33,13 @@ class Display:
 def displays_of(tokens: list[Token]) -> list[Display]:
     """The last one is empty, and holds the closing prose. Text that marks no mathematics is one display."""
     found = list(_Walk(tokens).displays())
-    if len(found) > 1 or not tokens or any(own.text == r"\begin{document}" for own in tokens):
+    is_marked = len(found) > 1 and not (all(own.is_inline for own in found) and "=" in found[0].before)
+    if is_marked or not tokens or any(own.text == r"\begin{document}" for own in tokens):
         return found
     has_rows, rows = any(own.text == ROW for own in tokens), list[Token]()
     for previous, token in zip([tokens[0], *tokens], tokens, strict=False):
         rows += [token._replace(text=ROW)] * (token.place != previous.place and not has_rows) + [token]
-    return [Display(tokens[0], rows, False, "", 0), *found]
+    return [Display(tokens[0], rows, False, "", 0), found[-1]]
 
 
 class _Walk:

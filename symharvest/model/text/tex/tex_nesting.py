@@ -15,11 +15,11 @@ def _commands(names: str) -> frozenset[str]:
 
 
 _SILENT = {"~", "\\ ", PARAGRAPH} | _commands(
-    """, ; : ! > / displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag thinspace medspace
-    thickspace negthinspace enspace enskip hfill allowbreak displaybreak hline smallskip medskip bigskip mathstrut strut
-    small footnotesize scriptsize normalsize large Large bf cal sf boldmath ensuremath boxed mathord mathop mathbin mathrel
-    mathopen mathclose lefteqn smash mathbf boldsymbol bm pmb mathcal mathscr mathfrak mathbb mathsf mathnormal shoveleft
-    shoveright qedhere"""
+    """, ; : ! > / displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag thinspace
+    medspace thickspace negthinspace enspace enskip hfill allowbreak displaybreak hline smallskip medskip bigskip
+    mathstrut strut small footnotesize scriptsize normalsize large Large bf cal sf boldmath ensuremath boxed mathord
+    mathop mathbin mathrel mathopen mathclose lefteqn smash mathbf boldsymbol bm pmb mathcal mathscr mathfrak mathbb
+    mathsf mathnormal shoveleft shoveright qedhere"""
 )
 _WITH_AN_ARGUMENT = _commands(
     "label tag hspace vspace phantom hphantom vphantom noalign color textcolor mspace intertext"

@@ -50,6 +50,6 @@ def own_sentences(
         "assume": listed(r"It is assumed that ..."),
         "values": table(r"The values are ..."),
         "infected": listed(r"The infected compartments? (?:is|are) ..."),
-        "new_infections": dict(formulas(r"New infections enter (@\d+ at the rate @\d+)")),  # type: ignore[arg-type]
+        "new_infections": dict(formulas(r"New infections enter (@\d+ at the rate @\d+)")),
     }
     options.update({key: value for key, value in stated.items() if value})

@@ -14,7 +14,7 @@ from symharvest.model.text.tex.tex_formulas import RELATIONS, Function, Scope, t
 from symharvest.model.text.tex.tex_macros import expanded
 from symharvest.model.text.tex.tex_prose import own_sentences
 from symharvest.model.text.tex.tex_statements import Derivative, Statement, derivative_in, head_of, statements_of
-from symharvest.model.text.tex.tex_tokens import Token, spelled
+from symharvest.model.text.tex.tex_tokens import Token
 
 _CUE = re.compile(r"\b(where|with|here|in which|given by|defin\w*|denot\w*)\b|^\W*(and)?\W*$", re.IGNORECASE)
 _NUMBER = re.compile(r"[-\d.()/*^ ]+")
@@ -265,14 +265,11 @@ def _other_statements(system: _System, scope: Scope, reading: Reading) -> None:
                 raise statement.start.error(f"the system is indexed by {name}. Write out each equation.")
             elif name in system.states and arguments in (None, (scope.time,)):
                 raise statement.start.error(f"{name} has a rate and also a formula. Keep one.")
-            elif not name and not re.search(
-                rf"\((0|t_\{{?0\}}?)\)|^(\\forall)?\\?{scope.time}[<>\\]", statement.written
-            ):
-                if (
-                    len(spelled(statement.sides[0])) > 3
-                    or len(statement.sides) > 1
-                    or re.search("[<>]", statement.written)
-                ):
-                    scope.doubts.append(
-                        (statement.start, f"'{statement.written[:60]}' is no part of the model as read.")
-                    )
+            elif not name and not _is_aside(statement, scope.time):
+                scope.doubts.append((statement.start, f"'{statement.written[:60]}' is no part of the model as read."))
+
+
+def _is_aside(statement: Statement, time: str) -> bool:
+    """A remark on the start or on time, or a name for the system."""
+    is_name = len(statement.written) < 8 and not re.search("[<=>]", statement.written)
+    return is_name or re.search(rf"\((0|t_\{{?0\}}?)\)|^(\\forall)?\\?{time}[<>\\]", statement.written) is not None

@@ -96,7 +96,7 @@ class Cursor:
 
     def until(self, closers: Collection[str], openers: Collection[str] = ()) -> list[Token]:
         """Up to the closer that matches the last token taken. That is taken too."""
-        start, depth, found = self.last, 0, []
+        start, depth, found = self.last, 0, list[Token]()
         while self._left:
             token = self.take()
             if token.text in closers and not depth:
