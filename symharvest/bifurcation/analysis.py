@@ -1,6 +1,7 @@
 """The bifurcation analysis: exact where it can be, and by continuation where it cannot."""
 
 import math
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -19,7 +20,7 @@ from symharvest.model.arguments import parse_range
 from symharvest.model.assumptions import require_consistent, require_continuous
 from symharvest.model.model import Model, require_model
 from symharvest.model.sliding import seams, unclassified
-from symharvest.runtime.budget import checked_budget, stream_within
+from symharvest.runtime.budget import Outcome, checked_budget, in_reserve, stream_within
 
 
 def read_ranges(model: Model, vary: Sequence[Any]) -> Ranges:
@@ -42,7 +43,7 @@ def read_ranges(model: Model, vary: Sequence[Any]) -> Ranges:
 
 
 def local_bifurcations(model: Model, *vary: Any, budget: float) -> Bifurcations:
-    """For points, elimination has half of the budget, and continuation the other half if that does not finish."""
+    """For points, continuation runs beside an elimination that does not finish at once."""
     deadline = time.monotonic() + checked_budget(budget)
     found, search = _located(model, read_ranges(model, vary), budget)
     return with_remarks(found, model, search, budget, deadline)
@@ -58,8 +59,10 @@ def _located(model: Model, ranges: Ranges, budget: float) -> tuple[Bifurcations,
     freed = model.without_values(*ranges)
     require_consistent(freed)
     is_symbolic = any(parameter not in ranges for parameter in freed.free_parameters)
-    share = checked_budget(budget) / (1 if is_symbolic else 2)
-    outcome = stream_within(share, _exactly, freed, ranges, is_symbolic)
+    if is_symbolic:
+        outcome, continued = stream_within(budget, _exactly, freed, ranges, True), None
+    else:
+        outcome, continued = _both_ways(model, freed, ranges, checked_budget(budget))
     points = [item for item in dict.fromkeys(outcome.items) if isinstance(item, Bifurcation)]
     notes = [item for item in dict.fromkeys(outcome.items) if isinstance(item, Step)]
     if outcome.stopped:
@@ -68,8 +71,7 @@ def _located(model: Model, ranges: Ranges, budget: float) -> tuple[Bifurcations,
         )
     search: Search | None = None if is_symbolic or outcome.stopped else _by_elimination
     if not is_symbolic:
-        if outcome.stopped or _TRANSCENDENTAL in notes:
-            continued = stream_within(share, _by_continuation, model, ranges)
+        if continued is not None:
             points += [
                 replace(p, basis="numerical")
                 for p in continued.items
@@ -83,6 +85,27 @@ def _located(model: Model, ranges: Ranges, budget: float) -> tuple[Bifurcations,
     return Bifurcations(freed, ByName(ranges), tuple(points), not notes, tuple(notes)), search
 
 
+def _both_ways(model: Model, freed: Model, ranges: Ranges, budget: float) -> tuple[Outcome[Any], Outcome[Any] | None]:
+    """An elimination mostly ends at once or never. So it is given up some time after continuation has finished."""
+    is_beaten, start = threading.Event(), time.monotonic()
+
+    def continued(_: threading.Event) -> Outcome[Any]:
+        found = stream_within(max(start + budget - time.monotonic(), budget / 2), _by_continuation, model, ranges)
+        patience = start + _PATIENCE[len(ranges)] * budget - time.monotonic()
+        if not found.stopped:
+            timer = threading.Timer(max(patience, 0), is_beaten.set)
+            timer.daemon = True
+            timer.start()
+        return found
+
+    with in_reserve(_HEAD_START * budget, continued) as numerical:
+        outcome = stream_within(budget, _exactly, freed, ranges, False, until=is_beaten)
+        if outcome.stopped and is_beaten.is_set():
+            outcome = replace(outcome, stopped="elimination was too slow for this budget")
+        return outcome, numerical() if outcome.stopped or _TRANSCENDENTAL in outcome.items else None
+
+
+_HEAD_START, _PATIENCE = 1 / 40, {1: 1 / 2, 2: 1 / 6}  # parts of the budget; the latter by the number of parameters
 _TRANSCENDENTAL = step(
     "The model has a transcendental term, so the points come from numerical continuation.", basis="numerical"
 )

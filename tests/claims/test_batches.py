@@ -8,6 +8,7 @@ import pytest
 
 import symharvest as sh
 from symharvest.claims import batches
+from symharvest.runtime import workers
 
 MODEL = sh.Model("x' = x*(1 - x) - a*x*y/(1 + m*x); y' = y*(-d + b*x/(1 + m*x))")
 CLAIMS = [sh.Claim(MODEL, id=word, at="interior", then=word) for word in ("not saddle", "stable", "x < 1")]
@@ -25,7 +26,7 @@ def test_a_process_pool_gives_the_serial_verdicts():
     assert names(sh.check(CLAIMS)) == EXPECTED
 
 
-@pytest.mark.skipif(not batches.stream_within.__globals__["USE_FORK"], reason="the patch reaches only a forked child")
+@pytest.mark.skipif(not workers.USE_FORK, reason="the patch reaches only a forked child")
 @pytest.mark.parametrize("fate", [lambda: os.kill(os.getpid(), signal.SIGKILL), lambda: bytearray(10**15)])
 def test_a_worker_that_dies_costs_one_claim(monkeypatch, fate):
     prover = batches.Prover

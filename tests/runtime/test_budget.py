@@ -9,7 +9,7 @@ from flint import fmpz
 
 from symharvest.errors import InputError
 from symharvest.model.text.grammar import parse_number
-from symharvest.runtime import budget
+from symharvest.runtime import workers
 from symharvest.runtime.budget import OutOfBudget, call_within, stream_within
 
 
@@ -27,7 +27,7 @@ def test_a_budget_stops_c_code_and_keeps_what_was_found():
 
 @pytest.mark.parametrize("forks", [True, False])
 def test_values_errors_deaths_and_time_outs_come_back(monkeypatch, forks):
-    monkeypatch.setattr(budget, "USE_FORK", forks and budget.USE_FORK)
+    monkeypatch.setattr(workers, "USE_FORK", forks and workers.USE_FORK)
     assert call_within(20, pow, 2, 10) == 1024
     with pytest.raises(InputError, match="not a number"):
         call_within(20, parse_number, "x")

@@ -4,7 +4,6 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import sympy as sp
@@ -17,7 +16,7 @@ from symharvest.local.finding.families import equilibrium_families
 from symharvest.local.finding.isolated import described_points, isolated_equilibria
 from symharvest.local.finding.poles import with_poles_examined
 from symharvest.model.model import Model
-from symharvest.runtime.budget import Outcome, stop_when, stream_within
+from symharvest.runtime.budget import Outcome, in_reserve, stream_within
 
 HEAD_START = 1 / 10  # of the budget, in which the whole search runs alone
 POINTS = ("equilibrium", "virtual", "pole")
@@ -26,26 +25,19 @@ POINTS = ("equilibrium", "virtual", "pole")
 def with_fallback(whole: Callable[[Model], Iterator[Finding]], model: Model, budget: float) -> Outcome[Finding]:
     """The whole search keeps its budget, and the fallback runs beside it. That stops it only by finishing every
     face."""
-    deadline, has_ended, is_needless, is_beaten = time.monotonic() + budget, *(threading.Event() for _ in range(3))
+    deadline, is_beaten = time.monotonic() + budget, threading.Event()
 
-    def beside() -> tuple[list[Finding], bool]:
-        has_ended.wait(HEAD_START * budget)
+    def beside(is_needless: threading.Event) -> tuple[list[Finding], bool]:
         found, is_whole = _rescued(model, deadline, is_needless)
         if is_whole:
             is_beaten.set()
         return found, is_whole
 
-    with ThreadPoolExecutor(1, initializer=stop_when, initargs=(is_needless,)) as thread:
-        try:
-            rescue = thread.submit(beside)
-            outcome = stream_within(budget, whole, model, until=is_beaten)
-            if not outcome.stopped and not any(finding.kind == "unresolved" for finding in outcome.items):
-                return outcome
-            has_ended.set()
-            found, is_whole = rescue.result()
-        finally:
-            is_needless.set()
-            has_ended.set()
+    with in_reserve(HEAD_START * budget, beside) as rescue:
+        outcome = stream_within(budget, whole, model, until=is_beaten)
+        if not outcome.stopped and not any(finding.kind == "unresolved" for finding in outcome.items):
+            return outcome
+        found, is_whole = rescue()
     general = [finding for finding in outcome.items if finding.kind not in POINTS]
     if is_whole:
         return Outcome([*(finding for finding in general if finding.kind != "gap"), *found], None)

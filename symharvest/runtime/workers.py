@@ -1,0 +1,226 @@
+"""The child processes that do budgeted work, and the messages that they send.
+
+`multiprocessing` is avoided, since it needs a `__main__` guard and refuses to start inside a daemonic worker. Linux
+forks for each job. Other systems keep interpreters that wait for the next one, so a job must pickle.
+"""
+
+import atexit
+import ctypes
+import gc
+import math
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, field
+from importlib import import_module
+from pathlib import Path
+from types import FunctionType
+from typing import IO, Any
+
+from symharvest.errors import InputError
+from symharvest.runtime import progress
+from symharvest.runtime.pickling import dumps
+
+USE_FORK = sys.platform == "linux" and "SYMHARVEST_NO_FORK" not in os.environ
+MOST_IDLE = 8
+Job = tuple[float, Callable[..., Iterable[Any]], tuple[Any, ...]]
+_lock = threading.Lock()
+
+
+class OutOfBudget(Exception):
+    """The work was stopped. The message says why."""
+
+
+class Clock:
+    """Set only in a child process."""
+
+    deadline = math.inf
+    restart: Callable[[], None]
+
+
+@dataclass
+class Channel:
+    """The messages of one child. Its reader sets `is_idle` once the job has ended by itself."""
+
+    messages: queue.SimpleQueue[tuple[str, Any]] = field(default_factory=queue.SimpleQueue)
+    is_idle: bool = False
+
+    def listen(self, pipe: IO[bytes]) -> "Channel":
+        threading.Thread(target=self._receive, args=(pipe,), daemon=True).start()
+        return self
+
+    def _receive(self, pipe: IO[bytes]) -> None:
+        with pipe, suppress(EOFError, pickle.UnpicklingError, OSError):
+            while True:
+                self.messages.put(pickle.load(pipe))
+        self.messages.put(("died", "the worker process died, perhaps for lack of memory"))
+
+
+def working_on(job: Job) -> AbstractContextManager[Channel]:
+    """On leaving, a child that is still at work is killed."""
+    return _forked(job) if USE_FORK else _on_a_warm_worker(job)
+
+
+@contextmanager
+def _forked(job: Job) -> Iterator[Channel]:
+    prctl, parent = ctypes.CDLL(None).prctl, os.getpid()
+    # Under the lock, no other thread's child inherits our end of the pipe and keeps it open.
+    with _lock, warnings.catch_warnings():
+        warnings.simplefilter("ignore", DeprecationWarning)  # about threads: a deadlocked child is killed in time
+        reader, writer = os.pipe()
+        child = os.fork()
+        if child:
+            os.close(writer)
+    if not child:
+        try:
+            prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG: never outlive the parent
+            if os.getppid() == parent:
+                gc.freeze()  # collecting the parent's objects would copy all their pages
+                os.close(reader)
+                os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # FLINT reports exhausted memory on stdout
+                _limit_memory()
+                _serve(job, os.fdopen(writer, "wb"))
+        finally:
+            os._exit(0)
+    try:
+        yield Channel().listen(os.fdopen(reader, "rb"))
+    finally:
+        with suppress(ProcessLookupError, ChildProcessError):
+            os.kill(child, signal.SIGKILL)
+            os.waitpid(child, 0)
+
+
+def _limit_memory() -> None:
+    """Let the child grow by half of the machine's memory, so that it fails before the machine does."""
+    import resource
+
+    with suppress(OSError, ValueError):
+        pages = int(Path("/proc/self/statm").read_text("ascii").split()[0]) + os.sysconf("SC_PHYS_PAGES") // 2
+        resource.setrlimit(resource.RLIMIT_AS, (pages * os.sysconf("SC_PAGE_SIZE"),) * 2)
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+
+def _search_path() -> list[str]:
+    return [str(Path(entry).absolute()) for entry in sys.path if entry]
+
+
+class _Worker:
+    def __init__(self, modules: Iterable[str] = ()) -> None:
+        """It imports the modules while it waits for its first job. Windows would lock its working folder."""
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(_search_path()), "SYMHARVEST_NO_FORK": "1"}
+        environment.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and the cores go to processes
+        command = [sys.executable, "-P", "-c", f"import {__name__} as workers; workers.serve_standard_streams()"]
+        self.process = subprocess.Popen(
+            [*command, *modules], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, cwd=sys.prefix
+        )
+        assert self.process.stdin and self.process.stdout
+        self.requests, self.channel, self.owner = self.process.stdin, Channel().listen(self.process.stdout), os.getpid()
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        with suppress(OSError):
+            self.requests.close()
+
+
+_idle: list[_Worker] = []
+_used: dict[str, None] = {}  # the modules of the jobs so far
+
+
+@atexit.register
+def _dismiss() -> None:
+    while worker := _idle_worker():
+        worker.kill()
+
+
+def _idle_worker() -> _Worker | None:
+    """The one that worked last, since it is the warmest. Those of a process that has forked are not its child's."""
+    with _lock:
+        while _idle:
+            if (worker := _idle.pop()).owner == os.getpid() and worker.process.poll() is None:
+                return worker
+    return None
+
+
+@contextmanager
+def _on_a_warm_worker(job: Job) -> Iterator[Channel]:
+    request, worker = pickle.dumps((_search_path(), dumps(job))), _idle_worker() or _Worker()
+    _used.update((own.__module__, None) for own in (job[1], *job[2]) if isinstance(own, FunctionType))
+    try:
+        worker.channel.is_idle = False
+        with suppress(OSError):  # its channel says that it died
+            worker.requests.write(request)
+            worker.requests.flush()
+        yield worker.channel
+    finally:
+        if is_killed := not worker.channel.is_idle or len(_idle) >= MOST_IDLE:
+            worker.kill()
+        with _lock:
+            if not is_killed:
+                _idle.append(worker)
+            elif len(_idle) < 2 and sys.exc_info()[0] is not KeyboardInterrupt:
+                _idle.insert(0, _Worker(name for name in list(_used) if name.startswith("symharvest.")))
+
+
+def _serve(job: Job, pipe: IO[bytes]) -> None:
+    seconds, work, arguments = job
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C, and kills us
+
+    def send(kind: str, payload: Any = None) -> None:
+        pipe.write(pickle.dumps((kind, payload)))
+        pipe.flush()
+
+    def start_clock() -> None:
+        Clock.deadline = time.monotonic() + seconds
+        send("started")
+
+    warnings.showwarning = lambda message, *_, **__: send("warning", message)
+    Clock.restart = start_clock
+    start_clock()
+    try:
+        with progress.listening(lambda text: send("progress", text)):
+            for item in work(*arguments):
+                send("item", dumps(item))
+        send("end")
+    except MemoryError:
+        send("died", "the worker process ran out of memory")
+    except OutOfBudget as stop:
+        send("end", str(stop))
+    except Exception as error:
+        if not isinstance(error, InputError):
+            error.add_note("In the worker process:\n" + traceback.format_exc())
+        send("error", pickle.dumps(error))
+
+
+def serve_standard_streams() -> None:
+    """The whole life of a warm worker. It ends as soon as its parent closes the pipe."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # On Windows, loading a library waits for any read of the standard input, so both streams move elsewhere.
+    requests, pipe = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    for stream in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    waiting: queue.SimpleQueue[tuple[list[str], bytes]] = queue.SimpleQueue()
+
+    def read() -> None:
+        with suppress(EOFError, pickle.UnpicklingError, OSError):
+            while True:
+                waiting.put(pickle.load(requests))
+        os._exit(0)
+
+    threading.Thread(target=read, daemon=True).start()
+    gc.set_threshold(50_000)
+    for name in sys.argv[1:]:
+        import_module(name)
+    while True:
+        sys.path[:], request = waiting.get()
+        with warnings.catch_warnings():  # so that a warning of an earlier job is given again
+            _serve(pickle.loads(request), pipe)
