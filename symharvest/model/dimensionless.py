@@ -6,7 +6,7 @@ no more. Each other symbol is replaced by its product with powers of those k tha
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations, count, islice
 from typing import Any
@@ -26,7 +26,7 @@ from symharvest.model import definedness
 from symharvest.model.arguments import several
 from symharvest.model.assumptions import allowed_parameters
 from symharvest.model.model import Model, require_model
-from symharvest.model.relations import plain_condition
+from symharvest.model.relations import conjuncts, plain_condition
 
 _TIME, _NEW_TIME, _OLD_TIME = sp.Dummy("t"), Label("tau", r"\tau"), Label("t", "t")
 _GREEK = "alpha beta gamma delta epsilon eta theta kappa mu nu rho sigma phi chi psi omega"
@@ -68,8 +68,9 @@ class Scaled(Result):
 class _Weights:
     """The weight of each symbol is an unknown of its own. `constraints` gathers what must be zero."""
 
-    def __init__(self, model: Model) -> None:
-        self.states = model.variables
+    def __init__(self, model: Model, fixed: Collection[sp.Symbol] = ()) -> None:
+        """A base has no weight if its exponent holds a state, or one of the `fixed` parameters."""
+        self.fixed = (*model.variables, *fixed)
         self.unknowns = {symbol: sp.Dummy() for symbol in (*model.parameters, _TIME, *model.variables)}
         self.constraints: list[sp.Expr] = []
 
@@ -96,7 +97,7 @@ class _Weights:
             return None
         if node.is_Mul:
             return None if None in parts else sp.Add(*parts)
-        if node.is_Pow and not node.exp.has(*self.states) and node.exp.is_rational_function():
+        if node.is_Pow and not node.exp.has(*self.fixed) and node.exp.is_rational_function():
             self.equal([sp.S.Zero, *(self.unknowns[symbol] for symbol in node.exp.free_symbols)])
             return None if parts[0] is None else parts[0] * node.exp
         return self.equal([sp.S.Zero, *parts])
@@ -117,7 +118,11 @@ def scale(model: Model, keep: Iterable[Any] | str = ()) -> Scaled:
     model = _without_unused_definitions(model)
     if len(model.parameters) + len(model.variables) > MOST_SYMBOLS:
         raise InputError(f"the model has more than the limit of {MOST_SYMBOLS} symbols to scale. Use a smaller one.")
-    weights = _Weights(model)
+    return _reduction(model, kept, ())
+
+
+def _reduction(model: Model, kept: Collection[sp.Symbol], fixed: Collection[sp.Symbol]) -> Scaled:
+    weights = _Weights(model, fixed)
     for variable, rate in model.guarded.items():
         weights.equal([weights.unknowns[variable] - weights.unknowns[_TIME], weights.of(rate)])
     for wall in model.region:
@@ -127,9 +132,16 @@ def scale(model: Model, keep: Iterable[Any] | str = ()) -> Scaled:
     symbols, lattice = list(weights.unknowns), weights.lattice()
     removed = _best_units(model, lattice, symbols, [p for p in _possible_units(model) if p not in kept])
     powers = _powers(lattice, symbols, removed)
+    divisors = list(sp.ordered({own for entry in powers if (own := entry.as_numer_denom()[1]).free_symbols}))
+    if broken := [own for own in divisors if own.xreplace(dict(model.values)) == 0]:
+        return _reduction(model, kept, {*fixed, *broken[0].free_symbols})
     units = {z: sp.Mul(*(p ** powers[i, k] for i, p in enumerate(removed))) for k, z in enumerate(symbols)}
     notes = list(_notes(model, removed, _reduced(lattice[:, : len(model.parameters)])[1]))
-    return _scaled(model, removed, units, notes, [own for own in model.assume if _is_kept(model, own, powers)])
+    notes += [step("The change needs {}.", listed(sp.Ne(own, 0) for own in divisors))] * bool(divisors)
+    assumed = {part: _is_kept(model, part, powers) for own in model.assume for part in conjuncts(own)}
+    if lost := [part for part, is_kept in assumed.items() if not is_kept]:
+        notes.append(step("The assumption {} depends on the units, and is not carried over.", listed(lost)))
+    return _scaled(model, removed, units, notes, [part for part, is_kept in assumed.items() if is_kept])
 
 
 def _without_unused_definitions(model: Model) -> Model:
@@ -280,13 +292,11 @@ def _scaled(
         assume=[own for own in assume if own.free_symbols and own.free_symbols <= present],
         region=region,
         values={p: value for p, value in values.items() if p in present},
-        window={v: (low, highs[v]) for v, low in lows.items()},
+        window={v: (low, highs[v]) for v, low in lows.items() if v in highs},
         initial=numbers(model.initial),
         infected=[names[v] for v in model.infected],
         new_infections=moved(model.new_infections),
     )
-    if lost := [own for own in model.assume if own not in assumed]:
-        notes.append(step("The assumption {} depends on the units, and is not carried over.", listed(lost)))
     if missing := [names[p] for p in parameters if p in model.values and names[p] not in values]:
         notes.append(step("For want of other values, {} has none.", listed(missing, " or ")))
     variables, groups = (ByName({names[s]: s / units[s] for s in own}) for own in (model.variables, parameters))

@@ -52,3 +52,8 @@ def test_values_and_assumptions_are_carried_over():
     assert found.model == sh.Model("x' = x*(1 - x) - alpha", assume="4*alpha < 1", values={"alpha": "1/20"})
     assert found.model.initial["x"] == sp.Rational(1, 2)
     assert "r > 1 depends on the units" in str(found)
+
+
+def test_a_change_that_the_values_would_break_is_not_made():
+    found = sh.scale(sh.Model("x' = r*x - a*x^p", values={"p": 1, "a": 1, "r": 2}, window={"x": (0, 5)}))
+    assert len(found.model.parameters) == 2

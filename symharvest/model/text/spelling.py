@@ -126,4 +126,4 @@ def is_latex(text: str) -> bool:
             f'the backslash of {command.replace("x0c", "f")} was read as an escape. Write LaTeX as r"..." in Python, '
             "and between single quotes in TOML."
         )
-    return re.search(r"\\[A-Za-z\[(,;]|[_^]\{|\$", re.sub(r"#(?!\d).*", "", text)) is not None
+    return re.search(r"\\[A-Za-z\[(,;]|[_^]\{|\w\^\*|\$", re.sub(r"#(?!\d).*", "", text)) is not None

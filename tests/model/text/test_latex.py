@@ -49,6 +49,7 @@ def test_spellings_of_the_derivative(left):
         (r"x\ln\frac{K}{x} - \sin^2 x + \sqrt[3]{x}", "x*log(K/x) - sin(x)^2 + x^(1/3)"),
         (r"\max\{0, |x-1|\} - (x-T)_+", "max(0, abs(x - 1)) - max(x - T, 0)"),
         (r"\underbrace{ax}_{\text{births}} - x^2(t) := f(x)", "a*x - x^2"),
+        (r"D(S^0 - x) + \mu^{max}", "D*(S_0 - x) + mu_max"),
         (r"f(x) = a - x", "a - x"),
         (r"\begin{cases} a, & 0 \le x < T, \\ -x, & x \ge T. \end{cases}", "if(x < T, a, -x)"),
         (r"\left\{\begin{array}{ll} a & \mbox{if $x<T$} \\ 0 & \mbox{else} \end{array}\right.", "if(x < T, a, 0)"),
@@ -67,6 +68,11 @@ def test_formulas(latex, typed):
         r"$$x'=a-p(x)y-x,$$ and $$y'=\frac{x}{\epsilon}p(y).$$ Some text. The response is \[p(u)=u\]",
         "\\dot x = a - xy - x % the prey\n\\dot y = xy/\\epsilon",
         r"\def\eq#1{\dot{#1}=}\newcommand{\F}[1][x]{#1y}\[\eq x a-\F-x,\qquad\eq{y}\frac{\F[x]}{\epsilon}\]",
+        r"Let $F=xy$ be the flow. \[x'=a-F-x\] and the predator obeys \[y'=F/\epsilon\] Equilibria have $a=x$.",
+        r"\[x'=a-F-x, y'=F/k\] where $k$, i.e. the size, is $k=\epsilon$. The flow is $xy=F$.",
+        r"\begin{align}(a)\quad x'&=a-xy-x && \text{prey}\\ \text{Predator: } y'&=x.y/\epsilon & (1.2)\end{align}",
+        r"\[\left\{ {\begin{array}{l} {x'=a-xy-x,}\\ {\frac{\dot y}{y}=x/\epsilon} \end{array}} \right.\]",
+        r"\[x'=a(1)^2-xy-x, y'=xy/\epsilon, t\in[0,T]\] \section{Hopf} Let $a(u)=2u$ and $\epsilon(t)=t$.",
         r"Let $x'=a-xy-x$ and $y'=xy/\epsilon$.",
     ],
 )
@@ -116,7 +122,15 @@ AWKWARD = sh.Model(
 )
 
 
-@pytest.mark.parametrize("model", [*map(sh.load, MODELS), AWKWARD, sh.Model("x' = -pi*x", real=["pi"], domain="real")])
+@pytest.mark.parametrize(
+    "model",
+    [
+        *map(sh.load, MODELS),
+        AWKWARD,
+        sh.Model("x' = r*x - F; r = b - d; F = 3"),
+        sh.Model("x' = -pi*x", real=["pi"], domain="real"),
+    ],
+)
 def test_our_own_latex_reads_back(model):
     assert sh.Model(model.latex()) == model
 
@@ -136,6 +150,9 @@ def test_our_own_latex_reads_back(model):
         (r"\dot x = \sin t", "explicit time"),
         (r"\dot x_i = -x_i, i = 1, 2", "indexed"),
         (r"\dot x = f(x, y), \dot y = x", "not defined"),
+        (r"\[\dot x_i = -x_i x_j\] for $i, j = 1, 2$.", "indexed"),
+        (r"\dot x = y, \dot y + y = x", "plain derivative"),
+        (r"\dot x = \mathcal{K} - Kx", "both"),
         (r"\dot x = \growth x", "newcommand"),
         (r"\dot x = \epsilon - \varepsilon x", "both"),
         (r"\def\a{\a\a}\dot x = \a", "limit"),
@@ -153,6 +170,7 @@ def test_refusals(source, message):
     [
         (r"\dot x = a/bx", "divisor"),
         (r"\dot x = f(x)", "product"),
+        (r"\dot x = 0,5x", "no part"),
         (r"\dot x = e^{-x} - ex", "e is a parameter"),
         (r"\dot x = \begin{cases} 1 & x < T \\ -1 & x > T \end{cases}", "no case applies"),
         (r"\dot x = -x, \quad x < T", "no part of the model"),

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import groupby
 
 from symharvest.model.text.tex.tex_nesting import GAP, ROW, TEXT, letters_of
-from symharvest.model.text.tex.tex_tokens import Token, spelled
+from symharvest.model.text.tex.tex_tokens import END, Token, spelled
 
 BRANCHING = tuple(
     rf"\begin{{{name}}}" for name in ("cases", "dcases", "cases*", "dcases*", "rcases", "array", "matrix")
@@ -14,13 +14,21 @@ _STACKS = tuple(rf"\begin{{{name}}}" for name in ("aligned", "alignedat", "gathe
 _Relation = tuple[str, str, str]  # with < or <=
 
 
+def _opened(tokens: Sequence[Token]) -> Iterator[Token]:
+    """Equation editors put braces round environments and rows."""
+
+    def holds_a_row(group: Token) -> bool:
+        return any(own.text in ("=", "&") or own.text.startswith(r"\begin") or holds_a_row(own) for own in group.inner)
+
+    for before, token in zip([END, *tokens], tokens, strict=False):
+        is_opened = token.text == "{" and before.text not in ("^", "_", r"\frac", r"\sqrt", "{") and holds_a_row(token)
+        yield from _opened(token.inner) if is_opened else [token]
+
+
 def without_system_braces(tokens: Sequence[Token]) -> list[Token]:
     """A brace beside an environment is a decoration. One on the left makes cases of its rows."""
     found: list[Token] = []
-    for token in tokens:
-        if token.text == "{" and any(own.text.startswith(r"\begin") for own in token.inner):
-            found += without_system_braces(token.inner)
-            continue
+    for token in _opened(tokens):
         if token.text.startswith(r"\begin"):
             is_braced = bool(found) and found[-1].text == r"\{" and bool(found.pop())
             text = BRANCHING[0] if is_braced and token.text in _STACKS else token.text
@@ -34,10 +42,14 @@ def _is_text(token: Token, pattern: str) -> bool:
     return token.text == TEXT and re.fullmatch(pattern, letters_of(token).lower()) is not None
 
 
+def _is_a_cell(group: Token) -> bool:
+    return any(own.text in (TEXT, ",", "<", ">", "<=", ">=") for own in group.inner) and len(group.inner) > 1
+
+
 def _rows(cases: Token) -> Iterator[tuple[list[Token], list[Token]]]:
     """Each value with its condition, which is empty for "otherwise"."""
     for is_break, run in groupby(cases.inner, lambda own: own.text == ROW):
-        row = list(run)
+        row = [own for token in run for own in (token.inner if token.text == "{" and _is_a_cell(token) else [token])]
         while row and row[0].text == "&":
             del row[0]
         if is_break or not row:
@@ -53,10 +65,10 @@ def _rows(cases: Token) -> Iterator[tuple[list[Token], list[Token]]]:
         test = test[marks[0] : marks[-1] + 1] if marks else []
         if not test:
             raise row[0].error("a case has no condition. Add one, or write \\text{otherwise}.")
-        yield row[:end], [] if _is_text(test[0], "otherwise|else(where)?") else _without_intervals(test)
+        yield row[:end], [] if _is_text(test[0], "otherwise|else(where)?") else without_intervals(test)
 
 
-def _without_intervals(test: list[Token]) -> list[Token]:
+def without_intervals(test: list[Token]) -> list[Token]:
     r"""For x \in [a, b)."""
     texts = [own.text for own in test]
     if r"\in" not in texts or "," not in texts[(at := texts.index(r"\in")) :]:

@@ -11,9 +11,7 @@ from symharvest.model.text.tex.tex_tokens import PARAGRAPH, Cursor, Token, spell
 
 _BY_ROWS = ("align", "eqnarray", "gather", "flalign", "alignat", "numcases", "subnumcases", "IEEEeqnarray", "empheq")
 _AS_A_WHOLE = ("equation", "multline", "dmath", "displaymath")
-_BREAKS = re.compile(
-    r"\\((sub)*section|chapter|paragraph|item|begin\{(theorem|thm|lem|prop|cor|proof|remark|example|figure|table).*)"
-)
+_BREAKS = re.compile(r"\\((sub)*section|chapter|begin\{(theorem|thm|lem|prop|cor|proof|remark|example|figure|table).*)")
 _UNPRINTED = (r"\cite", r"\citep", r"\citet", r"\ref", r"\eqref", r"\footnote")
 
 

@@ -7,7 +7,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from symharvest.model import limits
-from symharvest.model.text.tex.tex_cases import BRANCHING, as_branches, without_system_braces
+from symharvest.model.text.syntax import decimal_comma
+from symharvest.model.text.tex.tex_cases import BRANCHING, as_branches, without_intervals, without_system_braces
 from symharvest.model.text.tex.tex_names import Symbol, read_symbol, starts_a_symbol, unwrap
 from symharvest.model.text.tex.tex_nesting import EULER, GAP, ROW, TEXT, WORD, cleaned, contents, letters_of, nested
 from symharvest.model.text.tex.tex_tokens import Cursor, Token, spelled, tokens_of
@@ -32,6 +33,7 @@ _MOST_CALLS = 200
 class Function:
     arguments: tuple[str, ...]
     body: tuple[Token, ...]
+    is_near: bool = True  # one from another part of the manuscript serves only where it is applied to states
 
 
 @dataclass
@@ -42,16 +44,18 @@ class Scope:
     states: Collection[str] = ()
     time: str = ""
     functions: Mapping[str, Function] = field(default_factory=dict)
+    raised: Collection[str] = ()  # the states whose names end in a superscript
     known: Collection[str] = ()  # names and words that are read whole
     words: Collection[str] = ()  # those that take arguments
     bound: Mapping[str, str] = field(default_factory=dict)  # the arguments of a function that is being written out
     used: dict[str, Symbol] = field(default_factory=dict)
     doubts: list[tuple[Token, str]] = field(default_factory=list)
     calls: list[str] = field(default_factory=list)
+    applied: set[str] = field(default_factory=set)
     depth: int = 0
 
     def afresh(self) -> Scope:
-        return replace(self, used={}, doubts=[], calls=[])
+        return replace(self, used={}, doubts=[], calls=[], applied=set())
 
 
 def from_latex(source: str, scope: Scope) -> str:
@@ -61,7 +65,8 @@ def from_latex(source: str, scope: Scope) -> str:
         for own in tokens_of(source.replace("~=", r"\approx "), None)
         if own.text not in ("$", r"\(", r"\)", r"\[", r"\]")
     ]
-    found = translated(without_system_braces(cleaned(nested(tokens))), scope).strip(" ,")
+    parts = filter(None, split_at(without_system_braces(cleaned(nested(tokens))), [","]))
+    found = " and ".join(translated(without_intervals(own), scope) for own in parts)
     for token, doubt in scope.doubts:
         token.warn(doubt)
     return found
@@ -174,8 +179,15 @@ class _Reader:
                 cursor.peek().text == "." and cursor.peek(1).text.isdecimal()
             ):
                 text += cursor.take().text
-            if spelled([cursor.peek()]) == "{,}":
-                text += "." + self._primary() if cursor.take() else ""
+            if spelled([cursor.peek()]) == "{,}" and cursor.take():
+                raise token.error(decimal_comma(f"{text},{self._primary()}"))
+            if re.fullmatch(r"[eE][-+]\d", spelled(own := [*map(cursor.peek, range(3))])) and not any(
+                t.is_spaced for t in own
+            ):
+                self._doubt(
+                    token,
+                    f"{text}{spelled(own)} is read with a parameter {own[0].text}. For a number, write 10^{{...}}.",
+                )
             return text
         if text in OPENING or text == "|":
             inner = self._inner(self._up_to_a_bar() if text == "|" else cursor.until(CLOSING, OPENING))
@@ -250,7 +262,9 @@ class _Reader:
         written = letters_of(token) if token.text == WORD else token.text.removeprefix("\\")
         if (word := {"tr": "trace", "Tr": "trace", "det": "det"}.get(written, "")) in scope.known:
             cursor.take()
-            for _ in range(next((n for n in (3, 1) if spelled(map(cursor.peek, range(n))) in ("(J)", "J")), 0)):
+            for _ in range(
+                next((n for n in (5, 3, 1) if spelled(map(cursor.peek, range(n))) in ("(J^*)", "J^*", "(J)", "J")), 0)
+            ):
                 cursor.take()
             return word
         is_whole = token.text == WORD and written in scope.words
@@ -266,7 +280,13 @@ class _Reader:
 
     def _symbol(self) -> str:
         scope, symbol = self.scope, read_symbol(self.cursor)
+        if symbol.label and any(state.endswith(f"_{symbol.label}") for state in scope.raised):
+            symbol.marks, symbol.power = f"{symbol.marks}_{symbol.label}", ()
+        elif re.fullmatch("[A-Z]", symbol.label) and symbol.name != "e":
+            self._doubt(symbol.token, f"{symbol.name}^{symbol.label} is read as a power. For a label, use a subscript.")
         name = self._name_of(symbol)
+        if name == "Delta" and self.cursor.peek().text in scope.states:
+            self._doubt(symbol.token, "Delta is read as a parameter. A partial derivative cannot be analysed.")
         if symbol.dots or (symbol.primes and (symbol.name in scope.states or symbol.name in scope.functions)):
             raise symbol.token.error("a derivative stands in a formula. Write its own formula in its place.")
         power = self._inner(symbol.power) if symbol.power else ""
@@ -294,7 +314,11 @@ class _Reader:
         if name == scope.time and name not in scope.states:
             raise token.error(f"the formula depends on explicit time {name}. Only autonomous models can be analysed.")
         first = scope.used.setdefault(name, symbol)
-        if first.spelling != symbol.spelling and {first.spelling[0], symbol.spelling[0]} == {"\\"}:
+        if (
+            first.spelling != symbol.spelling
+            and (first.spelling + symbol.spelling).isascii()
+            and "<" not in first.spelling + symbol.spelling
+        ):
             raise token.error(f"{first.spelling} and {symbol.spelling} would both be '{name}'. Write only one of them.")
         unwrap(cursor)
         if not cursor.skips("("):
@@ -309,19 +333,29 @@ class _Reader:
             )
         if time and re.match(rf"{time}[-+]", written[0]) and (name in scope.states or name in scope.functions):
             raise token.error(f"{name}({spelled(inner)[:30]}) is a delay. Only ODEs can be analysed.")
+        if written == ["0"] and name in scope.states:
+            return f"{name}_init"
+        function = scope.functions.get(name)
+        if (
+            function
+            and not function.is_near
+            and not all(translated(own, scope.afresh()) in scope.states for own in parts if written != [time])
+        ):
+            function = None
+        scope.applied.update([name] if function else [])
         if written == [time]:
-            if name in scope.states or name in scope.functions or name in scope.known:
+            if name in scope.states or function or name in scope.known:
                 return name
             raise token.error(
                 f"{name}({time}) depends on explicit time. Make it a constant, or define it by the states."
             )
-        if (function := scope.functions.get(name)) and len(function.arguments) == len(parts):
+        if function and len(function.arguments) == len(parts):
             return self._call(token, name, function, [self._inner(own) for own in parts])
         if len(parts) > 1:
             if name in scope.known:
                 return name
             raise token.error(f"the function {name} is not defined. Add a display such as {name}(x, y) = ....")
-        if name not in scope.states and (lone := translated(inner, scope.afresh())) in scope.states:
+        if name not in scope.states and (lone := translated(inner, scope.afresh())).isidentifier():
             self._doubt(token, f"{name}({lone}) is read as the product {name}*{lone}, as no display defines {name}.")
         cursor.put_back(whole)
         return name

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from string import ascii_uppercase
 
 from symharvest.model.text.spelling import GREEK, canonical_name
 from symharvest.model.text.tex.tex_nesting import EULER, TEXT, WORD, contents, letters_of
@@ -10,6 +11,8 @@ from symharvest.model.text.tex.tex_tokens import Cursor, Token, spelled
 
 _LETTERS = {rf"\{prefix}{name}": name for name in GREEK.values() for prefix in ("", "var", "up")}
 _LETTERS |= {r"\ell": "l", r"\Re": "R", r"\imath": "i", r"\jmath": "j", EULER: "e"}
+_LETTERS |= {rf"\cal{letter}": letter for letter in ascii_uppercase}
+_LABELS = ("0", "in", "out", "max", "min", "opt", "crit", "eff", "tot", "init")  # as superscripts
 _ACCENTS = (r"\bar", r"\hat", r"\tilde", r"\check", r"\breve", r"\underline")
 _MARKS = {"*": "star", "**": "star2", "***": "star3", r"\dagger": "dagger", "+": "plus", "-": "minus", r"\max": "max"}
 _MARKS |= {r"\min": "min", r"\infty": "inf"}
@@ -32,6 +35,12 @@ class Symbol:
     @property
     def name(self) -> str:
         return self.stem + self.subscript + self.marks
+
+    @property
+    def label(self) -> str:
+        """Its exponent, if that could be a superscript of letters."""
+        letters = [_letter(own) for own in self.power]
+        return "".join(letters) if all(letters) else ""
 
     def require_first_order(self) -> None:
         if self.primes + self.dots > 1:
@@ -84,11 +93,13 @@ def _reads_a_mark(cursor: Cursor, symbol: Symbol) -> bool:
     elif cursor.peek().text == "^" and not symbol.power:
         cursor.take()
         above = contents(cursor.take())
-        written = re.sub("[{}]|<word>", "", spelled(above))
+        written = re.sub("[{}]|<word>|<text>", "", spelled(above))
         if re.fullmatch("'+", written):
             symbol.primes += len(written)
         elif written in _MARKS:
             symbol.marks += f"_{_MARKS[written]}"
+        elif written in _LABELS:
+            symbol.marks += f"_{written}"
         elif re.fullmatch(r"\(([A-Z]\d*|\d+)\)", written):  # an index, as in R^{(S)}
             symbol.marks += f"_{written[1:-1]}"
         elif marked := re.fullmatch(r"\*\^?(\d+)", written):

@@ -16,9 +16,9 @@ def _commands(names: str) -> frozenset[str]:
 
 _SILENT = {"~", "\\ ", PARAGRAPH} | _commands(
     """, ; : ! > / displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits nonumber notag thinspace
-    medspace thickspace negthinspace enspace enskip hfill allowbreak displaybreak hline smallskip medskip bigskip
+    medspace thickspace negthinspace enspace enskip qty allowbreak displaybreak hline smallskip medskip bigskip
     mathstrut strut small footnotesize scriptsize normalsize large Large bf cal sf boldmath ensuremath boxed mathord
-    mathop mathbin mathrel mathopen mathclose lefteqn smash mathbf boldsymbol bm pmb mathcal mathscr mathfrak mathbb
+    mathop mathbin mathrel mathopen mathclose lefteqn smash mathbf boldsymbol bm pmb mathfrak mathbb
     mathsf mathnormal shoveleft shoveright qedhere"""
 )
 _WITH_AN_ARGUMENT = _commands(
@@ -56,7 +56,7 @@ _SPELLINGS = {
         r"\hat": "widehat",
         r"\tilde": "widetilde",
         r"\dv": "odv diff derivative",
-        GAP: "qquad",
+        GAP: "qquad hfill",
         ROW: "cr newline",
         "d": "dd dif ud rmd",
     }.items()
@@ -127,6 +127,11 @@ def _cleaned(cursor: Cursor) -> Iterator[Token]:
         elif text in _UPRIGHT or text in _TEXTUAL:
             cursor.skips("*")
             yield from _lettering(token, contents(cursor.take()), text in _TEXTUAL)
+        elif text in (r"\mathcal", r"\mathscr"):
+            inner = contents(cursor.take())
+            yield from [token._replace(text=rf"\cal{inner[0].text}"), *cleaned(inner[1:])] if inner else ()
+        elif text == r"\not" and cursor.skips("="):
+            yield token._replace(text="!=")
         elif text in (r"\rm", r"\it"):
             yield from _lettering(token, cursor.rest(), is_text=False)
         elif text in (r"\underbrace", r"\overbrace"):
@@ -180,13 +185,13 @@ def _lettering(token: Token, inner: Sequence[Token], is_text: bool) -> Iterator[
             parts[-1].append(item)
     for index, part in enumerate(parts):
         letters = "".join(" " * own.is_spaced + spelled([own]) for own in part if own.text not in _SILENT)
-        letters = letters.replace(r"\_", "_").strip(" ,.:;")
+        is_label, letters = ":" in letters, letters.replace(r"\_", "_").strip(" ,.:;")
         if index % 2:
             yield from cleaned(part)
         elif letters in ("d", "e"):
             yield token._replace(text=EULER if letters == "e" else "d")
         elif letters:
-            is_name = re.fullmatch(r"[^\W\d]\w*", letters) and letters.lower() not in PROSE
+            is_name = re.fullmatch(r"[^\W\d]\w*", letters) and letters.lower() not in PROSE and not is_label
             yield token._replace(text=WORD if is_name else TEXT, inner=(Token(letters),))
 
 

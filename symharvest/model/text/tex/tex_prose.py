@@ -13,14 +13,22 @@ from symharvest.model.text.tex.tex_statements import derivative_in
 _MARKER = re.compile(r"The states are non-negative|States and parameters may take any sign")
 
 
+def _prose(displays: Sequence[Display]) -> str:
+    """Up to the end of the section, with @k for the k-th formula."""
+    near = list(takewhile(lambda own: own.part == displays[0].part, displays[:2000]))
+    prose = " ".join("".join(f"{own.before} @{k} " for k, own in enumerate(displays[: len(near) + 1])).split())
+    return re.sub(r" (?=[.,])", "", prose)
+
+
+def is_our_own(displays: Sequence[Display]) -> bool:
+    return _MARKER.search(_prose(displays)) is not None
+
+
 def own_sentences(
     displays: Sequence[Display], scope: Scope, equations: dict[str, str], options: dict[str, Any], positive: list[str]
 ) -> None:
     """Add what they say. A manuscript that is not ours has no such sentences."""
-    near = list(takewhile(lambda own: own.part == displays[0].part, displays[:2000]))
-    prose = " ".join("".join(f"{own.before} @{k} " for k, own in enumerate(displays[: len(near) + 1])).split())
-    prose = re.sub(r" (?=[.,])", "", prose)
-    if not _MARKER.search(prose):
+    if not _MARKER.search(prose := _prose(displays)):
         return
 
     def tokens(index: str) -> Any:

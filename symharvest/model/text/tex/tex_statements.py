@@ -9,11 +9,12 @@ from itertools import pairwise
 from symharvest.errors import InputError
 from symharvest.model.text.tex.tex_cases import BRANCHING, without_system_braces
 from symharvest.model.text.tex.tex_formulas import CLOSING, OPENING, RELATIONS, split_at
-from symharvest.model.text.tex.tex_names import read_symbol, unwrap
+from symharvest.model.text.tex.tex_names import read_symbol, starts_a_symbol, unwrap
 from symharvest.model.text.tex.tex_nesting import GAP, ROW, TEXT, cleaned, contents, nested
 from symharvest.model.text.tex.tex_tokens import Cursor, Token, spelled
 
 _JOINING = ("+", "-", "/", "*", r"\cdot", *RELATIONS)
+LABEL = re.compile(r"[(\[]([\d.]+[a-z]?|[A-Za-z](_?\{?\w+\}?)?|<(word|text)>[^()]*)[)\]]:?")
 _ONLY_ODES = "Only autonomous ODEs can be analysed."
 _OTHER_KINDS = {  # by the left side
     r".*(\\partial|\\pdv|∂)": f"this is a partial derivative. {_ONLY_ODES}",
@@ -35,6 +36,12 @@ class Statement:
     def written(self) -> str:
         return "=".join(map(spelled, self.sides))
 
+    @property
+    def has_a_rate(self) -> bool:
+        """Whether its left side holds a derivative by time, in a form that can be read or not."""
+        left = re.sub("[{}]", "", spelled(self.sides[0])[:200])
+        return len(self.sides) > 1 and re.search(r"\\dot|'|\\fracd.*d(t|\\tau)|D_t", left) is not None
+
     def other_kind(self) -> str:
         """Why it is an equation of evolution that cannot be read, if it is."""
         left, right = spelled(self.sides[0])[:200], self.written[:2000].partition("=")[2]
@@ -47,6 +54,7 @@ class Statement:
 class Derivative:
     state: str
     time: str
+    is_raised: bool  # whether the state has a superscript
     coefficient: list[Token]
 
 
@@ -60,16 +68,24 @@ def statements_of(tokens: Sequence[Token]) -> list[Statement]:
     for index, (part, mark) in enumerate(parts):
         if part:
             is_own = part[0].text not in RELATIONS and (
-                any(own.text in RELATIONS for own in part) or following.get(index) in RELATIONS
+                any(own.text in (*RELATIONS, r"\in") for own in part) or following.get(index) in RELATIONS
             )
             is_needed = bool(found) and found[-1][-1].text in _JOINING
             is_joined = part[0].text in _JOINING and not (is_own and is_closed)
-            if found and (is_needed or is_joined or not (is_own or is_closed)):
+            is_factor = part[0].text == r"\frac" or (part[0].text in OPENING and any(t.text in _JOINING for t in part))
+            if found and (is_needed or is_joined or (is_factor and not (is_own or is_closed))):
                 found[-1] += part
             else:
                 found.append(part)
         is_closed = mark in (",", ";", ".", TEXT) or (is_closed and not part)
     return [Statement(own[0], split_at(own, ["="])) for own in found]
+
+
+def _is_a_factor(token: Token) -> bool:
+    """After a full stop, which then stands for a product."""
+    return (
+        not token.is_spaced and (token.text in (*OPENING, r"\frac") or starts_a_symbol(token)) and token.text != r"\dot"
+    )
 
 
 def _parts(tokens: Sequence[Token]) -> Iterator[tuple[list[Token], str]]:
@@ -88,6 +104,8 @@ def _parts(tokens: Sequence[Token]) -> Iterator[tuple[list[Token], str]]:
             continue
         depth += (token.text in OPENING) - (token.text in CLOSING)
         is_decimal = token.text == "." and cursor.peek().text.isdecimal() and not cursor.peek().is_spaced
+        if token.text == "." and not is_decimal and part and _is_a_factor(cursor.peek()):
+            token = token._replace(text=r"\cdot")
         if depth <= 0 and token.text in (",", ";", ".", "&", GAP, ROW, TEXT) and not is_decimal:
             yield part, token.text
             part, depth = [], 0
@@ -99,18 +117,21 @@ def _parts(tokens: Sequence[Token]) -> Iterator[tuple[list[Token], str]]:
 
 def derivative_in(left: Sequence[Token]) -> Derivative | None:
     """For a left side such as ẋ, x'(t), dx/dt or ε d/dt x."""
+    if [own.text for own in left] == [r"\frac", "{", "{"] and (found_above := _derivative(Cursor(left[1].inner))):
+        return Derivative(*found_above, [left[0], Token("1"), left[2]])
     cursor, before = Cursor(left), list[Token]()
     while cursor and len(before) < 20:
         unwrap(cursor)
         rest = cursor.rest()
         if found := _derivative(Cursor(rest)):
+            before = [] if LABEL.fullmatch(spelled(before)) else before
             return Derivative(*found, before) if all(own.text not in ("+", "-") for own in before[1:]) else None
         before += rest[:1]
         cursor.put_back(rest[1:])
     return None
 
 
-def _derivative(cursor: Cursor) -> tuple[str, str] | None:
+def _derivative(cursor: Cursor) -> tuple[str, str, bool] | None:
     token, halves = cursor.peek(), None
     if token.text in (r"\frac", r"\dv") and cursor.peek(2).text:
         halves = [list(contents(cursor.take())) for _ in range(3)][1:]
@@ -138,17 +159,17 @@ def _skips_d(cursor: Cursor) -> bool:
     return cursor.skips("d")
 
 
-def _marked(cursor: Cursor, time: str, order: int) -> tuple[str, str] | None:
+def _marked(cursor: Cursor, time: str, order: int) -> tuple[str, str, bool] | None:
     """A symbol with so many primes or dots, and perhaps its time."""
     try:
         symbol = read_symbol(cursor)
     except InputError:
         return None
     argument = re.fullmatch(r"(?:\(\\?([a-zA-Z]+)\))?", re.sub("[{}]", "", spelled(cursor.rest())))
-    if argument is None or symbol.power or (symbol.primes + symbol.dots > 0) != bool(order):
+    if argument is None or (symbol.power and not symbol.label) or (symbol.primes + symbol.dots > 0) != bool(order):
         return None
     symbol.require_first_order()
-    return symbol.name, time or argument[1] or "t"
+    return symbol.name + f"_{symbol.label}" * bool(symbol.label), time or argument[1] or "t", bool(symbol.label)
 
 
 def head_of(left: Sequence[Token]) -> tuple[str, tuple[str, ...] | None] | None:

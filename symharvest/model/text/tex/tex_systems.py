@@ -1,7 +1,7 @@
 """The systems of a manuscript, and the one that is chosen as a model's text."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from symharvest.errors import InputError
+from symharvest.model.text.tex.tex_definitions import Definition, Math, definitions_for, maths_of, right_side
 from symharvest.model.text.tex.tex_displays import Display, displays_of
-from symharvest.model.text.tex.tex_formulas import RELATIONS, Function, Scope, translated
+from symharvest.model.text.tex.tex_formulas import Scope, translated
 from symharvest.model.text.tex.tex_macros import expanded
-from symharvest.model.text.tex.tex_prose import own_sentences
-from symharvest.model.text.tex.tex_statements import Derivative, Statement, derivative_in, head_of, statements_of
-from symharvest.model.text.tex.tex_tokens import Token
+from symharvest.model.text.tex.tex_prose import is_our_own, own_sentences
+from symharvest.model.text.tex.tex_statements import LABEL, Statement
 
-_CUE = re.compile(r"\b(where|with|here|in which|given by|defin\w*|denot\w*)\b|^\W*(and)?\W*$", re.IGNORECASE)
 _NUMBER = re.compile(r"[-\d.()/*^ ]+")
 
 
@@ -30,36 +29,11 @@ class Reading:
     positive: list[str] = field(default_factory=list)  # names that are said to be parameters
 
 
-class _Math:
-    """A display, read as far as it can be. Most of a manuscript's are no part of a model, and may be anything."""
-
-    def __init__(self, display: Display) -> None:
-        self.display, self.error = display, None
-        self.statements: list[Statement] = []
-        self.rates: list[tuple[Derivative, Statement]] = []
-        try:
-            self.statements = statements_of(display.tokens)
-            for own in (own for own in self.statements if len(own.sides) > 1):
-                if why := own.other_kind():
-                    raise own.start.error(why)
-                self.rates += [(found, own)] if (found := derivative_in(own.sides[0])) else []
-        except InputError as error:
-            self.error = error
-
-    @property
-    def states(self) -> list[str]:
-        return [rate.state for rate, _ in self.rates]
-
-    def heads(self) -> Iterator[tuple[str, tuple[str, ...] | None, Statement]]:
-        for own in self.statements:
-            if len(own.sides) > 1 and all(own.sides) and (head := head_of(own.sides[0])):
-                yield *head, own
-
-
 @dataclass
 class _System:
     first: int
-    parts: list[_Math]
+    last: int
+    parts: list[Math]
 
     @property
     def states(self) -> list[str]:
@@ -84,32 +58,38 @@ def read_system(source: str, builtins: Collection[str], folder: Path | None = No
 
 class _Manuscript:
     def __init__(self, displays: list[Display], builtins: Collection[str]) -> None:
-        self.maths, self.builtins = [_Math(own) for own in displays], builtins
+        self.maths, self.builtins = maths_of(displays), builtins
 
     @cached_property
     def systems(self) -> list[_System]:
-        """Displays that follow one another and have different states are one system."""
+        """A display goes on a system if it directly follows it, or gives the rate of a name that the system uses."""
         has_displayed = any((own.rates or own.error) and not own.display.is_inline for own in self.maths)
         found: list[_System] = []
         for index, own in enumerate(self.maths):
             if not own.rates or (own.display.is_inline and has_displayed):
                 continue
-            is_next = bool(found) and found[-1].first + len(found[-1].parts) == index
-            if (
-                is_next
-                and re.fullmatch(r"\W*(and)?\W*", own.display.before)
-                and not {*own.states} & {*found[-1].states}
-            ):
-                found[-1].parts.append(own)
+            if found and self._goes_on(found[-1], index):
+                found[-1] = _System(found[-1].first, index, [*found[-1].parts, own])
             else:
-                found.append(_System(index, [own]))
+                found.append(_System(index, index, [own]))
         return found
 
-    def _names_in(self, system: _System) -> set[str]:
-        scope = Scope(self.builtins, system.states)
+    def _goes_on(self, system: _System, index: int) -> bool:
+        own = self.maths[index]
+        if {*own.states} & {*system.states} or own.display.part != system.parts[0].display.part:
+            return False
+        is_next = system.last + 1 == index and re.fullmatch(r"\W*(and)?\W*", own.display.before)
+        return bool(is_next) or (len(system.parts) < 50 and bool(self._names_in(system, True) & {*own.states}))
+
+    def _names_in(self, system: _System, with_definitions: bool = False) -> set[str]:
+        scope = Scope(self.builtins, system.states, known=["t"])
         for _, statement in (pair for part in system.parts for pair in part.rates):
             with suppress(InputError):
                 translated(statement.sides[1], scope)
+        for own in self.maths[max(system.first - 10, 0) : system.last + 10] if with_definitions else ():
+            for statement in (statement for name, _, statement in own.heads() if name in scope.used):
+                with suppress(InputError):
+                    translated(statement.sides[-1], scope)
         return {*scope.used}
 
     def _chosen(self, equation: Any) -> _System:
@@ -117,7 +97,8 @@ class _Manuscript:
         offered: list[_System] = []
         earlier: set[str] = set()
         for system in self.systems:
-            if len(system.states) > 1 or not (self._names_in(system) - {*system.states}) & earlier:
+            names = {*self._names_in(system), system.parts[0].rates[0][0].time} - {*system.states}
+            if len(system.states) > 1 or not names & earlier:
                 offered.append(system)
                 earlier |= {*system.states}
         listing = "\n".join([*(own.described() for own in offered[:40]), *["    ..."] * (len(offered) > 40)])
@@ -143,21 +124,22 @@ class _Manuscript:
         for error in filter(None, (own.error for own in system.parts)):
             raise error
         rates, reading = [pair for part in system.parts for pair in part.rates], Reading()
-        candidates = self._definitions(system)
-        functions = {name: Function(own or (), tuple(s.sides[-1])) for name, (own, s) in candidates.items()}
-        scope = Scope(self.builtins, system.states, rates[0][0].time, functions)
+        scope = Scope(self.builtins, system.states, rates[0][0].time, raised=[r.state for r, _ in rates if r.is_raised])
+        candidates = definitions_for(self.maths, system.first, system.last, scope)
+        scope.functions = {name: own.function for name, own in candidates.items()}
         for rate, statement in rates:
             if rate.state in reading.equations:
                 raise statement.start.error(f"{rate.state} has two equations. Keep one, or write its rate by cases.")
             if rate.time != scope.time:
                 raise statement.start.error(f"the derivatives are by {scope.time} and by {rate.time}. Use one time.")
-            text = _right_side(statement, scope)
-            reading.equations[rate.state] = (
-                f"({text})/({translated(rate.coefficient, scope)})" if rate.coefficient else text
-            )
+            reading.equations[rate.state] = _divided(right_side(statement, scope), translated(rate.coefficient, scope))
         self._define(system, candidates, scope, reading)
         _other_statements(system, scope, reading)
-        following = self.maths[system.first + len(system.parts) :]
+        following = self.maths[system.last + 1 :]
+        for own in (own for math in (*system.parts, *following[:3]) for own in math.statements):
+            index = re.match(r"([a-z])(,[a-z])?(=1$|\\in)", own.written) or re.fullmatch("([ijk])", own.written)
+            if index and any(re.search(rf"_[a-z]?{index[1]}$", state) for state in system.states) and index[1] in "ijk":
+                raise own.start.error(f"the system is indexed by {index[1]}. Write out each equation.")
         own_sentences(
             [own.display for own in following], scope.afresh(), reading.equations, reading.options, reading.positive
         )
@@ -170,85 +152,40 @@ class _Manuscript:
             token.warn(doubt)
         return reading
 
-    def _definitions(self, system: _System) -> dict[str, tuple[tuple[str, ...] | None, Statement]]:
-        """A function may be defined anywhere, nearest first. Any other name must be defined with the system, or after
-        a word such as "where" in what follows it."""
-        end, part = system.first + len(system.parts), system.parts[0].display.part
-        near, sentence = list(system.parts), ""
-        for own in self.maths[end:]:
-            sentence = re.split(r"\.\s", f"{sentence} {own.display.before}"[-2000:])[-1]
-            is_cued = bool(_CUE.search(sentence))
-            if own.display.part != part or (not own.display.is_inline and (own.rates or not is_cued)):
-                break
-            near += [own] * is_cued
-            sentence = sentence if own.display.is_inline else ""
-        found: dict[str, tuple[tuple[str, ...] | None, Statement]] = {}
-        for own in (*near, *self.maths[end:], *reversed(self.maths[: system.first])):
-            for name, arguments, statement in own.heads():
-                is_function = arguments is not None and "0" not in arguments
-                is_plain = (
-                    arguments is None
-                    and own in near
-                    and (not own.display.is_inline or self._has_state(statement, system))
-                )
-                if (is_function or is_plain) and name not in system.states:
-                    found.setdefault(name, (arguments, statement))
-        return found
-
-    def _has_state(self, statement: Statement, system: _System) -> bool:
-        scope = Scope(self.builtins, system.states)
-        with suppress(InputError):
-            translated(statement.sides[-1], scope)
-        return bool(scope.used.keys() & {*system.states})
-
-    def _define(self, system: _System, candidates: dict[str, Any], scope: Scope, reading: Reading) -> None:
+    def _define(self, system: _System, candidates: dict[str, Definition], scope: Scope, reading: Reading) -> None:
         """Those that the equations need. A number is a value. A formula in the parameters of an earlier system tells
         how that was scaled, so its name stays a parameter."""
         earlier = {name for own in self.systems if own.first < system.first for name in self._names_in(own)}
         done: set[str] = set()
-        while name := next((own for own in scope.used if own in candidates and own not in done), ""):
+        is_ours = is_our_own([own.display for own in self.maths[system.last + 1 :]])
+
+        def is_due(name: str) -> bool:
+            return name in candidates and name not in done and (candidates[name].is_near or name in scope.applied)
+
+        while name := next(filter(is_due, scope.used), ""):
             done.add(name)
-            arguments, statement = candidates[name]
-            if {*(arguments or ())} - {*system.states, scope.time}:
+            own, trial = candidates[name], scope.afresh()
+            if {*(own.arguments or ())} - {*system.states, scope.time}:
                 continue  # beside the function, there is a parameter of that name
-            trial = scope.afresh()
-            text = _right_side(statement, trial)
-            if _NUMBER.fullmatch(text):
+            text, start = right_side(own.statement, trial), own.statement.start
+            is_scaling = {*trial.used} <= earlier - {*system.states} and not {*trial.used} <= {*scope.used}
+            if _NUMBER.fullmatch(text) and not is_ours:
                 reading.options.setdefault("values", {})[name] = text
-            elif (
-                trial.used
-                and trial.used.keys() <= earlier - {*system.states}
-                and not trial.used.keys() <= scope.used.keys()
-            ):
-                scope.doubts.append(
-                    (statement.start, f"{name} stays a parameter, as {name} = {text[:60]} is read as a scaling.")
-                )
+            elif is_scaling:
+                scope.doubts.append((start, f"{name} stays a parameter, as {name} = {text[:60]} is read as a scaling."))
             else:
-                reading.definitions[name] = _right_side(statement, scope)
+                reading.definitions[name] = right_side(own.statement, scope)
+        for name, own in candidates.items():
+            if own.rival and (name in done or name in scope.applied):
+                said = f"'{own.rival.written[:60]}' is left out, as {name} has another formula. Write cases as one."
+                scope.doubts.append((own.rival.start, said))
 
 
-def _right_side(statement: Statement, scope: Scope) -> str:
-    """In a chain, the first side that is a formula, and not only a name for it such as f(x, y)."""
-    sides = sorted(filter(None, statement.sides[1:]), key=lambda own: head_of(own) is not None)
-    if not sides:
-        raise statement.start.error("the equation has no right side. Complete it.")
-    for side in sides[:-1]:
-        trial = scope.afresh()
-        try:
-            translated(side, trial)
-        except InputError as error:
-            if "is not defined" not in str(error):
-                raise
-        else:
-            if head_of(sides[-1]) or not any("no display defines" in doubt for _, doubt in trial.doubts):
-                return _formula(side, scope)
-    return _formula(sides[-1], scope)
-
-
-def _formula(side: Sequence[Token], scope: Scope) -> str:
-    if relation := next((own for own in side if own.text in RELATIONS), None):
-        raise relation.error("an inequality stands in the equation. Separate it by a comma.")
-    return translated(side, scope)
+def _divided(text: str, coefficient: str) -> str:
+    """A rate per head leaves no pole behind."""
+    if per_head := re.fullmatch(r"\(?1/(\w+)\)?", coefficient):
+        return f"{per_head[1]}*({text})"
+    return f"({text})/({coefficient})" if coefficient else text
 
 
 def _other_statements(system: _System, scope: Scope, reading: Reading) -> None:
@@ -261,8 +198,8 @@ def _other_statements(system: _System, scope: Scope, reading: Reading) -> None:
                 with suppress(InputError):
                     if _NUMBER.fullmatch(value := translated(statement.sides[-1], scope.afresh())):
                         reading.options.setdefault("initial", {})[name] = value
-            elif name and any(state.endswith(f"_{name}") for state in system.states):
-                raise statement.start.error(f"the system is indexed by {name}. Write out each equation.")
+            elif statement.has_a_rate and "(0)" not in statement.written:
+                raise statement.start.error("the left side is no plain derivative. Solve the equation for one.")
             elif name in system.states and arguments in (None, (scope.time,)):
                 raise statement.start.error(f"{name} has a rate and also a formula. Keep one.")
             elif not name and not _is_aside(statement, scope.time):
@@ -270,6 +207,7 @@ def _other_statements(system: _System, scope: Scope, reading: Reading) -> None:
 
 
 def _is_aside(statement: Statement, time: str) -> bool:
-    """A remark on the start or on time, or a name for the system."""
-    is_name = len(statement.written) < 8 and not re.search("[<=>]", statement.written)
-    return is_name or re.search(rf"\((0|t_\{{?0\}}?)\)|^(\\forall)?\\?{time}[<>\\]", statement.written) is not None
+    """A remark on the start or on time, or a label."""
+    if LABEL.fullmatch(statement.written) or re.fullmatch(r"<word>\w+", statement.written):
+        return True
+    return re.search(rf"\((0|t_\{{?0\}}?)\)|^(\\forall)?\\?{time}[<>\\]", statement.written) is not None
