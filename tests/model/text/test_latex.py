@@ -69,7 +69,7 @@ def test_formulas(latex, typed):
         "\\dot x = a - xy - x % the prey\n\\dot y = xy/\\epsilon",
         r"\def\eq#1{\dot{#1}=}\newcommand{\F}[1][x]{#1y}\[\eq x a-\F-x,\qquad\eq{y}\frac{\F[x]}{\epsilon}\]",
         r"Let $F=xy$ be the flow. \[x'=a-F-x\] and the predator obeys \[y'=F/\epsilon\] Equilibria have $a=x$.",
-        r"\[x'=a-F-x, y'=F/k\] where $k$, i.e. the size, is $k=\epsilon$. The flow is $xy=F$.",
+        r"\[x'=a-F-x, y'=F/k\] where $k$, i.e. the size, is $k=\epsilon$. The flow is $xy=F$. So \[F'=a-y\]",
         r"\begin{align}(a)\quad x'&=a-xy-x && \text{prey}\\ \text{Predator: } y'&=x.y/\epsilon & (1.2)\end{align}",
         r"\[\left\{ {\begin{array}{l} {x'=a-xy-x,}\\ {\frac{\dot y}{y}=x/\epsilon} \end{array}} \right.\]",
         r"\[x'=a(1)^2-xy-x, y'=xy/\epsilon, t\in[0,T]\] \section{Hopf} Let $a(u)=2u$ and $\epsilon(t)=t$.",

@@ -14,7 +14,7 @@ from symharvest.model.text.tex.tex_tokens import Token, spelled
 _CUE = re.compile(r"\b(where|with|here|in which|given by|defin\w*|denot\w*|let)\b|^\W*(and)?\W*$", re.IGNORECASE)
 _ANALYSIS = re.compile(
     r"equilibri|bifurcat|jacobian|steady|stab(le|ility)|eigenvalue|characteristic|nullcline|isocline|lyapunov"
-    r"|the states are non-negative|states and parameters may",
+    r"|scal(e|ing)|dimension|transform|the states are non-negative|states and parameters may",
     re.IGNORECASE,
 )
 _FARTHEST = 300  # formulas from the system
@@ -95,7 +95,11 @@ def definitions_for(maths: Sequence[Math], first: int, last: int, scope: Scope) 
             if arguments is None and not is_cued and not _text(statement, scope)[1]:
                 continue
             known = found.setdefault(name, Definition(arguments, statement, True))
-            if known.statement.written != statement.written and _text(statement, scope)[1] and known.rival is None:
+            if (
+                known.statement.written != statement.written
+                and (arguments or _text(statement, scope)[1])
+                and known.rival is None
+            ):
                 found[name] = Definition(known.arguments, known.statement, True, statement)
     for index in sorted(range(len(maths)), key=lambda k: abs(k - first)):
         for name, arguments, statement in () if _ANALYSIS.search(maths[index].sentence) else maths[index].heads():
@@ -140,6 +144,6 @@ def right_side(statement: Statement, scope: Scope) -> str:
 def _formula(side: Sequence[Token], scope: Scope) -> str:
     if relation := next((own for own in side if own.text in RELATIONS), None):
         raise relation.error("an inequality stands in the equation. Separate it by a comma.")
-    if re.search(r"[^\d(]\(\d+(\.\d+)?\)$", spelled(side)):
+    if re.search(r"[^\d(]\([1-9]\d*(\.\d+)?\)$", spelled(side)):
         scope.doubts.append((side[-1], "the number in brackets at the end is read as a factor. Use \\tag for a label."))
     return translated(side, scope)

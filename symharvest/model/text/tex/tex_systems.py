@@ -78,6 +78,12 @@ class _Manuscript:
         own = self.maths[index]
         if {*own.states} & {*system.states} or own.display.part != system.parts[0].display.part:
             return False
+        if any(
+            name in own.states and "0" not in (args or ())
+            for math in self.maths[system.first : index][:50]
+            for name, args, _ in math.heads()
+        ):
+            return False  # the rate of a quantity that is defined, such as a total
         is_next = system.last + 1 == index and re.fullmatch(r"\W*(and)?\W*", own.display.before)
         return bool(is_next) or (len(system.parts) < 50 and bool(self._names_in(system, True) & {*own.states}))
 
@@ -148,7 +154,7 @@ class _Manuscript:
         for name, symbol in scope.used.items():
             if symbol.stem in system.states and symbol.subscript == "_tau":
                 scope.doubts.append((symbol.token, f"{name} is read as a parameter. A delay cannot be analysed."))
-        for token, doubt in dict.fromkeys(scope.doubts):
+        for doubt, token in {doubt: token for token, doubt in reversed(scope.doubts)}.items():
             token.warn(doubt)
         return reading
 
@@ -176,6 +182,9 @@ class _Manuscript:
             else:
                 reading.definitions[name] = right_side(own.statement, scope)
         for name, own in candidates.items():
+            if name in scope.applied and not own.is_near and not {*(own.arguments or ())} <= {*scope.states}:
+                said = f"'{own.statement.written[:60]}' is taken as the function {name} of the system."
+                scope.doubts.append((own.statement.start, said))
             if own.rival and (name in done or name in scope.applied):
                 said = f"'{own.rival.written[:60]}' is left out, as {name} has another formula. Write cases as one."
                 scope.doubts.append((own.rival.start, said))
