@@ -7,12 +7,6 @@ from typing import Any
 from symharvest.cli.inputs import Changes, chosen_claims, read_pairs
 from symharvest.errors import InputError
 from symharvest.output.figures.canvas import check_target
-from symharvest.output.figures.counterexamples import plot_counterexample
-from symharvest.output.figures.diagrams import bifurcation_diagram
-from symharvest.output.figures.planes import parameter_plane
-from symharvest.output.figures.portraits import phase_portrait
-from symharvest.output.figures.series import time_series
-from symharvest.output.figures.yield_curves import yield_curve
 from symharvest.papers.catalogue import MODELS, PAPERS
 from symharvest.sources import check_listed, list_claims
 
@@ -30,18 +24,27 @@ class Request:
     policy: tuple[Any, Any, Any, Any]  # the efforts, the catch, the profit and the discount
 
     def draw(self, source: str, changes: Changes, path: Path, budget: float) -> None:
+        """Each figure is imported only if it is asked for, since together they take half a second."""
         check_target(None, path)
         self._refuse_conflicts()
         common: dict[str, Any] = {"path": path, "budget": budget}
         starts = [_read_start(text) for text in self.starts]
         if any(self.policy):
+            from symharvest.output.figures.yield_curves import yield_curve
+
             found = changes.harvest(source, *self.policy, budget)
             yield_curve(found, next(iter(self.vary), None), cycles=self.cycles, **common)
         elif self.claim is not None:
+            from symharvest.output.figures.counterexamples import plot_counterexample
+
             plot_counterexample(self._verdict(source, changes, budget), variables=self.variables, **common)
         elif self.is_series:
+            from symharvest.output.figures.series import time_series
+
             time_series(changes.model(source), next(iter(starts), None), self.time, variables=self.variables, **common)
         elif len(self.vary) == 2:
+            from symharvest.output.figures.planes import parameter_plane
+
             parameter_plane(
                 changes.model(source),
                 self.vary[0],
@@ -51,9 +54,13 @@ class Request:
                 **common,
             )
         elif self.vary:
+            from symharvest.output.figures.diagrams import bifurcation_diagram
+
             model = changes.model(source)
             bifurcation_diagram(model, self.vary[0], variable=self.variables, cycles=self.cycles, **common)
         else:
+            from symharvest.output.figures.portraits import phase_portrait
+
             phase_portrait(changes.model(source), variables=self.variables, starts=starts, **common)
 
     def _refuse_conflicts(self) -> None:

@@ -72,7 +72,7 @@ def working_on(job: Job) -> AbstractContextManager[Channel]:
 
 @contextmanager
 def _forked(job: Job) -> Iterator[Channel]:
-    prctl, parent = ctypes.CDLL(None).prctl, os.getpid()
+    library, parent = ctypes.CDLL(None), os.getpid()
     # Under the lock, no other thread's child inherits our end of the pipe and keeps it open.
     with _lock, warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # about threads: a deadlocked child is killed in time
@@ -82,12 +82,13 @@ def _forked(job: Job) -> Iterator[Channel]:
             os.close(writer)
     if not child:
         try:
-            prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG: never outlive the parent
+            library.prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG: never outlive the parent
             if os.getppid() == parent:
                 gc.freeze()  # collecting the parent's objects would copy all their pages
                 os.close(reader)
                 os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # FLINT reports exhausted memory on stdout
                 _limit_memory()
+                _keep_freed_memory(library)
                 _serve(job, os.fdopen(writer, "wb"))
         finally:
             os._exit(0)
@@ -97,6 +98,13 @@ def _forked(job: Job) -> Iterator[Channel]:
         with suppress(ProcessLookupError, ChildProcessError):
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
+
+
+def _keep_freed_memory(library: ctypes.CDLL) -> None:
+    """Each z3 context takes some megabytes. glibc would give them back, and the next context would fault them in."""
+    if hasattr(library, "mallopt"):
+        library.mallopt(-3, 32 << 20)  # M_MMAP_THRESHOLD
+        library.mallopt(-1, 128 << 20)  # M_TRIM_THRESHOLD
 
 
 def _limit_memory() -> None:

@@ -7,6 +7,7 @@ A move that would leave the set is shortened, and then dropped.
 import random
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import cycle, islice
 from typing import NamedTuple
 
@@ -85,7 +86,8 @@ def walks(formula: Formula, rounds: int = NORMAL) -> list[Walk]:
     return found
 
 
-def sample_points(formula: Formula, count: int) -> list[Point]:
+@lru_cache(maxsize=64)
+def sample_points(formula: Formula, count: int) -> Sequence[Point]:
     """Seeded, so that the same formula gives the same points."""
     generator, every = random.Random(0), walks(formula)
     return [walk.random_point(generator) for walk in islice(cycle(every), count)]

@@ -73,6 +73,12 @@ def evaluate(expression: sp.Expr | Ratio, point: Point) -> Number:
     return _finite(value)
 
 
+def sign_at(ratio: Ratio, point: Point) -> int | None:
+    if (rational := _at_rationals(ratio, point)) is not None:
+        return (rational > 0) - (rational < 0)
+    return sign(evaluate(ratio, point))
+
+
 def _at_rationals(ratio: Ratio, point: Point) -> fmpq | None:
     """The common case, in one call to FLINT."""
     arguments = [_NOUGHT] * max(1, len(ratio.ring.generators))

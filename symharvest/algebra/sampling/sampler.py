@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import sympy as sp
 from flint import fmpq
@@ -133,6 +134,7 @@ def size(point: Point, minor: Collection[sp.Expr] = ()) -> float:
     )
 
 
+@lru_cache(maxsize=4096)
 def _simpler(value: fmpq, may_vanish: bool) -> Sequence[fmpq]:
     exact = Fraction(int(value.p), int(value.q))
     near = {exact.limit_denominator(10**k) for k in range(15)} | {

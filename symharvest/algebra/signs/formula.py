@@ -13,7 +13,7 @@ from typing import Any
 
 import sympy as sp
 
-from symharvest.algebra.exact.evaluation import Point, Unclear, Undefined, evaluate, sign
+from symharvest.algebra.exact.evaluation import Point, Unclear, Undefined, sign, sign_at
 from symharvest.algebra.exact.ratio import Ratio, ordered
 
 Signs = frozenset[int]
@@ -87,7 +87,7 @@ class Formula:
             if not isinstance(leaf, Atom):
                 return leaf
             try:
-                signs = [sign(evaluate(factor, point)) for factor in leaf.factors]
+                signs = [sign_at(factor, point) for factor in leaf.factors]
             except Undefined as error:
                 return without_truth(error)
             if 0 not in signs and None in signs:
