@@ -177,6 +177,10 @@ class _Writer:
 
 
 def _function(head: Any, backend: Backend) -> Callable[..., Any]:
+    if head in (sp.erf, sp.erfc) and backend == "numpy":
+        from scipy import special  # slow to import, and seldom needed
+
+        return getattr(special, head.__name__)
     if head in TRANSCENDENTAL or head in (sp.floor, sp.atan2, expm1):
         name = head.__name__
         if backend == "numpy":

@@ -33,6 +33,8 @@ _SLOPES: dict[str, Callable[[Term, Term], Term]] = {  # from the argument u and 
     "asinh": lambda u, f: (u**2 + 1) ** -sp.S.Half,
     "acosh": lambda u, f: (u**2 - 1) ** -sp.S.Half,
     "atanh": lambda u, f: 1 / (1 - u**2),
+    "erf": lambda u, f: (-(u**2)).apply("exp") * (2 / sp.sqrt(sp.pi)),
+    "erfc": lambda u, f: (-(u**2)).apply("exp") * (-2 / sp.sqrt(sp.pi)),
 }
 _REWRITTEN: dict[str, Callable[[Term], Term]] = {
     "tan": lambda u: u.apply("sin") / u.apply("cos"),

@@ -126,6 +126,13 @@ def _increasing(name: str, domain: Interval, image: Interval, reach: float, a: I
     return max(below, image[0]), min(above, image[1])
 
 
+def _complementary_error(a: Interval) -> Interval:
+    """It falls from 2 to 0. As 1 - erf, it would lose its digits in the tail."""
+    below = 0.0 if a[1] > 30 else _at("erfc", max(a[1], -30.0))[0]
+    above = 2.0 if a[0] < -30 else _at("erfc", min(a[0], 30.0))[1]
+    return max(below, 0.0), min(above, 2.0)
+
+
 def _wave(name: str, phase: float, a: Interval) -> Interval:
     """The extremes lie where x/π + phase is an integer: 1 at even ones, and -1 at odd ones."""
     if not a[1] - a[0] < 7 or abs(a[0]) > 1e15:
@@ -151,6 +158,8 @@ FUNCTIONS: dict[str, Callable[[Interval], Interval]] = {
     "asinh": partial(_increasing, "asinh", REALS, REALS, inf),
     "acosh": partial(_increasing, "acosh", DOMAINS["acosh"], NONNEGATIVE, inf),
     "atanh": partial(_increasing, "atanh", UNIT, REALS, inf),
+    "erf": partial(_increasing, "erf", REALS, UNIT, 30.0),
+    "erfc": _complementary_error,
 }
 _INVERSES = {"exp": "log", "log": "exp", "sinh": "asinh", "tanh": "atanh"}
 _INVERSES |= {"asin": "sin", "asinh": "sinh", "acosh": "cosh", "atanh": "tanh"}

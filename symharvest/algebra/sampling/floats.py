@@ -21,7 +21,8 @@ def compiled(application: sp.Basic) -> tuple[tuple[sp.Expr, ...], Any]:
     dummies = [sp.Dummy() for _ in symbols]
     constants = {root: sp.Float(root.evalf()) for root in application.atoms(sp.CRootOf)}
     safe = application.xreplace({**dict(zip(symbols, dummies, strict=True)), **constants})
-    return symbols, sp.lambdify(dummies, safe, "numpy", docstring_limit=0)
+    modules = ["scipy", "numpy"] if safe.has(sp.erf, sp.erfc) else "numpy"  # NumPy has no erf for arrays
+    return symbols, sp.lambdify(dummies, safe, modules, docstring_limit=0)
 
 
 def float_values(ratio: Ratio, point: Mapping[sp.Expr, Any]) -> Any:

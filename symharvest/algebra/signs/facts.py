@@ -106,8 +106,10 @@ def _same_sign(first: Ratio, second: Ratio) -> Formula:
 def _range(generator: sp.Expr, value: Ratio) -> Formula:
     if isinstance(generator, sp.exp):
         return positive(value)
-    if isinstance(generator, sp.tanh):
+    if isinstance(generator, sp.tanh | sp.erf):
         return positive(1 - value) & positive(1 + value)
+    if isinstance(generator, sp.erfc):
+        return positive(value) & positive(2 - value)
     if isinstance(generator, sp.sin | sp.cos):
         return nonnegative(1 - value) & nonnegative(1 + value)
     if isinstance(generator, sp.cosh):
@@ -125,6 +127,9 @@ def _bounds(generator: sp.Expr, value: Ratio, u: Ratio) -> Formula:
         return _same_sign(value, u) & _same_sign(u - value, u)
     if isinstance(generator, sp.sinh | sp.asin | sp.atanh):
         return _same_sign(value - u, u)
+    if isinstance(generator, sp.erf | sp.erfc):  # erf is steepest at 0, with the slope 2/√π = 1.128… < 8/7
+        odd = value if isinstance(generator, sp.erf) else 1 - value
+        return _same_sign(odd, u) & _same_sign(u * 8 - odd * 7, u)
     if isinstance(generator, sp.sin):
         return _same_sign(u - value, u) & _same_sign(u + value, u)
     return TRUE

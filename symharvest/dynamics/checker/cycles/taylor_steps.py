@@ -55,6 +55,7 @@ _SERIES: Arithmetic = {
     "acosh": _unary("acosh", lambda u: (u + (u * u - 1).sqrt()).log()),
     "atanh": _unary("atanh", lambda u: ((1 + u) / (1 - u)).log() / 2),
     **{name: lambda u, name=name: getattr(u, name)() for name in ("exp", "log", "sin", "cos", "asin", "atan")},
+    **{name: lambda u, name=name: getattr(u, name)() for name in ("erf", "erfc")},
 }
 
 
