@@ -1,29 +1,42 @@
 """What the readers and writers of other programs' files share."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterable
 from itertools import count
+from pathlib import Path
 
 import sympy as sp
 
-from symharvest.errors import InputError
+from symharvest.errors import InputError, InputWarning
 from symharvest.model import limits
 from symharvest.model.arguments import is_plain_name
 from symharvest.model.text.spelling import canonical_name
 
+MAP_SUFFIXES = (".dif", ".dis")  # XPPAUT iterates such a file as a map, whatever it says
 _FIXES = {
     "explicit time": "Replace the forcing by a constant parameter.",
     "a delay": "Remove it, or replace it by a chain of ordinary equations.",
     "an event": "Remove it.",
     "noise": "Remove the random term.",
+    "a map": "If it is an ODE, write x'=... in an .ode file with no meth=discrete.",
     "a table": "Replace it by a formula.",
 }
+
+
+def suffix_of(path: Path) -> str:
+    """Some editors save model.ode as model.ode.txt."""
+    return Path(path.name.lower().removesuffix(".txt")).suffix
 
 
 def refusal(feature: str, written: str) -> InputError:
     """For a feature that takes the model outside autonomous ODEs."""
     fix = _FIXES.get(feature, "Rewrite the model without it.")
     return InputError(f"the model has {feature} ({written[:60]}), but only autonomous ODEs can be analysed. {fix}")
+
+
+def warn_at(line: int, message: str) -> None:
+    warnings.warn(f"line {line}: {message}", InputWarning, stacklevel=2)
 
 
 def as_number(value: sp.Basic) -> sp.Expr:

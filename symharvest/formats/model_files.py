@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from symharvest.errors import InputError
+from symharvest.formats.foreign import MAP_SUFFIXES, suffix_of
 from symharvest.formats.toml_file import TomlFile
 from symharvest.model.model import Model
 from symharvest.model.text.spelling import read_text
@@ -34,8 +35,10 @@ def read_model(path: Path, built_in: Callable[[str], Model]) -> Model:
 
 
 def format_of(path: Path) -> str:
-    """One of "toml", "ode", "sbml" and "typed". Some editors save model.ode as model.ode.txt."""
-    suffix = Path(path.name.lower().removesuffix(".txt")).suffix
+    """One of "toml", "ode", "sbml" and "typed"."""
+    suffix = suffix_of(path)
+    if suffix in MAP_SUFFIXES:
+        return "ode"
     if suffix in (".toml", ".ode", ".sbml", ".xml"):
         return suffix[1:].replace("xml", "sbml")
     text = read_text(path)

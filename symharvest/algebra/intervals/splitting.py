@@ -87,7 +87,9 @@ def _factors(expression: sp.Expr) -> tuple[sp.Expr, ...] | None:
 def _written_parts(node: sp.Expr) -> list[sp.Expr] | None:
     if node.is_Mul:
         return list(node.args)
-    if isinstance(node, sp.exp | sp.cosh | sp.sech | sp.erfc) or (node.is_Pow and node.base.is_Rational and node.base > 0):
+    if isinstance(node, sp.exp | sp.cosh | sp.sech | sp.erfc) or (
+        node.is_Pow and node.base.is_Rational and node.base > 0
+    ):
         return []
     if node.is_Pow and node.exp.is_number and (node.exp.is_positive or node.exp.is_negative):
         return [node.base] if node.exp.is_positive else []

@@ -1,6 +1,7 @@
 """Formulas in an .ode file, with the meaning that XPPAUT gives them.
 
 Its precedence is unusual: a comparison binds as tightly as ^, & as *, and | as +, all from left to right.
+`not` is an operator that binds as a minus sign does.
 """
 
 import re
@@ -14,7 +15,9 @@ from lark import Lark, Token, Tree
 
 from symharvest.algebra.exact.evaluation import as_branches
 from symharvest.errors import InputWarning
+from symharvest.formats.constant_functions import OF_CONSTANTS
 from symharvest.formats.foreign import as_condition, as_number, refusal
+from symharvest.formats.placeholders import Placeholders
 from symharvest.formats.xpp.xpp_lines import key_of
 from symharvest.model import definedness, limits
 from symharvest.model.text.grammar import FUNCTIONS
@@ -24,9 +27,9 @@ _GRAMMAR = r"""
 ?start: sum
 ?sum: product ((SIGN | OR) product)*
 ?product: signed ((TIMES | AND) signed)*
-?signed: SIGN signed | chain
+?signed: SIGN signed | "not"i signed -> negated | chain
 ?chain: atom ((POWER | RELATION) operand)*
-?operand: SIGN operand -> signed | atom
+?operand: SIGN operand -> signed | "not"i operand -> negated | atom
 ?atom: NUMBER -> number | NAME -> name | NAME "(" sum ("," sum)* ")" -> call | "(" sum ")" -> group
      | "if"i "(" sum ")" "then"i "(" sum ")" "else"i "(" sum ")" -> choice
 
@@ -37,11 +40,11 @@ TIMES: /\*(?!\*)/ | "/"
 AND: "&"
 OR: "|"
 """
-_REFUSED = {
-    **dict.fromkeys(("delay", "del_shft"), "a delay"),
-    **dict.fromkeys(("ran", "normal", "poisson"), "noise"),
-    **dict.fromkeys(("sum", "shift", "ishift"), "an indexed sum or shift"),
-}
+_REFUSED = {"del_shft": "a delay", **dict.fromkeys(("sum", "shift", "ishift"), "an indexed sum or shift")}
+_OF_CONSTANTS = {"flr": "floor", "ceil": "ceiling"} | {n: n for n in ("mod", "lgamma", "besselj", "bessely", "besseli")}
+_NOISE = ("ran", "normal", "poisson")
+_TWO_ARGUMENTS = ("atan2", "delay", "normal", *(n for n, own in _OF_CONSTANTS.items() if OF_CONSTANTS[own][0] == 2))
+_MISPLACED_NOT = re.compile(r"([*/&^<>=]|(^|[(,]) ?-|\bnot) ?\bnot\b", re.IGNORECASE)
 _ONE_ARGUMENT: dict[str, Callable[[sp.Expr], sp.Basic]] = {
     "sqrt": lambda u: limits.power(u, sp.S.Half),
     "log10": lambda u: limits.apply(sp.log, u) / sp.log(10),
@@ -59,14 +62,20 @@ class Formula(Source):
     """`resolve(name, arguments)` gives the file's own names, and None for any other."""
 
     def __init__(
-        self, text: str, resolve: Callable[[str, tuple[sp.Expr, ...]], sp.Expr | None], unknown: Callable[[str], str]
+        self,
+        text: str,
+        resolve: Callable[[str, tuple[sp.Expr, ...]], sp.Expr | None],
+        unknown: Callable[[str], str],
+        placeholders: Placeholders,
     ) -> None:
         super().__init__(text)
-        self.resolve, self.unknown = resolve, unknown
+        self.resolve, self.unknown, self.placeholders = resolve, unknown, placeholders
         for call in re.finditer(r"\b(\w+) ?\(", self.text):
             if call[1].lower() in _REFUSED:
                 raise refusal(_REFUSED[call[1].lower()], self.text[call.start() :])
         self.tree = self.parse(_parser())
+        if _MISPLACED_NOT.search(self.text):
+            self._warn("XPPAUT miscomputes 'not' straight after an operator, and it is read here as written")
 
     def value(self, arguments: Mapping[str, sp.Expr]) -> sp.Expr:
         self.arguments = arguments
@@ -96,25 +105,37 @@ class Formula(Source):
         if key in self.arguments:
             return self.arguments[key]
         if key == "t":
-            raise refusal("explicit time", self.text)
+            return self.placeholders.time(self.text)
         found = sp.pi if key == "pi" else self.resolve(key, ())
         if found is None:
             raise self.error(f"unknown name '{token}'. {self.unknown(str(token))}", token.start_pos)
         return found
 
     def _call(self, token: Token, *trees: Tree) -> sp.Basic:
-        key = key_of(token)
-        if key == "not" and len(trees) == 1:
-            return limits.opposite(self._test(trees[0]))
-        values = tuple(map(self._value, trees))
+        key, values = key_of(token), tuple(map(self._value, trees))
         if (found := self.resolve(key, values)) is not None:
             return found
-        if key not in FUNCTIONS and key not in _ONE_ARGUMENT:
-            known = ", ".join({**FUNCTIONS, **_ONE_ARGUMENT})
-            raise self.error(f"'{token}' is not a supported function. The functions are: {known}.", token.start_pos)
-        if (len(values) == 1) == (key in ("min", "max")):
+        known = {**FUNCTIONS, **_ONE_ARGUMENT, "atan2": None, **_OF_CONSTANTS}
+        if key not in (*known, *_NOISE, "delay"):
+            message = f"'{token}' is not a supported function. The functions are: {', '.join(known)}."
+            raise self.error(message, token.start_pos)
+        if len(values) < 2 if key in ("min", "max") else len(values) != 1 + (key in _TWO_ARGUMENTS):
             raise self.error(f"'{token}' has the wrong number of arguments. Check the commas.", token.start_pos)
+        written = self.text[token.start_pos :]
+        if key == "delay":
+            return self.placeholders.delayed(values[0], values[1], written)
+        if key in _NOISE:  # the last argument is zero where there is none
+            return limits.total(*values[:-1], values[-1] * self.placeholders.new("noise", written))
+        if key in _OF_CONSTANTS:
+            return self.placeholders.call(_OF_CONSTANTS[key], values, str(token))
+        if key == "atan2":
+            return _angle(*values)
         return _ONE_ARGUMENT[key](*values) if key in _ONE_ARGUMENT else limits.apply(FUNCTIONS[key], *values)
+
+    def _negated(self, operand: Tree) -> sp.Basic:
+        if operand.data == "chain":
+            self._warn("XPPAUT applies 'not' after ^ and comparisons, so not(a)<b is not(a<b)")
+        return limits.opposite(self._test(operand))
 
     def _choice(self, test: Tree, first: Tree, second: Tree) -> sp.Expr:
         cases = (self._guarded(first), self._test(test)), (self._guarded(second), sp.true)
@@ -176,6 +197,22 @@ class Formula(Source):
 
     def _warn(self, reason: str) -> None:
         warnings.warn(f"In '{self.text[:80]}': {reason}. Add brackets to make it plain.", InputWarning, stacklevel=2)
+
+
+def _angle(y: sp.Expr, x: sp.Expr) -> sp.Expr:
+    """By the half angle, which is one smooth formula everywhere but on the cut."""
+
+    def arctangent(above: sp.Expr, below: sp.Expr) -> sp.Expr:
+        return limits.apply(sp.atan, above * limits.power(below, sp.S.NegativeOne))
+
+    if x.is_number and x.is_positive:
+        return arctangent(y, x)
+    is_level, zero = limits.relation(y, "==", sp.S.Zero), sp.S.Zero
+    cut = [(value, sp.And(is_level, limits.relation(x, side, zero))) for value, side in ((sp.pi, "<"), (zero, "=="))]
+    if is_level is sp.true:
+        return limits.switch(cut[0], (zero, sp.true))
+    radius = limits.power(limits.power(x, sp.Integer(2)) + limits.power(y, sp.Integer(2)), sp.S.Half)
+    return limits.switch(*cut, (definedness.read(lambda: 2 * arctangent(y, radius + x)), sp.true))
 
 
 def _is_comparison(tree: Tree) -> bool:

@@ -3,14 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import takewhile
-
-import sympy as sp
 
 from symharvest.errors import InputError, about
-from symharvest.formats.foreign import refusal
+from symharvest.formats.foreign import refusal, warn_at
+from symharvest.formats.xpp.xpp_arrays import RANGE, written_out
 from symharvest.model import limits
-from symharvest.model.text.grammar import Vocabulary, parse_expression, parse_number
+from symharvest.model.text.grammar import parse_number
 from symharvest.model.text.spelling import canonical_name, plain_signs
 from symharvest.model.text.syntax import decimal_comma
 
@@ -19,26 +17,27 @@ NOTE = "#symharvest "  # starts a line of TOML, for what the format cannot say
 _NAME = r"[^\W\d]\w*"
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _BOUNDS = r"\[[^\[\]]*,[^\[\]]*\]"  # a=1[0,2] gives the range of a slider
-_RANGE = re.compile(r"\[\s*(\d{1,9})\s*\.\.\s*(\d{1,9})\s*\]")
 _SIDES = {
     "equation": re.compile(rf"({_NAME})\s*'|d({_NAME})\s*/\s*dt", re.IGNORECASE),
     "initial": re.compile(rf"({_NAME})\s*\(\s*0\s*\)"),
     "a map": re.compile(rf"({_NAME})\s*\(\s*t\s*\+\s*1\s*\)", re.IGNORECASE),
     "function": re.compile(rf"({_NAME})\s*\((\s*{_NAME}\s*(?:,\s*{_NAME}\s*)*)\)"),
-    "fixed": re.compile(rf"!?\s*({_NAME})"),
+    "fixed": re.compile(f"({_NAME})"),
+    "derived": re.compile(rf"!\s*({_NAME})"),
     "an algebraic equation (DAE)": re.compile("(0)"),
 }
 # XPPAUT tells a keyword by its first letters.
 _IGNORED = ("b", "se", "on", "op")  # boundary conditions, named sets, output columns, option files
 _REFUSED = {
-    **{"gl": "an event", "w": "noise", "t": "a table", "m": "a Markov chain", "v": "a Volterra integral"},
-    **{"so": "an algebraic equation (DAE)", "sp": "a special network function", "e": "external C code"},
+    **{"gl": "an event", "v": "a Volterra integral"},
+    **{"so": "an algebraic equation (DAE)", "e": "external C code"},
 }
+_REFUSED_IF_USED = {"w": "noise", "t": "a table", "m": "a Markov chain", "sp": "a special network function"}
 
 
 @dataclass(frozen=True)
 class Declaration:
-    kind: str  # equation, fixed, function or parameter
+    kind: str  # equation, fixed, derived, function or parameter
     name: str
     text: str
     line: int
@@ -53,6 +52,8 @@ def key_of(name: str) -> str:
 class Statements:
     declared: dict[str, Declaration] = field(default_factory=dict)  # by `key_of`
     initial: dict[str, tuple[str, int]] = field(default_factory=dict)  # the text and its line
+    initial_formulas: dict[str, tuple[str, int]] = field(default_factory=dict)  # from x[1..3](0)=...
+    unread: dict[str, str] = field(default_factory=dict)  # what each such name is, such as "noise"
     outputs: set[str] = field(default_factory=set)
     spelling: dict[str, str] = field(default_factory=dict)  # as first written
     notes: list[str] = field(default_factory=list)  # one for each line of the file, so that line numbers agree
@@ -61,19 +62,19 @@ class Statements:
     def read(cls, text: str) -> "Statements":
         lines = text.split("\n")
         found = cls(notes=[line.strip()[len(NOTE) :] if line.strip().startswith(NOTE) else "" for line in lines])
-        for number, statement in _with_arrays(_joined(lines)):
+        for number, statement, is_array in written_out(_until_done(_joined(lines))):
             with about("line", number):
-                found._add(statement, number)
+                found._add(statement, number, is_array)
         return found
 
-    def _add(self, statement: str, line: int) -> None:
+    def _add(self, statement: str, line: int, is_array: bool) -> None:
         if statement.startswith("@"):
             if method := re.search(r"\bmeth\w*\s*=\s*d\w*", statement, re.IGNORECASE):
                 raise refusal("a map", f"discrete time, {method[0]}")
         elif keyword := re.fullmatch(r"([A-Za-z]+)\s+([^\s='(/].*)", statement):
             self._add_list(keyword[1].lower(), keyword[2], line)
-        else:
-            self._add_formula(statement, line)
+        elif not (statement.startswith("{") and "a Markov chain" in self.unread.values()):  # a row of its rates
+            self._add_formula(statement, line, is_array)
         if len(self.declared) > limits.MOST_FORMULAS:
             raise InputError(f"the file has more than the limit of {limits.MOST_FORMULAS} names. Use a smaller model.")
 
@@ -81,6 +82,11 @@ class Statements:
         for start, feature in _REFUSED.items():
             if keyword.startswith(start) and _is_keyword(keyword):
                 raise refusal(feature, f"{keyword} {rest}")
+        for start, feature in _REFUSED_IF_USED.items():
+            if keyword.startswith(start) and _is_keyword(keyword):
+                for name in re.findall(rf"(?<![\w.]){_NAME}", rest)[: None if start == "w" else 1]:
+                    self.unread[key_of(name)] = feature
+                return
         if keyword[0] in "pni":
             for name, value in _assignments(rest):
                 self._note_spelling(name)
@@ -95,7 +101,7 @@ class Statements:
                 f"unknown keyword '{keyword[:40]}'. Use par, init, number or aux, or start a comment with #."
             )
 
-    def _add_formula(self, statement: str, line: int) -> None:
+    def _add_formula(self, statement: str, line: int, is_array: bool) -> None:
         left, equals, right = (part.strip() for part in statement.partition("="))
         kind, match = next(((k, m) for k, side in _SIDES.items() if (m := side.fullmatch(left))), ("", None))
         if not equals or not match:
@@ -105,16 +111,22 @@ class Statements:
         name = match[1] or match[2]
         self._note_spelling(f"{name} {right}")
         if kind == "initial":
-            self._add_initial(name, re.sub(_BOUNDS, "", right).strip(), line)
+            self._add_initial(name, re.sub(_BOUNDS, "", right).strip(), line, is_array)
         else:
             arguments = tuple(map(key_of, match[2].split(","))) if kind == "function" else ()
             self._declare(Declaration(kind, name, right, line, arguments))
 
-    def _add_initial(self, name: str, value: str, line: int) -> None:
+    def _add_initial(self, name: str, value: str, line: int, is_array: bool) -> None:
         if re.fullmatch(r"-?\d+,\d+", value):
             raise InputError(decimal_comma(value))
-        if re.fullmatch(_NUMBER, value):  # a formula here is the history of a delay equation
-            self.initial[key_of(name)] = value, line
+        if is_array:
+            self.initial_formulas[key_of(name)] = value, line
+            return
+        if not re.fullmatch(_NUMBER, value):  # the formula is the history of a delay equation
+            leading = re.match(rf"(?=-){_NUMBER}|(?!\+){_NUMBER}(?=[-+*/^,)|&<>=]|$)", value.replace(" ", ""))
+            written, value = f"{name}(0)={value[:40]}", leading[0] if leading else "0"
+            warn_at(line, f"XPPAUT does not compute {written}, and starts from {value}. Write a decimal.")
+        self.initial[key_of(name)] = value, line
 
     def _note_spelling(self, text: str) -> None:
         for name in re.findall(rf"(?<![\w.]){_NAME}", text):
@@ -154,62 +166,53 @@ def _assignments(text: str) -> Iterator[tuple[str, str]]:
 
 
 def _joined(lines: list[str]) -> Iterator[tuple[int, str]]:
-    """Statements with their first lines' numbers: without comments, with continuations joined, and up to `done`."""
-    pending, first = "", 0
+    """Statements with their first lines' numbers: without comments, and with continuations joined."""
+    pending, first, is_swallowed = "", 0, False
     for number, line in enumerate(lines, 1):
         with about("line", number):
-            code = _code(line.strip())
+            code = _code(line)
+            if is_swallowed and code:
+                warn_at(number, "XPPAUT skips this line, since the comment above ends in \\. Remove that sign.")
+                code = ""
+            is_swallowed = (is_swallowed or line.startswith("#")) and line.endswith("\\")
             pending, first = pending + code.removesuffix("\\"), first or number
             if len(pending) > limits.LONGEST_EXPRESSION:
                 raise InputError(f"the line passes the limit of {limits.LONGEST_EXPRESSION} characters. Shorten it.")
         if code.endswith("\\") and number < len(lines):
             continue
-        statement = pending.strip().rstrip(";")
-        if re.fullmatch(r"d|do|don|done\b[^=']*", statement, re.IGNORECASE):
-            return
-        if statement:
+        if statement := pending.strip().rstrip(";"):
             yield first, statement
         pending, first = "", 0
 
 
-def _code(line: str) -> str:
+def _code(raw: str) -> str:
+    line = raw.strip()
     if re.match(r"#include\s+\S+$", line):
         raise InputError("#include is not followed. Paste that file in.")
-    if re.match(r"""["“”]|%(?!\s*(\[|$))""", line):
+    if line.startswith("%"):  # it opens or closes a block, unless it is an indented remark
+        span = RANGE.search(line)
+        return f"%{span[0] if span else ''}" if raw.startswith("%") or re.match(r"%\s*(\[|$)", line) else ""
+    if re.match("""["“”]""", line):
         return ""
     code = plain_signs(line.partition("#")[0]).strip()
-    if re.search(r"\bint\s*[\[{]", code, re.IGNORECASE):
+    if re.search(r"\bint\s*[\[{]", code, re.IGNORECASE) and not re.match(r"au\w*\s+\w", code, re.IGNORECASE):
         raise refusal("a Volterra integral", line)
     return code
 
 
-def _with_arrays(statements: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
-    """x[1..3]'=-x[j-1] is three equations. A line %[1..3] repeats the lines up to the next %."""
+def _until_done(statements: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """XPPAUT stops at any keyword that starts with d, and reads on past `end`."""
+    ended = 0
     for number, statement in statements:
-        span = _RANGE.search(statement)
-        if not span:
-            if statement != "%":
-                yield number, re.sub(r"(?<=[^\W\d])\[(\d+)\]", r"\1", statement)
+        if re.fullmatch(r"d|do|don|done\b[^=']*", statement, re.IGNORECASE):
+            return
+        if re.fullmatch(r"d[^\s=/'(\[]*(\s+[^\s='(/][^=]*)?", statement, re.IGNORECASE):
+            warn_at(number, f"XPPAUT takes '{statement[:40]}' for done, and reads no further. Start a comment with #.")
+            return
+        if re.fullmatch(r"end\b[^=']*", statement, re.IGNORECASE):
+            ended = number
             continue
-        block = [(number, _RANGE.sub("[j]", statement))]
-        if statement.startswith("%"):
-            block = list(takewhile(lambda line: line[1] != "%", statements))
-        indices = range(int(span[1]), int(span[2]) + 1)
-        with about("line", number):
-            if not 0 < len(indices) * len(block) <= limits.MOST_FORMULAS:
-                raise InputError(f"an array is empty or passes the limit of {limits.MOST_FORMULAS} lines. Resize it.")
-        for j in indices:
-            for own, line in block:
-                with about("line", own):
-                    expanded = _at_index(line, j)
-                yield own, expanded
-
-
-def _at_index(line: str, j: int) -> str:
-    def index(match: re.Match[str]) -> str:
-        value = parse_expression(match[2].lower(), Vocabulary({"j": sp.Integer(j)}, False, ["j"]))
-        if not value.is_Integer:
-            raise InputError(f"the index [{match[2][:40]}] is not a whole number. Correct it.")
-        return f"{match[1]}{value}" if match[1] or value >= 0 else f"({value})"
-
-    return re.sub(r"(\w?)\[([^\[\],]*)\]", index, line)
+        if ended:
+            warn_at(ended, "XPPAUT reads on after 'end'. To stop there, write done.")
+            ended = 0
+        yield number, statement
