@@ -47,7 +47,9 @@ class _Settler:
 
     def _put(self, formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
         formula = self.placeholders.computed(definedness.substitute(formula, values))
-        idle = {guard: sp.S.Zero for guard in formula.atoms(Guard) if self.placeholders.left_in(guard)}
+        # A guard that is a whole branch marks a gap in a piecewise, which must not become a rate of zero.
+        guards = formula.atoms(Guard) - {pair.expr for node in formula.atoms(sp.Piecewise) for pair in node.args}
+        idle = {guard: sp.S.Zero for guard in guards if self.placeholders.left_in(guard)}
         return at_infinity(limits.substitute(formula, idle), self.placeholders.infinite)
 
     def fix_for(self, rate: sp.Expr, values: Formulas) -> None:

@@ -25,6 +25,7 @@ MODELS = {
         domain="real",
     ),
     "functions": Model("x' = -(a + x)*(x - 2)/(3*(1 + a)) + sech(x) + asinh(x)^-2 + min(x, a, 2) + abs(x)^a + 2^(x^2)"),
+    "erf": Model("x' = erf(a*x) - x*erfc(x)"),
     "sympy": Model({x: sp.Heaviside(x - a) + sp.sign(x) + sp.E * sp.pi + sp.factor(2 * x + 2)}),
     "numbers": Model("x' = 1.2345678901234567890123456789012345678901234567*x - 1e45*x^160"),
     "long": Model({x: sp.Add(*(sp.Symbol(f"rate{i}") * x / (i + 1 + x) for i in range(90))) / 3}),

@@ -31,7 +31,8 @@ def read_document(text: str) -> Any:
                 raise refusal(_FEATURES.get(package, "an extension"), f"the SBML package {package}")
     for error in filter(_matters, map(document.getError, range(document.getNumErrors()))):
         with about("line", error.getLine()):
-            detail = " ".join(error.getMessage().strip().split("\n")[-1].split())[:300]
+            parts = [part for part in error.getMessage().strip().split("\n") if not part.startswith("Reference:")]
+            detail = " ".join("".join(parts[-1:]).split())[:300]
             raise InputError(f"this is not valid SBML: {detail} Correct it, or export the model again.")
     if model is None:
         raise InputError("the file holds no SBML model. Export the model as SBML.")

@@ -171,7 +171,8 @@ class _Reader:
 
     def _dilute(self) -> None:
         """In a compartment of size V, a concentration c gains the term -c V'/V. A constant species keeps its amount."""
-        for species in self.source.getListOfSpecies():
+        # First where a rate rule sets the size, since another size may follow one of those species.
+        for species in sorted(self.source.getListOfSpecies(), key=lambda s: s.getCompartment() not in self.rates):
             own, place = species.getId(), species.getCompartment()
             if place not in self.rules or own in self.rules or self._size(species) == 1:
                 continue

@@ -8,7 +8,7 @@ import re
 import warnings
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, Protocol
 
 import sympy as sp
 from lark import Lark, Token, Tree
@@ -18,7 +18,7 @@ from symharvest.errors import InputWarning
 from symharvest.formats.constant_functions import OF_CONSTANTS
 from symharvest.formats.foreign import as_condition, as_number, refusal
 from symharvest.formats.placeholders import Placeholders
-from symharvest.formats.xpp.xpp_lines import key_of
+from symharvest.formats.xpp.xpp_lines import INTEGRAL, key_of
 from symharvest.model import definedness, limits
 from symharvest.model.text.grammar import FUNCTIONS
 from symharvest.model.text.syntax import TERMINALS, Source
@@ -32,6 +32,7 @@ _GRAMMAR = r"""
 ?operand: SIGN operand -> signed | "not"i operand -> negated | atom
 ?atom: NUMBER -> number | NAME -> name | NAME "(" sum ("," sum)* ")" -> call | "(" sum ")" -> group
      | "if"i "(" sum ")" "then"i "(" sum ")" "else"i "(" sum ")" -> choice
+     | NAME "(" sum ("," sum)* _OF sum ")" -> series | INDEX -> name
 
 RELATION: "<=" | ">=" | "==" | "!=" | "<" | ">"
 POWER: "^" | "**"
@@ -39,8 +40,10 @@ SIGN: "+" | "-"
 TIMES: /\*(?!\*)/ | "/"
 AND: "&"
 OR: "|"
+INDEX.2: "i'"i
+_OF.2: /\) ?of ?\(/i
 """
-_REFUSED = {"del_shft": "a delay", **dict.fromkeys(("sum", "shift", "ishift"), "an indexed sum or shift")}
+_MOST_TERMS = 1000  # of the sums in one formula
 _OF_CONSTANTS = {"flr": "floor", "ceil": "ceiling"} | {n: n for n in ("mod", "lgamma", "besselj", "bessely", "besseli")}
 _NOISE = ("ran", "normal", "poisson")
 _TWO_ARGUMENTS = ("atan2", "delay", "normal", *(n for n, own in _OF_CONSTANTS.items() if OF_CONSTANTS[own][0] == 2))
@@ -58,27 +61,33 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR + TERMINALS, parser="lalr", lexer="basic")
 
 
-class Formula(Source):
-    """`resolve(name, arguments)` gives the file's own names, and None for any other."""
+class Scope(Protocol):
+    """The file's own names."""
 
-    def __init__(
-        self,
-        text: str,
-        resolve: Callable[[str, tuple[sp.Expr, ...]], sp.Expr | None],
-        unknown: Callable[[str], str],
-        placeholders: Placeholders,
-    ) -> None:
+    placeholders: Placeholders
+
+    def resolve(self, key: str, arguments: tuple[sp.Expr, ...]) -> sp.Expr | None:
+        """None if the file does not declare it."""
+
+    def shifted(self, key: str, places: int) -> sp.Expr:
+        """What is declared so many places after it."""
+
+    def fix_for(self, name: str) -> str:
+        """Advice on an unknown name."""
+
+
+class Formula(Source):
+    def __init__(self, text: str, scope: Scope) -> None:
         super().__init__(text)
-        self.resolve, self.unknown, self.placeholders = resolve, unknown, placeholders
-        for call in re.finditer(r"\b(\w+) ?\(", self.text):
-            if call[1].lower() in _REFUSED:
-                raise refusal(_REFUSED[call[1].lower()], self.text[call.start() :])
+        self.scope, self.placeholders = scope, scope.placeholders
+        if integral := INTEGRAL.search(self.text):
+            raise refusal("a Volterra integral", self.text[integral.start() :])
         self.tree = self.parse(_parser())
         if _MISPLACED_NOT.search(self.text):
             self._warn("XPPAUT miscomputes 'not' straight after an operator, and it is read here as written")
 
     def value(self, arguments: Mapping[str, sp.Expr]) -> sp.Expr:
-        self.arguments = arguments
+        self.arguments, self.terms = arguments, 0
         with limits.building():
             return limits.checked_size(self._guarded(self.tree))
 
@@ -104,17 +113,23 @@ class Formula(Source):
         key = key_of(token)
         if key in self.arguments:
             return self.arguments[key]
+        if key == "i'":
+            raise self.error("i' has a value only inside sum(...)of(...). Pass it as an argument.", token.start_pos)
         if key == "t":
             return self.placeholders.time(self.text)
-        found = sp.pi if key == "pi" else self.resolve(key, ())
+        found = sp.pi if key == "pi" else self.scope.resolve(key, ())
         if found is None:
-            raise self.error(f"unknown name '{token}'. {self.unknown(str(token))}", token.start_pos)
+            raise self.error(f"unknown name '{token}'. {self.scope.fix_for(str(token))}", token.start_pos)
         return found
 
     def _call(self, token: Token, *trees: Tree) -> sp.Basic:
         key, values = key_of(token), tuple(map(self._value, trees))
-        if (found := self.resolve(key, values)) is not None:
+        if (found := self.scope.resolve(key, values)) is not None:
             return found
+        if key == "shift" and len(trees) == 2 and trees[0].data == "name":
+            return self.scope.shifted(key_of(str(trees[0].children[0])), self._whole(values[1], token))
+        if key == "del_shft":
+            return self.placeholders.new("a delay", self.text[token.start_pos :])
         known = {**FUNCTIONS, **_ONE_ARGUMENT, "atan2": None, **_OF_CONSTANTS}
         if key not in (*known, *_NOISE, "delay"):
             message = f"'{token}' is not a supported function. The functions are: {', '.join(known)}."
@@ -131,6 +146,26 @@ class Formula(Source):
         if key == "atan2":
             return _angle(*values)
         return _ONE_ARGUMENT[key](*values) if key in _ONE_ARGUMENT else limits.apply(FUNCTIONS[key], *values)
+
+    def _series(self, token: Token, *trees: Tree) -> sp.Expr:
+        if key_of(token) != "sum" or len(trees) != 3:
+            raise self.error("'of' belongs to a sum. Write sum(0,3)of(i').", token.start_pos)
+        first, last = (self._whole(self._value(tree), token) for tree in trees[:2])
+        self.terms += max(last - first + 1, 0)
+        if self.terms > _MOST_TERMS:
+            raise self.error(f"the sums pass the limit of {_MOST_TERMS} terms. Shorten them.", token.start_pos)
+        outer, terms = self.arguments, []
+        for index in range(first, last + 1):
+            self.arguments = {**outer, "i'": sp.Integer(index)}
+            terms.append(self._value(trees[2]))
+        self.arguments = outer
+        return limits.total(*terms)
+
+    def _whole(self, value: sp.Expr, token: Token) -> int:
+        """XPPAUT drops the fraction."""
+        if not value.is_Rational:
+            raise self.error(f"'{token}' is read only with fixed indices. Write them as numbers.", token.start_pos)
+        return int(value)
 
     def _negated(self, operand: Tree) -> sp.Basic:
         if operand.data == "chain":

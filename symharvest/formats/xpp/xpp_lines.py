@@ -13,6 +13,7 @@ from symharvest.model.text.spelling import canonical_name, plain_signs
 from symharvest.model.text.syntax import decimal_comma
 
 NOTE = "#symharvest "  # starts a line of TOML, for what the format cannot say
+INTEGRAL = re.compile(r"\bint\s*[\[{]", re.IGNORECASE)
 
 _NAME = r"[^\W\d]\w*"
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -195,7 +196,8 @@ def _code(raw: str) -> str:
     if re.match("""["“”]""", line):
         return ""
     code = plain_signs(line.partition("#")[0]).strip()
-    if re.search(r"\bint\s*[\[{]", code, re.IGNORECASE) and not re.match(r"au\w*\s+\w", code, re.IGNORECASE):
+    # A named quantity is refused only where an equation needs it.
+    if INTEGRAL.search(code) and not re.match(r"(au\w*\s+)?\w+\s*=", code, re.IGNORECASE):
         raise refusal("a Volterra integral", line)
     return code
 
@@ -206,7 +208,7 @@ def _until_done(statements: Iterator[tuple[int, str]]) -> Iterator[tuple[int, st
     for number, statement in statements:
         if re.fullmatch(r"d|do|don|done\b[^=']*", statement, re.IGNORECASE):
             return
-        if re.fullmatch(r"d[^\s=/'(\[]*(\s+[^\s='(/][^=]*)?", statement, re.IGNORECASE):
+        if re.fullmatch(r"d[a-z]*(\s+[^\s='(/][^=]*)?", statement, re.IGNORECASE):
             warn_at(number, f"XPPAUT takes '{statement[:40]}' for done, and reads no further. Start a comment with #.")
             return
         if re.fullmatch(r"end\b[^=']*", statement, re.IGNORECASE):

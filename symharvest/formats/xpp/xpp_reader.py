@@ -159,9 +159,9 @@ class _Reader:
 
     def _value(self, declaration: Declaration, arguments: Mapping[str, sp.Expr]) -> sp.Expr:
         with self.placeholders.at(declaration.line):
-            return Formula(declaration.text, self._resolve, self._fix_for, self.placeholders).value(arguments)
+            return Formula(declaration.text, self).value(arguments)
 
-    def _resolve(self, key: str, arguments: tuple[sp.Expr, ...]) -> sp.Expr | None:
+    def resolve(self, key: str, arguments: tuple[sp.Expr, ...]) -> sp.Expr | None:
         if key not in self.declared:
             feature = self.statements.unread.get(key)
             return self.placeholders.new(feature, key) if feature else None
@@ -196,7 +196,18 @@ class _Reader:
             self.calls[key, arguments] = value
         return definedness.reused(value)
 
-    def _fix_for(self, name: str) -> str:
+    def shifted(self, key: str, places: int) -> sp.Expr:
+        """XPPAUT keeps the variables and then the fixed quantities in one list, and the constants in another."""
+        kinds = {own: d.kind for own, d in self.declared.items()}
+        changing = [own for wanted in ("equation", "fixed") for own, kind in kinds.items() if kind == wanted]
+        row = changing if key in changing else [own for own, kind in kinds.items() if kind in ("parameter", "derived")]
+        if key not in row or not 0 <= row.index(key) + places < len(row):
+            raise InputError(f"shift({key},{places}) leads to no name that the file declares. Correct the index.")
+        found = self.resolve(row[row.index(key) + places], ())
+        assert found is not None
+        return found
+
+    def fix_for(self, name: str) -> str:
         if key_of(name) in self.statements.outputs:
             return f"XPPAUT cannot use an aux quantity in a formula. Define it as {name}=... too."
         return f"Declare it, as in par {name}=1. " + suggestion(name, (d.name for d in self.declared.values()))
@@ -222,11 +233,12 @@ class _Reader:
             with about("line", line):
                 if variable := self._variable(key):
                     initial[variable] = self._number(variable, text)
+        known = values | initial
         for key, (text, line) in self.statements.initial_formulas.items():
             with about("line", line):
                 if variable := self._variable(key):
                     formula = self._value(Declaration("initial", key, text, line), {})
-                    start = definedness.unguarded(self._at_start(formula, values | initial, ("fixed", "derived")))
+                    start = definedness.unguarded(self._at_start(formula, known, ("fixed", "derived")))
                     if start.is_number:
                         initial[variable] = start
                     else:

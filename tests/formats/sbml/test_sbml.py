@@ -1,7 +1,9 @@
+import math
+
 import pytest
 import sympy as sp
 
-from symharvest.errors import InputError
+from symharvest.errors import InputError, InputWarning
 from symharvest.formats.model_files import read_model
 from symharvest.local.equilibria import equilibria
 
@@ -43,6 +45,20 @@ class Sbml:
 
     def rate(self, variable, formula):
         made(self.model.createRateRule(), Variable=variable, Math=formula)
+
+    def rule(self, variable, formula):
+        made(self.model.createAssignmentRule(), Variable=variable, Math=formula)
+
+    def start(self, symbol, formula):
+        made(self.model.createInitialAssignment(), Symbol=symbol, Math=formula)
+
+    def edited(self, *changes):
+        text = libsbml.writeSBMLToString(self.document)
+        for old, new in changes:
+            assert old in text
+            text = text.replace(old, new, 1)
+        self.path.write_text(text)
+        return read_model(self.path, None)
 
     def read(self, encoding="utf-8"):
         self.path.write_bytes(libsbml.writeSBMLToString(self.document).encode(encoding))
@@ -107,8 +123,8 @@ def test_rules_functions_and_initial_assignments(sbml):
         made(sbml.model.createInitialAssignment(), Symbol=name, Math=formula)
     sbml.rate("z", "p - q*z + first")
     model = sbml.read()
-    assert model.equations == {z: z**2 / (1 + z**2) - 3 * k * z + sp.Symbol("first")}
-    assert model.initial == {z: sp.Rational(5, 2)} and model.values["first"] == 5
+    assert model.equations == {z: z**2 / (1 + z**2) - 3 * k * z + 6 * k + 2}
+    assert model.initial == {z: sp.Rational(5, 2)} and model.values == {k: sp.S.Half}
 
 
 @pytest.mark.parametrize(
@@ -117,6 +133,10 @@ def test_rules_functions_and_initial_assignments(sbml):
         ("sqrt(A) + root(3, A)", sp.sqrt(A) + sp.cbrt(A)),
         ("ln(A) + log10(A) + log(2, A)", sp.log(A) + sp.log(A) / sp.log(10) + sp.log(A) / sp.log(2)),
         ("-A + 1.1e-3*pi + exp(A) + arctanh(A)", -A + 11 * sp.pi / 10000 + sp.exp(A) + sp.atanh(A)),
+        ("arcsec(A) + arccoth(A)", sp.acos(1 / A) + sp.atanh(1 / A)),
+        ("floor(2.5) + 10*ceil(2.5) + 100*factorial(3)", 632),
+        ("rem(-7, 2) + 10*quotient(-7, 2)", -31),
+        ("piecewise(1, A < 1, A, A >= 1)", sp.Piecewise((1, A < 1), (A, True))),
         ("abs(A) + max(A, k)", abs(A) + sp.Max(A, k)),
         ("piecewise(0, A < k && !(A < 0), A)", sp.Piecewise((0, (k > A) & (A >= 0)), (A, True))),
     ],
@@ -134,7 +154,8 @@ def test_mathematics(sbml, formula, expected):
         ("floor(A)", "'floor'"),
         ("kk", "unknown name 'kk'"),
         ("f(A)", "'f' is not defined"),
-        ("piecewise(1, A < 1)", "gap"),
+        ("A*INF", "infinite"),
+        ("rateOf(A)", "circular"),
         ("9^(9^9)", "limit"),
     ],
 )
@@ -168,3 +189,109 @@ def test_not_sbml(tmp_path, text, message):
     (tmp_path / "m.xml").write_text(text)
     with pytest.raises(InputError, match=message):
         read_model(tmp_path / "m.xml", None)
+
+
+def test_a_constant_species_keeps_its_amount(sbml):
+    sbml.model.getCompartment("cell").setConstant(False)
+    sbml.model.getSpecies("S").setConstant(True)
+    sbml.parameter("z")
+    sbml.rate("cell", "1")
+    sbml.rate("z", "S")
+    model = sbml.read()
+    assert model.equations[z].subs(model.values) == sp.Rational(1, 5) / cell and S not in model.variables
+
+
+def test_a_size_that_follows_the_time_is_refused_though_it_cancels(sbml):
+    sbml.model.getCompartment("cell").setConstant(False)
+    sbml.rule("cell", "1 + time")
+    sbml.reaction("r1", {"A": 1}, {}, "cell*A")
+    with pytest.raises(InputError, match="explicit time"):
+        sbml.read()
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"), [("2*q", 2 / k), ("k*(A + B) + time", 5 * k), ("k*rateOf(B)", -2 * k)]
+)
+def test_an_initial_assignment_follows_the_parameters(sbml, formula, expected):
+    for name in "pq":
+        sbml.parameter(name)
+    sbml.rule("q", "cos(time)/k")
+    sbml.start("p", formula)
+    sbml.start("A", "3 + time")
+    sbml.rate("A", "p")
+    sbml.rate("B", "-B")
+    model = sbml.read()
+    assert model.equations[A] == expected and model.initial[A] == 3
+
+
+def test_rate_of(sbml):
+    sbml.reaction("r1", {"A": 1}, {}, "k*A")
+    sbml.rate("B", "rateOf(A) + rateOf(k)")
+    assert sbml.read().equations[B] == -k * A / cell
+
+
+def test_forcing_with_no_amplitude(sbml):
+    sbml.parameter("p", 0.0)
+    sbml.rate("A", "k*(1 + p*sin(time)) - A")
+    with pytest.warns(InputWarning, match="p is replaced by its value 0"):
+        model = sbml.read()
+    assert model.equations == {A: k - A} and model.parameters == (k,)
+
+
+@pytest.mark.parametrize(
+    "formula", ["A*(1 - A/p)", "min(A, p)", "piecewise(A, A < p, 0)", "A + 1/(A + q)", "A + exp(-p)", "max(A, -INF)"]
+)
+def test_an_infinite_parameter(sbml, formula):
+    sbml.parameter("p", float("inf"))
+    sbml.parameter("q")
+    sbml.start("q", "2*p")
+    sbml.rate("A", formula)
+    model = sbml.read()
+    assert model.equations == {A: A} and not model.parameters
+
+
+@pytest.mark.filterwarnings("ignore:A piecewise has no otherwise")
+def test_a_gap_in_a_piecewise_holds_no_equilibrium(sbml):
+    sbml.rate("A", "1 - A + piecewise(0, A > 2, 4*A, A < 0)")
+    assert [equilibrium.point for equilibrium in equilibria(sbml.read())] == [(sp.Rational(-1, 3),)]
+    sbml.rate("B", "piecewise(1, B > 0 && B < INF)")
+    with pytest.raises(InputError, match="infinite"):
+        sbml.read()
+
+
+@pytest.mark.parametrize(
+    ("package", "content", "message"),
+    [
+        ("comp", "", None),
+        ("comp", '<n:listOfPorts><n:port n:id="a" n:idRef="A"/></n:listOfPorts>', None),
+        ("comp", '<n:listOfSubmodels><n:submodel n:id="a" n:modelRef="b"/></n:listOfSubmodels>', "submodels"),
+        ("distrib", "<n:listOfUncertainties><n:uncertainty/></n:listOfUncertainties>", None),
+        ("qual", "<!-- qual:listOfTransitions -->", None),
+        ("qual", "<n:listOfTransitions><n:transition/></n:listOfTransitions>", "logical network"),
+        ("future", "", None),
+        ("future", "<n:thing/>", "package future"),
+    ],
+)
+def test_a_package_counts_by_its_content(sbml, package, content, message):
+    sbml.rate("A", "-A")
+    declared = f'<sbml xmlns:n="http://www.sbml.org/sbml/level3/version1/{package}/version1" n:required="true" '
+    changes = ("<sbml ", declared), ("</model>", f"{content}</model>")
+    if message:
+        with pytest.raises(InputError, match=message):
+            sbml.edited(*changes)
+    else:
+        assert sbml.edited(*changes).equations == {A: -A}
+
+
+def test_level_1_formulas(tmp_path):
+    (tmp_path / "m.xml").write_text(
+        """<sbml xmlns="http://www.sbml.org/sbml/level1" level="1" version="2"><model name="m">
+        <listOfCompartments><compartment name="cell"/></listOfCompartments>
+        <listOfSpecies><species name="A" compartment="cell" initialAmount="2"/></listOfSpecies>
+        <listOfReactions><reaction name="r"><listOfReactants><speciesReference species="A"/></listOfReactants>
+        <kineticLaw formula="pow(A, 3) + sqr(A) + sqrt(A) + log(A) + log10(100) + atan(A) + ceil(0.5)"/>
+        </reaction></listOfReactions></model></sbml>"""
+    )
+    model = read_model(tmp_path / "m.xml", None)
+    expected = 8 + 4 + math.sqrt(2) + math.log(2) + 2 + math.atan(2) + 1
+    assert float(model.equations[A].subs({**model.values, **model.initial})) == pytest.approx(-expected)
