@@ -37,8 +37,10 @@ def _modulus(a: sp.Expr, b: sp.Expr) -> sp.Expr:
 
 
 def _moderate(u: sp.Expr) -> sp.Expr:
-    if abs(u) > _LARGEST_ARGUMENT:
-        raise InputError(f"the argument of a special function passes the limit of {_LARGEST_ARGUMENT}. Rescale it.")
+    if u != 0 and not 1e-300 < abs(u.evalf(20)) <= _LARGEST_ARGUMENT:
+        raise InputError(
+            f"the argument of a special function is outside the limits of 1e-300 and {_LARGEST_ARGUMENT}. Rescale it."
+        )
     return u
 
 

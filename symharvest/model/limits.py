@@ -138,8 +138,9 @@ def apply(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
     for argument in arguments:
         if _Sizes().of(argument)[2] >= DEEPEST_CALLS:
             raise InputError(f"functions are nested deeper than the limit of {DEEPEST_CALLS} levels. Simplify them.")
-    grows = function in (sp.exp, sp.sinh, sp.cosh, sp.sech, sp.csch)
-    largest = MOST_DIGITS * 2.3 if grows else 10**MOST_DIGITS
+    grows = function in (sp.exp, sp.sinh, sp.cosh, sp.sech, sp.csch, sp.erf)
+    # erfc(u) is about exp(-u²), so at 100 it has over 4,000 zeros after the point.
+    largest = 100 if function is sp.erfc else MOST_DIGITS * 2.3 if grows else 10**MOST_DIGITS
     if arguments[0].is_number and _exceeds(arguments[0], largest):
         raise InputError(_LONG_NUMBER)
     record(function(*arguments, evaluate=False))

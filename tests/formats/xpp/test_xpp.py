@@ -127,6 +127,7 @@ def test_names_that_look_like_keywords(read):
         ("y'=mod(1,0)", "undefined"),
         ("y'=lgamma(0)", "undefined"),
         ("y'=besselj(1e9,1)", "limit"),
+        ("y'=lgamma(erfc(99))", "limit"),
         ("y'=gamma(y)", "'gamma' is not a supported function"),
         ("#include other.ode", "include"),
         ("y'=besselj(0,y)", "'besselj' is read only where its arguments are numbers"),
