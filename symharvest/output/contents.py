@@ -6,7 +6,7 @@ from typing import Any
 
 from symharvest.derivation.blocks import Block, heading, table
 from symharvest.derivation.result import Result
-from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model, built_in_paper
+from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,8 +27,8 @@ class Contents(Result):
 
 
 def contents() -> Contents:
-    papers, models = {name: built_in_paper(name) for name in PAPERS}, {name: built_in_model(name) for name in MODELS}
+    models = {name: built_in_model(name) for name in MODELS}
     return Contents(
-        [{"name": name, "claims": len(paper.claims), "citation": paper.citation} for name, paper in papers.items()],
+        [{"name": name, "claims": paper.claims, "citation": paper.citation} for name, paper in PAPERS.items()],
         [{"name": name, "title": m.name, "parameters": list(map(str, m.parameters))} for name, m in models.items()],
     )

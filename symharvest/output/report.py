@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from symharvest.bifurcation.analysis import read_ranges
 from symharvest.bifurcation.regime_results import Regimes
 from symharvest.bifurcation.regimes import small_regimes
 from symharvest.claims.claim import Claim
-from symharvest.claims.verdict import Verdict, Verdicts
+from symharvest.claims.verdict import Verdicts
 from symharvest.claims.words import Predicate, words_in
 from symharvest.derivation.blocks import Block, Figure, Heading, equations, heading, listed, step
 from symharvest.derivation.collisions import kept_apart
@@ -30,7 +31,7 @@ from symharvest.output.chapters import Chapters, findings
 from symharvest.output.documents import check_destination, write_document
 from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model, built_in_paper
 from symharvest.papers.paper import Illustration
-from symharvest.runtime.budget import DEFAULT_BUDGET
+from symharvest.runtime.budget import DEFAULT_BUDGET, in_background
 from symharvest.sources import check_listed, is_file, list_claims, load, load_claims
 
 MOST_SYMBOLIC_PARAMETERS, MOST_REGIMES = 12, 12
@@ -122,35 +123,38 @@ def compose(subject: Subject, vary: list[Any], figures: bool, budget: float, dra
     """Unless it `draws`, the figures of a paper and of counterexamples have their captions and names but no image."""
     for model, _ in subject.models if vary else ():
         read_ranges(model, vary)
-    verdicts = check_listed(subject.claims, budget, None, None)
-    verdicts = Verdicts(
-        tuple(v if v.id else replace(v, claim=v.claim.replace(id=f"claim-{n}")) for n, v in enumerate(verdicts, 1))
-    )
-    analysis: list[Block] = []
+    checking = in_background(check_listed, subject.claims, budget, None, None) if subject.claims else nullcontext(tuple)
+    with checking as checked:
+        analysis = list(_analysis(subject, vary, figures, budget, draws))
+        named = (v if v.id else replace(v, claim=v.claim.replace(id=f"claim-{n}")) for n, v in enumerate(checked(), 1))
+        verdicts = Verdicts(tuple(named))
+    pictures: dict[int, Figure] = {}
+    if figures and "refuted" in verdicts.counts:
+        from symharvest.output.figures.illustrations import counterexample_figures
+
+        pictures = counterexample_figures(verdicts, budget / 3 if draws else None)
+    return Report(subject.title, verdicts, tuple(arranged(subject, verdicts, analysis, pictures)))
+
+
+def _analysis(subject: Subject, vary: list[Any], figures: bool, budget: float, draws: bool) -> Iterator[Block]:
+    """All that needs no verdict."""
     for model, varied in subject.models:
         suffix = f" ({model.name})" if len(subject.models) > 1 else ""
         efforts = [own for own in subject.harvest.efforts[:1] if own in model.parameters] if subject.harvest else []
-        chosen = vary or list(varied) or efforts or _default_parameter(model, verdicts)
-        analysis += _model_sections(model, chosen, suffix, figures, budget, draws, vary)
+        chosen = vary or list(varied) or efforts or _default_parameter(model, [claim for claim, _ in subject.claims])
+        yield from _model_sections(model, chosen, suffix, figures, budget, draws, vary)
     if subject.harvest is not None:
-        analysis += [heading("Harvesting"), *subject.harvest.derivation()]
+        yield from [heading("Harvesting"), *subject.harvest.derivation()]
         if figures:
             from symharvest.output.figures.illustrations import harvest_figures
 
-            analysis += harvest_figures(subject.harvest, budget / 3)
-    pictures: dict[int, Figure] = {}
-    if figures and (subject.illustrations or "refuted" in verdicts.counts):
-        from symharvest.output.figures.illustrations import counterexample_figures, paper_figures
+            yield from harvest_figures(subject.harvest, budget / 3)
+    if figures and subject.illustrations:
+        from symharvest.output.figures.illustrations import paper_figures
 
-        seconds = budget / 3 if draws else None
-        pictures = counterexample_figures(verdicts, seconds)
-        if subject.illustrations:
-            analysis += [
-                heading("The source's figures"),
-                step(_REDRAWN),
-                *paper_figures(subject.illustrations, seconds),
-            ]
-    return Report(subject.title, verdicts, tuple(arranged(subject, verdicts, analysis, pictures)))
+        yield heading("The source's figures")
+        yield step(_REDRAWN)
+        yield from paper_figures(subject.illustrations, budget / 3 if draws else None)
 
 
 def arranged(subject: Subject, verdicts: Verdicts, analysis: list[Block], pictures: dict[int, Figure]) -> list[Block]:
@@ -169,12 +173,12 @@ def arranged(subject: Subject, verdicts: Verdicts, analysis: list[Block], pictur
     return running(kept_apart(blocks, set(names)))
 
 
-def _default_parameter(model: Model, verdicts: Iterable[Verdict]) -> list[Any]:
+def _default_parameter(model: Model, claims: Iterable[Claim]) -> list[Any]:
     """One that a claim varies; otherwise the last."""
     used = (
         word
-        for v in verdicts
-        for word in words_in(*v.claim.hypotheses, v.claim.conclusion)
+        for claim in claims
+        for word in words_in(*claim.hypotheses, claim.conclusion)
         if isinstance(word, Predicate)
     )
     needed = model.without_values().free_parameters

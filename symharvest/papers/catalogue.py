@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from symharvest.errors import InputError
 from symharvest.model.model import Model
@@ -12,7 +12,41 @@ from symharvest.model.text.spelling import suggestion
 if TYPE_CHECKING:
     from symharvest.papers.paper import Paper
 
-PAPERS = {"mohdeb": "mohdeb", "hu-cao": "hu_cao", "bag": "bag", "bohn-rebaza": "bohn_rebaza"}
+
+class Entry(NamedTuple):
+    """What can be said of a paper without building its claims, which takes a second."""
+
+    package: str
+    claims: int
+    citation: str
+
+
+PAPERS = {
+    "mohdeb": Entry(
+        "mohdeb",
+        136,
+        "Stability analysis of a prey-predator population model with nonlinear harvesting rate (preprint), and its"
+        " journal version, A dynamic analysis of a prey–predator population model with a nonlinear harvesting rate"
+        " (AJMS)",
+    ),
+    "hu-cao": Entry(
+        "hu_cao",
+        19,
+        "Stability and bifurcation analysis in a predator-prey system with Michaelis–Menten type predator "
+        "harvesting, Nonlinear Analysis: Real World Applications, doi:10.1016/j.nonrwa.2016.05.010",
+    ),
+    "bag": Entry(
+        "bag",
+        62,
+        "A. Bag, “Qualitative analysis of a prey predator model with Holling type 1 and Holling type 2 functional "
+        "response and non-linear prey and predator harvesting”, 2023.",
+    ),
+    "bohn-rebaza": Entry(
+        "bohn_rebaza",
+        193,
+        "J. Bohn, J. Rebaza and K. Speer, “Continuous Threshold Prey Harvesting in Predator-Prey Models”.",
+    ),
+}
 MODELS = {
     "mohdeb": ("mohdeb", "model"),
     "hu-cao": ("hu_cao", "model"),
@@ -30,4 +64,4 @@ def built_in_model(name: str) -> Model:
 
 
 def built_in_paper(name: str) -> Paper:
-    return import_module(f"symharvest.papers.{PAPERS[name]}.paper").paper
+    return import_module(f"symharvest.papers.{PAPERS[name].package}.paper").paper

@@ -3,6 +3,7 @@
 The work runs in a child process that streams its results and is killed at the deadline.
 """
 
+import math
 import os
 import pickle
 import queue
@@ -17,7 +18,7 @@ from typing import Any, Generic, TypeVar
 
 from symharvest.errors import InputError
 from symharvest.runtime import progress
-from symharvest.runtime.workers import Clock, OutOfBudget, working_on
+from symharvest.runtime.workers import Channel, Clock, OutOfBudget, working_on
 
 T = TypeVar("T")
 
@@ -62,31 +63,40 @@ def stream_within(
     """All that `work(*arguments)` yields within the budget, or `until` an event. An exception in the work is raised
     here."""
     allowed = min(checked_budget(seconds), remaining())
-    items: list[T] = []
     with working_on((allowed, work, arguments)) as channel:
-        deadline = time.monotonic() + 60  # a fresh interpreter may take a while to import
-        while (left := deadline - time.monotonic()) > 0:
-            if any(event and event.is_set() for event in (until, getattr(_thread, "stop", None))):
-                return Outcome(items, "it was interrupted")
-            try:
-                kind, payload = channel.messages.get(
-                    timeout=min(left, 0.25)
-                )  # short waits let Ctrl-C through everywhere
-            except queue.Empty:
-                continue
-            channel.is_idle = kind in ("end", "error")
-            if kind == "started":
-                deadline = time.monotonic() + allowed
-            elif kind == "item":
-                items.append(pickle.loads(payload))
-            elif kind == "progress":
-                progress.report(payload)
-            elif kind == "warning":
-                warnings.warn(payload, stacklevel=2)
-            elif kind == "error":
-                raise pickle.loads(payload)
-            else:
-                return Outcome(items, payload)
+        return _collected(channel, allowed, until, seconds)
+
+
+@contextmanager
+def in_background(work: Callable[..., T], *arguments: Any) -> Iterator[Callable[[], T]]:
+    """Start work that keeps to budgets of its own, and give a way to wait for its value."""
+    with working_on((remaining(), _once, (work, *arguments))) as channel:
+        yield lambda: next(iter(_collected(channel, math.inf, None, math.inf).items), None) or work(*arguments)
+
+
+def _collected(channel: Channel, allowed: float, until: threading.Event | None, seconds: float) -> Outcome[Any]:
+    items: list[Any] = []
+    deadline = time.monotonic() + 60  # a fresh interpreter may take a while to import
+    while (left := deadline - time.monotonic()) > 0:
+        if any(event and event.is_set() for event in (until, getattr(_thread, "stop", None))):
+            return Outcome(items, "it was interrupted")
+        try:
+            kind, payload = channel.messages.get(timeout=min(left, 0.25))  # short waits let Ctrl-C through everywhere
+        except queue.Empty:
+            continue
+        channel.is_idle = kind in ("end", "error")
+        if kind == "started":
+            deadline = time.monotonic() + allowed
+        elif kind == "item":
+            items.append(pickle.loads(payload))
+        elif kind == "progress":
+            progress.report(payload)
+        elif kind == "warning":
+            warnings.warn(payload, stacklevel=2)
+        elif kind == "error":
+            raise pickle.loads(payload)
+        else:
+            return Outcome(items, payload)
     return Outcome(items, f"the budget of {seconds:g} s ran out")
 
 

@@ -1,5 +1,6 @@
 """The expected verdicts are model-labelled. `test_attack.py` checks the proofs apart from them."""
 
+import json
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -35,3 +36,8 @@ def test_the_scaled_hu_cao_system():
     rates = sh.load("hu-cao").equations
     assert sp.cancel(rates[x] - x * (1 - x - y)) == 0
     assert sp.cancel(rates[y] - y * (delta - beta * y / x - alpha / (gamma + y))) == 0
+
+
+def test_the_list_counts_the_claims(run):
+    listed = json.loads(run("list", "--json").out)["papers"]
+    assert {paper["name"]: paper["claims"] for paper in listed} == {paper: len(expected(paper)) for paper in PAPERS}

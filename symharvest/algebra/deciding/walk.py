@@ -87,7 +87,7 @@ def walks(formula: Formula, rounds: int = NORMAL) -> list[Walk]:
 
 
 @lru_cache(maxsize=64)
-def sample_points(formula: Formula, count: int) -> Sequence[Point]:
-    """Seeded, so that the same formula gives the same points."""
+def sample_points(formula: Formula, count: int) -> list[Point]:
+    """Seeded, so that the same formula gives the same points. The list is shared, so do not change it."""
     generator, every = random.Random(0), walks(formula)
     return [walk.random_point(generator) for walk in islice(cycle(every), count)]

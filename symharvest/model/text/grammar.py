@@ -49,7 +49,7 @@ FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     **{"ln": sp.log, "arcsin": sp.asin, "arccos": sp.acos, "arctan": sp.atan},
     **{"sqrt": sp.sqrt, "abs": sp.Abs, "min": sp.Min, "max": sp.Max},
 }
-RESERVED = {*FUNCTIONS, "if", "and", "or", "not", "pi"}
+RESERVED = {*FUNCTIONS, "if", "and", "or", "not", "pi"} - {"erf", "erfc"}  # stored models may use these as names
 _ARROWS = {"iff": Iff, "implies": Entails}
 _SHORT_NAME = re.compile(rf"([^\W\d_]|{'|'.join(GREEK.values())})(_?\d+|_\w+)?")
 
@@ -172,7 +172,7 @@ class _Builder(Source):
                 raise self.error(f"'{name}' is a function. Write {name}(...).", token.start_pos)
             return False
         is_own = isinstance(words.names.get(name), sp.Expr) and name not in words.usage
-        if name in RESERVED - {"pi"} or (name in words.words and not is_own):
+        if name in RESERVED - {"pi"} or name in FUNCTIONS or (name in words.words and not is_own):
             return not is_own
         assert following is not None and token.start_pos is not None
         if token.end_pos != following.start_pos:
@@ -246,7 +246,7 @@ class _Builder(Source):
             if name == "sqrt":
                 return self._raised(values[0], sp.S.Half)
             return self._limited(limits.apply, FUNCTIONS[name], *values)
-        if name in RESERVED:
+        if name in RESERVED or name in FUNCTIONS:
             count = {"if": "a condition and two values", "min": "two or more arguments"}.get(
                 name.replace("max", "min"), "one argument"
             )

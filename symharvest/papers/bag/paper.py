@@ -1,14 +1,12 @@
-"""The paper's citation and its claims, in the order of its sections."""
+"""The paper's claims, in the order of its sections."""
 
 from symharvest.papers.bag import basics, bifurcations, global_behavior, hopf, local_stability
+from symharvest.papers.catalogue import PAPERS
 from symharvest.papers.paper import Paper
 
 paper = Paper(
     authors="A. Bag",
-    citation=(
-        "A. Bag, “Qualitative analysis of a prey predator model with Holling type 1 and Holling type 2 "
-        "functional response and non-linear prey and predator harvesting”, 2023."
-    ),
+    citation=PAPERS["bag"].citation,
     remark=(
         "The model is system (5), which the later sections call (9). Despite the title, both harvests in it are "
         "linear. Section 4.1 applies the stability criteria for maps to a flow. The paper has no numerical "

@@ -1,4 +1,4 @@
-"""The paper's citation and its claims, grouped by section."""
+"""The paper's claims, grouped by section."""
 
 from symharvest.papers.bohn_rebaza import bionomic, discussion, examples
 from symharvest.papers.bohn_rebaza.model import model_one, model_two
@@ -18,6 +18,7 @@ from symharvest.papers.bohn_rebaza.two_thresholds import (
     ramp_boundary,
     ramp_interior,
 )
+from symharvest.papers.catalogue import PAPERS
 from symharvest.papers.paper import Illustration, Paper
 
 PARTS = (
@@ -65,7 +66,7 @@ ILLUSTRATIONS = (
 
 paper = Paper(
     authors="Bohn, Rebaza and Speer",
-    citation="J. Bohn, J. Rebaza and K. Speer, “Continuous Threshold Prey Harvesting in Predator-Prey Models”.",
+    citation=PAPERS["bohn-rebaza"].citation,
     remark=(
         "A statement about an equilibrium is checked where that point exists and lies strictly inside its own piece "
         "of the harvest. P₇ never exists, so its properties are checked with the linear harvest extended to x < 0. "

@@ -1,13 +1,13 @@
 """The paper, as far as its first page goes."""
 
+from symharvest.papers.catalogue import PAPERS
 from symharvest.papers.hu_cao import derived, first_page
 from symharvest.papers.hu_cao.model import model
 from symharvest.papers.paper import Illustration, Paper
 
 paper = Paper(
     authors="D. Hu and H. Cao",
-    citation="Stability and bifurcation analysis in a predator-prey system with Michaelis–Menten type predator "
-    "harvesting, Nonlinear Analysis: Real World Applications, doi:10.1016/j.nonrwa.2016.05.010",
+    citation=PAPERS["hu-cao"].citation,
     remark="Only the first page was available. The model is rebuilt from that page, and the scaling is ours, so the "
     "parameters may differ from the paper's. No theorem of the paper is cited or checked. Claims whose ids "
     "start with derived- are our results, not the paper's. The transcription of the claims is model-labelled.",

@@ -1,5 +1,6 @@
 """Both versions of the paper, as one list of claims."""
 
+from symharvest.papers.catalogue import PAPERS
 from symharvest.papers.mohdeb import (
     boundary,
     determinant_sign,
@@ -48,9 +49,7 @@ ILLUSTRATIONS = (
 
 paper = Paper(
     authors="N. Mohdeb",
-    citation="Stability analysis of a prey-predator population model with nonlinear harvesting rate (preprint), and "
-    "its journal version, A dynamic analysis of a prey–predator population model with a nonlinear harvesting"
-    " rate (AJMS)",
+    citation=PAPERS["mohdeb"].citation,
     remark="Ids follow the preprint's numbering, and start with journal- for what only the journal version says. The "
     "preprint also studies equilibria with y < 0; the journal version leaves them out. Both were read as "
     "machine-extracted text, without the figures, and a refutation that may come from damage in extraction "

@@ -169,3 +169,8 @@ def test_ranges():
     for bad in ("1", "2:1", "1:1", [1, 2, 3], 5, {1, 2}):
         with pytest.raises(InputError, match="range"):
             parse_range(bad)
+
+
+def test_erf_is_a_function_only_before_a_bracket():
+    erf, u = sp.symbols("erf u")
+    assert parse_expression("erf*erfc(u)") == erf * sp.erfc(u)
