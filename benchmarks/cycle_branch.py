@@ -29,7 +29,8 @@ subroutine stpnt(ndim, u, par, t)
   double precision u(ndim), par(*), t
   par(1) = 1.3d0; u(1) = 2d0/3; u(2) = 13d0/9
 end subroutine
-""" + "".join(f"subroutine {name}\nend subroutine\n" for name in ("bcnd", "icnd", "fopt", "pvls"))
+"""
+UNUSED = "".join(f"subroutine {name}\nend subroutine\n" for name in ("bcnd", "icnd", "fopt", "pvls"))
 
 CONSTANTS = """\
 NDIM=2, ILP=1, NTST=50, NCOL=4, IAD=3, ISP=2, ISW=1, NMX=500, NPR=500, JAC=0
@@ -38,34 +39,35 @@ UZSTOP={1:2.0}
 """
 
 
-def ours(search_ends: bool) -> tuple[float, float, float]:
+def ours() -> tuple[float, float, float]:
     """Seconds from the text of the model, and the period and multiplier at b = 2."""
     started = time.perf_counter()
     model = Model("x' = x*(1 - x) - x*y/(1 + 5*x); y' = y*(-0.2 + b*x/(1 + 5*x))")
-    (branch,) = cycle_branches(model, "b=1.3:2", search_ends=search_ends)
+    (branch,) = cycle_branches(model, "b=1.3:2")
     return time.perf_counter() - started, branch[-1].period, branch[-1].multipliers[0].real
 
 
-def compile_auto(folder: Path) -> bool:
+def compile_auto(folder: Path, equations: str = EQUATIONS) -> bool:
     if not (shutil.which("gfortran") and AUTO_LIBRARY.is_dir()):
         return False
-    (folder / "model.f90").write_text(EQUATIONS)
+    (folder / "model.f90").write_text(equations + UNUSED)
     library = [*map(str, AUTO_LIBRARY.glob("*.o"))] or [f"-L{AUTO_LIBRARY}", "-lauto"]
     command = ["gfortran", "-O", "-fopenmp", "model.f90", *library, "-o", "model"]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
     return True
 
 
-def auto(folder: Path) -> tuple[float, float, float]:
-    def run(constants: str) -> None:
-        (folder / "fort.2").write_text(f"{constants}\n{CONSTANTS}")
-        environment = {**os.environ, "OMP_NUM_THREADS": "1"}
-        subprocess.run([folder / "model"], cwd=folder, env=environment, check=True, capture_output=True)
+def run_auto(folder: Path, constants: str) -> None:
+    (folder / "fort.2").write_text(constants)
+    environment = {**os.environ, "OMP_NUM_THREADS": "1"}
+    subprocess.run([folder / "model"], cwd=folder, env=environment, check=True, capture_output=True)
 
+
+def auto(folder: Path) -> tuple[float, float, float]:
     started = time.perf_counter()
-    run("IPS=1, IRS=0, ICP=[1]")
+    run_auto(folder, f"IPS=1, IRS=0, ICP=[1]\n{CONSTANTS}")
     shutil.copy(folder / "fort.8", folder / "fort.3")
-    run("IPS=2, IRS=2, ICP=[1,11]")
+    run_auto(folder, f"IPS=2, IRS=2, ICP=[1,11]\n{CONSTANTS}")
     seconds = time.perf_counter() - started
     period = (folder / "fort.7").read_text().split()[-1]
     multiplier = [line for line in (folder / "fort.9").read_text().splitlines() if "Multiplier  2" in line][-1]
@@ -73,7 +75,7 @@ def auto(folder: Path) -> tuple[float, float, float]:
 
 
 def measure() -> dict:
-    seconds, period, multiplier = min(ours(search_ends=False) for _ in range(REPEATS))
+    seconds, period, multiplier = min(ours() for _ in range(REPEATS))
     with tempfile.TemporaryDirectory() as name:
         peer = min(auto(Path(name)) for _ in range(REPEATS)) if compile_auto(Path(name)) else None
     peer_seconds, *expected = peer or (None, 37.172861, 1.17435e-4)
@@ -84,8 +86,7 @@ def measure() -> dict:
         "peer_seconds": peer_seconds,
         "agree": math.isclose(period, expected[0], rel_tol=1e-6)
         and math.isclose(multiplier, expected[1], rel_tol=1e-5),
-        "note": f"Period {period:.8g}, multiplier {multiplier:.6g}, with search_ends=False. The default also searches "
-        f"both ends of the range for other cycles, which AUTO does not, and takes {ours(search_ends=True)[0]:.2f} s."
+        "note": f"Period {period:.8g}, multiplier {multiplier:.6g}."
         + ("" if peer else " AUTO is not installed, so the answer is compared with its recorded one."),
     }
 

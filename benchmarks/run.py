@@ -1,19 +1,26 @@
 """Run each job beside its peer, check that the answers agree, and print the tables of docs/performance.md."""
 
 import argparse
+import compileall
 import json
 import math
+import os
 import subprocess
 import sys
+import tempfile
 import tomllib
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
+from unittest import mock
 
 from timing import HERE, SYMHARVEST, Run, in_process, whole_process
 
 Row = tuple[object, ...]
 MODELS = ("mohdeb", "hu-cao", "bag", "bohn-rebaza-1", "bohn-rebaza-2")
+VALUES = "a=1,b=2,d=0.2,m=5,h=0.1,T1=0.1,T2=0.4"
+FOOD_WEB = """x' = x*(1 - x - y - z/2); y' = y*(a*x - 1/5 - y/10 - z)
+    z' = z*(b*y + x/4 - 3/10 - w - z/7); w' = w*(z - 1/10 - w/5 + x/9) + y/50"""
 
 
 def row(job: str, ours: float, megabytes: float, peer: float | None, most: float | None, agree: bool) -> Row:
@@ -54,11 +61,20 @@ def command_rows(baseline: Path | None) -> Iterator[Row]:
 
     run = whole_process([*SYMHARVEST, "bifurcations", "bag", "--vary", "r"])
     yield beside("`bifurcations bag --vary r`", run, peer, 0.25, "Hopf" in run.output and "is complete" in run.output)
+    run = whole_process([*SYMHARVEST, "list"], repeats=5)
+    yield beside("`list`", run, peer, 0.15, "Mohdeb" in run.output)
+    with tempfile.TemporaryDirectory() as folder:
+        run = whole_process([*SYMHARVEST, "plot", "bohn-rebaza-2", "--set", VALUES, "-o", Path(folder, "plot.png")])
+        yield beside("`plot bohn-rebaza-2`", run, peer, 0.5, "Wrote" in run.output)
+        run = whole_process([*SYMHARVEST, "report", "bohn-rebaza", "-o", Path(folder, "report.tex")], repeats=1)
+        yield beside("`report bohn-rebaza`", run, peer, 5, "Wrote" in run.output)
+    run = whole_process([*SYMHARVEST, "bifurcations", FOOD_WEB, "--vary", "a=0.1:3", "--vary", "b=0.1:3"], repeats=1)
+    yield beside("`bifurcations` in two parameters and four variables", run, peer, 1.5, "bautin" in run.output.lower())
     files = (HERE.parent / "tests" / "papers" / "expected").glob("*.toml")
     expected = {key: value for file in files for key, value in tomllib.loads(file.read_text("utf-8")).items()}
     run = whole_process([*SYMHARVEST, "check", "--all", "--jobs", "2"])
     rows = {tuple(line.replace("†", "").split()[:2]) for line in run.output.splitlines()}
-    yield beside(f"`check`, {len(expected)} claims and their corrections", run, peer, 6, rows >= expected.items())
+    yield beside(f"`check`, {len(expected)} claims and their corrections", run, peer, 3, rows >= expected.items())
     run = whole_process([*SYMHARVEST, "check", "--json", "--jobs", "2"], repeats=1)
     found = {claim["id"]: claim["verdict"] for claim in json.loads(run.output)["claims"]}
     yield beside("`check --json`, with every proof written", run, peer, None, found == expected)
@@ -69,10 +85,15 @@ def command_rows(baseline: Path | None) -> Iterator[Row]:
 
 
 def numeric_rows() -> Iterator[Row]:
-    for module, most in (("cycle_branch", 5), ("grid", 1 / 50)):
+    for module, most in (("cycle_branch", 3), ("loop_curve", 5), ("grid", 1 / 50)):
         found = in_process(module, "measure")
         yield row(found["job"], found["ours_seconds"], found["megabytes"], found["peer_seconds"], most, found["agree"])
         print(f"{found['job']}: {found['note']}", file=sys.stderr)
+    forked = in_process("waiting", "second_call")
+    with mock.patch.dict(os.environ, SYMHARVEST_NO_FORK="1"):
+        warm = in_process("waiting", "second_call")
+    agree = warm["count"] == forked["count"]
+    yield row("A second call without fork", warm["seconds"], warm["megabytes"], forked["seconds"], 1.5, agree)
 
 
 def model_rows() -> Iterator[Row]:
@@ -95,8 +116,9 @@ def growth_rows() -> Iterator[Row]:
         ("Order: l1 up to lk of the general quadratic system", "higher_order", (1, 2, 3, 4)),
         ("Claims", "more_claims", (50, 500)),
         ("Grid points", "more_points", (90_000, 900_000)),
+        ("Kilobytes of manuscript", "waiting.longer_manuscript", (50, 500)),
     ):
-        runs = [in_process("derivations", function, size) for size in sizes]
+        runs = [in_process(*f"derivations.{function}".split(".")[-2:], size) for size in sizes]
         yield (
             title,
             *(
@@ -121,6 +143,7 @@ def main() -> None:
     parser.add_argument("--cutoff", type=float, default=100, help="seconds for plain SymPy on one model")
     parser.add_argument("--baseline", type=Path, help="another plain SymPy script to time the commands against")
     options = parser.parse_args()
+    compileall.compile_dir(HERE.parent / "symharvest", quiet=1)  # as an installation does
     jobs = chain(lyapunov_rows(options.cutoff), command_rows(options.baseline), numeric_rows())
     print_table(("Job", "symharvest", "Peer", "Ratio", "Target ratio", "Peak memory"), jobs)
     print_table(

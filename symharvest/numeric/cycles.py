@@ -10,6 +10,7 @@ from symharvest.derivation.blocks import Step, step, stopped_early
 from symharvest.local.equilibria import find_equilibria
 from symharvest.local.equilibrium_results import Finding
 from symharvest.model.model import Model
+from symharvest.model.sliding import may_jump
 from symharvest.numeric.cycle_results import Cycle, Cycles, as_cycle, confirmed, is_isolated, is_same, is_simple
 from symharvest.numeric.fields import require_values, state_rows
 from symharvest.numeric.integration.stepping import Trajectory
@@ -99,7 +100,7 @@ class Search:
         if len(self.model.variables) == 1:
             self.notes[step("A model with one variable has no cycles.")] = None
             return
-        states = equilibrium_states(self.model, ("equilibrium", "virtual"))
+        states = equilibrium_states(self.model, ("equilibrium", *["virtual"] * may_jump(self.model)))
         progress.report("Searching for cycles")
         for state in sorted(states, key=lambda state: (-np.count_nonzero(state), np.abs(state).sum())):
             yield from self.around(state)

@@ -71,7 +71,12 @@ def stream_within(
 def in_background(work: Callable[..., T], *arguments: Any) -> Iterator[Callable[[], T]]:
     """Start work that keeps to budgets of its own, and give a way to wait for its value."""
     with working_on((remaining(), _once, (work, *arguments))) as channel:
-        yield lambda: next(iter(_collected(channel, math.inf, None, math.inf).items), None) or work(*arguments)
+
+        def value() -> T:
+            items = _collected(channel, math.inf, None, math.inf).items
+            return items[0] if items else work(*arguments)  # the child may have died
+
+        yield value
 
 
 def _collected(channel: Channel, allowed: float, until: threading.Event | None, seconds: float) -> Outcome[Any]:

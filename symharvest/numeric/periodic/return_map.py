@@ -63,10 +63,15 @@ class Ray:
         (x0, y0), (width, height) = self.centre.tolist(), self.system.scale.tolist()
         path = Trajectory(self.system, np.array([x0 + radius * width, y0]), direction, tolerance=1e-10)
         reach, angle, distance = 5e3 if self.system.logged.any() else 1e6, 0.0, radius
+        last, heading = path.points[-1].tolist(), 0.0
 
         def is_over() -> bool:
-            nonlocal angle, distance
+            nonlocal angle, distance, last, heading
             x, y = path.points[-1].tolist()
+            heading += math.remainder(math.atan2((y - last[1]) / height, (x - last[0]) / width) - heading, math.tau)
+            if abs(heading) > 3 * math.tau:  # it circles something else
+                return True
+            last = [x, y]
             x, y = (x - x0) / width, (y - y0) / height
             angle += math.remainder(math.atan2(y, x) - angle, math.tau)
             distance = math.hypot(x, y)
