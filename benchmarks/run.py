@@ -19,8 +19,9 @@ from timing import HERE, SYMHARVEST, Run, in_process, whole_process
 Row = tuple[object, ...]
 MODELS = ("mohdeb", "hu-cao", "bag", "bohn-rebaza-1", "bohn-rebaza-2")
 VALUES = "a=1,b=2,d=0.2,m=5,h=0.1,T1=0.1,T2=0.4"
-FOOD_WEB = """x' = x*(1 - x - y - z/2); y' = y*(a*x - 1/5 - y/10 - z)
-    z' = z*(b*y + x/4 - 3/10 - w - z/7); w' = w*(z - 1/10 - w/5 + x/9) + y/50"""
+# The extended Lorenz-84 model has a Bautin point at F = 2.376, T = 0.0502 (Kuznetsov, Meijer and van Veen, 2004).
+LORENZ = """X' = -Y^2 - Z^2 - X/4 + F/4 - 0.987*U^2; Y' = X*Y - X*Z - Y + 1/4
+    Z' = X*Y + X*Z - Z; U' = -1.04*U + 0.987*U*X + T"""
 
 
 def row(job: str, ours: float, megabytes: float, peer: float | None, most: float | None, agree: bool) -> Row:
@@ -68,8 +69,10 @@ def command_rows(baseline: Path | None) -> Iterator[Row]:
         yield beside("`plot bohn-rebaza-2`", run, peer, 0.5, "Wrote" in run.output)
         run = whole_process([*SYMHARVEST, "report", "bohn-rebaza", "-o", Path(folder, "report.tex")], repeats=1)
         yield beside("`report bohn-rebaza`", run, peer, 5, "Wrote" in run.output)
-    run = whole_process([*SYMHARVEST, "bifurcations", FOOD_WEB, "--vary", "a=0.1:3", "--vary", "b=0.1:3"], repeats=1)
-    yield beside("`bifurcations` in two parameters and four variables", run, peer, 1.5, "bautin" in run.output.lower())
+    run = whole_process(
+        [*SYMHARVEST, "bifurcations", LORENZ, "--domain", "real", "--vary", "F=1:3", "--vary", "T=0:0.1"], repeats=1
+    )
+    yield beside("`bifurcations` in two parameters and four variables", run, peer, 1.5, "2.376" in run.output)
     files = (HERE.parent / "tests" / "papers" / "expected").glob("*.toml")
     expected = {key: value for file in files for key, value in tomllib.loads(file.read_text("utf-8")).items()}
     run = whole_process([*SYMHARVEST, "check", "--all", "--jobs", "2"])

@@ -14,6 +14,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from symharvest.cli.main import main
+from symharvest.runtime import workers
 
 settings.register_profile(
     "seeded",
@@ -24,6 +25,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("needs_fork") and not workers.USE_FORK:
+        pytest.skip("it needs a forked child")
 
 
 @dataclass

@@ -20,13 +20,17 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [pytest.param(page, id=page.name, marks=[pytest.mark.long] * (page.name != "README.md")) for page in PAGES]
+)
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys, run):
     monkeypatch.chdir(tmp_path)
+    for text in blocks(page, "latex"):
+        Path("paper.tex").write_text(text, encoding="utf-8")
     for text in blocks(page, "toml"):
         Path("model.toml").write_text(text, encoding="utf-8")
         assert sh.load("model.toml").variables
-        assert "[[claims]]" not in text or sh.check("model.toml")
+        assert "[[claims]]" not in text or all(own or own.correction for own in sh.check("model.toml"))
     namespace = {}
     for code in blocks(page, "python"):
         if "explore(" in code:
@@ -36,6 +40,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys, run):
         assert capsys.readouterr().out == blocks(page, "text")[0]
     for line in "".join(blocks(page, "console")).splitlines():
         assert run(*shlex.split(line.removeprefix("$ symharvest "))).status == 0, line
+        if line.endswith("-o paper.toml"):  # the reader then adds the page's claims
+            assert sh.load("paper.toml") == sh.load("model.toml")
+            Path("model.toml").replace("paper.toml")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

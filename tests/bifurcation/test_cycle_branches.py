@@ -112,6 +112,7 @@ def test_the_fold_in_a_canard_explosion(ends):
     assert not found.notes
 
 
+@pytest.mark.needs_fork
 def test_a_fold_that_cannot_be_located_gets_a_note(monkeypatch):
     monkeypatch.setattr(cycle_branches_module, "special_stations", lambda *_: [])
     found = cycle_branches(rings("m + 2*s - s^2"), ("m", -2, 1), search_ends=False)

@@ -8,7 +8,6 @@ import pytest
 
 import symharvest as sh
 from symharvest.claims import batches
-from symharvest.runtime import workers
 
 MODEL = sh.Model("x' = x*(1 - x) - a*x*y/(1 + m*x); y' = y*(-d + b*x/(1 + m*x))")
 CLAIMS = [sh.Claim(MODEL, id=word, at="interior", then=word) for word in ("not saddle", "stable", "x < 1")]
@@ -26,7 +25,7 @@ def test_a_process_pool_gives_the_serial_verdicts():
     assert names(sh.check(CLAIMS)) == EXPECTED
 
 
-@pytest.mark.skipif(not workers.USE_FORK, reason="the patch reaches only a forked child")
+@pytest.mark.needs_fork
 @pytest.mark.parametrize("fate", [lambda: os.kill(os.getpid(), signal.SIGKILL), lambda: bytearray(10**15)])
 def test_a_worker_that_dies_costs_one_claim(monkeypatch, fate):
     prover = batches.Prover
@@ -41,6 +40,7 @@ def test_a_broken_pool_does_not_cost_the_batch():
         assert names(sh.check(CLAIMS, executor=pool)) == EXPECTED
 
 
+@pytest.mark.long
 def test_a_dask_cluster_gives_the_same_verdicts_and_keeps_budgets(run):
     distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
     options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}

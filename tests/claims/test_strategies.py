@@ -32,6 +32,7 @@ def test_draws_keep_the_assumptions_and_the_values(values):
     assert values["T1"] < values["T2"] and values["a"] == 3 and x not in values
 
 
+@pytest.mark.long
 def test_a_counterexample_shrinks_to_simple_rationals_and_replays():
     strategy = sh.samples(sh.Claim(ROSENZWEIG, given=[b > d], then=m < 3))
     smallest = find(strategy, lambda values: values[m] >= 3)

@@ -177,6 +177,7 @@ def test_help_does_not_import_sympy():
     assert "bifurcations" in shown and shown.endswith("False\n")
 
 
+@pytest.mark.needs_fork
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupt_leaves_no_worker(tmp_path, how):

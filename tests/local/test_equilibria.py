@@ -27,6 +27,7 @@ def test_coexistence_reads_as_a_person_would_write_it():
     assert pickle.loads(pickle.dumps(found)) == found
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["mohdeb", "hu-cao", "bohn-rebaza-2"])
 def test_closed_forms_and_their_conditions_agree_with_root_isolation(name):
     model = sh.load(name)

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import time
+import warnings
 from itertools import count
 
 import pytest
@@ -18,6 +19,7 @@ def pid_then_factoring():
     yield (fmpz(2) ** 1277 - 1).factor()  # no factor of this number is known
 
 
+@pytest.mark.needs_fork
 def test_a_budget_stops_c_code_and_keeps_what_was_found():
     outcome = stream_within(0.5, pid_then_factoring)
     assert "ran out" in outcome.stopped
@@ -52,3 +54,15 @@ def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "script.py"
     script.write_text("import symharvest as sh\nprint('start', len(sh.equilibria(sh.Model({'x': 'x*(1 - x)'}))))\n")
     assert subprocess.run([sys.executable, script], capture_output=True, text=True, check=True).stdout == "start 2\n"
+
+
+def test_a_warm_worker_is_replaced_only_when_it_is_killed(monkeypatch):
+    monkeypatch.setattr(workers, "USE_FORK", False)
+    first = call_within(20, os.getpid)
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="again"):
+            call_within(20, warnings.warn, "again")
+    assert call_within(20, os.getpid) == first != os.getpid()
+    with pytest.raises(OutOfBudget):
+        call_within(0.1, time.sleep, 60)
+    assert call_within(20, os.getpid) != first

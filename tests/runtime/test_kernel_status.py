@@ -13,6 +13,7 @@ print(budget.stream_within(1.5, work).stopped)
 """
 
 
+@pytest.mark.needs_fork
 def test_a_kernel_shows_progress_only_while_it_waits_for_the_package():
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     pytest.importorskip("ipykernel")

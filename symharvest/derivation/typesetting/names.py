@@ -58,7 +58,8 @@ class Names:
         self._spellings: dict[str, str] = {}
         for name in sorted({symbol.name for symbol in in_use if not isinstance(symbol, Label)}):
             spelling = typeset_name(name)
-            self._spellings[name] = literal(name) if spelling in self._spellings.values() else spelling  # x1 and x_1
+            looks = {own.replace("{}", "") for own in self._spellings.values()}
+            self._spellings[name] = literal(name) if spelling.replace("{}", "") in looks else spelling  # x1 and x_1
         taken = " ".join([*self._spellings.values(), *(s.latex for s in in_use if isinstance(s, Label))])
         self._letter = next((letter for letter in _LETTERS if letter not in taken), r"\mathsf{P}")
         self._names: dict[object, str] = {}

@@ -119,11 +119,11 @@ def _guessed(data: bytes, path: Path) -> str:
 
 
 def is_latex(text: str) -> bool:
-    """Whether it has a command, a dollar or a braced script outside the comments of typed equations."""
+    """Whether it has a command, dollars or a braced script outside the comments of typed equations."""
     if lost := _SWALLOWED.search(text):
         command = lost[0].encode("unicode_escape").decode().replace("x07", "a").replace("x08", "b").replace("x0b", "v")
         raise InputError(
             f'the backslash of {command.replace("x0c", "f")} was read as an escape. Write LaTeX as r"..." in Python, '
             "and between single quotes in TOML."
         )
-    return re.search(r"\\[A-Za-z\[(,;]|[_^]\{|\w\^\*|\$", re.sub(r"#(?!\d).*", "", text)) is not None
+    return re.search(r"\\[A-Za-z\[(,;]|[_^]\{|\w\^\*|\$[^$]+\$", re.sub(r"#(?!\d).*", "", text)) is not None

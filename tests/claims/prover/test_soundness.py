@@ -61,6 +61,7 @@ def with_invariants(model, values):
     return {**values, trace: sp.simplify(jacobian.trace()), det: sp.simplify(jacobian.det())}
 
 
+@pytest.mark.long
 @settings(max_examples=120)
 @given(planted(), st.lists(literals, max_size=2), conclusions, st.booleans())
 def test_no_verdict_contradicts_an_exact_sample(case, hypotheses, conclusion, exists):
