@@ -7,6 +7,7 @@ unstable and nested cycles as well as stable ones.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -43,10 +44,16 @@ class Ray:
         self.saw_closed_orbits = False
 
     def guesses(self, stride: int = 1) -> Iterator[Loop]:
-        """From the inside outward."""
+        """From the inside outward. No cycle passes between the two ends of one turn, so no start there is tried."""
         turns: list[_Turn] = []
-        signed = None
-        for radius in _RADII[(9 if self.system.logged[0] else math.inf) > _RADII][::stride]:
+        signed, radii = None, _RADII[(9 if self.system.logged[0] else math.inf) > _RADII][::stride]
+        farthest = cache(lambda: self._turn(radii[-1]))
+        for radius in radii:
+            if turns and math.isfinite(turns[-1].shift):
+                if radius < turns[-1].radius + turns[-1].shift:
+                    continue
+                if turns[-1].shift < -0.1 * turns[-1].radius and radii[-1] + farthest().shift < turns[-1].radius:
+                    break
             turn = self._turn(radius)
             for new in [*(self._towards_edge(turns[-1], turn) if turns else []), turn]:
                 turns.append(new)
