@@ -18,7 +18,7 @@ from symharvest.errors import InputError
 from symharvest.runtime import progress
 from symharvest.runtime.budget import checked_budget, renew, stop_when, stream_within, usable_cores
 
-LONGEST_RUN = 16  # claims for one local process; neighbours share much of their algebra
+LONGEST_RUN = 32  # claims for one local process; neighbours share much of their algebra
 
 
 def check_claims(

@@ -72,7 +72,8 @@ def in_vocabulary(given: Any, vocabulary: Vocabulary, parse: Any) -> sp.Basic:
             if name not in vocabulary.names and not vocabulary.is_open:
                 raise InputError(f"unknown name '{node}'. {suggestion(name, vocabulary.names)}")
             renamed[node] = vocabulary.names.get(name, node)
-    return exact_decimals(limits.substitute(given, {old: new for old, new in renamed.items() if old != new}))
+    changes = {old: new for old, new in renamed.items() if old != new}
+    return exact_decimals(limits.substitute(given, changes) if changes or given.has(sp.Piecewise) else given)
 
 
 def _is_supported(node: sp.Basic) -> bool:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from math import prod
 from typing import Any
 
@@ -147,6 +148,16 @@ class Atom(Formula):
     factors: tuple[Ratio, ...]
     signs: Signs
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.factors, self.signs))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"factors": self.factors, "signs": self.signs}  # a hash holds only in one process
+
 
 @dataclass(frozen=True)
 class Junction(Formula):
@@ -166,8 +177,10 @@ def _join(kind: type[Junction], parts: Iterable[Formula], neutral: Formula, abso
     for part in parts:
         if part is absorbing:
             return absorbing
-        if part is not neutral:
-            kept.update(dict.fromkeys(part.parts if isinstance(part, kind) else [part]))
+        if isinstance(part, kind):
+            kept.update(dict.fromkeys(part.parts))
+        elif part is not neutral:
+            kept[part] = None
     return kind(tuple(kept)) if len(kept) > 1 else next(iter(kept), neutral)
 
 

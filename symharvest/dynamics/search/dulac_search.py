@@ -7,7 +7,8 @@ exponents that depend on the parameters. Floating-point samples only sort out th
 import random
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, combinations, islice, product
+from functools import cache, cached_property
+from itertools import chain, combinations, compress, islice, product
 
 import numpy as np
 import sympy as sp
@@ -123,12 +124,24 @@ class DulacSearch:
 
     def promising(self) -> Iterator[Dulac]:
         """A few that suit every sample, with the simplest first."""
-        fitting = ((exponents, sign) for share, exponents, sign in self.ranked() if share == 1)
-        usual = ((e, sign) for e in self._whole()[:30] for sign, share in self.shares(e).items() if share == 1)
+        candidates = chain(self._hopeful(), self._fitted()) if self.samples else ()
+        fitting = ((e, sign) for e in candidates for sign, share in self.shares(e).items() if share == 1)
+        usual = ((e, sign) for e in islice(self._whole(), 30) for sign, share in self.shares(e).items() if share == 1)
         simplest = sorted(usual if self.samples else (), key=lambda pair: self.length(pair[0]))[:2]
         return islice(
             (self.certificate(*pair) for pair in chain(simplest, (p for p in fitting if p not in simplest))), 6
         )
+
+    def _hopeful(self) -> Iterator[Exponents]:
+        """The whole exponents whose divergence does not plainly take both signs, by one product of matrices."""
+        weights, values = (
+            np.array([(1, *own) for own in self._choices]),
+            self.values[:, :4].reshape(len(self.values), -1),
+        )
+        with np.errstate(all="ignore"):
+            sums, noise = weights @ values, 1e-6 * (np.abs(weights) @ np.abs(values))
+            is_mixed = (sums > noise).any(axis=1) & (sums < -noise).any(axis=1)
+        return ([*map(Ratio.number, own)] for own in compress(self._choices, ~is_mixed))
 
     def length(self, exponents: Exponents) -> int:
         """Of the function, which counts twice for each power, and of its divergences together, in terms."""
@@ -136,23 +149,23 @@ class DulacSearch:
         own = sum(len(base) * abs(int(e.constant)) for base, e in zip(self.bases, exponents, strict=True))
         return 2 * own + sum(map(len, divergences))
 
-    def _whole(self) -> list[Exponents]:
+    @cached_property
+    def _choices(self) -> list[tuple[int, ...]]:
         choices = [(-1, 0, -2, 1) if base in self.setting.states else (0, 1, -1, 2) for base in self.bases]
         ranks = sorted(product(range(4), repeat=len(self.bases)), key=sum)
-        return [
-            [Ratio.number(own[rank]) for own, rank in zip(choices, combination, strict=True)] for combination in ranks
-        ]
+        return [tuple(own[rank] for own, rank in zip(choices, combination, strict=True)) for combination in ranks]
+
+    def _whole(self) -> Iterator[Exponents]:
+        return ([*map(Ratio.number, own)] for own in self._choices)
 
     def _fitted(self) -> Iterator[Exponents]:
         """Solve for the exponents of one or two states, so that the divergence is flat at the equilibrium, as in Hsu's
         function for the Rosenzweig-MacArthur model, or so that terms of its numerator cancel."""
         adjustable = [i for i, base in enumerate(self.bases) if base in self.setting.states]
-        starts = [e for e in self._whole() if all(e[i] == -1 for i in adjustable)][:9]
-        for start, terms in product(starts, self.terms):
-            common = ONE
-            for term in terms:
-                common *= term.denominator / term.denominator.gcd(common)
-            for rows in self._conditions([term * common for term in terms]):
+        starts = list(islice((e for e in self._whole() if all(e[i] == -1 for i in adjustable)), 9))
+        conditions = cache(lambda index: list(self._conditions(_cleared(self.terms[index]))))
+        for start, index in product(starts, range(len(self.terms))):
+            for rows in conditions(index):
                 for size in (1, 2):
                     for chosen, equations in product(combinations(adjustable, size), combinations(rows[:8], size)):
                         if (exponents := _solved(start, chosen, equations)) is not None:
@@ -167,6 +180,13 @@ class DulacSearch:
         coefficients = [by_monomial(term, variables) for term in terms]
         monomials = dict.fromkeys(monomial for own in coefficients for monomial in own)
         yield [[own.get(monomial, ONE * 0) for own in coefficients] for monomial in monomials]
+
+
+def _cleared(terms: list[Ratio]) -> list[Ratio]:
+    common = ONE
+    for term in terms:
+        common *= term.denominator / term.denominator.gcd(common)
+    return [term * common for term in terms]
 
 
 def _solved(start: Exponents, chosen: tuple[int, ...], rows: tuple[list[Ratio], ...]) -> Exponents | None:

@@ -105,6 +105,8 @@ def parse_number(value: Any) -> sp.Expr:
 def exact_decimals(expression: sp.Basic) -> sp.Basic:
     """A Float of double precision stands for its shortest decimal; any other, for the digits that it shows."""
     floats = limits.checked_size(expression).atoms(sp.Float)
+    if not floats:
+        return expression
     digits = {f: repr(float(f)) if f._prec == 53 and 1e-300 < abs(f) < 1e300 else str(f) for f in floats}
     return limits.substitute(expression, {f: parse_expression(text) for f, text in digits.items()})
 
