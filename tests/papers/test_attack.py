@@ -134,6 +134,12 @@ class Judge:
             return decisive if decisive in parts else None if None in parts else not decisive
         if isinstance(condition, sp.Not):
             return {True: False, False: True, None: None}[self.truth(condition.args[0], state)]
+        if isinstance(condition, Predicate) and condition.word == "at_least":
+            found = sh.cycles(self.model.replace(values=self.exact))
+            selector, number = condition.arguments
+            return sum(cycle.stable or str(selector) == "cycles" for cycle in found) >= int(number)
+        if isinstance(condition, Predicate) and condition.word in ("homoclinic", "heteroclinic"):
+            return None  # the tests of global bifurcations compare it with HomCont
         if isinstance(condition, Predicate):
             is_global = condition.word in ("no_cycles", "bounded", "permanent", "globally_stable", "invariant")
             return self.along_orbits(condition) if is_global else self.local(condition)

@@ -162,7 +162,8 @@ class Shooting:
         if not path.run(800 if tolerance == ROUGH else 8000, has_arrived) or not abs(place(path.points[-1])) < 1e4:
             return None, missed
         path.cut(lambda point: place(point).imag if is_loop else place(point).real)
-        z = place(path.points[-1])
+        if (z := place(path.points[-1])) == 0 and is_loop:  # it has run into the equilibrium that it should go round
+            return None, missed
         return path, (math.log(abs(z)) if is_loop else z.imag, int(math.copysign(1, angle)))
 
     def along(self, points: Sequence[Vector], states: Sequence[Sequence[Vector]]) -> Iterator[Link]:

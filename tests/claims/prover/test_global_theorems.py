@@ -119,10 +119,11 @@ def test_what_is_proved_of_a_random_model_agrees_with_its_orbits(seed):
     model = sh.Model(random_model(draw))
     last = model.variables[-1]
     ends = np.hstack([late_states(model, [draw.uniform(0.05, 2) for _ in model.variables]) for _ in range(3)])
+    rare_prey = [1e-4, *[2] * (len(model.variables) - 1)]  # extinction may have a small basin
     observed = {
         "bounded": ends.max() < 1e4,
         "permanent": ends.min() > 1e-9,
-        "not permanent": ends.min() < 1e-2,
+        "not permanent": min(ends.min(), late_states(model, rare_prey).min()) < 1e-2,
         f"eventually({last} == 0)": ends[-1].max() < 1e-2,
         f"eventually({last} <= 1/2)": ends[-1].max() < 0.51,
     }
