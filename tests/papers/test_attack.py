@@ -138,6 +138,8 @@ class Judge:
             found = sh.cycles(self.model.replace(values=self.exact))
             selector, number = condition.arguments
             return sum(cycle.stable or str(selector) == "cycles" for cycle in found) >= int(number)
+        if condition == sh.oscillates:
+            return any(cycle.stable for cycle in sh.cycles(self.model.replace(values=self.exact)))
         if isinstance(condition, Predicate) and condition.word in ("homoclinic", "heteroclinic"):
             return None  # the tests of global bifurcations compare it with HomCont
         if isinstance(condition, Predicate):
