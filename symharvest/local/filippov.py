@@ -126,15 +126,13 @@ class _Surface:
         if is_impossible(self.context & self._on_it(place), NORMAL):
             return
         along_it = Spectrum.of_matrix(seam.linearised)
-        slope = along_it.trace if len(variables) == 2 else None
         for own in self._solutions([*seam.reduced.values()], place, [*seam.crossings, along_it.trace]):
             if isinstance(own, Solution):
-                stable = seam.attracting & along_it.stable
-                formulas = (seam.attracting, stable, seam.repelling | along_it.unstable)
-                attracts, *signs = (readable.condition(own.when(formula)) for formula in formulas)
-                shown = None if slope is None else own.value(slope)
+                formulas = (seam.attracting, seam.attracting & along_it.stable, seam.repelling | along_it.unstable)
+                attracts, stable, unstable = (readable.condition(own.when(formula)) for formula in formulas)
+                slope = own.value(along_it.trace) if len(variables) == 2 else None
                 yield PseudoEquilibrium(
-                    own.values(variables), own.exists, attracts, signs[0], signs[1], shown, own.defined_by
+                    own.values(variables), own.exists, attracts, stable, unstable, slope, own.defined_by
                 )
             elif isinstance(own, Step):
                 yield own

@@ -117,15 +117,12 @@ def as_table(entries: Any, title: str) -> Mapping[Any, Any]:
 
 def find_symbol(name: sp.Symbol | str, symbols: Sequence[sp.Symbol], kind: str) -> sp.Symbol:
     names = {canonical_name(symbol.name): symbol for symbol in symbols}
-    if (
-        canonical_name(str(name)) not in names
-        and (plain := re.sub(r"\\(var)?|[${}]|_(?=\{?\d)", "", str(name))) in names
-    ):
-        return names[plain]  # as LaTeX spells it
-    if canonical_name(str(name)) not in names:
+    in_latex = re.sub(r"\\(var)?|[${}]|_(?=\{?\d)", "", str(name))
+    key = next((own for own in (canonical_name(str(name)), in_latex) if own in names), None)
+    if key is None:
         fix = "Typed in a model, it is the constant until it is given a value. " * pi_reading.has_pi([name])
         raise InputError(f"'{name}' is not a {kind} of the model. {fix}{suggestion(str(name), names, kind + 's')}")
-    return names[canonical_name(str(name))]
+    return names[key]
 
 
 def read_formulas(

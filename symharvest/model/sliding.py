@@ -121,6 +121,10 @@ class Seam(Piece):
         return all_of(zero(a * d - b * c) for (a, b), (c, d) in pairs)
 
     @property
+    def pseudo_equilibria(self) -> Formula:
+        return self.region & self.are_parallel
+
+    @property
     def alignment(self) -> Ratio:
         return dot(self.above.field, self.below.field)
 

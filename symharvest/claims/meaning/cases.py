@@ -90,7 +90,7 @@ def _places(subject: Subject, piece: Piece, region: Formula) -> Iterator[tuple[F
     if claim.point:
         reader = FormulaReader(subject, piece, subject.point)
         place = subject.allowed & subject.point_is_defined & reader.put(region)
-        is_pseudo = {seam: reader.put(seam.region & seam.are_parallel) for seam in subject.seams}
+        is_pseudo = {seam: reader.put(seam.pseudo_equilibria) for seam in subject.seams}
         if isinstance(piece, Seam):
             place, is_equilibrium = place & is_pseudo[piece], TRUE
         else:

@@ -140,9 +140,7 @@ class LocalProof:
             seam
             for seam in subject.seams
             if not self.claim.point
-            or is_impossible(
-                subject.parameter_context & ~restrict_formula(seam.region & seam.are_parallel, subject.point)
-            )
+            or is_impossible(subject.parameter_context & ~restrict_formula(seam.pseudo_equilibria, subject.point))
         ]
 
     def _on_a_seam(self, context: Context, wording: Wording, seam: Seam) -> None:

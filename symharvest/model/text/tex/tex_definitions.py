@@ -75,8 +75,8 @@ def _nearby(maths: Sequence[Math], first: int, last: int) -> Iterator[tuple[Math
     """Those of the system's section, up to another system or to its analysis. With each, whether it follows a cue."""
     part = maths[first].display.part
     yield from ((own, True) for own in maths[first : last + 1])
-    for side in (maths[last + 1 : last + _FARTHEST], maths[max(first - _FARTHEST, 0) : first][::-1]):
-        is_before = bool(side) and first > 0 and side[0] is maths[first - 1]
+    after, before = maths[last + 1 : last + _FARTHEST], maths[max(first - _FARTHEST, 0) : first][::-1]
+    for side, is_before in ((after, False), (before, True)):
         for own in side:
             is_analysis = _ANALYSIS.search(own.sentence if is_before else own.display.before)
             if own.display.part != part or is_analysis or (own.rates and not own.display.is_inline):

@@ -23,9 +23,9 @@ class _Macro:
     prefix: str = ""  # a token that must follow the name
 
 
-def expanded(source: str, folder: Path | None = None, *, has_places: bool = True) -> list[Token]:
+def expanded(source: str, folder: Path | None = None) -> list[Token]:
     """Only files in the `folder` can be input. Without one, none can."""
-    return _Expander(tokens_of(source, "" if has_places else None), folder).run()
+    return _Expander(tokens_of(source), folder).run()
 
 
 class _Expander:
@@ -164,9 +164,10 @@ class _Expander:
 
 def _inside(folder: Path | None, name: str) -> Path | None:
     """After following links."""
+    if folder is None:
+        return None
     with suppress(OSError, ValueError, RuntimeError):
-        for own in (f"{name}.tex", name) if folder else ():
-            assert folder is not None
+        for own in (f"{name}.tex", name):
             path = (folder / own).resolve()
             if path.is_relative_to(folder.resolve()) and path.suffix.lower() == ".tex" and path.is_file():
                 return path

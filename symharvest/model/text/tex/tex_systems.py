@@ -112,8 +112,9 @@ class _Manuscript:
             key = str(equation).strip().removeprefix("(").removesuffix(")")
             if found := next((own for own in self.systems if key in own.keys), None):
                 return found
-            for own in (own for own in self.maths if key in (*own.display.numbers, *own.display.labels) and own.error):
-                raise own.error or InputError()
+            for own in self.maths:
+                if own.error and key in (*own.display.numbers, *own.display.labels):
+                    raise own.error
             if offered:
                 raise InputError(f"no system has the number or label '{key[:60]}'. Choose one of these:\n{listing}")
         if len(offered) > 1:
