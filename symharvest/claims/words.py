@@ -1,6 +1,7 @@
 """The words of the claim language, as SymPy objects: predicates are conditions, and quantities are expressions."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -207,14 +208,12 @@ def word(name: str) -> Any:
 
 def words_in(*expressions: sp.Basic) -> list[Any]:
     """In a fixed order, which `preorder_traversal` does not keep inside And and Or."""
-    found: dict[sp.Basic, None] = {}
-    left = list(reversed(expressions))
-    while left:
-        node = left.pop()
-        if isinstance(node, _Named):
-            found[node] = None
-        left += reversed(node.args)
-    return list(found)
+    return list(dict.fromkeys(found for expression in expressions for found in _words_in(expression)))
+
+
+@lru_cache(maxsize=8192)
+def _words_in(node: sp.Basic) -> tuple[Any, ...]:
+    return (*[node] * isinstance(node, _Named), *words_in(*node.args))
 
 
 def is_global(*conditions: sp.Basic) -> bool:

@@ -6,7 +6,7 @@ SymPy evaluates as it builds, so every reader builds through these functions.
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from itertools import chain
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -136,7 +136,7 @@ def apply(function: Callable[..., sp.Expr], *arguments: sp.Expr) -> sp.Expr:
     if function in (sp.Min, sp.Max):
         return _extreme(function, arguments)
     for argument in arguments:
-        if _Sizes().of(argument)[2] >= DEEPEST_CALLS:
+        if _sizes(argument)[2] >= DEEPEST_CALLS:
             raise InputError(f"functions are nested deeper than the limit of {DEEPEST_CALLS} levels. Simplify them.")
     grows = function in (sp.exp, sp.sinh, sp.cosh, sp.sech, sp.csch, sp.erf)
     # erfc(u) is about exp(-u²), so at 100 it has over 4,000 zeros after the point.
@@ -299,44 +299,39 @@ def real_valued(value: sp.Expr) -> sp.Expr:
     return value
 
 
-class _Sizes:
-    """Shared subexpressions are measured once, so a short file cannot hide an enormous formula."""
+@lru_cache(maxsize=2 * MOST_NODES)
+def _sizes(node: sp.Basic) -> tuple[int, int, int]:
+    """The number of nodes, the depth, and the depth in function calls.
 
-    def __init__(self) -> None:
-        self.seen: dict[sp.Basic, tuple[int, int, int]] = {}
+    Shared subexpressions are measured once, so a short file cannot hide an enormous formula.
+    """
+    if node.is_Rational and _bits(node) > _MOST_BITS:
+        raise InputError(_LONG_NUMBER)
+    if node.is_Pow:
+        _checked_exponents(node)
+    size, depth, calls = _sizes_around(node.args)
+    return size, depth, calls + (node.is_Function and isinstance(node, sp.Expr) and not isinstance(node, sp.Piecewise))
 
-    def of(self, node: sp.Basic) -> tuple[int, int, int]:
-        """The number of nodes, the depth, and the depth in function calls."""
-        if node not in self.seen:
-            if node.is_Rational and _bits(node) > _MOST_BITS:
-                raise InputError(_LONG_NUMBER)
-            if node.is_Pow:
-                _checked_exponents(node)
-            size, depth, calls = self.around(node.args)
-            is_call = node.is_Function and isinstance(node, sp.Expr) and not isinstance(node, sp.Piecewise)
-            self.seen[node] = size, depth, calls + is_call
-        return self.seen[node]
 
-    def around(self, parts: Sequence[sp.Basic]) -> tuple[int, int, int]:
-        sizes, depths, calls = zip(*chain([(0, 0, 0)], map(self.of, parts)), strict=True)
-        if sum(sizes) >= MOST_NODES or max(depths) >= 2 * DEEPEST_NESTING:
-            raise InputError(
-                f"written out, the expression passes the limit of {MOST_NODES} operations or {2 * DEEPEST_NESTING} "
-                "levels. Simplify its definitions."
-            )
-        return 1 + sum(sizes), 1 + max(depths), max(calls)
+def _sizes_around(parts: Sequence[sp.Basic]) -> tuple[int, int, int]:
+    sizes, depths, calls = zip((0, 0, 0), *map(_sizes, parts), strict=True)
+    if sum(sizes) >= MOST_NODES or max(depths) >= 2 * DEEPEST_NESTING:
+        raise InputError(
+            f"written out, the expression passes the limit of {MOST_NODES} operations or {2 * DEEPEST_NESTING} "
+            "levels. Simplify its definitions."
+        )
+    return 1 + sum(sizes), 1 + max(depths), max(calls)
 
 
 def checked_size(expression: sp.Basic) -> sp.Basic:
     with building():
-        _Sizes().of(expression)
+        _sizes(expression)
     return expression
 
 
 def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic], *, afresh: bool = False) -> sp.Basic:
     """Like `xreplace`, within the limits. `afresh` also rebuilds the parts that do not change."""
     seen: dict[sp.Basic, sp.Basic] = {}
-    sizes = _Sizes()
 
     def rebuild(node: sp.Basic) -> sp.Basic:
         if node in values:
@@ -346,7 +341,7 @@ def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic], *, afr
             if node.is_Atom or (not afresh and tuple(parts) == node.args):
                 seen[node] = node
             else:
-                sizes.around(parts)
+                _sizes_around(parts)
                 seen[node] = built_like(node, parts)
         return seen[node]
 
@@ -364,7 +359,7 @@ def substitute(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic], *, afr
 
     with building():
         result = rebuild(expression)
-        sizes.of(result)
+        _sizes(result)
     return result
 
 

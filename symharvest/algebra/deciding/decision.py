@@ -73,6 +73,7 @@ def _decide(formula: Formula, rounds: int, states: tuple[sp.Expr, ...], simple: 
     return Decision(None)
 
 
+@lru_cache(maxsize=2048)
 def _try_chart(chart: Chart, effort: int, level: int, *, search: bool, simple: bool) -> Decision:
     sampler = Sampler(chart)
     if level == 0 and not simple and (guess := sampler.guess()) is not None:

@@ -10,7 +10,7 @@ import sympy as sp
 from flint import arb, ctx, fmpq
 
 from symharvest.algebra.exact.guard import Guard
-from symharvest.algebra.exact.numbers import Algebraic, ball_float, from_indexed_root
+from symharvest.algebra.exact.numbers import RATIONALS, Algebraic, ball_float, from_indexed_root
 from symharvest.algebra.exact.ratio import Ratio, to_fmpq, to_rational
 
 Number: TypeAlias = Any  # an Algebraic or an arb ball; the two mix in arithmetic
@@ -76,18 +76,18 @@ def evaluate(expression: sp.Expr | Ratio, point: Point) -> Number:
 
 def sign_at(ratio: Ratio, point: Point) -> int | None:
     if (rational := _at_rationals(ratio, point)) is not None:
-        return (rational > 0) - (rational < 0)
+        return 1 if rational > _NOUGHT else -1 if rational else 0
     return sign(evaluate(ratio, point))
 
 
 def _at_rationals(ratio: Ratio, point: Point) -> fmpq | None:
     """The common case, in one call to FLINT."""
-    arguments = [_NOUGHT] * max(1, len(ratio.ring.generators))
+    arguments, index = [_NOUGHT] * (len(ratio.ring.generators) or 1), ratio.ring.index
     for generator in ratio.degrees:
         value = point.get(generator)
-        if not isinstance(value, Algebraic) or not value.is_rational:
+        if not isinstance(value, Algebraic) or value.field is not RATIONALS:
             return None
-        arguments[ratio.ring.index[generator]] = value.rational
+        arguments[index[generator]] = value.polynomial[0]
     if ratio.bottom.is_one():
         return ratio.top(*arguments)
     if not (below := ratio.bottom(*arguments)):
@@ -128,6 +128,8 @@ def _finite(value: Number) -> Number:
 
 def _ratio(ratio: Ratio, point: Point) -> Number:
     values = {g: point[g] if g in point else _tree(g, point, {}) for g in ratio.degrees}
+    if len(ratio) == 1 and [*ratio.degrees.values()] == [1] and ratio.constant == 1:
+        return next(iter(values.values()))
     rest = ratio.substitute({g: v.rational for g, v in values.items() if isinstance(v, Algebraic) and v.is_rational})
 
     def polynomial(part: Ratio) -> Number:

@@ -149,6 +149,8 @@ class Algebraic:
         while True:
             if working > bits:
                 with ctx.workprec(working):
+                    if self.is_rational and working > bits + 8:
+                        return arb(self.rational)
                     ball = arb_poly([arb(c) for c in self.polynomial.coeffs()])(self.field.ball(working))
                 if ball.is_exact() or ball.rel_accuracy_bits() >= bits:
                     return ball

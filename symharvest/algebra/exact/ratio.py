@@ -8,12 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 from sympy.core.add import _unevaluated_Add
 from sympy.core.mul import _unevaluated_Mul
+
+Factors: TypeAlias = "tuple[fmpq, tuple[tuple[Ratio, int], ...]]"
 
 
 class Ring:
@@ -64,7 +66,7 @@ def to_rational(number: fmpq) -> sp.Rational:
 class Ratio:
     """An immutable quotient of coprime polynomials with a monic denominator. A polynomial has denominator 1."""
 
-    __slots__ = ("_degrees", "_hash", "_key", "bottom", "ring", "top")
+    __slots__ = ("_degrees", "_factors", "_hash", "_key", "_moved", "bottom", "ring", "top")
 
     def __init__(self, ring: Ring, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> None:
         self.ring, self.top = ring, top
@@ -72,6 +74,8 @@ class Ratio:
         self._degrees: dict[sp.Expr, int] | None = None
         self._hash: int | None = None
         self._key: tuple[Any, ...] | None = None
+        self._factors: Factors | None = None
+        self._moved: Ratio | None = None  # itself in the ring that it was last asked for
 
     @staticmethod
     def number(value: Any) -> Ratio:
@@ -94,6 +98,8 @@ class Ratio:
         """For a ring that has every generator which occurs."""
         if ring is self.ring:
             return self
+        if self._moved is not None and self._moved.ring is ring:
+            return self._moved
         positions = _positions(self.ring, ring)
 
         def move(polynomial: fmpq_mpoly) -> fmpq_mpoly:
@@ -104,7 +110,9 @@ class Ratio:
                 return polynomial.compose(*images)
             return polynomial.project_to_context(ring.context, mapping=positions)
 
-        return Ratio(ring, move(self.top), move(self.bottom))
+        moved = self._moved = Ratio(ring, move(self.top), None if self.bottom.is_one() else move(self.bottom))
+        moved._hash, moved._key, moved._factors = self._hash, self._key, self._factors
+        return moved
 
     def _beside(self, other: Any) -> tuple[Ratio, Ratio]:
         if not isinstance(other, Ratio):
@@ -130,6 +138,8 @@ class Ratio:
         if not isinstance(other, _OPERANDS):
             return NotImplemented
         a, b = self._beside(other)
+        if a.bottom.is_one() and b.bottom.is_one():
+            return Ratio(a.ring, a.top * b.top)
         first, second = _reduced(a.ring, a.top, b.bottom), _reduced(a.ring, b.top, a.bottom)
         return Ratio(a.ring, first.top * second.top, first.bottom * second.bottom)
 
@@ -155,7 +165,8 @@ class Ratio:
         if self.is_zero:
             raise ZeroDivisionError("division by the zero function")
         lead = self.top.leading_coefficient()
-        return Ratio(self.ring, self.bottom / lead, self.top / lead) ** -exponent
+        inverse = Ratio(self.ring, self.bottom / lead, self.top / lead)
+        return inverse if exponent == -1 else inverse**-exponent
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -173,7 +184,8 @@ class Ratio:
 
     def __hash__(self) -> int:
         if self._hash is None:
-            self._hash = hash((len(self), frozenset(self.degrees.items()), *map(str, self.top.coeffs()[:6])))
+            leading = [self.top.coefficient(i).p for i in range(min(len(self.top), 8))]
+            self._hash = hash((len(self), frozenset(self.degrees.items()), *map(str, leading)))
         return self._hash
 
     def __eq__(self, other: object) -> bool:
@@ -181,9 +193,13 @@ class Ratio:
             return self.bottom.is_one() and self.top == other
         if not isinstance(other, Ratio):
             return False
-        if other.ring is self.ring:
-            return bool(self.top == other.top and self.bottom == other.bottom)
-        return self.degrees == other.degrees and self.key == other.key
+        if other.ring is not self.ring:
+            if self._key is not None and other._key is not None:
+                return self._key == other._key
+            if self.degrees != other.degrees:
+                return False
+            other = other.in_ring(self.ring)
+        return bool(self.top == other.top and self.bottom == other.bottom)
 
     def __len__(self) -> int:
         """The number of terms, above and below."""
@@ -198,7 +214,7 @@ class Ratio:
 
     @property
     def is_constant(self) -> bool:
-        return bool(self.top.is_constant() and self.bottom.is_one())
+        return bool(len(self.top) < 2 and self.bottom.is_one() and self.top.is_constant())
 
     @property
     def constant(self) -> fmpq:
@@ -217,8 +233,10 @@ class Ratio:
     def degrees(self) -> dict[sp.Expr, int]:
         """Each generator that occurs, with the larger of its degrees above and below."""
         if self._degrees is None:
-            pairs = zip(self.ring.generators, self.top.degrees(), self.bottom.degrees(), strict=False)
-            self._degrees = {g: int(max(up, down)) for g, up, down in pairs if up > 0 or down > 0}
+            found = map(int, self.top.degrees())
+            if not self.bottom.is_one():
+                found = map(max, found, map(int, self.bottom.degrees()))
+            self._degrees = {g: n for g, n in zip(self.ring.generators, found, strict=False) if n > 0}
         return self._degrees
 
     def degree(self, generator: sp.Expr) -> int:
@@ -264,16 +282,19 @@ class Ratio:
             if generator in self.degrees and (not isinstance(value, Ratio) or value.is_constant):
                 numbers[self.ring.index[generator]] = value.constant if isinstance(value, Ratio) else to_fmpq(value)
         if numbers:
-            result = Ratio(self.ring, self.top.subs(numbers)) / Ratio(self.ring, self.bottom.subs(numbers))
+            result = Ratio(self.ring, self.top.subs(numbers))
+            if not self.bottom.is_one():
+                result /= Ratio(self.ring, self.bottom.subs(numbers))
         for generator, value in values.items():
-            if generator in result.degrees:
-                result, value = result._beside(value)
-                result = _compose(result.numerator, generator, value) / _compose(result.denominator, generator, value)
+            if isinstance(value, Ratio) and generator in result.degrees:
+                result = _substituted(result, generator, value)
         return result
 
-    def factors(self) -> tuple[fmpq, tuple[tuple[Ratio, int], ...]]:
+    def factors(self) -> Factors:
         """The constant, and the primitive irreducible factors with multiplicities, negative in the denominator."""
-        return (self.constant, ()) if self.is_constant else _factors(self)
+        if self._factors is None:
+            self._factors = (self.constant, ()) if self.is_constant else _factors(self)
+        return self._factors
 
     def irreducibles(self) -> list[Ratio]:
         """The distinct irreducible factors of the numerator."""
@@ -367,6 +388,13 @@ def _reduced(ring: Ring, top: fmpq_mpoly, monic: fmpq_mpoly) -> Ratio:
     return Ratio(ring, top, monic) if common.is_one() else Ratio(ring, top / common, monic / common)
 
 
+@lru_cache(maxsize=8192)
+def _substituted(ratio: Ratio, generator: sp.Expr, value: Ratio) -> Ratio:
+    ratio, value = ratio._beside(value)
+    above = _compose(ratio.numerator, generator, value)
+    return above if ratio.bottom.is_one() else above / _compose(ratio.denominator, generator, value)
+
+
 def _compose(polynomial: Ratio, generator: sp.Expr, value: Ratio) -> Ratio:
     """Horner's rule over a common denominator, so that only one gcd is needed."""
     *lower, total = (c.top for c in polynomial.coefficients(generator))
@@ -378,10 +406,18 @@ def _compose(polynomial: Ratio, generator: sp.Expr, value: Ratio) -> Ratio:
 
 
 @lru_cache(maxsize=20_000)
-def _factors(ratio: Ratio) -> tuple[fmpq, tuple[tuple[Ratio, int], ...]]:
+def _factors(ratio: Ratio) -> Factors:
     (up, above), (down, below) = ratio.top.factor(), ratio.bottom.factor()
-    found = [(Ratio(ratio.ring, p), int(n)) for p, n in above] + [(Ratio(ratio.ring, p), -int(n)) for p, n in below]
-    return up / down, tuple(sorted(found, key=lambda pair: pair[0].key))
+    found = [(p, int(n)) for p, n in above] + [(p, -int(n)) for p, n in below]
+    pairs = ((_irreducible(Ratio(ratio.ring, p)), n) for p, n in found)
+    return up / down, tuple(sorted(pairs, key=lambda pair: pair[0].key))
+
+
+@lru_cache(maxsize=20_000)
+def _irreducible(factor: Ratio) -> Ratio:
+    """One object for equal factors, so that they compare by identity. It is never factored again."""
+    factor._factors = (fmpq(1), ((factor, 1),))
+    return factor
 
 
 def _expression(ring: Ring, polynomial: fmpq_mpoly) -> sp.Expr:

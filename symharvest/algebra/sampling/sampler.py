@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
@@ -56,7 +57,8 @@ class Sampler:
 
     def _affected(self, variable: sp.Expr) -> Formula:
         if variable not in self._parts:
-            self._parts[variable] = all_of(part for part in self.chart.formula.conjuncts if variable in part.generators)
+            parts = (part for part in self.chart.formula.conjuncts if variable in part.generators)
+            self._parts[variable] = all_of(sorted(parts, key=lambda part: part.size))
         return self._parts[variable]
 
     def draw(self, generator: random.Random, spread: float = 1.0) -> Point | None:
@@ -103,22 +105,34 @@ class Sampler:
         best = self.point_at(values)
         if best is None:
             return point
+        least = size(best, minor)
         for _ in range(3):
             before = dict(values)
             for variable in self.free:
                 for candidate in _simpler(values[variable], 0 in self.signs[variable]):
-                    moved = self.point_at({**values, variable: candidate}, moved=variable)
-                    if moved is not None and size(moved, minor) < size(best, minor):
-                        best, values[variable] = moved, candidate
+                    if self.dependent:
+                        moved = self.point_at({**values, variable: candidate})
+                    else:
+                        moved = self._if_shorter({**best, variable: Algebraic.of(candidate)}, variable, least, minor)
+                    if moved is not None and (digits := size(moved, minor)) < least:
+                        best, least, values[variable] = moved, digits, candidate
                         break
             if values == before:
                 break
         return best
 
+    def _if_shorter(self, point: Point, moved: sp.Expr, least: float, minor: Collection[sp.Expr]) -> Point | None:
+        """For a chart without equations. The digits are counted first, since a formula can be long."""
+        try:
+            point = self.chart.extend(point)
+        except Undefined:
+            return None
+        return point if size(point, minor) < least and self._affected(moved).at(point) is TRUE else None
+
 
 def rounded(value: float, digits: int) -> fmpq:
     """To this many significant decimal digits."""
-    return fmpq(*Fraction(f"{value:.{digits - 1}e}").as_integer_ratio())
+    return fmpq(*Decimal(f"{value:.{digits - 1}e}").as_integer_ratio())
 
 
 def _height(number: fmpq) -> float:
@@ -127,11 +141,12 @@ def _height(number: fmpq) -> float:
 
 def size(point: Point, minor: Collection[sp.Expr] = ()) -> float:
     """Roughly the number of digits that the point takes to write. Applications are not written."""
-    return sum(
-        (sum(map(_height, value.polynomial.coeffs())) + 15 * (value.field.degree - 1)) * (0.4 if name in minor else 1)
-        for name, value in point.items()
-        if name.is_Symbol
-    )
+    return sum(_digits(value) * (0.4 if name in minor else 1) for name, value in point.items() if name.is_Symbol)
+
+
+@lru_cache(maxsize=256)
+def _digits(value: Algebraic) -> float:
+    return sum(map(_height, value.polynomial.coeffs())) + 15 * (value.field.degree - 1)
 
 
 @lru_cache(maxsize=4096)

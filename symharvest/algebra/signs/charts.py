@@ -6,7 +6,7 @@ solved variable may vanish, that case gets its own chart.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -25,6 +25,9 @@ class Chart:
 
     formula: Formula
     solved: dict[sp.Expr, Ratio]
+
+    def __hash__(self) -> int:
+        return hash(self.formula)
 
     @property
     def equations(self) -> list[Ratio]:
@@ -60,8 +63,7 @@ def _charts(
     splits: int,
 ) -> Iterator[Chart]:
     while (formula := simplify(formula)) is not FALSE:
-        pivots = sorted(_pivots(formula, prefer, keep), key=lambda pivot: pivot.cost)
-        pivot = pivots[0] if pivots else None
+        pivot = _best_pivot(formula, prefer, keep)
         cases = _equation_cases(formula) if splits and not (pivot and pivot.is_safe) else []
         if cases and (pivot is None or all(map(equations_of, cases))):
             for case in cases:
@@ -90,25 +92,30 @@ class _Pivot:
     coefficient: Ratio
     rest: Ratio
     is_safe: bool
-    cost: tuple[float, ...]
 
 
-def _pivots(formula: Formula, prefer: Sequence[Collection[sp.Expr]], keep: Collection[sp.Expr]) -> Iterator[_Pivot]:
-    known, polynomials = Known(formula), formula.polynomials
+def _best_pivot(formula: Formula, prefer: Sequence[Collection[sp.Expr]], keep: Collection[sp.Expr]) -> _Pivot | None:
+    """Of the best rank, the cheapest that is safe, or else the cheapest. Only the test for safety has to factor."""
+    polynomials, options = formula.polynomials, []
     for equation in equations_of(formula):
         for variable, degree in equation.degrees.items():
             if degree != 1 or variable in keep:
                 continue
-            growth = sum(len(p) * (len(equation) ** p.degree(variable) - 1) for p in polynomials if p != equation)
-            rest, coefficient = equation.coefficients(variable)
+            others = (p for p in polynomials if variable in p.degrees and p != equation)
+            growth = sum(len(p) * (len(equation) ** p.degree(variable) - 1) for p in others)
             if growth > LARGEST_GROWTH and len(equation) > 2:
                 continue
-            # If only the coefficient or only the rest can vanish, then on the equation neither does.
-            safe = known.is_nonzero(coefficient) or known.is_nonzero(rest)
-            rank = next((i for i, group in enumerate(prefer) if variable in group), len(prefer))
-            is_number = coefficient.is_constant and rest.is_constant and not prefer
-            cost = (not is_number, rank, not safe, growth, len(coefficient))
-            yield _Pivot(equation, variable, coefficient, rest, safe, cost)
+            rest, coefficient = equation.coefficients(variable)
+            group = next((i for i, group in enumerate(prefer) if variable in group), len(prefer))
+            rank = not (coefficient.is_constant and rest.is_constant and not prefer), group
+            options.append(((rank, growth, len(coefficient)), _Pivot(equation, variable, coefficient, rest, False)))
+    if not options:
+        return None
+    options.sort(key=lambda option: option[0])
+    known, pivots = Known(formula), [pivot for cost, pivot in options if cost[0] == options[0][0][0]]
+    # If only the coefficient or only the rest can vanish, then on the equation neither does.
+    safe = (replace(p, is_safe=True) for p in pivots if known.is_nonzero(p.coefficient) or known.is_nonzero(p.rest))
+    return next(safe, pivots[0])
 
 
 def _equation_cases(formula: Formula) -> list[Formula]:

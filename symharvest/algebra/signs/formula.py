@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from math import prod
-from typing import Any
+from typing import Any, ClassVar
 
 import sympy as sp
 
@@ -60,7 +60,7 @@ class Formula:
 
     @property
     def polynomials(self) -> list[Ratio]:
-        return list(dict.fromkeys(f for leaf in self.leaves() if isinstance(leaf, Atom) for f in leaf.factors))
+        return list(self.factors if isinstance(self, Atom) else _polynomials(self))
 
     @property
     def size(self) -> int:
@@ -141,27 +141,34 @@ UNDEFINED: Formula = Open("UNDEFINED")  # the statement has no meaning here, as 
 UNKNOWN: Formula = Open("UNKNOWN")  # it is true or false, and we cannot tell which
 
 
+class _Compound(Formula):
+    """It is hashed once, and a hash holds only in one process."""
+
+    __match_args__: ClassVar[tuple[str, ...]]
+    _hash: int | None = None
+
+    def __hash__(self) -> int:
+        if (found := self._hash) is None:
+            found = vars(self)["_hash"] = hash(tuple(self.__getstate__().values()))
+        return found
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__match_args__}
+
+
 @dataclass(frozen=True)
-class Atom(Formula):
+class Atom(_Compound):
     """The sign of a product of distinct irreducible polynomials is one of `signs`."""
 
     factors: tuple[Ratio, ...]
     signs: Signs
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    @cached_property
-    def _hash(self) -> int:
-        return hash((self.factors, self.signs))
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"factors": self.factors, "signs": self.signs}  # a hash holds only in one process
+    __hash__ = _Compound.__hash__
 
 
 @dataclass(frozen=True)
-class Junction(Formula):
+class Junction(_Compound):
     parts: tuple[Formula, ...]
+    __hash__ = _Compound.__hash__
 
 
 class AllOf(Junction):
@@ -170,6 +177,11 @@ class AllOf(Junction):
 
 class AnyOf(Junction):
     """A disjunction; build it with `any_of` or `|`."""
+
+
+@lru_cache(maxsize=4096)
+def _polynomials(formula: Formula) -> tuple[Ratio, ...]:
+    return tuple(dict.fromkeys(f for leaf in formula.leaves() if isinstance(leaf, Atom) for f in leaf.factors))
 
 
 def _join(kind: type[Junction], parts: Iterable[Formula], neutral: Formula, absorbing: Formula) -> Formula:
@@ -208,6 +220,8 @@ def atom_of(factors: Collection[Ratio], signs: Signs) -> Formula:
     """The product of these irreducible polynomials has one of the signs."""
     if not factors or not signs or signs == ANY_SIGN:
         return TRUE if 1 in signs else FALSE
+    if len(factors) == 1:
+        return Atom(tuple(factors), signs)
     if signs in (ZERO, NONZERO):
         return (any_of if signs == ZERO else all_of)(Atom((factor,), signs) for factor in factors)
     return Atom(tuple(sorted(factors, key=lambda factor: factor.key)), signs)

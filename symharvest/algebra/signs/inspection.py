@@ -35,7 +35,7 @@ class Known:
         for part in formula.conjuncts:
             if isinstance(part, Atom) and len(part.factors) == 1:
                 self.stated[part.factors[0]] = self.stated.get(part.factors[0], ANY_SIGN) & part.signs
-        self.variables = {next(iter(p.degrees)): signs for p, signs in self.stated.items() if len(p) == 1}
+        self.variables = {g: signs for p, signs in self.stated.items() if len(p.top) == 1 for g in p.degrees}
 
     def and_also(self, formula: Formula) -> "Known":
         return Known(formula, self.stated)
@@ -79,7 +79,8 @@ def by_coefficients(polynomial: Ratio, variables: tuple[tuple[sp.Expr, Signs], .
 
 def simplify(formula: Formula, known: Known | None = None) -> Formula:
     """An equivalent formula wherever `known` holds, without the factors and atoms whose signs are evident."""
-    known = known or Known()
+    if known is None:
+        return _on_its_own(formula)
     if isinstance(formula, Atom):
         return _simplify_atom(formula, known)
     if isinstance(formula, AnyOf):
@@ -100,6 +101,11 @@ def simplify(formula: Formula, known: Known | None = None) -> Formula:
         if not isinstance(simpler, AllOf) or Known(simpler).stated == Known(variables & others).stated:
             return simpler
         formula = simpler
+
+
+@lru_cache(maxsize=4096)
+def _on_its_own(formula: Formula) -> Formula:
+    return simplify(formula, Known())
 
 
 def _without_repeats(formula: Formula) -> Formula:

@@ -6,6 +6,7 @@ the machine's speed or on earlier queries.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import sympy as sp
 import z3
@@ -41,11 +42,17 @@ def ask(formula: Formula, effort: float, variant: int = 0, *, want_point: bool =
     """Whether a two-valued formula has a real solution. Each variant orders the variables differently."""
     if formula.size > LARGEST_QUERY:
         return Answer(None)
+    milliseconds = max(1, int(1000 * min(effort * SECONDS_PER_EFFORT, remaining() / 2, 1e6)))
+    return _answer(formula, effort, variant, want_point, milliseconds)
+
+
+@lru_cache(maxsize=2048)
+def _answer(formula: Formula, effort: float, variant: int, want_point: bool, milliseconds: int) -> Answer:
     names = _names(formula)
     context = z3.Context()
     solver = z3.Tactic("qfnra-nlsat", context).solver()
     solver.set("rlimit", min(int(effort * UNITS_PER_EFFORT), 2**32 - 1))
-    solver.set("timeout", max(1, int(1000 * min(effort * SECONDS_PER_EFFORT, remaining() / 2, 1e6))))
+    solver.set("timeout", milliseconds)
     solver.set("ctrl_c", False)
     if variant >= 3:
         solver.set("nlsat.shuffle_vars", True, "nlsat.seed", variant)

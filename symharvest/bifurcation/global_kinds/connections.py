@@ -123,7 +123,8 @@ class Shooting:
 
     def _hit(self, link: Link, end: End, tolerance: float) -> tuple[float, int]:
         other = link.out.saddle + link.back.saddle if link.centre is None else link.centre
-        key = (tolerance, end.direction, *link.values, *np.round([*end.saddle, *end.vector, *other], 9))
+        places = np.concatenate([end.saddle, end.vector, other]).round(9)
+        key = (tolerance, end.direction, *link.values.tolist(), *places.tolist())
         if key not in self._hits:
             self._hits[key] = self.shot(link, end, tolerance)[1]
         if math.isnan(self._hits[key][0]):
@@ -147,8 +148,13 @@ class Shooting:
             return None, missed
         axis = complex(*((end.saddle - origin) / self.scale)) if is_loop else complex(*((second - origin) / self.scale))
 
+        (x0, y0), (width, height), logged = origin.tolist(), self.scale.tolist(), system.logged_places
+
         def place(point: Vector) -> complex:
-            return complex(*((system.states(point) - origin) / self.scale)) / axis
+            states = point.tolist()
+            for i in logged:
+                states[i] = math.exp(min(states[i], 700.0))
+            return complex((states[0] - x0) / width, (states[1] - y0) / height) / axis
 
         path = Trajectory(system, system.coordinates(start), end.direction, tolerance=tolerance)
         side, angle = math.copysign(1, place(path.points[0]).real), 0.0

@@ -186,7 +186,7 @@ def _specialised(case: Case) -> Iterator[Case]:
                 else reader.read(part).possibly()
             )
         elif isinstance(part, Predicate) or part.is_Relational:
-            needed = [used for used in words_in(part) if used is part or used in requirements(part)]
+            needed = [used for used in words_in(part) if used == part or used in requirements(part)]
             formula &= all_of(reader.where_smooth(partial(reader.prerequisite, used)).possibly() for used in needed)
     nested = (
         *reader.piece.applications,

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache, cached_property
 from itertools import chain, combinations, compress, islice, product
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -124,7 +125,7 @@ class DulacSearch:
 
     def promising(self) -> Iterator[Dulac]:
         """A few that suit every sample, with the simplest first."""
-        candidates = chain(self._hopeful(), self._fitted()) if self.samples else ()
+        candidates = chain(self._hopeful(), self._fitted(screened=True)) if self.samples else ()
         fitting = ((e, sign) for e in candidates for sign, share in self.shares(e).items() if share == 1)
         usual = ((e, sign) for e in islice(self._whole(), 30) for sign, share in self.shares(e).items() if share == 1)
         simplest = sorted(usual if self.samples else (), key=lambda pair: self.length(pair[0]))[:2]
@@ -134,14 +135,24 @@ class DulacSearch:
 
     def _hopeful(self) -> Iterator[Exponents]:
         """The whole exponents whose divergence does not plainly take both signs, by one product of matrices."""
-        weights, values = (
-            np.array([(1, *own) for own in self._choices]),
-            self.values[:, :4].reshape(len(self.values), -1),
-        )
-        with np.errstate(all="ignore"):
-            sums, noise = weights @ values, 1e-6 * (np.abs(weights) @ np.abs(values))
-            is_mixed = (sums > noise).any(axis=1) & (sums < -noise).any(axis=1)
+        weights = np.array([(1, *own) for own in self._choices])
+        is_mixed = _is_mixed(weights, self.values[:, :4].reshape(len(self.values), -1))
         return ([*map(Ratio.number, own)] for own in compress(self._choices, ~is_mixed))
+
+    def _fails_at_a_sample(self, start: Exponents, chosen: tuple[int, ...], rows: tuple[list[Ratio], ...]) -> bool:
+        """Whether the exponents that `_solved` would find plainly give both signs. At a sample, they are cheap."""
+        for index, values in enumerate(self._rational_samples):
+            with suppress(ZeroDivisionError):
+                exponents = _solved(start, chosen, tuple([entry.substitute(values) for entry in row] for row in rows))
+                if exponents and all(e.is_constant and abs(e.constant) < 10**100 for e in exponents):
+                    weights = np.array([[1, *(float(e.constant) for e in exponents)]])
+                    if _is_mixed(weights, self.values[:, index])[0]:
+                        return True
+        return False
+
+    @cached_property
+    def _rational_samples(self) -> list[dict[sp.Expr, Any]]:
+        return [{s: v.rational for s, v in own.items() if s.is_Symbol and v.is_rational} for own in self.samples[:3]]
 
     def length(self, exponents: Exponents) -> int:
         """Of the function, which counts twice for each power, and of its divergences together, in terms."""
@@ -158,7 +169,7 @@ class DulacSearch:
     def _whole(self) -> Iterator[Exponents]:
         return ([*map(Ratio.number, own)] for own in self._choices)
 
-    def _fitted(self) -> Iterator[Exponents]:
+    def _fitted(self, screened: bool = False) -> Iterator[Exponents]:
         """Solve for the exponents of one or two states, so that the divergence is flat at the equilibrium, as in Hsu's
         function for the Rosenzweig-MacArthur model, or so that terms of its numerator cancel."""
         adjustable = [i for i, base in enumerate(self.bases) if base in self.setting.states]
@@ -168,6 +179,8 @@ class DulacSearch:
             for rows in conditions(index):
                 for size in (1, 2):
                     for chosen, equations in product(combinations(adjustable, size), combinations(rows[:8], size)):
+                        if screened and self._fails_at_a_sample(start, chosen, equations):
+                            continue
                         if (exponents := _solved(start, chosen, equations)) is not None:
                             yield exponents
 
@@ -180,6 +193,13 @@ class DulacSearch:
         coefficients = [by_monomial(term, variables) for term in terms]
         monomials = dict.fromkeys(monomial for own in coefficients for monomial in own)
         yield [[own.get(monomial, ONE * 0) for own in coefficients] for monomial in monomials]
+
+
+def _is_mixed(weights: Array, values: Array) -> Any:
+    """For each row of weights, whether the weighted sum of the terms' values takes both signs beyond rounding."""
+    with np.errstate(all="ignore"):
+        sums, noise = weights @ values, 1e-6 * (np.abs(weights) @ np.abs(values))
+        return (sums > noise).any(axis=1) & (sums < -noise).any(axis=1)
 
 
 def _cleared(terms: list[Ratio]) -> list[Ratio]:

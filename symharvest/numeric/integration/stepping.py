@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from operator import gt
 
 import numpy as np
 from scipy.integrate import LSODA
@@ -37,7 +38,6 @@ class Trajectory:
         self.ending: str | None = None
         self._stalls, self._stalled_at = 0.0, 0.0
         self._bounds = np.where(system.logged, math.log(HUGE), HUGE * system.scale).tolist()
-        self._floored = np.flatnonzero(~system.logged & ~system.absent & (system.model.domain == "positive")).tolist()
         regime, point = system.piece_at(start, self.parameter), start
         for index, level in enumerate(regime.levels(start, self.parameter)):
             if abs(level) <= 1e-13 * np.linalg.norm(regime.gradient(index, start, self.parameter)[:-1] * system.scale):
@@ -49,15 +49,16 @@ class Trajectory:
 
     def _restart(self, regime: Regime, point: np.ndarray, step: float | None = None) -> None:
         self._regime, self._sides = regime, np.sign(regime.levels(point, self.parameter))
-        left = self.duration - self.times[-1]
+        self._rate = regime.field(self.parameter, self.direction)
+        left, rate = self.duration - self.times[-1], np.array(self._rate(0.0, point))
         if left <= 1e-14 * self.duration:
             self.ending = "time"
-        elif not np.isfinite(self._rate(0.0, point)).all():
+        elif not np.isfinite(rate).all():
             self.ending = "undefined"
         else:
             # An error in a logarithm is a relative error already.
             absolute = self.tolerance * np.where(self.system.logged, 1.0, 1e-3 * self.system.scale)
-            speed = np.abs(self._rate(0.0, point) / np.maximum(self.system.scale, np.abs(point))).max()
+            speed = np.abs(rate / np.maximum(self.system.scale, np.abs(point))).max()
             first = min(step or 1e-6 / max(speed, 1e-3), left, self.longest_step)
             self._solver = LSODA(
                 self._rate,
@@ -69,14 +70,6 @@ class Trajectory:
                 rtol=self.tolerance,
                 atol=absolute,
             )
-
-    def _rate(self, _: float, point: np.ndarray) -> Sequence[float]:
-        rate = self._regime.rate(point, self.parameter)
-        if math.isnan(rate[0]):  # a trial step went past the end of this piece's formula, or of the domain
-            inside = point.copy()
-            inside[self._floored] = np.maximum(inside[self._floored], 0)
-            rate = self.system.piece_at(inside, self.parameter).rate(inside, self.parameter)
-        return rate if self.direction > 0 else [-value for value in rate]
 
     def advance(self) -> bool:
         """Add one point, unless the orbit has ended."""
@@ -114,11 +107,11 @@ class Trajectory:
         curve = self.last_step()
         low, high = (self.times[-2], self.times[-1]) if end is None else (self.times[-1], end)
         final = function(curve(high))
-        time = (
-            brentq(lambda t: np.nan_to_num(function(curve(t)), nan=final), low, high, xtol=1e-300, disp=False)
-            if function(curve(low)) * final < 0
-            else low
-        )
+
+        def defined(time: float) -> float:
+            return value if math.isfinite(value := function(curve(time))) else np.nan_to_num(value, nan=final)
+
+        time = brentq(defined, low, high, xtol=1e-300, disp=False) if function(curve(low)) * final < 0 else low
         margin = 1e-12 * (high - low)
         while time < high and not function(curve(time)) * final > 0:
             time, margin = min(high, time + margin), 4 * margin
@@ -140,13 +133,13 @@ class Trajectory:
         self.points.append(point)
         self.regimes.append(regime)
         self.exits.append(switch)
-        for i in self._floored:
+        for i in self.system.floored_places:
             if point[i] < -self.tolerance * self.system.scale[i] and self._leaves(i):
                 return
         if self.system.model.region and self.system.beyond(point, self.parameter) > 0:
             self.cut(lambda own: self.system.beyond(own, self.parameter))
             self.ending = "left the region"
-        elif any(u > bound or u < -HUGE for u, bound in zip(values, self._bounds, strict=True)):
+        elif min(values) < -HUGE or any(map(gt, values, self._bounds)):
             self.ending = "blow-up"
         elif switch is not None:
             self._switch(switch)

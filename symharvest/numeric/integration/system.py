@@ -7,7 +7,7 @@ passes within 1e-50 of an axis is no harder than any other. Arrays of points hav
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +23,7 @@ from symharvest.numeric.integration.state_space import beyond_region
 
 LEAST_LOGARITHM = -300.0  # below it a population has no effect, and its square would underflow
 _NUDGE = 1e-11
+Field = Callable[[float, np.ndarray], Sequence[float]]
 
 
 class Regime:
@@ -31,10 +32,19 @@ class Regime:
     def __init__(self, system: System, rates: Sequence[sp.Expr], switches: Sequence[sp.Expr], slides_on: Any = None):
         self.system, self.rates, self.switches, self.slides_on = system, list(rates), list(switches), slides_on
 
+    def _held(self, direction: int) -> Compiled:
+        pairs = zip(self.rates, self.system.absent, strict=True)
+        held = [sp.S.Zero if absent else rate for rate, absent in pairs]
+        signed = held if direction > 0 else [sp.Mul(-1, rate, evaluate=False) for rate in held]
+        return compiled(signed, self.system.arguments, "math")
+
     @cached_property
     def _rates(self) -> Compiled:
-        held = [sp.S.Zero if absent else rate for rate, absent in zip(self.rates, self.system.absent, strict=True)]
-        return compiled(held, self.system.arguments, "math")
+        return self._held(1)
+
+    @cached_property
+    def _backward_rates(self) -> Compiled:
+        return self._held(-1)
 
     @cached_property
     def _levels(self) -> Compiled:
@@ -51,6 +61,26 @@ class Regime:
 
     def rate(self, point: np.ndarray, parameter: float) -> Sequence[float]:
         return self.system.call(self._rates, point, parameter, len(self.rates))
+
+    def field(self, parameter: float, direction: int) -> Field:
+        """`rate` as an integrator calls it, with all that does not change between calls taken out."""
+        rates, rest = self._rates if direction > 0 else self._backward_rates, [parameter, *self.system.line]
+        logged, floored = self.system.logged_places, self.system.floored_places
+
+        def at(_: float, point: np.ndarray) -> Sequence[float]:
+            states = point.tolist()
+            try:
+                for i in logged:
+                    states[i] = math.exp(LEAST_LOGARITHM if states[i] < LEAST_LOGARITHM else states[i])
+                if (found := rates(*states, *rest))[0] == found[0]:
+                    return found
+            except (ArithmeticError, ValueError):
+                pass
+            inside = point.copy()  # a trial step went past the end of this piece's formula, or of the domain
+            inside[floored] = np.maximum(inside[floored], 0)
+            return [direction * value for value in self.system.piece_at(inside, parameter).rate(inside, parameter)]
+
+        return at
 
     def levels(self, point: np.ndarray, parameter: float) -> Sequence[float]:
         return self.system.call(self._levels, point, parameter, len(self.switches))
@@ -89,7 +119,8 @@ class System:
         self.arguments, self.line = [*self.symbols, *plane, *slopes], [0.0] * (2 * len(plane))
         invariant = np.array([model.domain == "positive" and keeps_zero(model.pieces, v) for v in self.variables])
         self.logged, self.absent = invariant & (near > 0), invariant & (near == 0)
-        self._is_logged = self.logged.tolist()
+        self._is_logged, self.logged_places = self.logged.tolist(), np.flatnonzero(self.logged).tolist()
+        self.floored_places = np.flatnonzero(~self.logged & ~self.absent & (model.domain == "positive")).tolist()
         self.scale = np.where(self.logged, 1.0, state_scale(model, near))
         self.pieces = [self._regime(piece, near if pull else None) for piece in model.pieces]
         self._conditions = [self._placed(piece.condition) for piece in model.pieces]

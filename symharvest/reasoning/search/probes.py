@@ -1,6 +1,7 @@
 """Floating-point points of a set. They tell which signs are worth trying to prove, and never prove one."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
@@ -12,6 +13,7 @@ DRAWS, KEPT, ROUNDS, NOISE = 500, 160, 14, 1e-9
 Points = dict[sp.Expr, np.ndarray]
 
 
+@lru_cache(maxsize=4096)
 def _table(polynomial: Ratio) -> tuple[tuple[sp.Expr, ...], np.ndarray, np.ndarray]:
     names = tuple(polynomial.degrees)
     columns = [polynomial.ring.index[name] for name in names]
@@ -33,7 +35,8 @@ def _evaluated(polynomial: Ratio, points: Points) -> tuple[np.ndarray, np.ndarra
 def _leaning(value: Ratio, points: Points) -> np.ndarray:
     """From -1 to 1, and near 0 where the terms cancel."""
     top, size = _evaluated(value.numerator, points)
-    return np.nan_to_num(top / size * np.sign(_evaluated(value.denominator, points)[0]))
+    leaning = top / size if value.bottom.is_one() else top / size * np.sign(_evaluated(value.denominator, points)[0])
+    return np.where(np.isnan(leaning), 0.0, leaning)
 
 
 class Probes:
