@@ -11,7 +11,7 @@ from symharvest.algebra.exact.evaluation import as_float
 from symharvest.algebra.signs.formula import FALSE
 from symharvest.bifurcation.bifurcation_results import Bifurcation, Bifurcations, Ranges
 from symharvest.bifurcation.exact.elimination import exact_points
-from symharvest.bifurcation.exact.surfaces import surfaces
+from symharvest.bifurcation.exact.surfaces import TESTS, surfaces
 from symharvest.bifurcation.point_remarks import Search, with_remarks
 from symharvest.derivation.blocks import Step, step, stopped_early
 from symharvest.derivation.result import ByName
@@ -20,7 +20,7 @@ from symharvest.model.arguments import parse_range
 from symharvest.model.assumptions import require_consistent, require_continuous
 from symharvest.model.model import Model, require_model
 from symharvest.model.sliding import seams, unclassified
-from symharvest.runtime.budget import Outcome, checked_budget, in_reserve, stream_within
+from symharvest.runtime.budget import Outcome, checked_budget, in_reserve, side_by_side, stream_within
 
 
 def read_ranges(model: Model, vary: Sequence[Any]) -> Ranges:
@@ -60,7 +60,9 @@ def _located(model: Model, ranges: Ranges, budget: float) -> tuple[Bifurcations,
     require_consistent(freed)
     is_symbolic = any(parameter not in ranges for parameter in freed.free_parameters)
     if is_symbolic:
-        outcome, continued = stream_within(budget, _exactly, freed, ranges, True), None
+        kinds = side_by_side(budget, *((_exactly, freed, ranges, name) for name in TESTS[len(ranges)]))
+        stopped = next((own.stopped for own in kinds if own.stopped), None)
+        outcome, continued = Outcome([item for own in kinds for item in own.items], stopped), None
     else:
         outcome, continued = _both_ways(model, freed, ranges, checked_budget(budget))
     points = [item for item in dict.fromkeys(outcome.items) if isinstance(item, Bifurcation)]
@@ -99,7 +101,7 @@ def _both_ways(model: Model, freed: Model, ranges: Ranges, budget: float) -> tup
         return found
 
     with in_reserve(_HEAD_START * budget, continued) as numerical:
-        outcome = stream_within(budget, _exactly, freed, ranges, False, until=is_beaten)
+        outcome = stream_within(budget, _exactly, freed, ranges, None, until=is_beaten)
         if outcome.stopped and is_beaten.is_set():
             outcome = replace(outcome, stopped="elimination was too slow for this budget")
         return outcome, numerical() if outcome.stopped or _TRANSCENDENTAL in outcome.items else None
@@ -111,14 +113,15 @@ _TRANSCENDENTAL = step(
 )
 
 
-def _exactly(model: Model, ranges: Ranges, is_symbolic: bool) -> Iterator[Bifurcation | Step]:
+def _exactly(model: Model, ranges: Ranges, kind: str | None) -> Iterator[Bifurcation | Step]:
+    """The surfaces of one kind, or else the points of all."""
     is_planar = len(model.variables) <= 2 and len(ranges) == 1 and unclassified(model) is FALSE
     if not is_planar and any(seam.opposed is not FALSE for seam in seams(model)):
         yield step(
             "Pseudo-equilibria may have further bifurcations. Only a simple zero eigenvalue in one parameter is sought."
         )
-    if is_symbolic:
-        yield from surfaces(model, ranges)
+    if kind:
+        yield from surfaces(model, ranges, kind)
     elif all(piece.is_algebraic for piece in model.pieces):
         yield from exact_points(model, ranges)
     else:

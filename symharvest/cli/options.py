@@ -7,6 +7,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from symharvest.runtime.workers import start_early
+
 ModelSource = Annotated[
     str,
     Argument(
@@ -69,6 +71,8 @@ def with_changes(command: Callable[..., None]) -> Callable[..., None]:
     shared = inspect.signature(_changes).parameters
 
     def run(**given: Any) -> None:
+        if "budget" in given:
+            start_early("symharvest.cli.inputs", "symharvest.local.equilibria")
         changes = _changes(**{name: given.pop(name) for name in shared})
         efforts = given.get("effort") or []
         with changes.declaring([*(given.get("vary") or []), *([efforts] if isinstance(efforts, str) else efforts)]):

@@ -6,8 +6,9 @@ from typing import Any
 
 from symharvest.cli.inputs import Changes, chosen_claims, read_pairs
 from symharvest.errors import InputError
-from symharvest.output.figures.canvas import check_target
+from symharvest.model.model import Model
 from symharvest.papers.catalogue import MODELS, PAPERS
+from symharvest.runtime.budget import ahead
 from symharvest.sources import check_listed, list_claims
 
 
@@ -25,10 +26,15 @@ class Request:
 
     def draw(self, source: str, changes: Changes, path: Path, budget: float) -> None:
         """Each figure is imported only if it is asked for, since together they take half a second."""
-        check_target(None, path)
         self._refuse_conflicts()
-        common: dict[str, Any] = {"path": path, "budget": budget}
         starts = [_read_start(text) for text in self.starts]
+        if not (any(self.policy) or self.claim is not None or self.is_series or self.vary):
+            _draw_portrait(changes.model(source), self.variables, starts, path, budget)
+            return
+        from symharvest.output.figures.canvas import check_target
+
+        check_target(None, path)
+        common: dict[str, Any] = {"path": path, "budget": budget}
         if any(self.policy):
             from symharvest.output.figures.yield_curves import yield_curve
 
@@ -53,15 +59,11 @@ class Request:
                 portraits=self.portraits,
                 **common,
             )
-        elif self.vary:
+        else:
             from symharvest.output.figures.diagrams import bifurcation_diagram
 
             model = changes.model(source)
             bifurcation_diagram(model, self.vary[0], variable=self.variables, cycles=self.cycles, **common)
-        else:
-            from symharvest.output.figures.portraits import phase_portrait
-
-            phase_portrait(changes.model(source), variables=self.variables, starts=starts, **common)
 
     def _refuse_conflicts(self) -> None:
         has_claim = self.claim is not None
@@ -92,6 +94,23 @@ class Request:
             source = next(paper for paper in PAPERS if source.startswith(paper))
         claim, file = chosen_claims(list_claims([source]), [str(self.claim)])[0]
         return check_listed([(changes.claim(claim).replace(), file)], budget, None, None, proofs=False)[0]
+
+
+def _draw_portrait(model: Model, variables: str | None, starts: list[Any], path: Path, budget: float) -> None:
+    """The searches run while matplotlib loads, which takes as long."""
+    with ahead(_portrait_data, model, budget, starts) as computed:
+        from symharvest.output.figures import canvas, portraits
+
+        canvas.check_target(None, path)
+        shown, found = portraits.plane_of(model, variables), computed()
+        canvas.warn_of_gaps(found.notes)
+        portraits.finished_portrait(found, shown, None, path, legend=True)
+
+
+def _portrait_data(model: Model, budget: float, starts: list[Any]) -> Any:
+    from symharvest.scenes.portrait_data import portrait
+
+    return portrait(model, budget, starts)
 
 
 def _read_start(text: str) -> Any:

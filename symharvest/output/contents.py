@@ -6,7 +6,7 @@ from typing import Any
 
 from symharvest.derivation.blocks import Block, heading, table
 from symharvest.derivation.result import Result
-from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model
+from symharvest.papers.catalogue import MODELS, PAPERS
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,8 +27,7 @@ class Contents(Result):
 
 
 def contents() -> Contents:
-    models = {name: built_in_model(name) for name in MODELS}
     return Contents(
         [{"name": name, "claims": paper.claims, "citation": paper.citation} for name, paper in PAPERS.items()],
-        [{"name": name, "title": m.name, "parameters": list(map(str, m.parameters))} for name, m in models.items()],
+        [{"name": name, "title": m.title, "parameters": m.parameters.split()} for name, m in MODELS.items()],
     )

@@ -6,10 +6,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 from symharvest.errors import InputError
-from symharvest.model.model import Model
-from symharvest.model.text.spelling import suggestion
 
 if TYPE_CHECKING:
+    from symharvest.model.model import Model
     from symharvest.papers.paper import Paper
 
 
@@ -19,6 +18,15 @@ class Entry(NamedTuple):
     package: str
     claims: int
     citation: str
+
+
+class ModelEntry(NamedTuple):
+    """The same for a model, which needs the engine."""
+
+    package: str
+    attribute: str
+    title: str
+    parameters: str
 
 
 PAPERS = {
@@ -48,18 +56,20 @@ PAPERS = {
     ),
 }
 MODELS = {
-    "mohdeb": ("mohdeb", "model"),
-    "hu-cao": ("hu_cao", "model"),
-    "bag": ("bag", "model"),
-    "bohn-rebaza-1": ("bohn_rebaza", "model_one"),
-    "bohn-rebaza-2": ("bohn_rebaza", "model_two"),
+    "mohdeb": ModelEntry("mohdeb", "model", "Mohdeb", "a alpha beta c d k r"),
+    "hu-cao": ModelEntry("hu_cao", "model", "Hu–Cao", "alpha beta delta gamma"),
+    "bag": ModelEntry("bag", "model", "Bag", "E a c1 c2 d d1 d2 k m q1 q2 r"),
+    "bohn-rebaza-1": ModelEntry("bohn_rebaza", "model_one", "Bohn–Rebaza–Speer, model one", "T a b d h m"),
+    "bohn-rebaza-2": ModelEntry("bohn_rebaza", "model_two", "Bohn–Rebaza–Speer, model two", "T1 T2 a b d h m"),
 }
 
 
 def built_in_model(name: str) -> Model:
     if name not in MODELS:
+        from symharvest.model.text.spelling import suggestion
+
         raise InputError(f"'{name}' is not a built-in model. {suggestion(name, MODELS, 'built-in models')}")
-    package, attribute = MODELS[name]
+    package, attribute, *_ = MODELS[name]
     return getattr(import_module(f"symharvest.papers.{package}.model"), attribute)
 
 

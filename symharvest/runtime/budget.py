@@ -12,12 +12,13 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from symharvest.errors import InputError
-from symharvest.runtime import progress
+from symharvest.runtime import progress, workers
 from symharvest.runtime.workers import Channel, Clock, OutOfBudget, working_on
 
 T = TypeVar("T")
@@ -77,6 +78,11 @@ def in_background(work: Callable[..., T], *arguments: Any) -> Iterator[Callable[
             return items[0] if items else work(*arguments)  # the child may have died
 
         yield value
+
+
+def ahead(work: Callable[..., T], *arguments: Any) -> AbstractContextManager[Callable[[], T]]:
+    """`in_background` for short work. Without fork it would have to start workers of its own, so it waits its turn."""
+    return in_background(work, *arguments) if workers.USE_FORK else nullcontext(partial(work, *arguments))
 
 
 def _collected(channel: Channel, allowed: float, until: threading.Event | None, seconds: float) -> Outcome[Any]:

@@ -28,7 +28,6 @@ from typing import IO, Any
 
 from symharvest.errors import InputError
 from symharvest.runtime import progress
-from symharvest.runtime.pickling import dumps
 
 USE_FORK = sys.platform == "linux" and "SYMHARVEST_NO_FORK" not in os.environ
 MOST_IDLE = 8
@@ -159,9 +158,21 @@ def _idle_worker() -> _Worker | None:
     return None
 
 
+def start_early(*modules: str) -> None:
+    """Without fork, let a first worker import these while the caller does."""
+    if not USE_FORK and not _idle:
+        _idle.append(_Worker(modules))
+
+
+def _dumps(item: Any) -> bytes:
+    from symharvest.runtime.pickling import dumps  # with SymPy, for which `start_early` must not wait
+
+    return dumps(item)
+
+
 @contextmanager
 def _on_a_warm_worker(job: Job) -> Iterator[Channel]:
-    request, worker = pickle.dumps((_search_path(), dumps(job))), _idle_worker() or _Worker()
+    request, worker = pickle.dumps((_search_path(), _dumps(job))), _idle_worker() or _Worker()
     _used.update((own.__module__, None) for own in (job[1], *job[2]) if isinstance(own, FunctionType))
     try:
         worker.channel.is_idle = False
@@ -197,7 +208,7 @@ def _serve(job: Job, pipe: IO[bytes]) -> None:
     try:
         with progress.listening(lambda text: send("progress", text)):
             for item in work(*arguments):
-                send("item", dumps(item))
+                send("item", _dumps(item))
         send("end")
     except MemoryError:
         send("died", "the worker process ran out of memory")

@@ -1,7 +1,9 @@
 """All that a phase portrait shows, as arrays."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,7 +24,7 @@ from symharvest.numeric.fields import lambdify, require_values
 from symharvest.numeric.integration.state_space import beyond_region
 from symharvest.numeric.orbits import Orbit, read_state
 from symharvest.numeric.separatrices import Separatrix, separatrices
-from symharvest.runtime.budget import stream_within
+from symharvest.runtime.budget import ahead, stream_within
 from symharvest.scenes.typical_orbits import typical_orbit, typical_start
 from symharvest.scenes.views import state_limits
 
@@ -89,12 +91,13 @@ def portrait(model: Model, budget: float, starts: Sequence[Any] = (), also: Sequ
     model = found.model
     if size == 1:
         return _framed(found, [*states, *also])
-    loops = cycles(model, budget=budget)
+    has_saddle = size == 2 and any(kind == "saddle" for _, kind in found.points)
+    with ahead(partial(separatrices, budget=budget), model) if has_saddle else nullcontext(lambda: None) as followed:
+        loops, manifolds = cycles(model, budget=budget), followed()
     unstable = sorted((cycle for cycle in loops if not cycle.stable), key=lambda cycle: cycle.period)
     kept = [cycle for cycle in loops if size == 2 or cycle.stable or cycle in unstable[:2]]  # chaos has endless ones
     found = replace(found, cycles=kept, notes=[*found.notes, *loops.notes])
-    if size == 2 and any(kind == "saddle" for _, kind in found.points):
-        manifolds = separatrices(model, budget=budget)
+    if manifolds is not None:
         found = replace(found, separatrices=manifolds, notes=[*found.notes, *manifolds.notes])
     if not states and (size > 2 or (model.initial and not found.points)):
         states = [typical_start(model, [state for state, _ in found.points])]

@@ -41,3 +41,9 @@ def test_the_scaled_hu_cao_system():
 def test_the_list_counts_the_claims(run):
     listed = json.loads(run("list", "--json").out)["papers"]
     assert {paper["name"]: paper["claims"] for paper in listed} == {paper: len(expected(paper)) for paper in PAPERS}
+
+
+def test_the_list_describes_the_models(run):
+    for entry in json.loads(run("list", "--json").out)["models"]:
+        model = sh.load(entry["name"])
+        assert (entry["title"], entry["parameters"]) == (model.name, [p.name for p in model.parameters])

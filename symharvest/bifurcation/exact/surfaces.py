@@ -116,28 +116,30 @@ TESTS: dict[int, dict[str, Test]] = {
 }
 
 
-def surfaces(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Step]:
+def surfaces(model: Model, ranges: Ranges, name: str) -> Iterator[Bifurcation | Step]:
+    """Of one of the `TESTS`. The first also notes where the field is rough, and Hopf's ends with the borders."""
     context, allowed, varied = scope(model, ranges), parameter_scope(model, ranges), list(ranges)
     pieces = [piece.varying(tuple(ranges)) for piece in model.pieces]
-    yield from rough_equilibria(pieces, context, varied)
-    for name, test in TESTS[len(varied)].items():
-        progress.report(f"Deriving the surfaces: {name}")
-        for piece in (*pieces, *(seams(model) if name == "zero" else ())):
-            for chart in surface_charts(piece, context & piece.interior & piece.analytic(varied), test, varied):
-                if (occurs := _occurs(chart, piece, context, test)) is False:
-                    continue
-                if occurs is None:
-                    yield step(
-                        "One of these surfaces could be neither sampled nor ruled out: its conditions may never hold."
-                    )
-                try:
-                    kind, form = _normal_form(name, Jet.on(piece.field, piece.variables, chart.solved), chart, varied)
-                except ZeroDivisionError:
-                    kind, form = "degenerate", NormalForm(steps=[step("The field is not smooth enough here.")])
-                within = context & piece.interior & piece.analytic(varied)
-                point = while_sliding(_surface(kind, form, piece, chart, context, varied), piece)
-                yield _solved(point, chart, piece, within, test, allowed, varied)
-    for piece, line in switching_lines(pieces) if len(varied) == 1 else ():
+    test, first = TESTS[len(varied)][name], next(iter(TESTS[len(varied)]))
+    if name == first:
+        yield from rough_equilibria(pieces, context, varied)
+    progress.report(f"Deriving the surfaces: {name}")
+    for piece in (*pieces, *(seams(model) if name == "zero" else ())):
+        for chart in surface_charts(piece, context & piece.interior & piece.analytic(varied), test, varied):
+            if (occurs := _occurs(chart, piece, context, test)) is False:
+                continue
+            if occurs is None:
+                yield step(
+                    "One of these surfaces could be neither sampled nor ruled out: its conditions may never hold."
+                )
+            try:
+                kind, form = _normal_form(name, Jet.on(piece.field, piece.variables, chart.solved), chart, varied)
+            except ZeroDivisionError:
+                kind, form = "degenerate", NormalForm(steps=[step("The field is not smooth enough here.")])
+            within = context & piece.interior & piece.analytic(varied)
+            point = while_sliding(_surface(kind, form, piece, chart, context, varied), piece)
+            yield _solved(point, chart, piece, within, test, allowed, varied)
+    for piece, line in switching_lines(pieces) if name == "hopf" else ():
         for chart in surface_charts(piece, context, lambda _: TRUE, varied, line):
             point = _surface("border", NormalForm(), piece, chart, context, varied)
             point = named_border(point, piece, pieces, varied[0], partial(_on_chart, chart))

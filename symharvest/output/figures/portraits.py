@@ -68,6 +68,10 @@ def phase_portrait(
         raise InputError("`starts` is a list of states. For one orbit, write starts=[(0.5, 0.2)].")
     found = portrait(model, budget, list(starts))
     canvas.warn_of_gaps(found.notes)
+    return finished_portrait(found, shown, ax, path, legend)
+
+
+def finished_portrait(found: Portrait, shown: Sequence[int], ax: Axes | None, path: Destination, legend: bool) -> Axes:
     ax = canvas.axes_for(ax, path)
     draw_portrait(ax, found, shown)
     return canvas.finished(ax, path, legend)
