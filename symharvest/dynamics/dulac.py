@@ -16,7 +16,7 @@ from symharvest.derivation.collisions import kept_apart
 from symharvest.derivation.prose import one_sentence
 from symharvest.derivation.result import ByName, Result
 from symharvest.dynamics.checker.certificates import Dulac
-from symharvest.dynamics.checker.divergence import divergence
+from symharvest.dynamics.checker.divergence import Divergence, divergence
 from symharvest.dynamics.checker.flow_rules import has_convex_components, region_formula
 from symharvest.dynamics.checker.planar_rules import divergence_sign
 from symharvest.dynamics.checker.setting import Setting, is_empty
@@ -30,6 +30,7 @@ from symharvest.local import labels
 from symharvest.model.arguments import in_vocabulary
 from symharvest.model.assumptions import allowed_parameters, fixed_values, jumps, require_consistent
 from symharvest.model.model import Model
+from symharvest.model.pieces import Piece
 from symharvest.model.relations import plain_condition
 from symharvest.model.text.grammar import parse_condition
 from symharvest.reasoning.proving import Written
@@ -119,22 +120,28 @@ def dulac(model: Model, function: Any = None, *, region: Any = True, budget: flo
 def _improving(model: Model, function: sp.Expr | None, region: sp.Basic) -> Iterator[DulacCriterion]:
     setting = Setting(model, allowed_parameters(model))
     if function is not None:
-        yield _examined(setting, function, region)[0]
+        yield _examined(setting, region, _signs(setting, function, region))[0]
         return
     progress.report("Searching for a Dulac function")
     search = DulacSearch(setting, region)
     ranked = list(search.ranked())
     candidates = [*sorted(ranked, key=lambda entry: -entry[0])[:CANDIDATES], *ranked[:CANDIDATES]]
     best = -math.inf
+
+    def merit(condition: Formula) -> float:
+        share = sum(condition.at(point) is TRUE for point in search.samples) / len(search.samples)
+        return share - COST_OF_A_TERM * condition.size - (condition is FALSE) * 10
+
     for function in dict.fromkeys(search.certificate(exponents, sign).function for _, exponents, sign in candidates):
-        found, condition = _examined(setting, function, region)
+        signs = _signs(setting, function, region)
+        if max(map(merit, [*signs.conditions.values(), any_of(signs.conditions.values()), FALSE])) <= best:
+            continue  # whatever the checker would say, and it is slow on a long condition
+        found, condition = _examined(setting, region, signs)
         if condition is TRUE:
             yield found
             return
-        share = sum(condition.at(point) is TRUE for point in search.samples) / len(search.samples)
-        merit = share - COST_OF_A_TERM * condition.size - (condition is FALSE) * 10
-        if merit > best:
-            best = merit
+        if merit(condition) > best:
+            best = merit(condition)
             yield found
     if proof := prove_no_cycles(setting, region):
         write_out(proof, written := Written())
@@ -144,12 +151,23 @@ def _improving(model: Model, function: sp.Expr | None, region: sp.Basic) -> Iter
         yield DulacCriterion(model, None, region, ByName(), steps=(step("No Dulac function was found."), *reasons))
 
 
-def _examined(setting: Setting, function: sp.Expr, region: sp.Basic) -> tuple[DulacCriterion, Formula]:
+@dataclass(frozen=True)
+class _Signs:
+    """For each sign, when the divergence has it. The checker has not seen these conditions yet."""
+
+    function: sp.Expr
+    within: Formula
+    divergences: list[tuple[Piece, Divergence]]
+    conditions: dict[int, Formula]
+    sharp: bool
+
+
+def _signs(setting: Setting, function: sp.Expr, region: sp.Basic) -> _Signs:
     within = setting.inside & region_formula(setting, region).surely()
     pieces = [piece for piece in setting.model.pieces if not is_empty(setting.assumed & within & piece.interior)]
     found = [divergence(piece, function, fixed_values(setting.model)) for piece in pieces]
     rough = any_of(p.interior & (~d.valid | (~p.defined).strict()) for p, d in zip(pieces, found, strict=True))
-    conditions, sharp, proved = {}, True, FALSE
+    conditions, sharp = {}, True
     for sign in (-1, 1):
         parts = [keeps_sign(d.core, sign, setting, within & p.interior) for p, d in zip(pieces, found, strict=True)]
         conditions[sign] = readable.reduced(all_of(part.formula for part in parts), setting.assumed)
@@ -168,22 +186,28 @@ def _examined(setting: Setting, function: sp.Expr, region: sp.Basic) -> tuple[Du
             conditions[sign] = TRUE if is_constant or verify(certificate, setting) else conditions[sign]
         if not is_empty(setting.assumed & conditions[sign] & within & rough):
             conditions[sign], sharp = FALSE, False
-        if conditions[sign] is not FALSE and verify(
-            certificate, replace(setting, assumed=setting.assumed & conditions[sign])
-        ):
-            proved |= conditions[sign]
+    return _Signs(function, within, list(zip(pieces, found, strict=True)), conditions, sharp)
+
+
+def _examined(setting: Setting, region: sp.Basic, signs: _Signs) -> tuple[DulacCriterion, Formula]:
+    """With the condition under which the checker has proved that there is no closed orbit."""
+    function, within, conditions, sharp, proved = signs.function, signs.within, signs.conditions, signs.sharp, FALSE
+    for sign, condition in conditions.items():
+        narrower = replace(setting, assumed=setting.assumed & condition)
+        if condition is not FALSE and verify(Dulac(function, sign, region), narrower):
+            proved |= condition
     steps = list(_obstacles(setting, within)) if proved is FALSE else []
-    if proved is FALSE and any(d.core.is_zero for d in found):
+    if proved is FALSE and any(d.core.is_zero for _, d in signs.divergences):
         steps.append(step("The divergence is identically zero, which Dulac's criterion excludes."))
     elif proved is FALSE and not all(
-        is_empty(setting.assumed & within & p.closure & ~d.valid) for p, d in zip(pieces, found, strict=True)
+        is_empty(setting.assumed & within & p.closure & ~d.valid) for p, d in signs.divergences
     ):
         steps.append(step("The function is not shown to be smooth throughout the region."))
     elif all(condition is FALSE for condition in conditions.values()):
         steps.append(
             step(f"This divergence {'changes sign in the region' if sharp else 'was not shown to keep one sign'}.")
         )
-    divergences = ByName({p.description: d.weight * readable.tidy(d.core) for p, d in zip(pieces, found, strict=True)})
+    divergences = ByName({p.description: d.weight * readable.tidy(d.core) for p, d in signs.divergences})
     negative, positive, no_cycles = map(readable.condition, (conditions[-1], conditions[1], simplify(proved)))
     return DulacCriterion(
         setting.model, function, region, divergences, negative, positive, sharp, no_cycles, tuple(steps)
