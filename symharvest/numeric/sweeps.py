@@ -18,7 +18,7 @@ from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError
 from symharvest.local.domain_notes import in_domain, not_looked_for
 from symharvest.local.finding.locating import search_window
-from symharvest.model.model import Model
+from symharvest.model.model import Model, require_model
 from symharvest.numeric.fields import require_values
 from symharvest.numeric.grids.grid_chains import Chain, chains, is_eliminable
 from symharvest.numeric.grids.grid_jobs import Job, Part, run
@@ -82,6 +82,7 @@ def sweep(
     The grid is cut into jobs, which go to the `concurrent.futures` executor, or else to local processes. The symbolic
     preparation has `budget` seconds, and so has each job.
     """
+    require_model(model)
     axes, budget = _read_grid(model, grid), checked_budget(budget)
     require_values(model, but=list(axes))
     freed = model.without_values(*axes).replace(assume=())
@@ -157,8 +158,8 @@ def _outcome(future: Future[Outcome[Part]]) -> Outcome[Part]:
 
 def _joined(parts: list[Part], shape: tuple[int, ...], n: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     count, most = math.prod(shape), max((part.states.shape[1] for part in parts), default=0)
-    states, is_stable = np.empty((count, most, n)), np.zeros((count, most), dtype=bool)
-    uncertain, states[:] = np.ones(count, dtype=bool), np.nan
+    states, is_stable = np.full((count, most, n), np.nan), np.zeros((count, most), dtype=bool)
+    uncertain = np.ones(count, dtype=bool)
     for part in parts:
         rows, width = slice(part.first, part.first + len(part.states)), part.states.shape[1]
         states[rows, :width], is_stable[rows, :width], uncertain[rows] = part.states, part.is_stable, part.uncertain

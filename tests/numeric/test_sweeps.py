@@ -41,6 +41,13 @@ def test_a_grid_line_on_which_the_degree_drops_and_roots_a_hair_apart():
     assert sweep(Model("x' = x*(1 - x) - h"), {"h": 0.25 + np.array([-1e-16, 0, 1e-16])}).count.tolist() == [2, 1, 0]
 
 
+def test_doubtful_lines_that_the_lines_across_them_have_settled():
+    # The leading coefficient vanishes on the whole grid, which leaves x = c.
+    lead, c = "*".join(f"(a - {k}/10)" for k in range(1, 9)), np.arange(1, 9)
+    found = sweep(Model(f"x' = {lead}*x^2 + x - c", domain="real"), {"a": c / 10, "c": c})
+    assert (found.count == 1).all() and (found.states[..., 0, 0] == c).all()
+
+
 @pytest.mark.parametrize(
     ("model", "grid"),
     [
@@ -110,3 +117,8 @@ def test_roots_are_right_or_in_doubt(roots, with_complex_pair):
 def test_bad_input_is_named(grid, message):
     with pytest.raises(InputError, match=message):
         sweep(ROSENZWEIG, grid)
+
+
+def test_a_name_is_not_a_model():
+    with pytest.raises(InputError, match="load"):
+        sweep("mohdeb", {"a": [1]})

@@ -47,11 +47,15 @@ class Job:
 
 
 def run(job: Job) -> Outcome[Part]:
-    return stream_within(job.budget, _parts, job)
+    return stream_within(job.budget, _quiet_parts, job)
+
+
+def _quiet_parts(job: Job) -> Iterator[Part]:
+    with np.errstate(all="ignore"):  # without fork, the process goes on to other work
+        yield from _parts(job)
 
 
 def _parts(job: Job) -> Iterator[Part]:
-    np.seterr(all="ignore")  # this process does nothing else
     doubtful: list[int] = []
     for first in range(0, job.grid.shape[1], _BLOCK):
         block = Block(job.parameters, job.grid[:, first : first + _BLOCK])
@@ -64,8 +68,7 @@ def _parts(job: Job) -> Iterator[Part]:
     unsettled = set(doubtful)
     for axis, values in enumerate(job.grid[:, doubtful] if len(job.parameters) > 1 else ()):
         for value, count in zip(*np.unique(values, return_counts=True), strict=True):
-            if count >= _LINE:
-                points = [point for point in sorted(unsettled) if job.grid[axis, point] == value]
+            if count >= _LINE and (points := [p for p in sorted(unsettled) if job.grid[axis, p] == value]):
                 for part in _along_line(job, axis, float(value), points):
                     unsettled.remove(part.first - job.first)
                     yield part
