@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from symharvest.algebra.exact.evaluation import as_float
-from symharvest.bifurcation.analysis import local_bifurcations, position, read_ranges
+from symharvest.bifurcation.analysis import is_placed, local_bifurcations, position, read_ranges
 from symharvest.bifurcation.bifurcation_results import Bifurcation, Bifurcations, GlobalCurve, Ranges
 from symharvest.derivation.blocks import Step, step, stopped_early
 from symharvest.model.model import Model
@@ -39,9 +39,7 @@ def bifurcations(model: Model, *vary: Any, with_global: bool = False, budget: fl
         found = replace(local, curves=tuple(curves))
     else:
         points, gaps = global_points(local.model, {**closed}, budget)
-        placed = all(
-            value.is_number for point in local for value in (*point.parameters.values(), *point.state.values())
-        )
+        placed = all(map(is_placed, local))
         found = replace(local, points=tuple(sorted([*local, *points], key=position) if placed else [*local, *points]))
     notes += [*gaps, *[_PLANAR] * (len(model.variables) > 2)]
     notes += [step("No local bifurcation is missing.")] * local.complete
@@ -77,7 +75,7 @@ def global_curves(
 ) -> tuple[list[GlobalCurve], list[Step]]:
     from symharvest.bifurcation.global_kinds.in_a_plane import curves_of
 
-    placed = [p for p in local if all(value.is_number for value in (*p.parameters.values(), *p.state.values()))]
+    placed = list(filter(is_placed, local))
     families = {1: [], 2: ["connections", "cycles"]}.get(len(model.variables), ["cycles"])
     return _gathered(budget, [(curves_of, family, model, _floats(ranges), placed) for family in families])
 

@@ -72,16 +72,16 @@ def _located(model: Model, ranges: Ranges, budget: float) -> tuple[Bifurcations,
             step("The exact analysis stopped early: {}. Kinds that it had not reached may be missing.", outcome.stopped)
         )
     search: Search | None = None if is_symbolic or outcome.stopped else _by_elimination
+    if continued is not None:
+        points += [
+            replace(p, basis="numerical")
+            for p in continued.items
+            if isinstance(p, Bifurcation) and not any(_same(p, q) for q in points)
+        ]
+        notes += [note for note in continued.items if isinstance(note, Step)]
+        notes += [stopped_early("Continuation", continued.stopped)] if continued.stopped else []
+        search = None if outcome.stopped or continued.stopped else _by_continuation
     if not is_symbolic:
-        if continued is not None:
-            points += [
-                replace(p, basis="numerical")
-                for p in continued.items
-                if isinstance(p, Bifurcation) and not any(_same(p, q) for q in points)
-            ]
-            notes += [note for note in continued.items if isinstance(note, Step)]
-            notes += [stopped_early("Continuation", continued.stopped)] if continued.stopped else []
-            search = None if outcome.stopped or continued.stopped else _by_continuation
         points.sort(key=position)
     points.sort(key=lambda point: not point.is_crossed)
     return Bifurcations(freed, ByName(ranges), tuple(points), not notes, tuple(notes)), search
@@ -136,6 +136,11 @@ def _by_continuation(model: Model, ranges: Ranges) -> Iterator[Bifurcation | Ste
     from symharvest.bifurcation.continuation.special_points import continued_points
 
     return continued_points(model, ranges)
+
+
+def is_placed(point: Bifurcation) -> bool:
+    """Whether it has a `position` in numbers."""
+    return all(value.is_number for value in (*point.parameters.values(), *point.state.values()))
 
 
 def position(point: Bifurcation) -> list[float]:

@@ -10,7 +10,7 @@ import sympy as sp
 
 from symharvest.algebra.exact.evaluation import as_float
 from symharvest.bifurcation.all_kinds import connection_points, global_curves
-from symharvest.bifurcation.analysis import bare_bifurcations, read_ranges
+from symharvest.bifurcation.analysis import bare_bifurcations, is_placed, read_ranges
 from symharvest.bifurcation.bifurcation_results import Bifurcation, Ranges
 from symharvest.bifurcation.cycle_branches import CycleBranch, cycle_branches
 from symharvest.derivation.blocks import Step, stopped_early
@@ -96,9 +96,7 @@ def _is_worth_drawing(model: Model, branch: CycleBranch) -> bool:
 
 def plane(model: Model, vary: Sequence[Any], with_cycles: bool, budget: float) -> Plane:
     ranges = _ranges(model, vary, budget)
-    points = bare_bifurcations(
-        model, *ranges.items(), budget=budget / 3
-    )  # continuation soon takes over from elimination
+    points = bare_bifurcations(model, *ranges.items(), budget=budget / 3)  # so that continuation soon takes over
     curves = stream_within(budget, bifurcation_curves, model, ranges)
     count = _GRID if is_eliminable(model.without_values(*ranges)) else _NEWTON_GRID
     # The grid keeps off the ends and off round values, where a model is often degenerate.
@@ -133,7 +131,7 @@ def _with_cycles(found: Plane, model: Model, ranges: Ranges, budget: float) -> P
     places = [(k, dict(zip(ranges, found.values(strip.middle).tolist(), strict=True))) for k, strip in enumerate(parts)]
     outcomes = side_by_side(budget, *((_censuses, model, places[k :: usable_cores()]) for k in range(usable_cores())))
     counted = [(census, parts[k]) for k, census in sorted(item for outcome in outcomes for item in outcome.items)]
-    notes += [stopped_early("The count of cycles", why) for why in {outcome.stopped for outcome in outcomes} if why]
+    notes += [stopped_early("The count of cycles", why) for why in dict.fromkeys(o.stopped for o in outcomes) if why]
     regions = {census: mask & ~_covered(counted, found) for census, mask in found.regions.items()}
     regions = {
         census: mask for census, mask in regions.items() if mask.sum() > max(8, 0.03 * found.regions[census].sum())
@@ -192,7 +190,7 @@ def _is_allowed(model: Model, axes: dict[sp.Symbol, np.ndarray]) -> np.ndarray:
 
 
 def _placed(points: Sequence[Bifurcation]) -> list[Bifurcation]:
-    return [p for p in points if all(value.is_number for value in (*p.parameters.values(), *p.state.values()))]
+    return list(filter(is_placed, points))
 
 
 def _stopped(outcome: Outcome[Any]) -> list[Step]:

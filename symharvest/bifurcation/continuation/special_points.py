@@ -5,6 +5,7 @@ Branches are found from seeds, so the list is never proved to be complete.
 
 from collections.abc import Iterator
 
+import numpy as np
 import sympy as sp
 from flint import arb
 
@@ -62,8 +63,7 @@ def _in_piece(survey: Survey, context: Formula, found: list[Vector]) -> Iterator
             if (point := _refined(survey, event)) is None:
                 failed += [event] if event.changes_sign else []
                 continue
-            position = event.point.copy()
-            position[:] = [float(value) for value in point.values()]
+            position = np.array([float(value) for value in point.values()])
             if not _is_among(survey, position, found, 1e-12) and (named := _named(survey, event, point, context)):
                 found.append(position)
                 yield named

@@ -125,7 +125,8 @@ def surfaces(model: Model, ranges: Ranges, name: str) -> Iterator[Bifurcation | 
         yield from rough_equilibria(pieces, context, varied)
     progress.report(f"Deriving the surfaces: {name}")
     for piece in (*pieces, *(seams(model) if name == "zero" else ())):
-        for chart in surface_charts(piece, context & piece.interior & piece.analytic(varied), test, varied):
+        within = context & piece.interior & piece.analytic(varied)
+        for chart in surface_charts(piece, within, test, varied):
             if (occurs := _occurs(chart, piece, context, test)) is False:
                 continue
             if occurs is None:
@@ -136,7 +137,6 @@ def surfaces(model: Model, ranges: Ranges, name: str) -> Iterator[Bifurcation | 
                 kind, form = _normal_form(name, Jet.on(piece.field, piece.variables, chart.solved), chart, varied)
             except ZeroDivisionError:
                 kind, form = "degenerate", NormalForm(steps=[step("The field is not smooth enough here.")])
-            within = context & piece.interior & piece.analytic(varied)
             point = while_sliding(_surface(kind, form, piece, chart, context, varied), piece)
             yield _solved(point, chart, piece, within, test, allowed, varied)
     for piece, line in switching_lines(pieces) if name == "hopf" else ():
@@ -246,9 +246,7 @@ def _surface(
         ByName(parameters),
         ByName({variable: solved.get(variable, variable) for variable in piece.variables}),
         ByName(form.coefficients),
-        next(
-            (name for name in ("supercritical", "subcritical") if conditions.get(name) is TRUE and kind == "hopf"), ""
-        ),
+        next((name for name in SIGNS if conditions.get(name) is TRUE and kind == "hopf"), ""),
         readable.condition(readable.reduced(chart.formula, assumed), piece.variables),
         ByName({name: readable.condition(formula) for name, formula in conditions.items()}),
         form.v,

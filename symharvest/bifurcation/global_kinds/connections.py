@@ -93,14 +93,12 @@ class Shooting:
         found = filter(None, (self.equilibrium(state, values) for state in states))
         distinct = {tuple(np.round(state / self.scale, 8)): (state, np.linalg.det(matrix)) for state, matrix in found}
         saddles, centres = ([state for state, det in distinct.values() if side * det > 0] for side in (-1, 1))
-        ends = [
-            {
-                d: [own, replace(own, vector=-own.vector)]
-                for d in (1, -1)
-                if (own := self._end(End(s, self.scale, d), values))
-            }
-            for s in saddles
-        ]
+
+        def halves(saddle: Vector, direction: int) -> list[End]:
+            own = self._end(End(saddle, self.scale, direction), values)
+            return [own, replace(own, vector=-own.vector)]
+
+        ends = [{direction: halves(saddle, direction) for direction in (1, -1)} for saddle in saddles]
         pairs = [(own, own, centre) for own in ends for centre in centres]
         for first, second, centre in [*pairs, *((a, b, None) for a, b in permutations(ends, 2))]:
             for out, back in product(first[1], second[-1]):
@@ -146,12 +144,11 @@ class Shooting:
         is_inside = (start > 0).all() and (origin > 0).all() if is_loop else (start > 0).all()
         if reach < 1e-7 or (self.model.domain == "positive" and not is_inside):
             return None, missed
-        axis = complex(*((end.saddle - origin) / self.scale)) if is_loop else complex(*((second - origin) / self.scale))
-
+        axis = complex(*(((end.saddle if is_loop else second) - origin) / self.scale))
         (x0, y0), (width, height), logged = origin.tolist(), self.scale.tolist(), system.logged_places
 
         def place(point: Vector) -> complex:
-            states = point.tolist()
+            states = point.tolist()  # `system.states` in plain floats, since this runs at every step
             for i in logged:
                 states[i] = math.exp(min(states[i], 700.0))
             return complex((states[0] - x0) / width, (states[1] - y0) / height) / axis
@@ -180,9 +177,10 @@ class Shooting:
         ]
         for (a, first), (b, second) in pairwise(zip(points, stations, strict=True)):
             for link, other in [*((own, b) for own in first), *((own, a) for own in second)]:
-                if not any(_is_between(known, link, other, self.scale) for known in found):
-                    found += (new := [root] if (root := self._root(link, other)) else [])
-                    yield from new
+                is_known = any(_is_between(known, link, other, self.scale) for known in found)
+                if not is_known and (root := self._root(link, other)):
+                    found.append(root)
+                    yield root
 
     def _root(self, link: Link, far: Vector) -> Link | None:
         """Where the gap is lost on the way, the search closes in on that place."""

@@ -54,11 +54,10 @@ class Plane:
         ):
             return
         progress.report(f"Following a curve of the kind: {kind}")
-        births = {
-            name: [place for point, place in self.local if point.kind == name] for name in [_BORN_AT.get(kind, "")]
-        }
+        born_at = _BORN_AT.get(kind, "")
+        births = {born_at: [place for point, place in self.local if point.kind == born_at]}
         halves: list[list[Vector]] = [[]]
-        ends = [] if source is None else [_BORN_AT[kind]]
+        ends = [] if source is None else [born_at]
         for item in traced(solve, start, births, source):
             if isinstance(item, str):
                 ends.insert(len(ends) if source is not None else 0, item)

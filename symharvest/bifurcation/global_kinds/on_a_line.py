@@ -50,9 +50,9 @@ def links_along(
     if ends[0] >= 0 and 30 * ends[0] < ends[1]:
         values = np.union1d(values, np.geomspace(max(values[0], 1e-3 * ends[1]), values[3], 10)[:-1])
     states, shooting = equilibria_on(model, {parameter: values})
-    for link in shooting.along(list(values[:, None]), found_in(states)) if shooting else ():
-        assert shooting is not None
-        yield shooting, link
+    if shooting is not None:
+        for link in shooting.along(list(values[:, None]), found_in(states)):
+            yield shooting, link
 
 
 @np.errstate(all="ignore")

@@ -23,7 +23,6 @@ from symharvest.numeric.integration.state_space import beyond_region
 
 LEAST_LOGARITHM = -300.0  # below it a population has no effect, and its square would underflow
 _NUDGE = 1e-11
-Field = Callable[[float, np.ndarray], Sequence[float]]
 
 
 class Regime:
@@ -32,7 +31,8 @@ class Regime:
     def __init__(self, system: System, rates: Sequence[sp.Expr], switches: Sequence[sp.Expr], slides_on: Any = None):
         self.system, self.rates, self.switches, self.slides_on = system, list(rates), list(switches), slides_on
 
-    def _held(self, direction: int) -> Compiled:
+    def _compiled_rates(self, direction: int) -> Compiled:
+        """An absent population is held at zero."""
         pairs = zip(self.rates, self.system.absent, strict=True)
         held = [sp.S.Zero if absent else rate for rate, absent in pairs]
         signed = held if direction > 0 else [sp.Mul(-1, rate, evaluate=False) for rate in held]
@@ -40,11 +40,11 @@ class Regime:
 
     @cached_property
     def _rates(self) -> Compiled:
-        return self._held(1)
+        return self._compiled_rates(1)
 
     @cached_property
     def _backward_rates(self) -> Compiled:
-        return self._held(-1)
+        return self._compiled_rates(-1)
 
     @cached_property
     def _levels(self) -> Compiled:
@@ -62,8 +62,11 @@ class Regime:
     def rate(self, point: np.ndarray, parameter: float) -> Sequence[float]:
         return self.system.call(self._rates, point, parameter, len(self.rates))
 
-    def field(self, parameter: float, direction: int) -> Field:
-        """`rate` as an integrator calls it, with all that does not change between calls taken out."""
+    def field(self, parameter: float, direction: int) -> Callable[[float, np.ndarray], Sequence[float]]:
+        """`rate` times the direction, for an integrator. It keeps to the system's present line, whatever `move` does.
+
+        A trial step may pass the end of this piece's formula, or of the domain. It gets the rate of the piece there.
+        """
         rates, rest = self._rates if direction > 0 else self._backward_rates, [parameter, *self.system.line]
         logged, floored = self.system.logged_places, self.system.floored_places
 
@@ -72,11 +75,11 @@ class Regime:
             try:
                 for i in logged:
                     states[i] = math.exp(LEAST_LOGARITHM if states[i] < LEAST_LOGARITHM else states[i])
-                if (found := rates(*states, *rest))[0] == found[0]:
+                if not math.isnan((found := rates(*states, *rest))[0]):
                     return found
             except (ArithmeticError, ValueError):
                 pass
-            inside = point.copy()  # a trial step went past the end of this piece's formula, or of the domain
+            inside = point.copy()
             inside[floored] = np.maximum(inside[floored], 0)
             return [direction * value for value in self.system.piece_at(inside, parameter).rate(inside, parameter)]
 

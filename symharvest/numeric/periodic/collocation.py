@@ -152,10 +152,10 @@ def corrected(
     return None
 
 
-def resolved(guess: Loop, tolerance: float, *, iterations: int = 14) -> Corrected | None:
+def resolved(guess: Loop, tolerance: float) -> Corrected | None:
     """The periodic orbit at the guess's parameter, on a mesh that is adapted until it meets the tolerance."""
     for _ in range(6):
-        if (found := corrected(guess, iterations=iterations, accuracy=1e-6)) is None:
+        if (found := corrected(guess, iterations=14, accuracy=1e-6)) is None:
             return None
         errors, is_in_place = found.loop.errors(), follows_its_pieces(found.loop)
         if errors.max() < 3 * tolerance and is_in_place:

@@ -56,9 +56,8 @@ def _eigenvalues_of_product(maps: np.ndarray) -> np.ndarray:
         minors = np.linalg.det(maps[:, subsets[:, None, :, None], subsets[None, :, None, :]])
         coefficients.append((-1) ** k * np.trace(_product(minors)))
     found: list[complex] = []
-    while (
-        len(found) < size
-    ):  # the reciprocal of a large root is divided out of the reversed polynomial, which is stable
+    # The reciprocal of a large root is divided out of the reversed polynomial, which is stable.
+    while len(found) < size:
         roots = np.roots(coefficients)
         large = roots[np.abs(roots) >= 1e-3 * np.abs(roots).max()]
         found += list(large)
