@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from symharvest.algebra.exact.evaluation import RELATION_SIGNS
 from symharvest.derivation.plain import model_language
 from symharvest.errors import InputError
 from symharvest.formats.foreign import plain_names
@@ -14,6 +15,7 @@ from symharvest.formats.xpp.xpp_lines import NOTE
 from symharvest.formats.xpp.xpp_printer import LONGEST_LINE, FormulaWriter
 from symharvest.formats.xpp.xpp_reader import PLACEHOLDER, nearest_decimal
 from symharvest.model import limits
+from symharvest.model.assumptions import declared_signs
 from symharvest.model.model import Model
 from symharvest.model.text.grammar import parse_number
 from symharvest.model.text.pi_reading import PI
@@ -132,7 +134,7 @@ def _portable(model: Model) -> Model:
         return model
     real, assume = list(model.real), list(model.assume)
     for p in model.parameters:
-        operator = _declared_relation(p)
+        operator = next((own for own, signs in RELATION_SIGNS.items() if signs == declared_signs(p)), None)
         is_default = operator == ">" and model.domain == "positive" and p not in real
         if operator and not is_default and p not in model.values:
             real += [p] * (model.domain == "positive")
@@ -150,9 +152,3 @@ def _portable(model: Model) -> Model:
         new_infections=renamed(model.new_infections.items()),
         **{key: renamed(getattr(model, key).items()) for key in ("definitions", "values", "window", "initial")},
     )
-
-
-def _declared_relation(symbol: sp.Symbol) -> str | None:
-    possible = tuple(sign is not False for sign in (symbol.is_negative, symbol.is_zero, symbol.is_positive))
-    signs = "".join(sign for sign, allowed in zip("<=>", possible, strict=True) if allowed)
-    return {"<": "<", "<=": "<=", "=": "==", "=>": ">=", ">": ">", "<>": "!="}.get(signs)

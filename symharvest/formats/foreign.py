@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import count
 from pathlib import Path
 
@@ -33,6 +33,14 @@ def refusal(feature: str, written: str) -> InputError:
     """For a feature that takes the model outside autonomous ODEs."""
     fix = _FIXES.get(feature, "Rewrite the model without it.")
     return InputError(f"the model has {feature} ({written[:60]}), but only autonomous ODEs can be analysed. {fix}")
+
+
+def in_file(path: Path, error: InputError, lines: Mapping[str, int]) -> InputError:
+    """With the file and the line in front. `lines` has the line that gives each name."""
+    kind, name = (*error.entry, "", "")[:2]
+    line = name if kind == "line" else lines.get(name)
+    message = str(error).removeprefix(f"in line.{name}: ")
+    return InputError(f"{path}{f', line {line}' if line else ''}: {message}")
 
 
 def warn_at(line: int, message: str) -> None:

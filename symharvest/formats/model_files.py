@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from symharvest.errors import InputError
-from symharvest.formats.foreign import MAP_SUFFIXES, suffix_of
+from symharvest.formats.foreign import MAP_SUFFIXES, in_file, suffix_of
 from symharvest.formats.toml_file import TomlFile
 from symharvest.model.model import Model
 from symharvest.model.text.spelling import read_text
@@ -55,9 +55,7 @@ def _read_typed(path: Path) -> Model:
     try:
         return Model(text, name=path.stem)
     except InputError as error:
-        kind, name = (*error.entry, "", "")[:2]
-        line = name if kind == "line" else statement_lines(text).get(name)
-        raise InputError(f"{path}{f', line {line}' if line else ''}: {error}") from None
+        raise in_file(path, error, statement_lines(text)) from None
 
 
 def save(model: Model, path: Path | str) -> None:

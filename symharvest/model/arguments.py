@@ -109,6 +109,11 @@ def several(items: Any) -> Iterable[Any]:
     return [items] if isinstance(items, str) or not isinstance(items, Iterable) else items
 
 
+def several_names(names: Any) -> Iterable[Any]:
+    """Text may list several, as in "E,I"."""
+    return names.replace(",", " ").split() if isinstance(names, str) else several(names)
+
+
 def as_table(entries: Any, title: str) -> Mapping[Any, Any]:
     if entries is not None and not isinstance(entries, Mapping):
         raise InputError(f"`{title}` is {reprlib.repr(entries)}. Give a dict whose keys are names.")
@@ -126,7 +131,7 @@ def find_symbol(name: sp.Symbol | str, symbols: Sequence[sp.Symbol], kind: str) 
 
 
 def read_formulas(
-    equations: Mapping[Any, Any], definitions: Mapping[Any, Any], valued: Iterable[Any] = ()
+    equations: Mapping[Any, Any], definitions: Mapping[Any, Any], valued: Iterable[Any]
 ) -> tuple[dict[sp.Symbol, sp.Expr], dict[sp.Symbol, sp.Expr]]:
     """The equations, and the definitions in an order in which each uses only earlier ones."""
     if len(equations) + len(definitions) > limits.MOST_FORMULAS:

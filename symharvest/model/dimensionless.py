@@ -23,7 +23,7 @@ from symharvest.derivation.blocks import Block, Equation, Label, Step, equations
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError, about
 from symharvest.model import definedness
-from symharvest.model.arguments import several
+from symharvest.model.arguments import several_names
 from symharvest.model.assumptions import allowed_parameters
 from symharvest.model.model import Model, require_model
 from symharvest.model.relations import conjuncts, plain_condition
@@ -113,8 +113,7 @@ def scale(model: Model, keep: Iterable[Any] | str = ()) -> Scaled:
     """The model in dimensionless form. Each parameter to `keep` is then in one new parameter, and in no scale."""
     require_model(model)
     with about("keep"):
-        names = keep.replace(",", " ").split() if isinstance(keep, str) else several(keep)
-        kept = {model.parameter(name) for name in names}
+        kept = {model.parameter(name) for name in several_names(keep)}
     model = _without_unused_definitions(model)
     if len(model.parameters) + len(model.variables) > MOST_SYMBOLS:
         raise InputError(f"the model has more than the limit of {MOST_SYMBOLS} symbols to scale. Use a smaller one.")
@@ -149,7 +148,9 @@ def _without_unused_definitions(model: Model) -> Model:
     for name, formula in reversed(list(model.definitions.items())):
         used |= formula.free_symbols if name in used else set()
     definitions = {name: own for name, own in model.definitions.items() if name in used}
-    needed = {symbol for own in (*model.region, *model.assume) for symbol in own.free_symbols}
+    needed = {
+        symbol for own in (*model.region, *model.assume, *model.new_infections.values()) for symbol in own.free_symbols
+    }
     if used >= model.definitions.keys() or not needed <= {*used, *model.variables}:
         return model
     values = {p: value for p, value in model.values.items() if p in used}

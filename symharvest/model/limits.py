@@ -24,12 +24,13 @@ MOST_DIGITS = 1000
 MOST_NODES = 100_000  # of an expression, once its definitions are written out
 MOST_PIECES = 64
 MOST_FORMULAS = 2000  # equations and definitions
+TOO_DEEP = f"the nesting is deeper than the limit of {DEEPEST_NESTING} levels. Flatten it."
+TOO_MANY_PIECES = f"the model has more than the limit of {MOST_PIECES} smooth pieces. Use fewer switches."
 
 _MOST_BITS = MOST_DIGITS * 3.33
 _UNDEFINED = (sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I, sp.AccumBounds)
 _LONG_NUMBER = f"a number has more than the limit of {MOST_DIGITS} digits. Rescale the model."
 _LARGE_EXPONENT = f"an exponent is larger than the limit of {LARGEST_EXPONENT}. Rescale the model."
-_MANY_PIECES = f"the model has more than the limit of {MOST_PIECES} smooth pieces. Use fewer switches."
 _NO_VALUE = (
     "a value is undefined: there is a division by zero, or a root or logarithm of a negative number. Correct it."
 )
@@ -206,7 +207,7 @@ def switch(*cases: tuple[sp.Expr, sp.Basic]) -> sp.Expr:
     if condition is sp.true and isinstance(last, sp.Piecewise):
         cases = (*earlier, *(tuple(pair.args) for pair in last.args))
     if len(cases) > MOST_PIECES:
-        raise InputError(_MANY_PIECES)
+        raise InputError(TOO_MANY_PIECES)
     result = sp.Piecewise(*((value, _kept_from_signs(without_switches(condition))) for value, condition in cases))
     record(result)
     is_flat = not isinstance(result, sp.Piecewise) or not isinstance(result.args[-1].expr, sp.Piecewise)

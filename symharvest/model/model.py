@@ -21,7 +21,15 @@ from symharvest.derivation.plain import model_language
 from symharvest.derivation.result import ByName, Result
 from symharvest.errors import InputError, InputWarning, about
 from symharvest.model import definedness, limits
-from symharvest.model.arguments import as_table, find_symbol, in_vocabulary, parse_range, read_formulas, several
+from symharvest.model.arguments import (
+    as_table,
+    find_symbol,
+    in_vocabulary,
+    parse_range,
+    read_formulas,
+    several,
+    several_names,
+)
 from symharvest.model.pieces import Piece, split_into_pieces
 from symharvest.model.relations import plain_condition
 from symharvest.model.text import pi_reading
@@ -114,9 +122,9 @@ class Model(Result):
         store(equations=ByName({v: definedness.unguarded(rate) for v, rate in self.guarded.items()}))
         store(parameters=ordered(used - {*written, *named}))
         with about("real"):
-            store(real=ordered({self.parameter(p) for p in several(real)}))
+            store(real=ordered({self.parameter(p) for p in real}))
         with about("assume"):
-            store(assume=tuple(c for c in map(self._assumption, several(assume)) if c is not sp.true))
+            store(assume=tuple(c for c in map(self._assumption, assume) if c is not sp.true))
         store(values=self._table("values", values, self.parameter, parse_number))
         store(window=self._table("window", window, self.variable, parse_range))
         store(initial=self._table("initial", initial, self.variable, parse_number))
@@ -182,9 +190,7 @@ class Model(Result):
 
     def with_infected(self, names: Iterable[Name]) -> Model:
         """A copy with these infected compartments. Text may list several, as in "E,I"."""
-        infected = [
-            self.variable(n) for n in (names.replace(",", " ").split() if isinstance(names, str) else several(names))
-        ]
+        infected = [self.variable(name) for name in several_names(names)]
         return self.replace(
             infected=infected, new_infections={v: f for v, f in self.new_infections.items() if v in infected}
         )
@@ -340,7 +346,7 @@ def from_manuscript(source: str, folder: Path | None = None, equation: Any = Non
     """The system of some LaTeX. The `given` arguments of a model add to what it says."""
     from symharvest.model.text.tex.tex_systems import read_system
 
-    reading = read_system(source, FUNCTIONS, folder, equation)
+    reading = read_system(source, FUNCTIONS, folder, equation, given.get("domain") == "real")
     options = {**reading.options, "definitions": reading.definitions}
     for key, value in given.items():
         if isinstance(own := options.get(key), dict):

@@ -132,9 +132,7 @@ def split_into_pieces(equations: Mapping[sp.Symbol, sp.Expr], values: Mapping[sp
         needs = tuple(dict.fromkeys(term for terms in lost for term in terms))
         found.append(Piece(tuple(equations), plain, sp.And(*conditions), needs=needs))
         if len(found) > limits.MOST_PIECES:
-            raise InputError(
-                f"the model has more than the limit of {limits.MOST_PIECES} smooth pieces. Use fewer switches."
-            )
+            raise InputError(limits.TOO_MANY_PIECES)
     return tuple(found)
 
 

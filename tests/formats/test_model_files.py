@@ -104,9 +104,9 @@ def test_the_content_tells_the_format(read, name):
     assert read("# logistic\ndx/dt = a x - x²\n", name) == BASE.without_values()
 
 
-@pytest.mark.parametrize("last", ["y' = (x", "what", "x' = 2"])
+@pytest.mark.parametrize("last", ["y' = (x", "what", "x' = 2", "y(n+1) = y", "2½ = y"])
 def test_typed_errors_name_the_line(read, last):
-    with pytest.raises(InputError, match=r"m\.txt, line 3: "):
+    with pytest.raises(InputError, match=r"m\.txt, line 3: (?!in line)"):
         read(f"x' = 1\n\n{last}", "m.txt")
 
 

@@ -54,6 +54,11 @@ def test_values_and_assumptions_are_carried_over():
     assert "r > 1 depends on the units" in str(found)
 
 
+def test_a_parameter_that_only_the_new_infections_use_is_kept():
+    model = sh.Model("S' = a - b*S*I; I' = b*S*I - c*I; F = p*b*S*I", infected="I", new_infections={"I": "F"})
+    assert sh.scale(model).parameters["p"] == model.parameter("p")
+
+
 def test_a_change_that_the_values_would_break_is_not_made():
     found = sh.scale(sh.Model("x' = r*x - a*x^p", values={"p": 1, "a": 1, "r": 2}, window={"x": (0, 5)}))
     assert len(found.model.parameters) == 2

@@ -5,12 +5,11 @@ import re
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import libsbml
 import sympy as sp
-from sympy.logic.boolalg import BooleanFunction
 
 from symharvest.algebra.deciding.decision import is_impossible
 from symharvest.algebra.exact.guard import Guard
@@ -165,6 +164,18 @@ def _completed(cases: list[tuple[sp.Expr, sp.Basic]]) -> list[tuple[sp.Expr, sp.
     return [*cases, (Guard(nowhere), sp.true)]
 
 
+def _odd(tests: list[sp.Basic]) -> sp.Basic:
+    """A clause rules out each way for an even number to hold. SymPy's Xor would cancel tests that may be undefined."""
+    if len(tests) > 6:
+        raise InputError("'xor' has more than the limit of 6 arguments. Use fewer.")
+    clauses = (
+        limits.joined(sp.Or, (limits.opposite(test) if holds else test for test, holds in zip(tests, way, strict=True)))
+        for way in product((False, True), repeat=len(tests))
+        if sum(way) % 2 == 0
+    )
+    return limits.joined(sp.And, clauses)
+
+
 def _applied(name: str, parts: list[sp.Basic]) -> sp.Basic:
     if name in ("and", "or"):
         return limits.joined(sp.And if name == "and" else sp.Or, map(as_condition, parts))
@@ -172,11 +183,8 @@ def _applied(name: str, parts: list[sp.Basic]) -> sp.Basic:
         return limits.joined(sp.Or, [limits.opposite(as_condition(parts[0])), as_condition(parts[1])])
     if name == "not" and len(parts) == 1:
         return limits.opposite(as_condition(parts[0]))
-    if name in _LOGIC:
-        logic = getattr(sp, name.capitalize())(*map(as_condition, parts[: 6 if name == "xor" else None]))
-        if name == "xor" and len(parts) > 6:
-            raise InputError("'xor' has more than the limit of 6 arguments. Use fewer.")
-        return logic.to_nnf(simplify=False) if isinstance(logic, BooleanFunction) else logic
+    if name == "xor":
+        return _odd(list(map(as_condition, parts)))
     if name == "piecewise" and parts:
         cases = [
             (as_number(v), as_condition(test)) for v, test in zip(parts[::2], [*parts[1::2], sp.true], strict=False)

@@ -12,7 +12,7 @@ import sympy as sp
 
 from symharvest.algebra.exact.ratio import ordered
 from symharvest.errors import InputError
-from symharvest.formats.foreign import plain_names, refusal, unused_name, warn_at
+from symharvest.formats.foreign import in_file, plain_names, refusal, unused_name, warn_at
 from symharvest.formats.placeholders import Placeholders
 from symharvest.formats.sbml.sbml_document import read_document
 from symharvest.formats.sbml.sbml_math import Mathematics
@@ -29,9 +29,7 @@ def read_sbml(path: Path) -> Model:
         document = read_document(text)
         return _Reader(document.getModel()).model(path.stem)
     except InputError as error:
-        line = error.entry[1] if error.entry[:1] == ("line",) else ""
-        message = str(error).removeprefix(f"in line.{line}: ")
-        raise InputError(f"{path}{f', line {line}' if line else ''}: {message}") from None
+        raise in_file(path, error, {}) from None
 
 
 class _Reader:

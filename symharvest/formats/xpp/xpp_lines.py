@@ -21,11 +21,13 @@ _BOUNDS = r"\[[^\[\]]*,[^\[\]]*\]"  # a=1[0,2] gives the range of a slider
 _SIDES = {
     "equation": re.compile(rf"({_NAME})\s*'|d({_NAME})\s*/\s*dt", re.IGNORECASE),
     "initial": re.compile(rf"({_NAME})\s*\(\s*0\s*\)"),
-    "a map": re.compile(rf"({_NAME})\s*\(\s*t\s*\+\s*1\s*\)", re.IGNORECASE),
     "function": re.compile(rf"({_NAME})\s*\((\s*{_NAME}\s*(?:,\s*{_NAME}\s*)*)\)"),
     "fixed": re.compile(f"({_NAME})"),
     "derived": re.compile(rf"!\s*({_NAME})"),
-    "an algebraic equation (DAE)": re.compile("(0)"),
+}
+_REFUSED_SIDES = {
+    "a map": re.compile(rf"{_NAME}\s*\(\s*t\s*\+\s*1\s*\)", re.IGNORECASE),
+    "an algebraic equation (DAE)": re.compile("0"),
 }
 # XPPAUT tells a keyword by its first letters.
 _IGNORED = ("b", "se", "on", "op")  # boundary conditions, named sets, output columns, option files
@@ -104,11 +106,12 @@ class Statements:
 
     def _add_formula(self, statement: str, line: int, is_array: bool) -> None:
         left, equals, right = (part.strip() for part in statement.partition("="))
+        for feature, side in _REFUSED_SIDES.items():
+            if equals and side.fullmatch(left):
+                raise refusal(feature, statement)
         kind, match = next(((k, m) for k, side in _SIDES.items() if (m := side.fullmatch(left))), ("", None))
         if not equals or not match:
             raise InputError(f"'{statement[:80]}' is not a statement. Write x'=..., par a=1, or a comment after #.")
-        if " " in kind:
-            raise refusal(kind, statement)
         name = match[1] or match[2]
         self._note_spelling(f"{name} {right}")
         if kind == "initial":

@@ -11,7 +11,7 @@ import sympy as sp
 
 from symharvest.algebra.exact.ratio import ordered
 from symharvest.errors import InputError, InputWarning, about
-from symharvest.formats.foreign import MAP_SUFFIXES, plain_names, refusal, suffix_of, warn_at
+from symharvest.formats.foreign import MAP_SUFFIXES, in_file, plain_names, refusal, suffix_of, warn_at
 from symharvest.formats.placeholders import Placeholders
 from symharvest.formats.settling import Formulas, settled
 from symharvest.formats.toml_file import check_keys
@@ -44,10 +44,7 @@ def read_ode(path: Path) -> Model:
         lines = {symbol.name: statements.declared[key].line for key, symbol in reader.symbols.items()}
         return reader.model(path.stem)
     except InputError as error:
-        kind, name = (*error.entry, "", "")[:2]
-        line = name if kind == "line" else lines.get(name)
-        message = str(error).removeprefix(f"in line.{name}: ")
-        raise InputError(f"{path}{f', line {line}' if line else ''}: {message}") from None
+        raise in_file(path, error, lines) from None
 
 
 def nearest_decimal(value: sp.Expr) -> str:

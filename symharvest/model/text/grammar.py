@@ -62,9 +62,8 @@ class Vocabulary:
     is_open: bool = True  # whether an unknown name is a new symbol
     variables: Collection[str] = ()
     definitions: Collection[str] = ()
-    words: Mapping[str, Callable[..., sp.Basic]] = field(
-        default_factory=dict
-    )  # take a bare name as text, anything else as SymPy
+    # A word takes a bare name as text, and anything else as SymPy.
+    words: Mapping[str, Callable[..., sp.Basic]] = field(default_factory=dict)
     usage: Mapping[str, str] = field(default_factory=dict)  # how each word is written, with or without arguments
 
 

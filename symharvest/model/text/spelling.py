@@ -32,6 +32,7 @@ _SIGNS = str.maketrans(
 _SWALLOWED = re.compile(
     r"\f(rac)|\x08(eta|ar|egin|ig)|\a(lpha|pprox)|\v(arepsilon|arphi)|\t(au|heta|imes|ilde)\b|\r(ho|ight)\b"
 )
+_ESCAPES = str.maketrans({"\a": r"\a", "\b": r"\b", "\f": r"\f", "\r": r"\r", "\t": r"\t", "\v": r"\v"})
 _RAISED = "[⁰¹²³⁴-⁹⁺⁻⁽⁾ⁱⁿʰʲʳʷʸˡˢˣᵃᵇᶜᵈᵉᶠᵍᵏᵐᵒᵖᵗᵘᵛᶻᵅᵝᵞᵟᶿ]+"
 
 
@@ -121,9 +122,9 @@ def _guessed(data: bytes, path: Path) -> str:
 def is_latex(text: str) -> bool:
     """Whether it has a command, dollars or a braced script outside the comments of typed equations."""
     if lost := _SWALLOWED.search(text):
-        command = lost[0].encode("unicode_escape").decode().replace("x07", "a").replace("x08", "b").replace("x0b", "v")
+        command = lost[0].translate(_ESCAPES)
         raise InputError(
-            f'the backslash of {command.replace("x0c", "f")} was read as an escape. Write LaTeX as r"..." in Python, '
+            f'the backslash of {command} was read as an escape. Write LaTeX as r"..." in Python, '
             "and between single quotes in TOML."
         )
     return re.search(r"\\[A-Za-z\[(,;]|[_^]\{|\w\^\*|\$[^$]+\$", re.sub(r"#(?!\d).*", "", text)) is not None

@@ -46,9 +46,8 @@ class Source:
         """`classify` may change the tokens before the parser sees them."""
         if not self.text:
             raise InputError("the expression is empty. Write one, such as x*(1 - x).")
-        too_deep = f"the nesting is deeper than the limit of {limits.DEEPEST_NESTING} levels. Flatten it."
         if max(accumulate((c == "(") - (c == ")") for c in self.text)) > limits.DEEPEST_NESTING:
-            raise self.error(too_deep)
+            raise self.error(limits.TOO_DEEP)
         parser = grammar.parse_interactive("")
         try:
             tokens = classify(list(grammar.lex(self.text)))
@@ -62,7 +61,7 @@ class Source:
         for _ in range(3 * limits.DEEPEST_NESTING):
             level = [child for node in level for child in node.children if isinstance(child, Tree)]
         if level:
-            raise self.error(too_deep)
+            raise self.error(limits.TOO_DEEP)
         return tree
 
     def _syntax_error(self, position: int) -> InputError:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 
 from symharvest.errors import InputError, about
 from symharvest.model.text.spelling import canonical_name, plain_signs
@@ -54,8 +55,12 @@ def _left_name(left: str) -> tuple[str, bool]:
 
 
 def statement_lines(text: str) -> dict[str, int]:
-    """The line that gives each name."""
-    return {_left_name(statement.partition("=")[0])[0]: number for number, statement in _statements(text)}
+    """The line that gives each name that can be read."""
+    lines = {}
+    for number, statement in _statements(text):
+        with suppress(InputError):
+            lines[_left_name(statement.partition("=")[0])[0]] = number
+    return lines
 
 
 def split_equations(text: str) -> tuple[dict[str, str], dict[str, str]]:
@@ -67,7 +72,7 @@ def split_equations(text: str) -> tuple[dict[str, str], dict[str, str]]:
         left, equals, right = statement.replace("＝", "=").partition("=")
         with about("line", number):
             refuse_map(left)
-        name, is_variable = _left_name(left)
+            name, is_variable = _left_name(left)
         if not equals or not name.isidentifier():
             fix = "Write it as x' = ..., with ; between equations."
             raise _error(number, f"'{statement[:80]}' is not an equation. {fix}")

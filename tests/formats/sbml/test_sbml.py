@@ -57,7 +57,7 @@ class Sbml:
         for old, new in changes:
             assert old in text
             text = text.replace(old, new, 1)
-        self.path.write_text(text)
+        self.path.write_text(text, encoding="utf-8")
         return read_model(self.path, None)
 
     def read(self, encoding="utf-8"):
@@ -97,6 +97,9 @@ def test_amounts_and_catalysts(sbml):
         ("0", "piecewise(A, A <= 0, 1, A^2/A > 1, 2)", True),
         ("0", "piecewise(1, A > 0 && A^2/A > 1, A)", True),
         ("0", "piecewise(A, 1/A > 1 || 1/A <= 1, 1)", False),
+        ("0", "piecewise(A, xor(1/A > 1, 1/A <= 1), 1)", False),
+        ("0", "piecewise(A, xor(A < 1, A < 2), 1)", False),
+        ("0", "piecewise(A, xor(A < 1, A < 2, A < 3), 1)", True),
     ],
 )
 def test_zero_is_an_equilibrium_only_where_every_law_has_a_value(sbml, made_by, lost_by, rests):
@@ -117,10 +120,10 @@ def test_rules_functions_and_initial_assignments(sbml):
     for name in ("z", "p", "q", "shown", "first"):
         sbml.parameter(name)
     made(sbml.model.createFunctionDefinition(), Id="hill", Math="lambda(k, n, k^n/(1 + k^n))")
-    made(sbml.model.createAssignmentRule(), Variable="p", Math="hill(z, 2)")
-    made(sbml.model.createAssignmentRule(), Variable="shown", Math="time")
+    sbml.rule("p", "hill(z, 2)")
+    sbml.rule("shown", "time")
     for name, formula in {"q": "3*k", "z": "q + 1", "first": "2*z"}.items():
-        made(sbml.model.createInitialAssignment(), Symbol=name, Math=formula)
+        sbml.start(name, formula)
     sbml.rate("z", "p - q*z + first")
     model = sbml.read()
     assert model.equations == {z: z**2 / (1 + z**2) - 3 * k * z + 6 * k + 2}

@@ -51,12 +51,29 @@ def test_spellings_of_the_derivative(left):
         (r"\underbrace{ax}_{\text{births}} - x^2(t) := f(x)", "a*x - x^2"),
         (r"D(S^0 - x) + \mu^{max}", "D*(S_0 - x) + mu_max"),
         (r"f(x) = a - x", "a - x"),
+        (r"xf(x) = x(a - x)", "x*(a - x)"),
+        (r"xf(x, b) = x(a - x)", "x*(a - x)"),
+        (r"\operatorname{arcosh}(1 + x) + \operatorname{arcsinh}(x)", "acosh(1 + x) + asinh(x)"),
         (r"\begin{cases} a, & 0 \le x < T, \\ -x, & x \ge T. \end{cases}", "if(x < T, a, -x)"),
         (r"\left\{\begin{array}{ll} a & \mbox{if $x<T$} \\ 0 & \mbox{else} \end{array}\right.", "if(x < T, a, 0)"),
     ],
 )
 def test_formulas(latex, typed):
     assert sh.Model(rf"\dot x = {latex}") == sh.Model(f"x' = {typed}")
+
+
+@pytest.mark.parametrize(
+    ("cases", "rates"),
+    [
+        (r"1 & x \ge 0 \\ 2 & x < 0", [2, 1, 1]),
+        (r"1 & x \ge 0 \\ 2 & \text{otherwise}", [2, 1, 1]),
+        (r"1 & 0 \le x < 1 \\ 2 & \text{otherwise}", [2, 1, 2]),
+        (r"1 & x \ge 1 \\ 2 & 0 \le x < 1 \\ 3 & x < 0", [3, 2, 1]),
+    ],
+)
+def test_a_case_for_negative_states_is_kept(cases, rates):
+    rate = sh.Model(rf"\dot x = \begin{{cases}} {cases} \end{{cases}}", domain="real").equations["x"]
+    assert [rate.subs("x", point) for point in (-1, 0, 1)] == rates
 
 
 @pytest.mark.parametrize(
@@ -127,6 +144,7 @@ AWKWARD = sh.Model(
     [
         *map(sh.load, MODELS),
         AWKWARD,
+        sh.Model("x' = if(x >= 0, a, b)"),
         sh.Model("x' = r*x - F; r = b - d; F = 3"),
         sh.Model("x' = -pi*x", real=["pi"], domain="real"),
     ],
@@ -150,6 +168,7 @@ def test_our_own_latex_reads_back(model):
         (r"\dot x = \sin t", "explicit time"),
         (r"\dot x_i = -x_i, i = 1, 2", "indexed"),
         (r"\dot x = f(x, y), \dot y = x", "not defined"),
+        (r"\dot x = (x \text{ is not defined}) = a - x", "stands in a formula"),
         (r"\[\dot x_i = -x_i x_j\] for $i, j = 1, 2$.", "indexed"),
         (r"\dot x = y, \dot y + y = x", "plain derivative"),
         (r"\dot x = \mathcal{K} - Kx", "both"),
@@ -157,7 +176,7 @@ def test_our_own_latex_reads_back(model):
         (r"\dot x = \epsilon - \varepsilon x", "both"),
         (r"\def\a{\a\a}\dot x = \a", "limit"),
         (r"\[\dot x = f(2x)\] \[f(u) = f(u) + f(u)\]", "limit"),
-        ("x' = 1 - \frac{x}{K}", "escape"),
+        ("x' = 1 - \frac{x}{K}", r"of \\frac was read as an escape"),
     ],
 )
 def test_refusals(source, message):
@@ -213,8 +232,14 @@ def test_a_manuscript(run, tmp_path):
 def test_nothing_outside_the_folder_is_read(tmp_path, name):
     (outside := tmp_path / "outside.tex").write_text(r"\[\dot y = -y\]", encoding="utf-8")
     (folder := tmp_path / "paper").mkdir()
-    (folder / "link.tex").symlink_to(outside)
-    (folder / "main.tex").write_text(rf"\input{{{name.format(absolute=outside)}}} \[\dot x = -x\]", encoding="utf-8")
+    if name == "link":
+        try:
+            (folder / "link.tex").symlink_to(outside)
+        except OSError:
+            pytest.skip("needs the right to make links")
+    (folder / "main.tex").write_text(
+        rf"\input{{{name.format(absolute=outside.as_posix())}}} \[\dot x = -x\]", encoding="utf-8"
+    )
     with pytest.warns(sh.InputWarning, match="left out"):
         assert sh.load(folder / "main.tex") == sh.Model("x' = -x")
 

@@ -89,14 +89,27 @@ def _relations(condition: str) -> list[_Relation] | None:
     return [(a, sign, b) if "<" in sign else (b, sign.replace(">", "<"), a) for a, sign, b in triples]
 
 
+def _idle_signs(conditions: list[str], states: Collection[str], is_real: bool) -> set[_Relation]:
+    """The 0 <= x of each state, unless it tells one case from another."""
+    if is_real and "" in conditions:  # "otherwise" then covers the negative states
+        return set()
+    chains = [_relations(condition) or [] for condition in conditions]
+    negative = {low for chain in chains for low, _, high in chain if high == "0"}
+    return {("0", "<=", state) for state in states if state not in negative and [("0", "<=", state)] not in chains[:-1]}
+
+
 def as_branches(
-    cases: Token, translated: Callable[[Sequence[Token]], str], states: Collection[str], doubts: list[tuple[Token, str]]
+    cases: Token,
+    translated: Callable[[Sequence[Token]], str],
+    states: Collection[str],
+    is_real: bool,
+    doubts: list[tuple[Token, str]],
 ) -> str:
-    """What the failure of earlier cases implies is left out of a condition, and so is the sign of a state."""
-    given: set[_Relation] = {("0", "<=", state) for state in states}
+    """What the failure of earlier cases implies is left out of a condition, and so is an idle sign of a state."""
+    rows = [(translated(test), translated(value)) for value, test in _rows(cases)]
+    given = _idle_signs([condition for condition, _ in rows], states, is_real)
     branches: list[tuple[str, str]] = []
-    for value, test in _rows(cases):
-        condition = translated(test)
+    for condition, value in rows:
         if (relations := _relations(condition)) is None:
             condition = condition if "(" in condition else condition.replace(" , ", " and ")
         elif len(left := [(a, sign, b) for a, sign, b in relations if not {(a, sign, b), (a, "<", b)} & given]) != 1:
@@ -105,7 +118,7 @@ def as_branches(
             ((a, sign, b),) = left
             given.add((b, "<=" if sign == "<" else "<", a))
             condition = condition if len(relations) == 1 else " ".join(left[0])
-        branches.append((condition, translated(value)))
+        branches.append((condition, value))
         if not condition:
             break
     if len(branches) < 2:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from symharvest.errors import InputError
 from symharvest.model.text.tex.tex_displays import Display
-from symharvest.model.text.tex.tex_formulas import RELATIONS, Function, Scope, translated
+from symharvest.model.text.tex.tex_formulas import RELATIONS, Function, Scope, UndefinedFunction, translated
 from symharvest.model.text.tex.tex_statements import Derivative, Statement, derivative_in, head_of, statements_of
 from symharvest.model.text.tex.tex_tokens import Token, spelled
 
@@ -132,12 +132,10 @@ def right_side(statement: Statement, scope: Scope) -> str:
         trial = scope.afresh()
         try:
             translated(side, trial)
-        except InputError as error:
-            if "is not defined" not in str(error):
-                raise
-        else:
-            if head_of(sides[-1]) or not any("no display defines" in doubt for _, doubt in trial.doubts):
-                return _formula(side, scope)
+        except UndefinedFunction:
+            continue
+        if head_of(sides[-1]) or not trial.undefined:
+            return _formula(side, scope)
     return _formula(sides[-1], scope)
 
 

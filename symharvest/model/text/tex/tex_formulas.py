@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from symharvest.errors import InputError
 from symharvest.model import limits
 from symharvest.model.text.syntax import decimal_comma
 from symharvest.model.text.tex.tex_cases import BRANCHING, as_branches, without_intervals, without_system_braces
@@ -27,6 +28,10 @@ _REFUSED = {
     **dict.fromkeys((r"\partial", r"\nabla", r"\pdv", r"\triangle", "∂", "∇"), "a partial derivative"),
 }
 _MOST_CALLS = 200
+
+
+class UndefinedFunction(InputError):
+    """A name with several arguments and no definition. In a chain of equations, another side may be its formula."""
 
 
 @dataclass(frozen=True)
@@ -52,10 +57,12 @@ class Scope:
     doubts: list[tuple[Token, str]] = field(default_factory=list)
     calls: list[str] = field(default_factory=list)
     applied: set[str] = field(default_factory=set)
+    undefined: set[str] = field(default_factory=set)  # each f of an f(x) that was read as a product
+    is_real: bool = False  # whether the states may be negative
     depth: int = 0
 
     def afresh(self) -> Scope:
-        return replace(self, used={}, doubts=[], calls=[], applied=set())
+        return replace(self, used={}, doubts=[], calls=[], applied=set(), undefined=set())
 
 
 def from_latex(source: str, scope: Scope) -> str:
@@ -74,7 +81,7 @@ def from_latex(source: str, scope: Scope) -> str:
 
 def translated(tokens: Sequence[Token], scope: Scope) -> str:
     if scope.depth > limits.DEEPEST_NESTING and tokens:
-        raise tokens[0].error(f"the nesting is deeper than the limit of {limits.DEEPEST_NESTING} levels. Flatten it.")
+        raise tokens[0].error(limits.TOO_DEEP)
     found = _Reader(tokens, replace(scope, depth=scope.depth + 1)).sequence()
     if len(found) > limits.LONGEST_EXPRESSION:
         raise tokens[0].error(f"the formula is longer than the limit of {limits.LONGEST_EXPRESSION} characters.")
@@ -203,7 +210,7 @@ class _Reader:
             degree, inner = cursor.option(), self._inner(contents(cursor.take()))
             return f"({inner}^(1/{self._inner(degree)}))" if degree else f"sqrt({inner})"
         if text in BRANCHING:
-            return as_branches(token, lambda own: translated(own, scope), scope.states, scope.doubts)
+            return as_branches(token, lambda own: translated(own, scope), scope.states, scope.is_real, scope.doubts)
         raise token.error(_refusal(token))
 
     def _up_to_a_bar(self) -> list[Token]:
@@ -227,11 +234,9 @@ class _Reader:
     def _function_name(self) -> str:
         token, builtins = self.cursor.peek(), self.scope.builtins
         name = letters_of(token) if token.text == WORD else token.text[1:] if token.text.startswith("\\") else ""
-        if (name := re.sub("^(arc|ar)(?=.*h$)", "a", name)) in builtins and name != "sqrt":
+        if (name := re.sub("^arc?(?=(sin|cos|tan)h$)", "a", name)) in builtins and name != "sqrt":
             return name if self.cursor.take() else ""
-        if name := self._whole_word([own for own in (*builtins, "if") if self.cursor.peek(len(own)).text in OPENING]):
-            return name
-        return ""
+        return self._whole_word([own for own in (*builtins, "if") if self.cursor.peek(len(own)).text in OPENING])
 
     def _builtin(self, token: Token, name: str) -> str:
         cursor, scripts = self.cursor, {}
@@ -354,8 +359,11 @@ class _Reader:
         if len(parts) > 1:
             if name in scope.known:
                 return name
-            raise token.error(f"the function {name} is not defined. Add a display such as {name}(x, y) = ....")
+            raise token.error(
+                f"the function {name} is not defined. Add a display such as {name}(x, y) = ....", UndefinedFunction
+            )
         if name not in scope.states and (lone := translated(inner, scope.afresh())).isidentifier():
+            scope.undefined.add(name)
             self._doubt(token, f"{name}({lone}) is read as the product {name}*{lone}, as no display defines {name}.")
         cursor.put_back(whole)
         return name

@@ -16,7 +16,7 @@ _LABELS = ("0", "in", "out", "max", "min", "opt", "crit", "eff", "tot", "init") 
 _ACCENTS = (r"\bar", r"\hat", r"\tilde", r"\check", r"\breve", r"\underline")
 _MARKS = {"*": "star", "**": "star2", "***": "star3", r"\dagger": "dagger", "+": "plus", "-": "minus", r"\max": "max"}
 _MARKS |= {r"\min": "min", r"\infty": "inf"}
-_NOT_A_FIRST_DERIVATIVE = "this is a higher derivative. Give each lower one a variable and an equation of its own."
+HIGHER_DERIVATIVE = "this is a higher derivative. Give each lower one a variable and an equation of its own."
 
 
 @dataclass
@@ -44,7 +44,7 @@ class Symbol:
 
     def require_first_order(self) -> None:
         if self.primes + self.dots > 1:
-            raise self.token.error(_NOT_A_FIRST_DERIVATIVE)
+            raise self.token.error(HIGHER_DERIVATIVE)
 
 
 def _letter(token: Token) -> str:

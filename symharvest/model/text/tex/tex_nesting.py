@@ -84,9 +84,7 @@ def nested(tokens: Sequence[Token]) -> tuple[Token, ...]:
             opened.append((token, here))
             here = []
             if len(opened) > limits.DEEPEST_NESTING:
-                raise token.error(
-                    f"the nesting is deeper than the limit of {limits.DEEPEST_NESTING} levels. Flatten it."
-                )
+                raise token.error(limits.TOO_DEEP)
         elif token.text == "}" or token.text.startswith(r"\end{"):
             if (
                 not opened

@@ -9,7 +9,7 @@ from itertools import pairwise
 from symharvest.errors import InputError
 from symharvest.model.text.tex.tex_cases import BRANCHING, without_system_braces
 from symharvest.model.text.tex.tex_formulas import CLOSING, OPENING, RELATIONS, split_at
-from symharvest.model.text.tex.tex_names import read_symbol, starts_a_symbol, unwrap
+from symharvest.model.text.tex.tex_names import HIGHER_DERIVATIVE, read_symbol, starts_a_symbol, unwrap
 from symharvest.model.text.tex.tex_nesting import GAP, ROW, TEXT, cleaned, contents, nested
 from symharvest.model.text.tex.tex_tokens import Cursor, Token, spelled
 
@@ -18,7 +18,7 @@ LABEL = re.compile(r"[(\[]([\d.]+[a-z]?|[A-Za-z](_?\{?\w+\}?)?|<(word|text)>[^()
 _ONLY_ODES = "Only autonomous ODEs can be analysed."
 _OTHER_KINDS = {  # by the left side
     r".*(\\partial|\\pdv|∂)": f"this is a partial derivative. {_ONLY_ODES}",
-    r"\\frac\{d\^\{?\d": "this is a higher derivative. Give each lower one a variable and an equation of its own.",
+    r"\\frac\{d\^\{?\d": HIGHER_DERIVATIVE,
     r"\\frac\{d\^|[^=]{0,20}D(_[^^]{1,8})?\^\{?\\": f"this is a fractional derivative. {_ONLY_ODES}",
     r"[^=]{1,12}[_(\[]\{?[a-z]\+1[\]})]$": f"the model is a map. {_ONLY_ODES}",
     r"\\Delta[A-Za-z]|[^=]{1,12}\([^()]*\^\{?\+\}?\)$": f"this is an impulse. {_ONLY_ODES}",

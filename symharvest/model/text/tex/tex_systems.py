@@ -51,9 +51,9 @@ class _System:
         return f"    {keys[:60]}: {', '.join(self.states)[:60] or 'not readable'} ({first.start.place})"
 
 
-def read_system(source: str, builtins: Collection[str], folder: Path | None = None, equation: Any = None) -> Reading:
+def read_system(source: str, builtins: Collection[str], folder: Path | None, equation: Any, is_real: bool) -> Reading:
     """`equation` is a printed number or a label."""
-    return _Manuscript(displays_of(expanded(source, folder)), builtins).read(equation)
+    return _Manuscript(displays_of(expanded(source, folder)), builtins).read(equation, is_real)
 
 
 class _Manuscript:
@@ -126,12 +126,13 @@ class _Manuscript:
             raise next(errors, None) or InputError(r"there is no differential equation. Write one as \dot{x} = ....")
         return offered[0]
 
-    def read(self, equation: Any) -> Reading:
+    def read(self, equation: Any, is_real: bool) -> Reading:
         system = self._chosen(equation)
         for error in filter(None, (own.error for own in system.parts)):
             raise error
         rates, reading = [pair for part in system.parts for pair in part.rates], Reading()
-        scope = Scope(self.builtins, system.states, rates[0][0].time, raised=[r.state for r, _ in rates if r.is_raised])
+        raised = [rate.state for rate, _ in rates if rate.is_raised]
+        scope = Scope(self.builtins, system.states, rates[0][0].time, raised=raised, is_real=is_real)
         candidates = definitions_for(self.maths, system.first, system.last, scope)
         scope.functions = {name: own.function for name, own in candidates.items()}
         for rate, statement in rates:

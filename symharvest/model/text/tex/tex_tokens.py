@@ -19,8 +19,8 @@ class Token(NamedTuple):
     is_spaced: bool = False  # whether white space comes before it
     inner: tuple[Token, ...] = ()
 
-    def error(self, message: str) -> InputError:
-        return InputError(f"{self.place}: {message}" if self.place else message)
+    def error(self, message: str, kind: type[InputError] = InputError) -> InputError:
+        return kind(f"{self.place}: {message}" if self.place else message)
 
     def warn(self, message: str) -> None:
         warnings.warn(str(self.error(message)), InputWarning, stacklevel=2)
