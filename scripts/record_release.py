@@ -182,7 +182,7 @@ def record(folder):
         "pickles": {name: content(item) for name, item in made.items()},
     }
     lines = (f"{json.dumps(f'{part}/{key}')}: {json.dumps(own[key])}" for part, own in promise.items() for key in own)
-    (folder / "promise.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+    (folder / "promise.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8", newline="\n")
     (folder / "results.pickle").write_bytes(pickle.dumps({name: pickle.dumps(item) for name, item in made.items()}))
 
 

@@ -62,7 +62,7 @@ def main() -> int:
         try:
             notebook = executed(path)
             if arguments.write:
-                path.write_text(tidied(notebook), encoding="utf-8")
+                path.write_text(tidied(notebook), encoding="utf-8", newline="\n")
             print(f"{path.name}: ran in {time.monotonic() - start:.0f} s", flush=True)
         except (CellExecutionError, OSError, ValueError) as error:
             print(f"{path.name}: {error}", file=sys.stderr)

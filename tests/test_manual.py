@@ -67,4 +67,4 @@ def test_the_readme_agrees_with_the_audit(expected_verdicts):
 
 
 def test_ci_calls_the_readmes_test_command():
-    assert blocks(ROOT / "README.md", "sh")[1].strip() in (ROOT / ".ci" / "run").read_text()
+    assert blocks(ROOT / "README.md", "sh")[1].strip() in (ROOT / ".ci" / "run").read_text(encoding="utf-8")

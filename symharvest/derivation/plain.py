@@ -121,8 +121,13 @@ class _ModelLanguage(StrPrinter):
         return "[" + "; ".join(", ".join(map(self._print, row)) for row in expr.tolist()) + "]"
 
     def _print_Float(self, expr: sp.Float) -> str:
-        digits = min(10, max(1, int(expr._prec * 0.3)))
+        digits = shown_digits(expr)
         return f"{float(expr):.{digits}g}" if 1e-300 < abs(expr) < 1e300 or not expr else str(sp.Float(expr, digits))
+
+
+def shown_digits(number: sp.Float) -> int:
+    """Those that its precision supports, up to ten."""
+    return min(10, max(1, int(number._prec * 0.3)))
 
 
 def model_language(expression: sp.Basic) -> str:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from symharvest.derivation.blocks import Block, Figure, Heading
@@ -46,13 +46,21 @@ h1 {{ line-height: 1.2; overflow-wrap: anywhere }}
 """
 
 
-def document(title: str, blocks: Iterable[Block], form: str, fragment: bool = False, figures: str | None = None) -> str:
+def document(title: str, blocks: Sequence[Block], form: str, fragment: bool = False, figures: str | None = None) -> str:
     """The source in the form "tex", "md" or "html". A fragment has no title and no preamble.
 
     HTML holds its figures, and so does Markdown unless `figures` names their folder. LaTeX expects them in that
     folder, or in one called "figures".
     """
-    return _source(title, list(blocks), form, fragment, figures)
+    if form == "tex":
+        folder = figures or "figures"
+        return latex.render(blocks, figures=folder) if fragment else _article(title, blocks, folder)
+    if form == "md":
+        return ("" if fragment else f"# {markdown.escape(title)}\n\n") + markdown.render(blocks, figures=figures)
+    if form == "html":
+        body = html.render(blocks, contents=not fragment and _needs_contents(blocks))
+        return body if fragment else _PAGE.format(title=html.escape(title), body=body)
+    raise InputError(f"'{form}' is no form of a document. Use 'tex', 'md' or 'html'.")
 
 
 def check_destination(path: Path, fragment: bool) -> None:
@@ -68,9 +76,8 @@ def check_destination(path: Path, fragment: bool) -> None:
             tex_command()
 
 
-def write_document(title: str, blocks: Iterable[Block], path: Path, fragment: bool = False) -> None:
+def write_document(title: str, blocks: Sequence[Block], path: Path, fragment: bool = False) -> None:
     """Write the form that the suffix names. The figures of .tex and .md go into `<stem>-figures` beside the file."""
-    path, blocks = Path(path), list(blocks)
     check_destination(path, fragment)
     suffix = path.suffix.lower()
     if suffix == ".pdf":
@@ -79,22 +86,10 @@ def write_document(title: str, blocks: Iterable[Block], path: Path, fragment: bo
         write_atomically(path, data)
         return
     folder = re.sub(r"[^\w.+ -]| (?= )|^ ", "-", path.stem) + "-figures"  # a name that TeX can read
-    source = _source(title, blocks, suffix[1:], fragment, folder)
+    source = document(title, blocks, suffix[1:], fragment, folder)
     if suffix != ".html":
         _write_figures(figure_files(blocks, "pdf" if suffix == ".tex" else "png"), path.parent / folder)
     write_atomically(path, source)
-
-
-def _source(title: str, blocks: Sequence[Block], form: str, fragment: bool, folder: str | None) -> str:
-    if form == "tex":
-        figures = folder or "figures"
-        return latex.render(blocks, figures=figures) if fragment else _article(title, blocks, figures)
-    if form == "md":
-        return ("" if fragment else f"# {markdown.escape(title)}\n\n") + markdown.render(blocks, figures=folder)
-    if form == "html":
-        body = html.render(blocks, contents=not fragment and _needs_contents(blocks))
-        return body if fragment else _PAGE.format(title=html.escape(title), body=body)
-    raise InputError(f"'{form}' is no form of a document. Use 'tex', 'md' or 'html'.")
 
 
 def _needs_contents(blocks: Sequence[Block]) -> bool:

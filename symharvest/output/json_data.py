@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from symharvest.bifurcation.cycle_branches import CycleBranches
     from symharvest.bifurcation.regime_results import Regime, Regimes
     from symharvest.claims.audit import Outcome
-    from symharvest.claims.verdict import Verdict, Verdicts
+    from symharvest.claims.verdict import Verdict
     from symharvest.dynamics.dulac import DulacCriterion
     from symharvest.local.equilibrium_results import Equilibria, Equilibrium, Ray
     from symharvest.local.harvesting.harvest_results import Harvest, HarvestPoint
@@ -263,10 +263,6 @@ def _verdict(verdict: Verdict, is_correction: bool = False) -> Json:
     }
 
 
-def verdicts(found: Verdicts) -> Json:
-    return {"claims": list(map(_verdict, found)), "counts": found.counts}
-
-
 def _outcome(outcome: Outcome) -> Json:
     return {
         "source": outcome.theorem,
@@ -280,7 +276,11 @@ def _outcome(outcome: Outcome) -> Json:
 
 
 def findings(found: Findings) -> Json:
-    return {**verdicts(found.verdicts), "results": list(map(_outcome, found.audit))}
+    return {
+        "claims": list(map(_verdict, found.verdicts)),
+        "counts": found.verdicts.counts,
+        "results": list(map(_outcome, found.audit)),
+    }
 
 
 def dulac(found: DulacCriterion) -> Json:

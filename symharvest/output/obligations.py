@@ -22,6 +22,7 @@ def write_obligations(verdicts: Iterable[Verdict], folder: Path) -> int:
     names: set[str] = set()
     for verdict in (link for own in verdicts for link in own.chain):
         stem = re.sub(r"[^a-z0-9.]+", "-", verdict.id.lower())[:80].strip(".-") or "claim"
+        stem = re.sub(r"^(aux|con|nul|prn|com\d|lpt\d)\.", r"\1-", stem)  # on Windows, aux.1-1.smt2 is a device
         for script in verdict.obligations:
             name = next(name for n in range(1, len(names) + 2) if (name := f"{stem}-{n}.smt2") not in names)
             names.add(name)

@@ -110,12 +110,9 @@ def subject_of(source: Model | str | os.PathLike[str]) -> Subject:
         title = f"{paper.authors}: derivations and verdicts"
         return Subject(title, preface, models, list_claims([source]), source, paper.illustrations)
     model = source if isinstance(source, Model) else load(source)
-    has_file = not isinstance(source, Model) and source not in MODELS and is_file(source)
-    claims = (
-        [(claim, os.fspath(source)) for claim in load_claims(source)]
-        if has_file and not isinstance(source, Model)
-        else []
-    )
+    claims = []
+    if not isinstance(source, Model) and source not in MODELS and is_file(source):
+        claims = [(claim, os.fspath(source)) for claim in load_claims(source)]
     return Subject(f"Analysis of {model.name or 'the model'}", [], [(model, ())], claims)
 
 
@@ -133,7 +130,7 @@ def compose(subject: Subject, vary: list[Any], figures: bool, budget: float, dra
         from symharvest.output.figures.illustrations import counterexample_figures
 
         pictures = counterexample_figures(verdicts, budget / 3 if draws else None)
-    return Report(subject.title, verdicts, tuple(arranged(subject, verdicts, analysis, pictures)))
+    return Report(subject.title, verdicts, tuple(_arranged(subject, verdicts, analysis, pictures)))
 
 
 def _analysis(subject: Subject, vary: list[Any], figures: bool, budget: float, draws: bool) -> Iterator[Block]:
@@ -157,7 +154,7 @@ def _analysis(subject: Subject, vary: list[Any], figures: bool, budget: float, d
         yield from paper_figures(subject.illustrations, budget / 3 if draws else None)
 
 
-def arranged(subject: Subject, verdicts: Verdicts, analysis: list[Block], pictures: dict[int, Figure]) -> list[Block]:
+def _arranged(subject: Subject, verdicts: Verdicts, analysis: list[Block], pictures: dict[int, Figure]) -> list[Block]:
     """The parts in their order, as running text. A paper's findings have a page to themselves."""
     models = [model for model, _ in subject.models]
     blocks = [heading("Findings"), *findings(verdicts)] if len(verdicts) else []
@@ -182,9 +179,8 @@ def _default_parameter(model: Model, claims: Iterable[Claim]) -> list[Any]:
         if isinstance(word, Predicate)
     )
     needed = model.without_values().free_parameters
-    return [*(a for word in used for a in word.arguments if a in needed), *reversed(model.free_parameters or needed)][
-        :1
-    ]
+    varied = [argument for word in used for argument in word.arguments if argument in needed]
+    return varied[:1] or list(model.free_parameters or needed)[-1:]
 
 
 def _model_sections(

@@ -17,9 +17,9 @@ _OTHER_FORMS = "write .html or .md, which need no TeX, or .tex to compile elsewh
 
 
 def compile_pdf(source: str, files: Mapping[str, bytes]) -> bytes:
-    """`files` are put beside the source, in a temporary folder."""
+    """`files` are put beside the source, in a temporary folder, which on Windows a stopped TeX may still hold."""
     command = tex_command()
-    with tempfile.TemporaryDirectory(prefix="symharvest-") as name:
+    with tempfile.TemporaryDirectory(prefix="symharvest-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         for relative, data in {**files, "document.tex": source.encode()}.items():
             (folder / relative).parent.mkdir(exist_ok=True)

@@ -40,7 +40,7 @@ def test_a_fragment_has_no_frame(form, frame):
 def test_figures_go_into_a_folder(suffix, kind, tmp_path):
     write_document("Title", BLOCKS, tmp_path / f"report{suffix}")
     for name in (f"report-figures/phase-portrait.{kind}", f"report-figures/phase-portrait-2.{kind}"):
-        assert name in (tmp_path / f"report{suffix}").read_text()
+        assert name in (tmp_path / f"report{suffix}").read_text(encoding="utf-8")
         assert (tmp_path / name).read_bytes() == getattr(FIGURE, kind)
 
 

@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from symharvest.derivation.blocks import Label
+from symharvest.derivation.plain import shown_digits
 from symharvest.derivation.typesetting.line_breaks import CLAUSE, FACTOR, TERM, literal, width
 from symharvest.derivation.typesetting.names import Names
 
@@ -91,7 +92,7 @@ class ArithmeticPrinter(LatexPrinter):
         return self._print_int(expr.p) if expr.q == 1 else self._print_Mul(expr)
 
     def _print_Float(self, expr: sp.Float) -> str:
-        digits = min(10, max(1, int(expr._prec * 0.3)))
+        digits = shown_digits(expr)
         mantissa, _, exponent = mpmath.nstr(mpmath.mpf(expr), digits, min_fixed=-5, max_fixed=10).partition("e")
         return mantissa.removesuffix(".0") + (rf" \cdot 10^{{{int(exponent)}}}" if exponent else "")
 

@@ -1,6 +1,5 @@
 """A derivation as HTML with MathML. It needs no script and no network."""
 
-import base64
 import html
 import re
 from collections.abc import Iterable, Sequence
@@ -80,8 +79,7 @@ def _element(element: Element, anchor: str) -> str:
     if isinstance(element, Grid):
         head, body = _row(element.headers, "th"), "\n".join(_row(row, "td") for row in element.rows)
         return f'<div class="table"><table>\n<thead>{head}</thead>\n<tbody>\n{body}\n</tbody></table></div>'
-    source = f"data:image/png;base64,{base64.b64encode(element.figure.png).decode()}"
-    image = f'<img alt="{escape(element.figure.name)}" src="{source}">'
+    image = f'<img alt="{escape(element.figure.name)}" src="{element.data_url}">'
     return f"<figure>{image}<figcaption>{_line(element.caption)}</figcaption></figure>"
 
 

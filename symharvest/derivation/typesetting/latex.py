@@ -174,7 +174,7 @@ def _inline(written: str, room: float) -> str:
             result, unbroken = result + r"\allowbreak ", size
         result += _shrunk("{}" + piece.latex, r"0.85\linewidth") if size > room else piece.latex
     if phrase := _OPENING_PHRASE.match(result):  # outside the formula, it can break at its spaces
-        rest = _finished(result[phrase.end() :]).strip()
+        rest = _finished(result[phrase.end() :])
         return phrase[1] + (f"${rest}$" if rest else "")
     return f"${_finished(result) or '{}'}$"
 

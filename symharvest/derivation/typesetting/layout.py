@@ -3,6 +3,7 @@
 Every typeset format starts from here, so that they agree on names and line breaks.
 """
 
+import base64
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -91,6 +92,10 @@ class Picture:
     figure: Figure
     stem: str
     caption: Line
+
+    @property
+    def data_url(self) -> str:
+        return f"data:image/png;base64,{base64.b64encode(self.figure.png).decode()}"
 
 
 Element: TypeAlias = Paragraph | Title | Numbered | Grid | Picture

@@ -1,6 +1,5 @@
 """A derivation as Markdown with mathematics, for a code host or a notebook."""
 
-import base64
 import re
 from collections.abc import Iterable, Sequence
 from urllib.parse import quote
@@ -88,10 +87,7 @@ def _element(element: Element, figures: str | None) -> str:
     if isinstance(element, Grid):
         header, *rows = ([_line(cell) for cell in row] for row in (element.headers, *element.rows))
         return "\n".join(f"| {' | '.join(row)} |" for row in (header, [":--"] * len(header), *rows))
-    if figures is None:
-        source = f"data:image/png;base64,{base64.b64encode(element.figure.png).decode()}"
-    else:
-        source = quote(f"{figures}/{element.stem}.png")
+    source = element.data_url if figures is None else quote(f"{figures}/{element.stem}.png")
     return f"![{element.stem}]({source})\n\n{_prose(element.caption)}"
 
 

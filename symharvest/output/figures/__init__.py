@@ -1,1 +1,1 @@
-"""Figures, drawn with matplotlib from the arrays that `numeric` computes."""
+"""Figures, drawn with matplotlib from the arrays that `scenes` computes."""

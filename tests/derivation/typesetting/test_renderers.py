@@ -85,11 +85,6 @@ def test_fragments_share_a_document_with_each_other_and_with_its_own_theorems(ow
     compiled(tmp_path, source.replace(r"\end{document}", latex.render([THEOREM]) + r"\end{document}"))
 
 
-@pytest.mark.parametrize("render", [html.render, lambda blocks: from_markdown(blocks)])
-def test_hostile_theorems_make_no_markup(render, theorems):
-    assert not {"script", "a", "img", "ul", "ol", "pre", "h1"} & set(Page(render(theorems)).tags)
-
-
 def test_unicode_is_typeset_or_spelled_out():
     assert r"\ensuremath{\alpha}\textsubscript{1} \ensuremath{\leq} \'{e} {[}U+6F22{]}" in latex.render(
         [step("{}", "α₁ ≤ é 漢")]
@@ -136,6 +131,11 @@ def test_hostile_blocks_make_no_markup(render, hostile):
     page = Page(render(hostile))
     assert not {"script", "a", "img", "em", "strong", "ul", "ol", "pre", "h1"} & set(page.tags)
     assert page.tags.count("th") == 3 * page.tags.count("table") == len(hostile)
+
+
+@pytest.mark.parametrize("render", [html.render, from_markdown])
+def test_hostile_theorems_make_no_markup(render, theorems):
+    assert not {"script", "a", "img", "ul", "ol", "pre", "h1"} & set(Page(render(theorems)).tags)
 
 
 def test_mathml_has_no_latex_left(long_formulas):

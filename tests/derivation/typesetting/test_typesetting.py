@@ -107,7 +107,7 @@ def combined(parts):
 LEAVES = [x, y, -a, x + 1, -x - b, 2 * y / 3, sp.exp(-x), sp.expand((x - y + a) ** 2), sp.expand((x - a - b) ** 4)]
 
 
-@settings(derandomize=True, deadline=None, max_examples=100, database=None)
+@settings(max_examples=100)
 @given(st.recursive(st.sampled_from(LEAVES), combined, max_leaves=7), st.booleans())
 def test_layout_keeps_the_value_and_the_margin(expression, in_sentence):
     assume(expression.free_symbols and not expression.has(sp.zoo, sp.nan, sp.I))
