@@ -11,7 +11,6 @@ import typer
 from typer import Argument, Option
 
 from symharvest.cli.options import (
-    BUDGET,
     Budget,
     Catch,
     Discount,
@@ -24,6 +23,7 @@ from symharvest.cli.options import (
     with_changes,
 )
 from symharvest.errors import InputError
+from symharvest.runtime.budget import DEFAULT_BUDGET
 
 if TYPE_CHECKING:
     from symharvest.cli.inputs import Changes
@@ -90,7 +90,7 @@ def check(
     full: Full = False,
     *,
     changes: "Changes",
-    budget: Budget = BUDGET,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: Json = False,
 ) -> None:
     """Give a verdict on each claim, and say which theorems stand."""
@@ -122,7 +122,7 @@ def analyze(
     full: Full = False,
     *,
     changes: "Changes",
-    budget: Budget = BUDGET,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: Json = False,
 ) -> None:
     """Find the equilibria, when each exists, and its type."""
@@ -144,7 +144,7 @@ def bifurcations(
     full: Full = False,
     *,
     changes: "Changes",
-    budget: Budget = BUDGET,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: Json = False,
 ) -> None:
     """Derive bifurcation conditions and coefficients, or locate the points."""
@@ -167,7 +167,7 @@ def regimes(
     full: Full = False,
     *,
     changes: "Changes",
-    budget: Budget = BUDGET,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: Json = False,
 ) -> None:
     """Divide the parameters into cases by thresholds, with the equilibria and the stable states of each."""
@@ -189,7 +189,7 @@ def r0(
     full: Full = False,
     *,
     changes: "Changes",
-    budget: Budget = BUDGET,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: Json = False,
 ) -> None:
     """Find the basic reproduction number, its sensitivity, and whether its bifurcation is backward."""
@@ -211,7 +211,7 @@ def dulac(
     full: Full = False,
     *,
     changes: "Changes",
-    budget: Budget = BUDGET,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: Json = False,
 ) -> None:
     """Find when a Dulac function rules out closed orbits."""
@@ -230,7 +230,7 @@ def cycles(
     prove: Annotated[bool, Option("--prove", help="Enclose each cycle in ball arithmetic.")] = False,
     *,
     changes: "Changes",
-    budget: Budget = BUDGET,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: Json = False,
 ) -> None:
     """Compute limit cycles, or their branches in one parameter."""
@@ -258,14 +258,13 @@ def bionomic(
     full: Full = False,
     *,
     changes: "Changes",
-    budget: Budget = BUDGET,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: Json = False,
 ) -> None:
     """Find the equilibria at which harvesting makes no profit."""
-    from symharvest.cli.inputs import read_pairs
     from symharvest.local.bionomic import bionomic_equilibria
 
-    chosen, given = replace(changes, values=None).model(model), read_pairs("--set", changes.values, "a=1,b=3/2")
+    chosen, given = replace(changes, values=None).model(model), changes.named_values
     found = _computed(bionomic_equilibria, chosen, profit, effort, values=given, budget=budget)
     _print(found, "equilibria", as_json, full=full)
 
@@ -282,7 +281,7 @@ def harvest(
     full: Full = False,
     *,
     changes: "Changes",
-    budget: Budget = BUDGET,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: Json = False,
 ) -> None:
     """Find the maximum sustainable yield, or the effort that Pontryagin's conditions single out."""
@@ -315,7 +314,7 @@ def plot(
     discount: Discount = None,
     *,
     changes: "Changes",
-    budget: Budget = BUDGET,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: Json = False,
 ) -> None:
     """Draw a phase portrait as .png, .pdf or .svg; with --vary, a diagram or a plane; with --effort, the yield."""
@@ -343,7 +342,7 @@ def report(
     discount: Discount = None,
     *,
     changes: "Changes",
-    budget: Budget = BUDGET,
+    budget: Budget = DEFAULT_BUDGET,
     as_json: Json = False,
 ) -> None:
     """Write the derivation as .tex, .pdf, .md or .html."""
@@ -357,8 +356,8 @@ def report(
     subject = subject_of(changes.loaded(source) if changes.equation or is_manuscript(source) else source)
     if any(policy := (effort, catch, profit, discount)):
         (first, _), *_ = subject.models
-        subject = replace(subject, harvest=(found := _computed(changes.harvest, first, *policy, budget)))
-        changes = changes.without({*found.model.parameters} - {*first.parameters})
+        found = _computed(changes.harvest, first, *policy, budget)
+        subject, changes = replace(subject, harvest=found), changes.without_prices(first, found)
     subject = replace(subject, models=[(changes.model(model), varied) for model, varied in subject.models])
     _computed(compose, subject, vary or [], figures, budget).save(output, fragment=fragment)
     _print_written(output, as_json)

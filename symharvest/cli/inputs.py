@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -45,9 +45,13 @@ class Changes:
     totals: bool = False
     equation: str | None = None
 
+    @property
+    def named_values(self) -> dict[str, str]:
+        return read_pairs("--set", self.values, "a=1,b=3/2")
+
     def declaring(self, varied: list[str]) -> AbstractContextManager[None]:
         """A model is read before it is changed, and must know by then whether π is a parameter."""
-        names = [*read_pairs("--set", self.values, "a=1,b=3/2"), *(item.partition("=")[0] for item in varied)]
+        names = [*self.named_values, *(item.partition("=")[0] for item in varied)]
         return pi_reading.declaring(names)
 
     def loaded(self, source: str) -> Model:
@@ -73,7 +77,7 @@ class Changes:
         if self.infected is not None:
             with located("--infected"):
                 model = model.with_infected(self.infected)
-        values = read_pairs("--set", self.values, "a=1,b=3/2")
+        values = self.named_values
         if self.totals:
             model = _reduced(model, values)
         if values:
@@ -94,12 +98,14 @@ class Changes:
 
         if not efforts:
             raise InputError("no effort is named. Add --effort E, for the parameter that the harvester chooses.")
-        model, values = replace(self, values=None).model(source), read_pairs("--set", self.values, "a=1,b=3/2")
+        model, values = replace(self, values=None).model(source), self.named_values
         return harvest(model, efforts, catch=catch, profit=profit, discount=discount, values=values, budget=budget)
 
-    def without(self, parameters: Iterable[Any]) -> "Changes":
-        pairs, dropped = read_pairs("--set", self.values, "a=1,b=3/2"), set(map(str, parameters))
-        return replace(self, values=[f"{name}={value}" for name, value in pairs.items() if name not in dropped])
+    def without_prices(self, model: Model, found: "Harvest") -> "Changes":
+        """For the model itself, which lacks the parameters that only the harvest's formulas name."""
+        own = replace(self, values=None).model(model).parameters
+        kept = [f"{name}={value}" for name, value in self.named_values.items() if found.model.parameter(name) in own]
+        return replace(self, values=kept)
 
     def claim(self, claim: "Claim") -> "Claim":
         """--set narrows a claim. A value that the claim itself sets stays."""

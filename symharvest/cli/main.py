@@ -9,6 +9,7 @@ import warnings
 from typing import Any
 
 from symharvest.cli.commands import app
+from symharvest.cli.options import FORMULA_OPTIONS
 from symharvest.errors import InputError, InputWarning
 
 
@@ -17,10 +18,28 @@ def _say(kind: str, message: Any) -> None:
     print(f"{kind}: {shown}", file=sys.stderr)
 
 
-def main() -> None:
+def _set_encodings() -> None:
+    """A file or a pipe gets UTF-8, since the code pages of Windows lack ≈ and P₉. A terminal shows what it can."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a terminal that is not UTF-8 still gets its answer
+            keeps_its_own = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if keeps_its_own else "utf-8", errors="replace")
+
+
+def _with_formulas_attached(arguments: list[str]) -> list[str]:
+    """On Windows, Typer expands wildcards: a lone E*x would become example.tex, while --catch=E*x matches no file."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and joined[-1] in FORMULA_OPTIONS:
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def main() -> None:
+    _set_encodings()
+    sys.argv[1:] = _with_formulas_attached(sys.argv[1:])
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and the cores go to processes
     gc.set_threshold(50_000)  # importing SymPy otherwise triggers hundreds of idle collections
     atexit.register(gc.freeze)  # and tearing it down takes as long as a small analysis

@@ -46,8 +46,7 @@ Effort = Annotated[
 Catch = Annotated[str | None, Option("--catch", metavar="EXPRESSION", help="The catch, such as 'q*E*x'.")]
 Profit = Annotated[str | None, Option("--profit", metavar="EXPRESSION", help="The profit, such as '(p*q*x - c)*E'.")]
 Discount = Annotated[str | None, Option("--discount", metavar="DELTA", help="The rate that discounts the profit.")]
-
-BUDGET = 30.0
+FORMULA_OPTIONS = ("--catch", "--profit", "--discount", "--function")
 
 
 def _changes(

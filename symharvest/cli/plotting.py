@@ -7,6 +7,7 @@ from typing import Any
 from symharvest.cli.inputs import Changes, chosen_claims, read_pairs
 from symharvest.errors import InputError
 from symharvest.model.model import Model
+from symharvest.output.figures.figure_options import check_path
 from symharvest.papers.catalogue import MODELS, PAPERS
 from symharvest.runtime.budget import ahead
 from symharvest.sources import check_listed, list_claims
@@ -28,12 +29,7 @@ class Request:
         """Each figure is imported only if it is asked for, since together they take half a second."""
         self._refuse_conflicts()
         starts = [_read_start(text) for text in self.starts]
-        if not (any(self.policy) or self.claim is not None or self.is_series or self.vary):
-            _draw_portrait(changes.model(source), self.variables, starts, path, budget)
-            return
-        from symharvest.output.figures.canvas import check_target
-
-        check_target(None, path)
+        check_path(path)
         common: dict[str, Any] = {"path": path, "budget": budget}
         if any(self.policy):
             from symharvest.output.figures.yield_curves import yield_curve
@@ -59,11 +55,13 @@ class Request:
                 portraits=self.portraits,
                 **common,
             )
-        else:
+        elif self.vary:
             from symharvest.output.figures.diagrams import bifurcation_diagram
 
             model = changes.model(source)
             bifurcation_diagram(model, self.vary[0], variable=self.variables, cycles=self.cycles, **common)
+        else:
+            _draw_portrait(changes.model(source), self.variables, starts, path, budget)
 
     def _refuse_conflicts(self) -> None:
         has_claim = self.claim is not None
@@ -93,7 +91,8 @@ class Request:
         if source in MODELS:  # a paper may have several models
             source = next(paper for paper in PAPERS if source.startswith(paper))
         claim, file = chosen_claims(list_claims([source]), [str(self.claim)])[0]
-        return check_listed([(changes.claim(claim).replace(), file)], budget, None, None, proofs=False)[0]
+        uncorrected = changes.claim(claim).replace(correction=None)
+        return check_listed([(uncorrected, file)], budget, None, None, proofs=False)[0]
 
 
 def _draw_portrait(model: Model, variables: str | None, starts: list[Any], path: Path, budget: float) -> None:
@@ -101,7 +100,6 @@ def _draw_portrait(model: Model, variables: str | None, starts: list[Any], path:
     with ahead(_portrait_data, model, budget, starts) as computed:
         from symharvest.output.figures import canvas, portraits
 
-        canvas.check_target(None, path)
         shown, found = portraits.plane_of(model, variables), computed()
         canvas.warn_of_gaps(found.notes)
         portraits.finished_portrait(found, shown, None, path, legend=True)

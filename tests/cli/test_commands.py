@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -171,6 +172,29 @@ def test_a_doubtful_name_warns_on_stderr(run):
     assert result.err.startswith("warning: 'xy'") and json.loads(result.out)
 
 
+@pytest.mark.parametrize("price", ["ρ", "p₁", r"\delta"])
+def test_a_report_takes_a_price_in_any_spelling(run, tmp_path, price):
+    policy = ["--effort", "E", "--catch", price.removeprefix("\\") + "*E*x", "--set", f"{price}=6"]
+    assert run("report", "x' = x*(1 - x) - E*x", *policy, "--no-figures", "-o", tmp_path / "a.md").status == 0
+    assert r"\frac{3}{2}" in (tmp_path / "a.md").read_text(encoding="utf-8")  # the maximum of 6 E (1 - E)
+
+
+def test_windows_expands_wildcards_in_files_but_not_in_formulas(run, file, monkeypatch):
+    monkeypatch.setattr("typer.core.os", SimpleNamespace(**{**vars(os), "name": "nt"}))
+    monkeypatch.chdir(file.parent)
+    Path("Example.tex").touch()
+    (best,) = data(run("harvest", "x' = x*(1 - x) - E*x", "--effort", "E", "--catch", "E*x", "--json"))["maxima"]
+    assert best["value"]["expr"] == "1/4"
+    assert data(run("analyze", "*.toml", "--json"))["parameters"] == ["a", "b", "d", "m"]
+
+
+@pytest.mark.parametrize(("asked", "encoding"), [("", "utf-8"), ("cp1252", "cp1252")])
+def test_a_pipe_gets_utf8_unless_another_encoding_is_asked_for(asked, encoding):
+    legacy = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONIOENCODING": asked}
+    shown = subprocess.check_output([sys.executable, "-m", "symharvest", "list"], env={**os.environ, **legacy})
+    assert "Hu–Cao".encode(encoding) in shown
+
+
 def test_help_does_not_import_sympy():
     code = "import atexit, sys; atexit.register(lambda: print('sympy' in sys.modules)); import symharvest.__main__"
     shown = subprocess.run([sys.executable, "-c", code, "--help"], capture_output=True, text=True, check=True).stdout
@@ -179,9 +203,9 @@ def test_help_does_not_import_sympy():
 
 @pytest.mark.needs_fork
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
-def test_an_interrupt_leaves_no_worker(tmp_path, how):
-    path = tmp_path / "slow.toml"
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])  # by name, since Windows has no SIGKILL
+def test_an_interrupt_leaves_no_worker(tmp_path, name):
+    how, path = signal.Signals[name], tmp_path / "slow.toml"
     path.write_text('[equations]\nx = "(x + a + b + c + d)^60 - 1"\n' + '[[claims]]\nat = "all"\nthen = "stable"\n' * 4)
     command = [sys.executable, "-m", "symharvest", "check", path]
     process = subprocess.Popen(

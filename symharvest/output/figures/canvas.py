@@ -19,6 +19,7 @@ from matplotlib.patheffects import withStroke
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import Step
 from symharvest.errors import InputError, InputWarning
+from symharvest.output.figures.figure_options import check_path
 from symharvest.runtime.atomic import write_atomically
 
 Destination = str | os.PathLike[str] | None
@@ -31,12 +32,8 @@ def check_target(ax: Any, path: Destination) -> None:
     """Refuse, before any long work, what could not be drawn on or written."""
     if ax is not None and not isinstance(ax, Axes):
         raise InputError(f"`ax` is a {type(ax).__name__}. Give one matplotlib Axes, or leave it out.")
-    if path is None:
-        return
-    if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower()[1:] not in _WITHOUT_DATES:
-        raise InputError(f"{path}: the suffix names no kind of figure. Use .png, .pdf or .svg.")
-    if not os.path.isdir(Path(path).parent):  # noqa: PTH112 - never raises
-        raise InputError(f"{path}: there is no folder {Path(path).parent}. Create it, or choose another path.")
+    if path is not None:
+        check_path(path)
 
 
 def gaps(notes: Iterable[Step]) -> list[str]:

@@ -1,10 +1,19 @@
-"""Reading what a caller passes to a figure."""
+"""Reading what a caller passes to a figure. It needs no matplotlib, which is slow to import."""
 
+import os
+from pathlib import Path
 from typing import Any
 
 from symharvest.errors import InputError
 from symharvest.model.arguments import several
 from symharvest.model.model import Model
+
+
+def check_path(path: Any) -> None:
+    if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"{path}: the suffix names no kind of figure. Use .png, .pdf or .svg.")
+    if not os.path.isdir(Path(path).parent):  # noqa: PTH112 - never raises
+        raise InputError(f"{path}: there is no folder {Path(path).parent}. Create it, or choose another path.")
 
 
 def checked_model(model: Any) -> Model:
