@@ -60,7 +60,8 @@ class Checker:
         if isinstance(fact, Evident):
             known = Known(all_of(has_sign(self._value(variable), variable.signs) for variable in fact.variables))
             value = self._value(fact)
-            return value.denominator == 1 and known.of_factor(value) <= fact.signs
+            signs = ZERO if value.is_zero else known.of_factor(value)  # zero has no terms to lean either way
+            return value.denominator == 1 and signs <= fact.signs
         if isinstance(fact, Narrowed):
             left = ANY_SIGN if fact.weaker is None else fact.weaker.signs
             is_same = fact.weaker is None or self._is_same(fact.shown, fact.weaker)

@@ -206,7 +206,6 @@ class Cases:
 @dataclass(frozen=True)
 class BySolver:
     goal: Statement
-    obligation: str  # in SMT-LIB
 
 
 Node: TypeAlias = Shown | Absurd | Cases | BySolver

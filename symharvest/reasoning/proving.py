@@ -81,7 +81,7 @@ class Written:
         if decide(doubt, NORMAL).satisfiable is not False:
             raise Unsupported
         self.obligations.append(as_smtlib(doubt))
-        return [BySolver(goal, self.obligations[-1])]
+        return [BySolver(goal)]
 
 
 def at_a_glance(context: Context, goal: Statement, depth: int = 0) -> bool:
@@ -238,5 +238,6 @@ def _formula(notation: Notation, statement: Statement) -> Formula:
 
     formula = translated(statement)
     for root, radicand in reversed(notation.roots.items()):
-        formula &= sign_of(Ratio.generator(root) ** 2 - radicand, ZERO) if root in stand_ins else all_of([])
+        if root in stand_ins:
+            formula &= sign_of(Ratio.generator(root) ** 2 - radicand, ZERO)
     return formula

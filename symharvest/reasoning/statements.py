@@ -15,7 +15,7 @@ from sympy.logic.boolalg import BooleanFunction
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.evaluation import RELATION_SIGNS
 from symharvest.algebra.signs.conversion import relation
-from symharvest.algebra.signs.formula import ANY_SIGN, TRUE, AllOf, Atom, Formula, Junction, Open, Signs
+from symharvest.algebra.signs.formula import ANY_SIGN, TRUE, AllOf, Atom, Formula, Junction, Open, Signs, flipped
 from symharvest.model.relations import Approx, Guarded
 
 
@@ -57,10 +57,6 @@ class Some:
 
 Statement: TypeAlias = Sign | Every | Some
 ALWAYS, NEVER = Every(), Some()
-
-
-def flipped(signs: Signs) -> Signs:
-    return frozenset(-s for s in signs)
 
 
 def _difference(first: sp.Expr, second: sp.Expr) -> sp.Expr:

@@ -249,7 +249,7 @@ class Wording:
         return lemma
 
     def _lemma(self, lemma: Lemma, using: tuple[Solved, ...]) -> Iterator[Step]:
-        names = {fact: self._name(fact) for fact in lemma.grounds if self._deserves_a_name(fact, lemma)}
+        names = {fact: self._name(fact) for fact in lemma.grounds if self._deserves_a_name(fact)}
         for fact, name in names.items():
             if name not in self._said:
                 self._said.add(name)
@@ -283,8 +283,9 @@ class Wording:
             return lemma.terms, None
         return [term for term in lemma.terms if term.signs != ZERO], equations[0].shown
 
-    def _deserves_a_name(self, fact: Fact, lemma: Lemma) -> bool:
-        """A hypothesis that is not short, or that would be lost among the other terms."""
+    @staticmethod
+    def _deserves_a_name(fact: Fact) -> bool:
+        """An assumed inequality whose quantity is a long sum."""
         if not isinstance(fact, Given) or fact.signs == ZERO or not fact.shown.is_Add:
             return False
         return len(plain.mathematics(fact.shown)) > LONGEST_UNNAMED

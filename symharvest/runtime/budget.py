@@ -13,6 +13,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import copy_context
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
@@ -41,6 +42,17 @@ def remaining() -> float:
 def renew() -> None:
     """From inside budgeted work: start the budget afresh, for the next of several tasks."""
     Clock.restart()
+
+
+def note_shortage() -> None:
+    """Say that some work gave up for lack of time, so that the next budget tries it again."""
+    Clock.was_short = True
+
+
+def timed(cached: T) -> T:
+    """For an `lru_cache` whose values may be worse when time is short. A process outlives one budget."""
+    workers.timed_caches.append(cached)
+    return cached
 
 
 def stop_when(event: threading.Event) -> None:
@@ -116,7 +128,9 @@ def side_by_side(seconds: float, *jobs: tuple[Any, ...]) -> list[Outcome[Any]]:
     stop = threading.Event()
     with ThreadPoolExecutor(max(len(jobs), 1), initializer=stop_when, initargs=(stop,)) as threads:
         try:
-            return list(threads.map(lambda job: stream_within(seconds, *job), jobs))
+            # The context holds the listener for progress.
+            futures = [threads.submit(copy_context().run, partial(stream_within, seconds, *job)) for job in jobs]
+            return [future.result() for future in futures]
         finally:
             stop.set()
 

@@ -32,6 +32,7 @@ from symharvest.runtime import progress
 USE_FORK = sys.platform == "linux" and "SYMHARVEST_NO_FORK" not in os.environ
 MOST_IDLE = 8
 Job = tuple[float, Callable[..., Iterable[Any]], tuple[Any, ...]]
+timed_caches: list[Any] = []  # emptied when a budget starts, if the one before it was short
 _lock = threading.Lock()
 
 
@@ -44,6 +45,7 @@ class Clock:
 
     deadline = math.inf
     restart: Callable[[], None]
+    was_short = False  # whether some work gave up for lack of time
 
 
 @dataclass
@@ -199,7 +201,9 @@ def _serve(job: Job, pipe: IO[bytes]) -> None:
         pipe.flush()
 
     def start_clock() -> None:
-        Clock.deadline = time.monotonic() + seconds
+        for cached in timed_caches if Clock.was_short else ():
+            cached.cache_clear()
+        Clock.deadline, Clock.was_short = time.monotonic() + seconds, False
         send("started")
 
     warnings.showwarning = lambda message, *_, **__: send("warning", message)

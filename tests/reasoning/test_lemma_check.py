@@ -48,6 +48,7 @@ def test_a_sound_lemma_is_accepted():
         Lemma(value(x), POSITIVE, None, (Term.of(Fact(value(x), POSITIVE)),)),
         Lemma(value(a - b), AT_LEAST, None, (Term.of(A), -Term.of(B))),
         Evident(value(a + x), POSITIVE, None, (A,)),
+        Evident(value(sp.S.Zero), POSITIVE),
         Narrowed(value(b), POSITIVE, None, B, GAP),
     ],
     ids=[
@@ -60,6 +61,7 @@ def test_a_sound_lemma_is_accepted():
         "a sign with no ground",
         "terms of both signs",
         "a variable with no sign",
+        "a sum with no terms",
         "no factor of the multiple",
     ],
 )

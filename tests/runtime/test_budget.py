@@ -10,8 +10,8 @@ from flint import fmpz
 
 from symharvest.errors import InputError
 from symharvest.model.text.grammar import parse_number
-from symharvest.runtime import workers
-from symharvest.runtime.budget import OutOfBudget, call_within, stream_within
+from symharvest.runtime import progress, workers
+from symharvest.runtime.budget import OutOfBudget, call_within, side_by_side, stream_within
 
 
 def pid_then_factoring():
@@ -66,3 +66,10 @@ def test_a_warm_worker_is_replaced_only_when_it_is_killed(monkeypatch):
     with pytest.raises(OutOfBudget):
         call_within(0.1, time.sleep, 60)
     assert call_within(20, os.getpid) != first
+
+
+def test_progress_comes_back_from_work_side_by_side():
+    heard = []
+    with progress.listening(heard.append):
+        side_by_side(20, (map, progress.report, ["one"]), (map, progress.report, ["two"]))
+    assert sorted(heard) == ["one", "two"]

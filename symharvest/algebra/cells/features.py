@@ -17,9 +17,9 @@ from symharvest.algebra.signs.radicals import square_part
 class Feature:
     """Of a polynomial of one level. With no `root` it is the sign. Otherwise it is the side of that root.
 
-    The roots 0 and 1 of a quadratic are those with -s√D and +s√D, where s²D is its discriminant.
-    In higher degree, roots count upward, from the first
-    positive one if the variable is positive. Where a root does not exist, a cell is on neither side of it.
+    The roots 0 and 1 of a quadratic are those with -s√D and +s√D, where s²D is its discriminant. In higher degree,
+    roots count upward, from the first positive one if the variable is positive. Where a root does not exist, a cell is
+    on neither side of it.
     """
 
     decomposition: Decomposition

@@ -6,6 +6,7 @@ from itertools import pairwise
 import sympy as sp
 from flint import arb, ctx, fmpq, fmpq_poly
 
+from symharvest.algebra.exact.numbers import simplest_between
 from symharvest.algebra.exact.ratio import Ratio, ring_of
 
 Sample = tuple[fmpq, ...]
@@ -60,18 +61,4 @@ def well_between(low: fmpq | None, high: fmpq | None) -> fmpq:
         return fmpq(1) if high is None else -well_between(-high, None)
     if high is None:
         return fmpq(max((low + abs(low) / 4).floor() + 1, 1))
-    return _simplest((3 * low + high) / 4, (low + 3 * high) / 4)
-
-
-def _simplest(low: fmpq, high: fmpq) -> fmpq:
-    """In a closed interval, by continued fractions."""
-    if high < 0:
-        return -_simplest(-high, -low)
-    wholes = []
-    while low.ceil() > high:
-        wholes.append(low.floor())
-        low, high = 1 / (high - wholes[-1]), 1 / (low - wholes[-1])
-    value = fmpq(max(low.ceil(), 0))
-    for whole in reversed(wholes):
-        value = whole + 1 / value
-    return value
+    return simplest_between((3 * low + high) / 4, (low + 3 * high) / 4)

@@ -15,7 +15,7 @@ from symharvest.algebra.signs.facts import with_facts
 from symharvest.algebra.signs.formula import FALSE, TRUE, Formula
 from symharvest.algebra.signs.inspection import simplify
 from symharvest.algebra.solving.solver import ask
-from symharvest.runtime.budget import remaining
+from symharvest.runtime.budget import note_shortage, remaining, timed
 
 QUICK, NORMAL, THOROUGH = 1, 2, 4  # rounds; each one has four times the effort of the last
 
@@ -41,6 +41,7 @@ def decide(
     return _decide(formula, rounds, tuple(states), simple) if quick.satisfiable is None else quick
 
 
+@timed
 @lru_cache(maxsize=2048)
 def _decide(formula: Formula, rounds: int, states: tuple[sp.Expr, ...], simple: bool) -> Decision:
     full = with_facts(formula)
@@ -60,6 +61,7 @@ def _decide(formula: Formula, rounds: int, states: tuple[sp.Expr, ...], simple: 
         for cover in covers:
             for chart in list(cover):
                 if remaining() < 0.3:
+                    note_shortage()
                     return Decision(None)
                 found = _try_chart(chart, effort, level, search=bool(chart.solved) or cover is covers[0], simple=simple)
                 if found.satisfiable is False:
@@ -73,6 +75,7 @@ def _decide(formula: Formula, rounds: int, states: tuple[sp.Expr, ...], simple: 
     return Decision(None)
 
 
+@timed
 @lru_cache(maxsize=2048)
 def _try_chart(chart: Chart, effort: int, level: int, *, search: bool, simple: bool) -> Decision:
     sampler = Sampler(chart)

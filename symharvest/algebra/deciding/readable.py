@@ -8,7 +8,7 @@ import sympy as sp
 from flint import fmpq
 
 from symharvest.algebra.exact.monomials import positive_terms
-from symharvest.algebra.exact.ratio import Ratio, product_expression
+from symharvest.algebra.exact.ratio import Ratio, product_expression, to_rational
 from symharvest.algebra.sampling.sampler import Sampler
 from symharvest.algebra.signs.charts import Chart
 from symharvest.algebra.signs.conversion import condition_tree, relation
@@ -25,15 +25,18 @@ from symharvest.algebra.signs.formula import (
     Formula,
     all_of,
     atom_of,
+    flipped,
 )
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.algebra.solving.solver import ask
+from symharvest.runtime.budget import timed
 
 LARGEST_TO_REDUCE = 150  # terms; the solver rarely settles more at the effort spent on looks
 LARGEST_TO_GROUP = 40
 LARGEST_TO_NEGATE = 16
 
 
+@timed
 @lru_cache(maxsize=4096)
 def _is_empty(context: Formula, part: Formula) -> bool:
     """Long conjuncts of the context are left out: that can only miss a simplification."""
@@ -94,7 +97,7 @@ def _sides(atom: Atom, first: Collection[sp.Expr]) -> sp.Basic:
         return side.is_constant, not any(g in first for g in side.degrees), len(side), len(side.degrees)
 
     if rank(right) < rank(left):
-        left, right, signs = right, left, frozenset(-s for s in signs)
+        left, right, signs = right, left, flipped(signs)
     if len(left) == len(left.degrees) == 1 and (right.is_constant or signs == ZERO):
         left, right = left / left.constant, right / left.constant
     return relation(tidy(left), signs, tidy(right))
@@ -124,9 +127,9 @@ def tidy(value: Ratio) -> sp.Expr:
     # A minus sign goes into a factor such as x - 1, or else into the numerator. A long factor keeps one spelling.
     homes = [f for f, _ in mixed if len(f) == 2 and len(f.degrees) == 1]
     homes += [f for f, power in mixed if power > 0 and len(f) <= LARGEST_TO_NEGATE]
-    flipped = homes[0] if homes and constant < 0 else None
-    parts = [(grouped(-factor if factor is flipped else factor), power) for factor, power in factors]
-    return product_expression(constant if flipped is None else -constant, parts)
+    negated = homes[0] if homes and constant < 0 else None
+    parts = [(grouped(-factor if factor is negated else factor), power) for factor, power in factors]
+    return product_expression(constant if negated is None else -constant, parts)
 
 
 @lru_cache(maxsize=4096)
@@ -138,10 +141,7 @@ def grouped(polynomial: Ratio) -> sp.Expr:
 
 def _best_grouping(polynomial: Ratio) -> list[Ratio]:
     """No groups means the plain sum."""
-    options = [
-        (sum(_letters(factor) + (power > 1) for group in groups for factor, power in group.factors()[1]), groups)
-        for groups in _groupings(polynomial)
-    ]
+    options = [(sum(map(_factored_length, groups)), groups) for groups in _groupings(polynomial)]
     best: tuple[float, list[Ratio]] = min(options, key=lambda option: option[0], default=(math.inf, []))
     return best[1] if best[0] < 0.8 * _letters(polynomial) else []
 
@@ -157,7 +157,7 @@ def _letters(polynomial: Ratio) -> int:
 
 
 def _product(constant: fmpq, factors: tuple[tuple[Ratio, int], ...]) -> sp.Expr:
-    return sp.Mul(sp.Rational(int(constant.p), int(constant.q)), *(f.expanded() ** n for f, n in factors))
+    return sp.Mul(to_rational(constant), *(f.expanded() ** n for f, n in factors))
 
 
 def in_powers_of(polynomial: Ratio, generator: sp.Expr) -> sp.Expr:

@@ -19,6 +19,7 @@ from symharvest.algebra.sampling.sampler import Sampler, rounded
 from symharvest.algebra.signs.charts import charts
 from symharvest.algebra.signs.facts import with_facts
 from symharvest.algebra.signs.formula import Formula, Signs
+from symharvest.runtime.budget import timed
 
 # Both lists start simple, and the sizes ascend, so that shrinking a counterexample is a binary search.
 SIZES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 50, 100, 1000)
@@ -86,6 +87,7 @@ def walks(formula: Formula, rounds: int = NORMAL) -> list[Walk]:
     return found
 
 
+@timed
 @lru_cache(maxsize=64)
 def sample_points(formula: Formula, count: int) -> list[Point]:
     """Seeded, so that the same formula gives the same points. The list is shared, so do not change it."""

@@ -159,9 +159,9 @@ def _node(node: sp.Expr, point: Point, value: Callable[[sp.Expr], Number]) -> Nu
         value(node.args[0])
         return Algebraic.of(0)
     if node.is_Add:
-        return reduce(lambda a, b: a + b, map(value, node.args))
+        return reduce(add, map(value, node.args))
     if node.is_Mul:
-        return reduce(lambda a, b: a * b, map(value, node.args))
+        return reduce(mul, map(value, node.args))
     if node.is_Pow:
         return _power(value(node.base), value(node.exp))
     if isinstance(node, TRANSCENDENTAL):

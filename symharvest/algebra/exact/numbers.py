@@ -214,6 +214,20 @@ def ball_float(ball: arb, digits: int = 30) -> sp.Float:
     return sp.Float(sp.Integer(int(mantissa)) * sp.Integer(2) ** int(exponent), digits)
 
 
+def simplest_between(low: fmpq, high: fmpq) -> fmpq:
+    """The simplest rational in a closed interval, by continued fractions."""
+    if high < 0:
+        return -simplest_between(-high, -low)
+    wholes = []
+    while low.ceil() > high:
+        wholes.append(low.floor())
+        low, high = 1 / (high - wholes[-1]), 1 / (low - wholes[-1])
+    value = fmpq(max(low.ceil(), 0))
+    for whole in reversed(wholes):
+        value = whole + 1 / value
+    return value
+
+
 @lru_cache(maxsize=4096)
 def _generator(coefficients: tuple[int, ...], index: int) -> Algebraic:
     return Algebraic(NumberField(coefficients, index), fmpq_poly([0, 1]))

@@ -7,7 +7,7 @@ arithmetic treats as further unknowns. `signs.conversion` builds ratios and diff
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache, lru_cache
+from functools import cache, cmp_to_key, lru_cache
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -33,9 +33,15 @@ def _name(generator: sp.Expr) -> tuple[str, int]:
     return (generator.name, getattr(generator, "dummy_index", 0)) if generator.is_Symbol else (str(generator), 0)
 
 
+@cache
+def _rank(generator: sp.Expr) -> tuple[Any, ...]:
+    """Distinct generators may share a name, as a Label and a user's symbol can. Their order must not be left open."""
+    return *_name(generator), cmp_to_key(sp.Basic.compare)(generator)
+
+
 def ordered(generators: Iterable[sp.Expr]) -> tuple[sp.Expr, ...]:
     """The generators in the order that every ring gives them."""
-    return tuple(sorted(generators, key=_name))
+    return tuple(sorted(generators, key=_rank))
 
 
 @cache
@@ -286,8 +292,8 @@ class Ratio:
             if not self.bottom.is_one():
                 result /= Ratio(self.ring, self.bottom.subs(numbers))
         for generator, value in values.items():
-            if isinstance(value, Ratio) and generator in result.degrees:
-                result = _substituted(result, generator, value)
+            if generator in result.degrees:  # a number too, where an earlier value brought its generator back
+                result = _substituted(result, generator, value if isinstance(value, Ratio) else Ratio.number(value))
         return result
 
     def factors(self) -> Factors:
@@ -439,4 +445,7 @@ def _power(generator: sp.Expr, exponent: int) -> sp.Expr:
 def _unpickle(generators: tuple[sp.Expr, ...], terms: list[list[tuple[tuple[int, ...], int, int]]]) -> Ratio:
     ring = ring_of(frozenset(generators))
     top, bottom = (ring.context.from_dict({m: fmpq(fmpz(p), fmpz(q)) for m, p, q in part}) for part in terms)
-    return Ratio(ring, top, bottom)
+    if ring.generators == generators:
+        return Ratio(ring, top, bottom)
+    written = Ring(generators)  # an older pickle has generators of one name in any order
+    return Ratio(written, top).in_ring(ring) / Ratio(written, bottom).in_ring(ring)

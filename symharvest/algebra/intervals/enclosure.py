@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import floor, isfinite
+from math import isfinite
 
 import sympy as sp
-from flint import arb, ctx
+from flint import arb, ctx, fmpq
 
 from symharvest.algebra.exact.evaluation import Number, Point, Undefined, as_ball, evaluate, sign
-from symharvest.algebra.exact.numbers import Algebraic, real_roots
+from symharvest.algebra.exact.numbers import Algebraic, real_roots, simplest_between
+from symharvest.algebra.exact.ratio import to_rational
 from symharvest.algebra.intervals.contraction import PROOF_BITS, System, constant_interval
 from symharvest.algebra.intervals.outward import Box, Empty, from_ball
 from symharvest.algebra.intervals.pruning import Search
@@ -154,7 +155,8 @@ def _simple_zero(equations: Sequence[sp.Expr], free: list[sp.Symbol], box: Box) 
     """The simplest point of a small box, if substitution shows it to be a zero."""
     if any(high - low > 1e-2 * max(1, abs(low)) for low, high in box):
         return None
-    guess = {v: sp.Rational(_simplest(*map(Fraction, side))) for v, side in zip(free, box, strict=True)}
+    sides = ([fmpq(*end.as_integer_ratio()) for end in side] for side in box)
+    guess = {v: to_rational(simplest_between(*side)) for v, side in zip(free, sides, strict=True)}
     if all(value.q < 10**6 for value in guess.values()) and all(vanishes(e.xreplace(guess)) for e in equations):
         return {v: Algebraic.of(value) for v, value in guess.items()}
     return None
@@ -167,11 +169,3 @@ def rational_in(ball: arb) -> sp.Rational | None:
     centre, radius = (int(m) * Fraction(2) ** int(e) for m, e in (ball.mid().man_exp(), ball.rad().man_exp()))
     guess = centre.limit_denominator(10**12)
     return sp.Rational(guess) if abs(guess - centre) <= radius else None
-
-
-def _simplest(low: Fraction, high: Fraction) -> Fraction:
-    """The fraction with the smallest denominator in a closed interval, by continued fractions."""
-    whole = floor(low)
-    if whole == low or whole + 1 <= high:
-        return Fraction(whole + (whole != low))
-    return whole + 1 / _simplest(1 / (high - whole), 1 / (low - whole))

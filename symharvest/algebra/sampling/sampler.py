@@ -65,8 +65,8 @@ class Sampler:
         """One try, with magnitudes over about `spread` decades either way."""
         values = {}
         for variable, signs in self.signs.items():
-            size = rounded(10 ** generator.gauss(0, spread), generator.choice((1, 1, 2)))
-            values[variable] = size * generator.choice(sorted(signs - ZERO) or [0])
+            magnitude = rounded(10 ** generator.gauss(0, spread), generator.choice((1, 1, 2)))
+            values[variable] = magnitude * generator.choice(sorted(signs - ZERO) or [0])
         return self.point_at(values, generator.randrange(12))
 
     def guess(self) -> Point | None:
@@ -82,9 +82,8 @@ class Sampler:
             draws = (self.draw(generator) for _ in range(15 * restarts if self.free else 1))
             yield from (point for point in draws if point is not None)
             return
-        from symharvest.algebra.sampling.cross_entropy import (
-            proposals,  # NumPy is slow to import, and many runs never get here
-        )
+        # NumPy is slow to import, and many runs never get here.
+        from symharvest.algebra.sampling.cross_entropy import proposals
 
         for batch in proposals(self.chart.formula, self.free, restarts, seed):
             tries = (

@@ -22,6 +22,10 @@ ANY_SIGN, POSITIVE, NEGATIVE, ZERO = frozenset({-1, 0, 1}), frozenset({1}), froz
 NONZERO = ANY_SIGN - ZERO
 
 
+def flipped(signs: Signs) -> Signs:
+    return frozenset(-s for s in signs)
+
+
 class Formula:
     """Always in negation normal form. Compare with `is TRUE` and `is FALSE`."""
 
@@ -113,11 +117,11 @@ class Formula:
 
     def strict(self) -> Formula:
         """With ≤ as <, ≥ as >, and equations as false: a subset that is open."""
-        return self.map(lambda leaf: _with_signs(leaf, leaf.signs - ZERO) if isinstance(leaf, Atom) else leaf)
+        return self.map(lambda leaf: atom_of(leaf.factors, leaf.signs - ZERO) if isinstance(leaf, Atom) else leaf)
 
     def closed(self) -> Formula:
         """With < as ≤ and > as ≥: a superset that is closed."""
-        return self.map(lambda leaf: _with_signs(leaf, leaf.signs | ZERO) if isinstance(leaf, Atom) else leaf)
+        return self.map(lambda leaf: atom_of(leaf.factors, leaf.signs | ZERO) if isinstance(leaf, Atom) else leaf)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -212,10 +216,6 @@ def without_truth(error: Undefined) -> Formula:
     return UNKNOWN if isinstance(error, Unclear) else UNDEFINED
 
 
-def _with_signs(atom: Atom, signs: Signs) -> Formula:
-    return atom_of(atom.factors, signs)
-
-
 def atom_of(factors: Collection[Ratio], signs: Signs) -> Formula:
     """The product of these irreducible polynomials has one of the signs."""
     if not factors or not signs or signs == ANY_SIGN:
@@ -236,7 +236,7 @@ def product_has_sign(values: Iterable[Ratio], signs: Signs) -> Formula:
             return TRUE if 0 in signs else FALSE
         constant, factors = (value.numerator if signs in (ZERO, NONZERO) else value).factors()
         if constant < 0:
-            signs = frozenset(-s for s in signs)
+            signs = flipped(signs)
         for factor, power in factors:
             if power > 0:
                 above[factor] = None

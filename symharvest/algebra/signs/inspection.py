@@ -20,6 +20,7 @@ from symharvest.algebra.signs.formula import (
     Signs,
     all_of,
     atom_of,
+    flipped,
 )
 
 
@@ -137,7 +138,7 @@ def _simplify_atom(atom: Atom, known: Known) -> Formula:
             possible = _times(possible, own)
             continue
         if -1 in own:
-            signs = frozenset(-s for s in signs)
+            signs = flipped(signs)
         if 0 in own:
             may_vanish.append(factor)
     rest: Formula = TRUE if possible <= signs else atom_of(unsettled, signs & possible)

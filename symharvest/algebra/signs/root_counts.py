@@ -21,6 +21,7 @@ from symharvest.algebra.signs.formula import (
     UNKNOWN,
     Atom,
     Formula,
+    all_of,
     any_of,
     atom_of,
     has_sign,
@@ -45,9 +46,7 @@ class RootCount:
         self.polynomial, self.unknown, self.coefficients = polynomial, unknown, polynomial.coefficients(unknown)
         parts = simplify(condition, known).conjuncts
         self.on_root = [part for part in parts if unknown in part.generators]
-        self.outside = TRUE
-        for part in (part for part in parts if part not in self.on_root):
-            self.outside &= part
+        self.outside = all_of(part for part in parts if part not in self.on_root)
         self.known = known.and_also(self.outside)
         self.is_positive = positive(Ratio.generator(unknown)) in self.on_root
 

@@ -17,7 +17,7 @@ from symharvest.algebra.exact.numbers import Algebraic, real_roots
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.formula import AllOf, Atom, Formula, Junction
 from symharvest.errors import InputError
-from symharvest.runtime.budget import remaining
+from symharvest.runtime.budget import note_shortage, remaining
 
 if z3.get_version() < (4, 16):
     raise InputError(
@@ -42,8 +42,12 @@ def ask(formula: Formula, effort: float, variant: int = 0, *, want_point: bool =
     """Whether a two-valued formula has a real solution. Each variant orders the variables differently."""
     if formula.size > LARGEST_QUERY:
         return Answer(None)
-    milliseconds = max(1, int(1000 * min(effort * SECONDS_PER_EFFORT, remaining() / 2, 1e6)))
-    return _answer(formula, effort, variant, want_point, milliseconds)
+    wanted = min(effort * SECONDS_PER_EFFORT, 1e6)
+    seconds = min(wanted, remaining() / 2)
+    answer = _answer(formula, effort, variant, want_point, max(1, int(1000 * seconds)))
+    if answer.satisfiable is None and seconds < wanted:
+        note_shortage()
+    return answer
 
 
 @lru_cache(maxsize=2048)

@@ -5,6 +5,7 @@ No case is dropped: where a leading coefficient may vanish, that case becomes co
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import prod
 
 import sympy as sp
 
@@ -111,7 +112,4 @@ def _may_have_solutions(equations: list[Ratio], condition: Formula) -> bool:
 
 
 def product(factors: Sequence[Ratio]) -> Ratio:
-    total = Ratio.number(1)
-    for factor in factors:
-        total *= factor
-    return total
+    return prod(factors, start=Ratio.number(1))

@@ -30,6 +30,7 @@ class Desk(SignTable):
         self.states, self.hints, self.effort = states, hints, effort
         self._frames: dict[tuple[tuple[Solved, ...], bool], Frame | None] = {}
         self._failed: dict[tuple[Ratio, bool], int] = {}
+        self._known_chains: dict[object, tuple[Solved, ...]] = {}
         effort.spend(2)
         super().__init__(notation, facts)
 
@@ -76,10 +77,6 @@ class Desk(SignTable):
             solved = frame.justified(option)
             self._known_chains[key] = chain if solved and self.frame(chain := (*frame.using, solved)) else ()
         return self._known_chains[key]
-
-    @cached_property
-    def _known_chains(self) -> dict[object, tuple[Solved, ...]]:
-        return {}
 
     @cached_property
     def solvings(self) -> list[tuple[Solved, ...]]:

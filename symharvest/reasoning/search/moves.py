@@ -1,7 +1,4 @@
-"""Ways to write a polynomial as a sum of parts, each of which should have its sign and be simpler.
-
-A part is a product of ratios with powers. Each ratio is left for the search to sign, unless it is marked as known.
-"""
+"""Ways to write a polynomial as a sum of parts, each of which should have its sign and be simpler."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -19,7 +16,7 @@ Bound = tuple[Ratio, Term]  # a polynomial that is known to be at least zero
 
 @dataclass(frozen=True)
 class Part:
-    """known · square² · rest"""
+    """known · square² · rest. The sign of the rest is left for the search."""
 
     rest: Ratio
     known: Term | None = None

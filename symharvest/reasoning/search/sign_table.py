@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import prod
 
-from flint import fmpq
-
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.formula import ANY_SIGN, NONZERO, ZERO, Signs
 from symharvest.algebra.signs.inspection import by_coefficients
@@ -203,7 +201,7 @@ class SignTable:
         if self.clash or (self.known.get(image) == Term.of(fact) and len(image) == 1):
             return
         constant, factors = image.factors()
-        found = Term(fmpq(constant))
+        found = Term(constant)
         for factor, power in factors:
             found *= (self.evident(factor) or self.free(factor)) ** power
         if found.signs and not found.signs & fact.signs:

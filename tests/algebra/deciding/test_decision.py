@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from symharvest.algebra.deciding import readable
-from symharvest.algebra.deciding.decision import decide
+from symharvest.algebra.deciding.decision import decide, is_impossible
 from symharvest.algebra.deciding.walk import sample_points
 from symharvest.algebra.exact.numbers import Algebraic
 from symharvest.algebra.signs.charts import charts
@@ -14,6 +14,8 @@ from symharvest.algebra.signs.conversion import to_formula, to_ratio
 from symharvest.algebra.signs.formula import TRUE
 from symharvest.algebra.signs.inspection import simplify
 from symharvest.algebra.signs.radicals import without_root
+from symharvest.runtime import workers
+from symharvest.runtime.budget import call_within
 
 x, y, s = sp.symbols("x y s")
 GRID = [dict(zip((x, y), pair, strict=True)) for pair in product(map(sp.Integer, range(-2, 3)), repeat=2)]
@@ -81,3 +83,11 @@ def test_samples_lie_on_a_thin_piece_of_a_surface():
     ]
     assert all(condition.subs(point) for point in points)
     assert len({point[y] for point in points}) > 10
+
+
+def test_what_a_short_budget_left_open_is_tried_again_by_the_same_worker(monkeypatch):
+    monkeypatch.setattr(workers, "USE_FORK", False)
+    false = to_formula(sp.And(x**2 + y**2 < 1, 2 * x * y > 1))  # as (x - y)² >= 0
+    assert not call_within(30, is_impossible, to_formula(x > 0))  # the worker imports the engine
+    assert not call_within(0.29, is_impossible, false)
+    assert call_within(30, is_impossible, false)

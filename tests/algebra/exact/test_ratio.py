@@ -1,4 +1,5 @@
 import pickle
+from itertools import permutations
 
 import pytest
 import sympy as sp
@@ -6,8 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from symharvest.algebra.exact.numbers import Algebraic
+from symharvest.algebra.exact.ratio import ordered
 from symharvest.algebra.signs.conversion import Converter, derivative, to_ratio
 from symharvest.algebra.signs.formula import FALSE, TRUE
+from symharvest.derivation.blocks import Label
 
 x, y, z = sp.symbols("x y z")
 POINT = {x: sp.Rational(17, 5), y: sp.Rational(-29, 11), z: sp.Rational(43, 13)}
@@ -46,3 +49,22 @@ def test_a_divisor_that_cancels_is_still_needed():
     assert convert((x**2 - 1) / (x - 1)) == to_ratio(x + 1)
     assert convert.defined.at({x: Algebraic.of(1)}) is FALSE
     assert convert.defined.at({x: Algebraic.of(2)}) is TRUE
+
+
+def test_a_number_also_replaces_what_an_earlier_value_brings():
+    found = to_ratio(x * y).substitute({x: to_ratio(y + z), y: 2})
+    assert found.expanded() == (x * y).subs([(x, y + z), (y, 2)]).expand()
+
+
+@pytest.mark.parametrize(
+    "twins", [(x, sp.Symbol("x", real=True), Label("x", "x"), Label("x", "X")), [sp.exp(sp.Dummy("u")) for _ in "12"]]
+)
+def test_generators_of_one_name_have_one_order(twins):
+    assert len({ordered(given) for given in permutations(twins)}) == 1
+
+
+def test_a_pickle_may_list_generators_of_one_name_in_either_order():
+    load, _ = to_ratio(x).__reduce__()
+    terms = [[((1, 0), 1, 1)], [((1, 0), 1, 1), ((0, 1), 2, 1)]]
+    for u, v in permutations([x, Label("x", "x")]):
+        assert load((u, v), terms) == to_ratio(u / (u + 2 * v))

@@ -37,7 +37,7 @@ def test_planted_roots_survive_a_shear(squares, square, shear):
 
     first, second = sp.prod((x + shear * y) ** 2 - c for c in squares), y**2 - square
     expected = {(u - shear * v, v) for u, v in product(set().union(*map(roots, squares)), roots(square))}
-    found, continua = solve([first + second, second * (1 + x**2) + first * 0])
+    found, continua = solve([first + second, second * (1 + x**2)])
     assert found == sorted((round(a, 9), round(b, 9)) for a, b in expected) and not continua
 
 
