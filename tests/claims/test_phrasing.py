@@ -1,4 +1,5 @@
 import pytest
+import sympy as sp
 
 import symharvest as sh
 from symharvest.derivation import plain
@@ -40,3 +41,7 @@ CASES = [
 @pytest.mark.parametrize(("keys", "sentences"), CASES)
 def test_a_claim_reads_as_sentences(keys, sentences):
     assert plain.render([Prose(tuple(sh.Claim(MODEL, **keys).statement()))]) == sentences
+
+
+def test_a_typeset_count_says_what_it_counts():
+    assert "pseudo-equilibria" in sp.latex(sh.Claim(MODEL, then="count(sliding) < 2").then)

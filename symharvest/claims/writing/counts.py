@@ -53,15 +53,16 @@ class CountProof:
 
     def write(self, conclusion: sp.Basic) -> None:
         count, *others = words_in(conclusion)
-        if others or conclusion.has(*self.subject.model.variables):
+        selector = str(count.arguments[0])
+        if others or selector not in PLACES or conclusion.has(*self.subject.model.variables):
             raise Unsupported
         self.written.say(
             step("We find every equilibrium by setting one factor of each rate to zero."),
-            step("One counts if it is real, lies {} and differs from the others.", PLACES[str(count.arguments[0])]),
+            step("One counts if it is real, lies {} and differs from the others.", PLACES[selector]),
             step("A choice of factors that evidently gives none is passed over."),
         )
         certain, varying = 0, []
-        for number, (state, condition) in enumerate(self._candidates(str(count.arguments[0])), 1):
+        for number, (state, condition) in enumerate(self._candidates(selector), 1):
             if number > MOST_CANDIDATES:
                 raise Unsupported
             name = Label(f"E{number}", f"E_{{{number}}}")
@@ -106,7 +107,7 @@ class CountProof:
         model = self.subject.model
         signs = all_of(part for part in self.subject.allowed.conjuncts if part.size == 1)
         for piece in model.pieces:
-            if piece.applications or selector == "sliding":
+            if piece.applications:
                 raise Unsupported
             wanted = signs & selected_states(model, selector) & piece.defined & piece.region
             for component in components(model, piece, wanted):

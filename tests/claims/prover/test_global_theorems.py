@@ -78,6 +78,14 @@ def test_a_proposed_dulac_function_is_used_or_diagnosed(function, fails):
     assert ("It was not shown that the divergence keeps one sign" in found.reason) == fails
 
 
+@pytest.mark.parametrize("hint", [{"dulac": "1"}, {"lyapunov": "x^2 + y^2"}])
+def test_a_proposed_function_does_not_stop_a_refutation_by_a_hopf_point(hint):
+    """In polar coordinates r' = r(p + r²), so there is a cycle whenever p < 0."""
+    model = sh.Model("x' = p x - y + x*(x^2 + y^2); y' = x + p y + y*(x^2 + y^2)", domain="real")
+    found = sh.check(sh.Claim(model, then="no_cycles", **hint), proofs=False)
+    assert found.verdict == "refuted" and "Hopf point" in found.reason
+
+
 def test_numerical_work_keeps_to_the_region():
     model = sh.Model(HOLLING, values={"a": "1/5", "b": 1, "d": "1/2"})
     inner = model.replace(region=["x <= 1/2"])

@@ -232,6 +232,21 @@ def test_a_count_of_zero_is_shown_without_solving():
     assert "Suppose that there is" in proof_of("x' = x*(a*exp(-x) - b)", given="a < b", then="count(interior) == 0")
 
 
+@pytest.mark.parametrize(
+    ("parts", "expected"),
+    [
+        ({"then": "count(sliding) == 1"}, "proved"),
+        ({"then": "count(sliding) < 2"}, "proved"),
+        ({"then": "count(sliding) == 2", "exists": True}, "refuted"),
+        ({"then": "count(cycles) == 1", "given": "a < 0", "exists": True}, "refuted"),
+    ],
+)
+def test_a_count_with_no_written_proof_says_so(parts, expected):
+    """Both sides point to x = 1, which is the only point of rest."""
+    verdict = sh.check(sh.Claim(sh.Model("x' = if(x > 1, -a, b)"), **parts))
+    assert verdict.verdict == expected and "No proof was found that is short" in plain.render(verdict.steps)
+
+
 def test_the_second_lyapunov_coefficient_is_written():
     equations = "x' = -y - a*x*(x^2 + y^2)^2; y' = x - a*y*(x^2 + y^2)^2"
     assert "Re c2 = -4*a" in proof_of(equations, at=[0, 0], then="l2 < 0")

@@ -181,6 +181,8 @@ def hopf_claims(claim: Claim) -> Iterator[Claim]:
                 given=[*given, *inside],
                 then=then,
                 exists=True,
+                lyapunov=None,
+                dulac=None,
             )
 
 
