@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from symharvest.claims.verdict import Verdict, Verdicts
-from symharvest.derivation.blocks import BREAK, Block, Step, Table, Text, listed, step, table, text
+from symharvest.derivation.blocks import BREAK, Block, Step, Table, Text, joined, listed, step, table, text
 from symharvest.derivation.result import Listing
 
 STANDS, CORRECTED, FALLS, OPEN = STANDINGS = ("stands", "stands with a correction", "falls", "open")
@@ -126,12 +126,8 @@ class Audit(Listing[Outcome]):
     def shared_causes(self) -> list[Step]:
         """As one sentence."""
         counted = [text("{} ({})", cause, number) for cause, number in self.causes.items()]
-        joined = tuple(piece for cause in counted for piece in ("; ", *cause))[1:]
-        return (
-            [step("These mistakes each lie behind several failures, whose number is in brackets: {}.", joined)]
-            if counted
-            else []
-        )
+        sentence = "These mistakes each lie behind several failures, whose number is in brackets: {}."
+        return [step(sentence, joined(counted, "; "))] if counted else []
 
     def legend(self) -> list[Step]:
         steps = [

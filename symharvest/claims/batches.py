@@ -131,11 +131,8 @@ def _improving_verdicts(claim: Claim, proofs: bool) -> Iterator[Verdict]:
         yield Verdict(claim, "uncheckable", text("{}", claim.missing))
         return
     is_connection = getattr(claim.conclusion, "word", "") in CONNECTIONS
-    search: ConnectionSearch | ExampleSearch | Prover
-    search, verdict = (
-        ConnectionSearch(claim) if is_connection else ExampleSearch(claim) if claim.exists else Prover(claim),
-        None,
-    )
+    search = ConnectionSearch(claim) if is_connection else ExampleSearch(claim) if claim.exists else Prover(claim)
+    verdict = None
     for verdict in search.verdicts():
         yield verdict
     if verdict is not None and proofs and (search.proofs or not is_connection):

@@ -18,7 +18,6 @@ from symharvest.model.relations import Guarded, conjuncts
 from symharvest.runtime.budget import DEFAULT_BUDGET, OutOfBudget, call_within
 
 _BOUND = sp.Symbol("the bound")
-_REVERSED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 
 
 class Meaning:
@@ -57,8 +56,8 @@ class Meaning:
             return limits.built_like(condition, list(map(self.without_radicals, condition.args)))
         if self.is_rational or not condition.is_Relational or r0 not in condition.args:
             return condition
-        is_left = condition.lhs == r0
-        bound, operator = (condition.rhs, condition.rel_op) if is_left else (condition.lhs, _REVERSED[condition.rel_op])
+        relation = condition if condition.lhs == r0 else condition.reversed
+        bound, operator = relation.rhs, relation.rel_op
         if words_in(bound) or (self.formula is not None and not bound.is_rational_function()):
             return condition
         values = [

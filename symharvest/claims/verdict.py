@@ -23,6 +23,7 @@ from symharvest.derivation.blocks import (
     Theorem,
     equations,
     heading,
+    joined,
     listed,
     step,
     table,
@@ -150,7 +151,7 @@ class Verdict(Result):
 
     def _remarks(self) -> Text:
         said = kept_apart([*self._outcome(), *self._repairs()], self.claim.names)
-        return tuple(part for item in said for part in (" ", *item.sentence))[1:]
+        return joined((item.sentence for item in said), " ")
 
     def _remedies(self) -> list[Block]:
         blocks: list[Block] = [*self._repairs()]

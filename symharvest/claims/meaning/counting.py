@@ -56,7 +56,6 @@ class Census:
         self._fresh = (Ratio.generator(sp.Symbol(f"{name} {i}")) for i in count())
         self._variables, self._known = {*model.variables}, Known(simplify(context))
         self._context = context
-        self.continua: list[Formula] = []  # in the states and parameters
         if name == "sliding" and not is_impossible(context & state_domain(model) & unclassified(model)):
             self.unknown = TRUE
         for piece in pieces_for(model, name):
@@ -94,7 +93,6 @@ class Census:
 
     def _add(self, component: Component) -> None:
         solved, left = solved_chain(component)
-        self.continua += [component.formula] if component.free else []
         if component.free or len(left) > 1:
             in_parameters = (part for part in component.condition.conjuncts if not self._variables & {*part.generators})
             self.unknown |= simplify(all_of(in_parameters), self._known)

@@ -91,11 +91,10 @@ class FormulaReader(Reader):
             along(self.piece, ratio), self.solved
         )
 
-    def _number(self, name: str, holds_for: Callable[[int], Formula]) -> Formula:
-        census, in_parameters = (
-            self.subject.census(name),
-            {s: v for s, v in self.solved.items() if s not in self.piece.variables},
-        )
+    def _counting(self, name: str, holds_for: Callable[[int], Formula]) -> Formula:
+        """Where the number of these equilibria has a property."""
+        census = self.subject.census(name)
+        in_parameters = {s: v for s, v in self.solved.items() if s not in self.piece.variables}
         self.definitions &= restrict_formula(census.definitions, in_parameters)
         return restrict_formula(census.satisfying(holds_for), in_parameters)
 
@@ -103,7 +102,7 @@ class FormulaReader(Reader):
         return Ratio.number(value)
 
     def counted(self, count: Quantity, holds_for: Callable[[Scalar], Formula]) -> Formula:
-        return self._number(str(count.arguments[0]), lambda number: holds_for(self.number(number)))
+        return self._counting(str(count.arguments[0]), lambda number: holds_for(self.number(number)))
 
     def global_word(self, predicate: Predicate) -> Formula:
         """Unknown, unless a necessary condition fails."""
@@ -115,6 +114,6 @@ class FormulaReader(Reader):
             )
         if predicate.word == "permanent" and model.domain == "positive" and not model.region:
             # The index argument behind this needs a Lipschitz field with no pole.
-            coexists = self._number("interior", lambda n: TRUE if n else FALSE) if self.subject.is_regular else TRUE
-            return UNKNOWN & coexists & self._number("attracting", lambda number: FALSE if number else TRUE)
+            coexists = self._counting("interior", lambda n: TRUE if n else FALSE) if self.subject.is_regular else TRUE
+            return UNKNOWN & coexists & self._counting("attracting", lambda number: FALSE if number else TRUE)
         return UNKNOWN

@@ -62,8 +62,11 @@ class Search:
 
     def by_solver(self, formulas: Iterable[Formula]) -> tuple[Step, ...]:
         """The step that says so, if z3 was needed to show that one of these sets is empty."""
-        is_needed = any(self.decide(formula, THOROUGH).method == "solver" for formula in formulas)
+        is_needed = any(map(self.needs_solver, formulas))
         return (step("The solver z3 proves that no other case occurs.", basis="solver"),) * is_needed
+
+    def needs_solver(self, formula: Formula) -> bool:
+        return self.decide(formula, THOROUGH).method == "solver"
 
     def decide(self, formula: Formula, rounds: int, *, simple: bool = False) -> Decision:
         return decide(formula, rounds, self.subject.model.variables, simple=simple)

@@ -7,6 +7,7 @@ import sympy as sp
 from symharvest.algebra.exact.evaluation import Undefined, as_expression, as_float, evaluate
 from symharvest.algebra.exact.numbers import LARGEST_SYMBOLIC_DEGREE, Algebraic
 from symharvest.algebra.signs.formula import FALSE, TRUE
+from symharvest.claims.claim import Claim
 from symharvest.claims.meaning.reader import needs_derivatives
 from symharvest.claims.phrasing import census
 from symharvest.claims.prover.deciding_values import deciding_steps
@@ -75,10 +76,13 @@ def linearisation_at(reader: PointReader) -> list[Step]:
     return [step("The Jacobian at this point is", show=[Equation(labels.JACOBIAN, matrix)])]
 
 
+def local_parts(claim: Claim) -> list[sp.Basic]:
+    """The conjuncts of the conclusion, as they are written, that hold no global word."""
+    return [part for part in conjuncts(claim.then) if not is_global(claim.expand(part))]
+
+
 def conclusion_values(reader: PointReader) -> list[Text]:
-    claim = reader.subject.claim
-    parts = (part for part in conjuncts(claim.then) if not is_global(claim.expand(part)))
-    return list(dict.fromkeys(fact for part in parts for fact in values_at(reader, part)))
+    return list(dict.fromkeys(fact for part in local_parts(reader.subject.claim) for fact in values_at(reader, part)))
 
 
 def failure(reader: PointReader) -> Text:
@@ -92,8 +96,7 @@ def failure(reader: PointReader) -> Text:
         is_on_jump = any(seam.surface.at(reader.point) is TRUE for seam in reader.subject.seams)
         further = ", and the field of the other side does not balance that" * is_on_jump
         return text("The point is not an equilibrium at the witness: {}{}.", listed(rates), further)
-    local = (part for part in conjuncts(claim.then) if not is_global(claim.expand(part)))
-    failing = next((part for part in local if reader.read(claim.expand(part)) is FALSE), None)
+    failing = next((part for part in local_parts(claim) if reader.read(claim.expand(part)) is FALSE), None)
     if failing is None:
         evidence = [item for item in reader.evidence if not item.displays and item.basis != "solver"]
         return (

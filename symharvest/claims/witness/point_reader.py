@@ -103,10 +103,6 @@ class PointReader(Reader):
     def instance(self) -> Instance:
         return Instance(self.subject, self.point)
 
-    @cached_property
-    def is_exact(self) -> bool:
-        return all(isinstance(value, Algebraic) for value in self.point.values())
-
     def is_equilibrium(self) -> Formula:
         """A point that the claim names may also rest on a jump, in Filippov's sense."""
         claim = self.subject.claim

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symharvest.algebra.deciding.decision import THOROUGH
 from symharvest.algebra.signs.facts import with_facts
 from symharvest.algebra.signs.formula import Formula
 from symharvest.algebra.solving.solver import as_smtlib
@@ -15,9 +14,9 @@ from symharvest.claims.prover.case_search import Search
 from symharvest.claims.prover.deciding_values import deciding_steps
 from symharvest.claims.prover.enumeration import every_point
 from symharvest.claims.prover.for_all import Prover, doubt_of
-from symharvest.claims.prover.proof_steps import enumeration_steps, exact_values, linearisation_at
+from symharvest.claims.prover.proof_steps import enumeration_steps, exact_values, linearisation_at, local_parts
 from symharvest.claims.verdict import Verdict
-from symharvest.claims.words import Predicate, globally_stable, is_global, permanent, unstable, words_in
+from symharvest.claims.words import Predicate, globally_stable, permanent, unstable, words_in
 from symharvest.claims.writing.local_proof import LocalProof, TooLong
 from symharvest.claims.writing.premises import conventions, in_usable_names, needs, relations_of, word_steps
 from symharvest.derivation.blocks import Step, step
@@ -36,7 +35,6 @@ _SETTING = (
     "The Jacobian is",
     "With the equilibrium equations",
     "Its diagonal gives",
-    "The linearisation",
 )
 
 
@@ -80,7 +78,7 @@ def explained(search: Search, verdict: Verdict) -> Verdict:
 
 def _proof(prover: Prover) -> Written:
     claim, written = prover.claim, Written()
-    local = [part for part in conjuncts(claim.then) if not is_global(claim.expand(part))]
+    local = local_parts(claim)
     others = [own for part in conjuncts(claim.then) if part not in local for own in conjuncts(claim.expand(part))]
     uncertified = [part for part in others if any(part not in case.certified for case in prover.cases)]
     if uncertified and len(prover.enumerated) < len(prover.cases):
@@ -94,18 +92,18 @@ def _proof(prover: Prover) -> Written:
     return written
 
 
-def _certified(prover: Search, written: Written) -> None:
-    claim, subject = prover.claim, prover.subject
+def _certified(search: Search, written: Written) -> None:
+    claim, subject = search.claim, search.subject
     parts = in_usable_names(subject, claim.given)
     plain = [part for part in parts if not words_in(part) and not claim.expand(part).has(*subject.model.variables)]
-    for number, proof in enumerate(prover.proofs, 1):
-        if len(prover.proofs) > 1 and proof.case:
+    for number, proof in enumerate(search.proofs, 1):
+        if len(search.proofs) > 1 and proof.case:
             written.say(step("Part {}: {}.", number, proof.case))
         context = conventions(subject).assuming(every(needs(subject, relations_of(plain))), "defined")
         context = context.assuming(every(map(of_condition, plain)), "hypothesis")
         write_out(for_reading(proof), written, context, subject.parameter_context)
-    if prover.advice:
-        written.say(step("Remark.{}", prover.advice))
+    if search.advice:
+        written.say(step("Remark.{}", search.advice))
 
 
 def _is_whole(written: Written) -> bool:
@@ -184,7 +182,8 @@ def _by_directions(subject: Subject, hypotheses: list[sp.Basic], conclusions: li
 
 def _repeats(item: Step, written: Written) -> bool:
     """Whether it only shows again the point or its linearisation, which no hypothesis changes."""
-    return item in written.steps and str(item.sentence[:1]).startswith(_SETTING, 2)
+    opening = item.sentence[0] if item.sentence else None
+    return isinstance(opening, str) and opening.startswith(_SETTING) and item in written.steps
 
 
 def _local(search: Search, hypotheses: list[sp.Basic], conclusions: list[sp.Basic] | None) -> Written:
@@ -211,7 +210,7 @@ def _unwritten(search: Search, written: Written) -> Written:
 
 
 def _by_solver(search: Search, written: Written, doubts: list[Formula]) -> None:
-    formulas = [formula for formula in doubts if search.decide(formula, THOROUGH).method == "solver"]
+    formulas = list(filter(search.needs_solver, doubts))
     written.obligations += [as_smtlib(with_facts(formula)) for formula in formulas]
     what = "the conditions never hold together" if search.claim.exists else "no case violates the claim"
     if formulas:

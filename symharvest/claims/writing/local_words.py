@@ -306,13 +306,8 @@ class LocalWords:
         return label
 
     def _signed(self, opening: str, wanted: dict[str, tuple[Ratio, frozenset[int]]]) -> Statement:
-        varied = {labels.MU: min(self._varied)[0]} if self._varied else {}
-        named = {
-            labels.COEFFICIENTS[name].with_parts(varied)
-            if isinstance(labels.COEFFICIENTS[name], Compound)
-            else labels.COEFFICIENTS[name]: pair
-            for name, pair in wanted.items()
-        }
+        varied = min(self._varied)[0] if self._varied else None
+        named = {labels.varying(labels.COEFFICIENTS[name], varied): pair for name, pair in wanted.items()}
         self._introduce(opening, {label: self._tidied(value) for label, (value, _) in named.items()})
         return every(Sign(label, signs) for label, (_, signs) in named.items())
 

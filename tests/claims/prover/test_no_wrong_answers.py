@@ -19,8 +19,8 @@ COMPETITION = "x' = x*(1 - x - y); y' = y*(a - c*x - y)"  # a line of equilibria
 REAL, SIGNED = {"domain": "real"}, {"real": ["p"]}
 
 
-def verdict(equations, options, **claim):
-    found = sh.check(sh.Claim(sh.Model(equations, **options), **claim), budget=60)
+def verdict(equations, options, budget=60, **claim):
+    found = sh.check(sh.Claim(sh.Model(equations, **options), **claim), budget=budget)
     assert "internal error" not in found.reason
     return found.verdict
 
@@ -150,9 +150,7 @@ def test_only_an_orbit_that_starts_as_given_refutes():
 
 def quick_verdict(equations, options, **claim):
     """For a search that would use up any budget. A wrong answer here would come with the first sample."""
-    found = sh.check(sh.Claim(sh.Model(equations, **options), **claim), budget=6)
-    assert "internal error" not in found.reason
-    return found.verdict
+    return verdict(equations, options, budget=6, **claim)
 
 
 @pytest.mark.parametrize(

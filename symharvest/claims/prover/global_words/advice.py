@@ -68,7 +68,7 @@ def _faults(kind: str, claim: Claim, cases: Iterable[Case]) -> Iterator[Text]:
             places = [place for _, formula in failures if (place := _place(formula, setting))]
             where = text(", as the check fails at {}", listed(places, "; and for the other sign at ")) if places else ""
             yield text("does not serve. It was not shown {}{}", failures[0][0], where)
-    yield text("meets its own hypotheses, but does not settle the claim alone") if not claim.exists else ()
+    yield text("meets its own hypotheses, but does not settle the claim alone")
 
 
 def _place(formula: Formula, setting: Setting) -> Text:
