@@ -38,6 +38,10 @@ def _is_equation_of(part: Formula, states: Collection[sp.Expr]) -> bool:
     return isinstance(part, Atom) and part.signs == ZERO and any(g in states for g in part.generators)
 
 
+def _is_by_solver(formula: Formula) -> bool:
+    return decide(formula, NORMAL).method == "solver"
+
+
 def _assuming(context: Context, formula: Formula, source: Source) -> tuple[Context, Statement]:
     """With what a reader should be told of, which the signs of single symbols are not."""
     parts = formula.conjuncts
@@ -70,9 +74,11 @@ def write_out(proof: Proof, written: Written, context: Context | None = None, co
     for item in proof.items:
         if isinstance(item, Step):
             written.say(item)
-        elif isinstance(item, Needed) and isinstance(proof.certificate, Attractor | ByCases):
+        elif not isinstance(item, Needed):
+            exposition.side_condition(item)
+        elif isinstance(proof.certificate, Attractor | ByCases):
             exposition.account_for(_without_idle_bounds(item, setting))
-        elif not (isinstance(item, Needed) and item.is_implied):
+        elif not item.is_implied:
             exposition.account_for(item)
 
 
@@ -92,29 +98,34 @@ class _Exposition:
         self.wording = Wording(context.notation)
         self._place: tuple[Formula, Context, Wording] | None = None  # of the last sign, which the next may share
 
-    def account_for(self, item: Formula | Needed) -> None:
+    def account_for(self, needed: Needed) -> None:
         written = self.written
-        formula = self.setting.assumed & (item.formula if isinstance(item, Needed) else item)
         before = len(written.steps), len(written.obligations)
         with suppress(Unsupported, ZeroDivisionError):
-            if isinstance(item, Needed):
-                self._explain(item)
-                return
-            # A side condition, such as a denominator that does not vanish, is checked by identities and not printed.
-            if decide(formula, NORMAL).method != "solver":
-                return
-            if at_a_glance(_assuming(self.context, simplify(item), "case")[0], NEVER, depth=2):
-                return
+            self._explain(needed)
+            return
         del written.steps[before[0] :], written.obligations[before[1] :]
         self._place = None
-        if decide(formula, NORMAL).method == "solver":
-            subject = "the sign that is needed next" if isinstance(item, Needed) else "a side condition of the theorem"
-            written.say(step("The solver z3 alone proves {}.", subject, basis="solver"))
-            written.obligations.append(as_smtlib(with_facts(formula)))
-        elif isinstance(item, Needed):
+        if _is_by_solver(formula := self.setting.assumed & needed.formula):
+            self._cite_solver("the sign that is needed next", formula)
+        else:
             written.say(
                 step("The sign that is needed next is checked exactly, with no proof that is short enough to print.")
             )
+
+    def side_condition(self, failure: Formula) -> None:
+        """Such as a denominator that does not vanish. It is not printed if it is checked by identities."""
+        if not _is_by_solver(formula := self.setting.assumed & failure):
+            return
+        with suppress(Unsupported, ZeroDivisionError):
+            if at_a_glance(_assuming(self.context, simplify(failure), "case")[0], NEVER, depth=2):
+                return
+        self._place = None
+        self._cite_solver("a side condition of the theorem", formula)
+
+    def _cite_solver(self, subject: str, formula: Formula) -> None:
+        self.written.say(step("The solver z3 alone proves {}.", subject, basis="solver"))
+        self.written.obligations.append(as_smtlib(with_facts(formula)))
 
     def _explain(self, needed: Needed) -> None:
         if simplify(self.setting.assumed & needed.case & needed.where) is FALSE:

@@ -8,7 +8,7 @@ import sympy as sp
 from symharvest.derivation.blocks import Block, Step, step
 from symharvest.derivation.result import Result
 from symharvest.dynamics.checker.certificates import Trapping
-from symharvest.dynamics.checker.flow_rules import trapping_inequalities
+from symharvest.dynamics.checker.region_rules import trapping_inequalities
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.exposition import write_out
 from symharvest.dynamics.search.proofs import prove_trapped

@@ -12,7 +12,6 @@ from symharvest.algebra.signs.formula import (
     FALSE,
     POSITIVE,
     TRUE,
-    ZERO,
     Formula,
     all_of,
     positive,
@@ -20,15 +19,9 @@ from symharvest.algebra.signs.formula import (
 )
 from symharvest.derivation.blocks import Label, Rate, listed, step, text
 from symharvest.dynamics.checker.certificates import Floors
-from symharvest.dynamics.checker.flow_rules import (
-    Rule,
-    piecewise_smooth,
-    reaches_zero,
-    region_formula,
-    trapping,
-    trapping_inequalities,
-)
-from symharvest.dynamics.checker.needed import Needed
+from symharvest.dynamics.checker.flow_rules import Rule, piecewise_smooth, reaches_zero, region_formula
+from symharvest.dynamics.checker.needed import AT_LEAST, Needed
+from symharvest.dynamics.checker.region_rules import trapping, trapping_inequalities
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.model.assumptions import fixed_values
 from symharvest.model.pieces import along
@@ -90,6 +83,6 @@ def _logistic_floor(setting: Setting, variable: sp.Symbol, minorant: sp.Expr) ->
     for piece in setting.model.pieces:
         margin = along(piece, state) - state * growth
         shown = piece.rates[piece.variables.index(variable)] - variable * minorant
-        yield Needed(setting.inside & piece.closure, ((shown, margin, POSITIVE | ZERO),))
+        yield Needed(setting.inside & piece.closure, ((shown, margin, AT_LEAST),))
     inequality, rare = sp.Ge(Rate(variable), variable * minorant, evaluate=False), minorant.xreplace({variable: 0})
     yield step("So {} everywhere, and {} grows when it is rare, as {} is positive.", inequality, variable, rare)

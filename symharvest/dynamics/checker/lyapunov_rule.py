@@ -24,7 +24,7 @@ from symharvest.algebra.signs.formula import (
 from symharvest.derivation.blocks import Equation, Label, listed, step, text
 from symharvest.dynamics.checker.certificates import Volterra
 from symharvest.dynamics.checker.flow_rules import Rule, lipschitz, piecewise_smooth, polyhedral, positivity
-from symharvest.dynamics.checker.needed import Needed
+from symharvest.dynamics.checker.needed import AT_MOST, Needed
 from symharvest.dynamics.checker.setting import Setting, copies, is_empty
 from symharvest.model.assumptions import fixed_values
 from symharvest.model.sliding import may_be_steady
@@ -87,7 +87,7 @@ def volterra(certificate: Volterra, setting: Setting) -> Rule:
             Equation(
                 V,
                 sp.Add(
-                    *(_times(w, term) for w, term in zip(certificate.weights, terms, strict=True) if w != 0),
+                    *(weighted(w, term) for w, term in zip(certificate.weights, terms, strict=True) if w != 0),
                     evaluate=False,
                 ),
             )
@@ -95,7 +95,7 @@ def volterra(certificate: Volterra, setting: Setting) -> Rule:
     )
     changes = [(within & piece.closure, dot(slopes, piece.field)) for piece in model.pieces]
     for place, change in changes:
-        yield Shifted(place, ((V_RATE, change, NEGATIVE | ZERO),), {V_RATE: change}, setting=setting)
+        yield Shifted(place, ((V_RATE, change, AT_MOST),), {V_RATE: change}, setting=setting)
     yield from _only_the_equilibrium(setting, changes, list(compress(range(len(used)), used)))
     yield step("So it never increases along an orbit, and is constant along none but the equilibrium.")
     if followers := [v for v, is_used in zip(model.variables, used, strict=True) if not is_used]:
@@ -106,7 +106,8 @@ def volterra(certificate: Volterra, setting: Setting) -> Rule:
     yield step("By LaSalle's principle, the equilibrium is stable and attracts every orbit.", basis="theorem")
 
 
-def _times(weight: sp.Expr, term: sp.Expr) -> sp.Expr:
+def weighted(weight: sp.Expr, term: sp.Expr) -> sp.Expr:
+    """SymPy would multiply a number into a sum."""
     return sp.Mul(weight, term, evaluate=False) if weight.is_Rational and weight != 1 and term.is_Add else weight * term
 
 

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from symharvest.algebra.exact.ratio import Ratio
-from symharvest.algebra.signs.formula import TRUE, Formula, Signs, any_of, has_sign
+from symharvest.algebra.signs.formula import NEGATIVE, POSITIVE, TRUE, ZERO, Formula, Signs, any_of, has_sign
 from symharvest.derivation.blocks import Label, Text
+
+AT_MOST, AT_LEAST = NEGATIVE | ZERO, POSITIVE | ZERO
 
 
 @dataclass(frozen=True)

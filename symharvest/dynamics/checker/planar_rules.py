@@ -44,9 +44,9 @@ from symharvest.dynamics.checker.flow_rules import (
     polyhedral,
     region_formula,
     restricted,
-    trapping,
 )
 from symharvest.dynamics.checker.needed import Needed
+from symharvest.dynamics.checker.region_rules import trapping
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.local import labels
 from symharvest.local.normal_forms.spectrum import Spectrum

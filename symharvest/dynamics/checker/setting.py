@@ -6,7 +6,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from symharvest.algebra.deciding.decision import NORMAL, decide
+from symharvest.algebra.deciding.decision import NORMAL, is_impossible
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict_formula
 from symharvest.algebra.signs.formula import Formula, all_of, zero
@@ -69,5 +69,5 @@ class Setting:
 
 
 def is_empty(formula: Formula, rounds: int = NORMAL) -> bool:
-    """True only with a proof."""
-    return decide(formula, rounds).satisfiable is False
+    """True only with a proof, which by default gets more effort than in `is_impossible`."""
+    return is_impossible(formula, rounds)

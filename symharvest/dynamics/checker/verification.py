@@ -14,7 +14,7 @@ from symharvest.algebra.deciding.decision import NORMAL, decide
 from symharvest.algebra.signs.formula import FALSE, TRUE, Formula
 from symharvest.derivation.blocks import Step, Text, step
 from symharvest.dynamics.checker import certificates as kinds
-from symharvest.dynamics.checker import floor_rule, flow_rules, lyapunov_rule, planar_rules
+from symharvest.dynamics.checker import floor_rule, flow_rules, lyapunov_rule, planar_rules, region_rules
 from symharvest.dynamics.checker.asymptotic import attractor_rules, descent_rules, narrowings
 from symharvest.dynamics.checker.cycles import counting_certificates as counting
 from symharvest.dynamics.checker.cycles import lienard_rules, return_rules
@@ -24,11 +24,11 @@ from symharvest.model.assumptions import in_region, jumps
 from symharvest.model.sliding import may_jump
 
 _RULES: dict[type, Any] = {
-    kinds.Invariant: partial(flow_rules.invariant, across_jumps=True),
-    kinds.Trapping: flow_rules.trapping,
+    kinds.Invariant: partial(region_rules.invariant, across_jumps=True),
+    kinds.Trapping: region_rules.trapping,
     kinds.Floors: floor_rule.floors,
     kinds.Volterra: lyapunov_rule.volterra,
-    kinds.Escape: flow_rules.escape,
+    kinds.Escape: region_rules.escape,
     kinds.Dulac: planar_rules.dulac,
     kinds.NoCycles: planar_rules.no_cycles,
     kinds.Cells: planar_rules.cell_by_cell,

@@ -58,7 +58,7 @@ class DulacSearch:
         """The states, and the factors of the rates and of their cross derivatives, each made positive."""
         factors = [pair for piece in self.pieces for rate in piece.field for pair in rate.factors()[1]]
         candidates = [*self.setting.states, *(factor for factor, _ in sorted(factors, key=lambda pair: pair[1] > 0))]
-        slopes = (slope for piece in self.pieces for i, row in enumerate(piece.jacobian) for slope in [row[1 - i]])
+        slopes = (piece.jacobian[i][1 - i] for piece in self.pieces for i in (0, 1))
         candidates += [factor for slope in slopes for factor in slope.irreducibles()]
         for factor in filter(self.setting.has_state, dict.fromkeys(candidates)):
             for base in (factor, -factor):
@@ -174,7 +174,7 @@ class DulacSearch:
         function for the Rosenzweig-MacArthur model, or so that terms of its numerator cancel."""
         adjustable = [i for i, base in enumerate(self.bases) if base in self.setting.states]
         starts = list(islice((e for e in self._whole() if all(e[i] == -1 for i in adjustable)), 9))
-        conditions = cache(lambda index: list(self._conditions(_cleared(self.terms[index]))))
+        conditions = cache(lambda index: list(self._conditions(cleared(self.terms[index]))))
         for start, index in product(starts, range(len(self.terms))):
             for rows in conditions(index):
                 for size in (1, 2):
@@ -190,9 +190,7 @@ class DulacSearch:
         if center:
             with suppress(ZeroDivisionError):
                 yield [[restrict(derivative(term, v), center) for term in terms] for v in variables]
-        coefficients = [by_monomial(term, variables) for term in terms]
-        monomials = dict.fromkeys(monomial for own in coefficients for monomial in own)
-        yield [[own.get(monomial, ONE * 0) for own in coefficients] for monomial in monomials]
+        yield coefficient_rows(terms, variables)
 
 
 def _is_mixed(weights: Array, values: Array) -> Any:
@@ -202,7 +200,15 @@ def _is_mixed(weights: Array, values: Array) -> Any:
         return (sums > noise).any(axis=1) & (sums < -noise).any(axis=1)
 
 
-def _cleared(terms: list[Ratio]) -> list[Ratio]:
+def coefficient_rows(polynomials: list[Ratio], variables: tuple[sp.Symbol, ...]) -> list[list[Ratio]]:
+    """For each monomial in the variables, its coefficient in each polynomial."""
+    coefficients = [by_monomial(polynomial, variables) for polynomial in polynomials]
+    monomials = dict.fromkeys(monomial for own in coefficients for monomial in own)
+    return [[own.get(monomial, Ratio.number(0)) for own in coefficients] for monomial in monomials]
+
+
+def cleared(terms: list[Ratio]) -> list[Ratio]:
+    """Times their least common denominator."""
     common = ONE
     for term in terms:
         common *= term.denominator / term.denominator.gcd(common)

@@ -48,11 +48,11 @@ from symharvest.dynamics.checker.flow_rules import (
     polyhedral,
     region_formula,
     restricted,
-    trapping,
     void,
 )
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.planar_rules import AT_REST, dulac
+from symharvest.dynamics.checker.region_rules import trapping
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.local import labels
 from symharvest.local.finding.existence_and_type import tidy_matrix

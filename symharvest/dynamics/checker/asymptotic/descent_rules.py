@@ -30,7 +30,7 @@ from symharvest.algebra.signs.formula import (
     zero,
 )
 from symharvest.derivation.blocks import Equation, Label, equations, listed, step, text
-from symharvest.dynamics.checker.asymptotic.knowledge import AT_LEAST, AT_MOST, OMEGA, Knowledge
+from symharvest.dynamics.checker.asymptotic.knowledge import OMEGA, Knowledge
 from symharvest.dynamics.checker.asymptotic.narrowings import Collapse, Decline, Descent, Sublevel
 from symharvest.dynamics.checker.flow_rules import (
     W_RATE,
@@ -41,10 +41,10 @@ from symharvest.dynamics.checker.flow_rules import (
     kept_positive,
     piecewise_smooth,
     region_formula,
-    trapping,
 )
 from symharvest.dynamics.checker.lyapunov_rule import V_RATE, Shifted, V
-from symharvest.dynamics.checker.needed import Needed
+from symharvest.dynamics.checker.needed import AT_LEAST, AT_MOST, Needed
+from symharvest.dynamics.checker.region_rules import trapping
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.model.assumptions import domain_interior, fixed_values, signed_states
 from symharvest.model.pieces import along

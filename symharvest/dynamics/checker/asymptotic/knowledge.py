@@ -10,7 +10,6 @@ import sympy as sp
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.formula import (
-    NEGATIVE,
     POSITIVE,
     TRUE,
     ZERO,
@@ -26,13 +25,14 @@ from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.derivation.blocks import Label
 from symharvest.dynamics.checker.asymptotic.narrowings import Comparison, Extremum, Invasion, Narrowing
 from symharvest.dynamics.checker.certificates import Trapping
-from symharvest.dynamics.checker.flow_rules import is_linear, trapping_inequalities
+from symharvest.dynamics.checker.flow_rules import is_linear
+from symharvest.dynamics.checker.needed import AT_MOST
+from symharvest.dynamics.checker.region_rules import trapping_inequalities
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.model.assumptions import fixed_values
 from symharvest.model.sliding import may_be_steady
 
 OMEGA = Label("Omega", r"\Omega")
-AT_MOST, AT_LEAST = NEGATIVE | ZERO, POSITIVE | ZERO
 
 
 @dataclass(frozen=True)

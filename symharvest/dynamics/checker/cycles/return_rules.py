@@ -115,11 +115,9 @@ def enclosed(certificate: Enclosed, setting: Setting) -> Rule:
             "it comes back to that line after about {} units of time, with its two ends moved {}. So it holds a closed "
             "orbit that {}."
         )
-        passage, shown = (
-            own.passage,
-            [Equation(v, sp.Float(f"{x:.9g}", 15)) for v, x in zip(model.variables, own.passage.point, strict=True)],
-        )
-        way = ("inward") + " in reversed time" * (passage.time < 0)
+        passage = own.passage
+        shown = [Equation(v, sp.Float(f"{x:.9g}", 15)) for v, x in zip(model.variables, passage.point, strict=True)]
+        way = "inward" + " in reversed time" * (passage.time < 0)
         size = (
             2 * passage.width / (1 if own.flow.logged[1 - passage.axis] else abs(passage.point[1 - passage.axis]) or 1)
         )

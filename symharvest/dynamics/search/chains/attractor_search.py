@@ -29,7 +29,7 @@ from symharvest.algebra.signs.formula import (
 from symharvest.algebra.solving.triangular import product
 from symharvest.dynamics.checker.asymptotic.attractor_rules import goal_of, narrowing
 from symharvest.dynamics.checker.asymptotic.descent_rules import NOUGHT
-from symharvest.dynamics.checker.asymptotic.knowledge import AT_MOST, Knowledge
+from symharvest.dynamics.checker.asymptotic.knowledge import Knowledge
 from symharvest.dynamics.checker.asymptotic.narrowings import (
     Attractor,
     Bendixson,
@@ -40,6 +40,7 @@ from symharvest.dynamics.checker.asymptotic.narrowings import (
 )
 from symharvest.dynamics.checker.certificates import Trapping
 from symharvest.dynamics.checker.flow_rules import confined, is_linear, piecewise_smooth, region_limits
+from symharvest.dynamics.checker.needed import AT_MOST
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import follows
 from symharvest.dynamics.search.chains.descent_search import Center, DescentSearch, linear_descents
@@ -148,19 +149,15 @@ class _Chain:
 
     @cached_property
     def _totals(self) -> list[Ratio]:
-        """Sums whose rate depends on the sum alone, those of the trapping region, and that of all states."""
+        """Sums whose rate depends on the sum alone or linearly on its terms, that of all states, and bounded ones."""
         states, found = self.setting.states, []
         for size in range(2, len(states) + 1) if self.setting.model.domain == "positive" else ():
             for group in combinations(range(len(states)), size):
                 change = total(self.piece.field[i] for i in group)
                 slopes = {change.partial(self.variables[i]) for i in group}
-                is_closed = len(slopes) == 1 and all(
-                    self.variables[i] not in change.symbols for i in range(len(states)) if i not in group
-                )
-                is_affine = not any(map(self.setting.has_state, slopes)) and all(
-                    self.variables[i] not in change.symbols for i in range(len(states)) if i not in group
-                )
-                found += [total(states[i] for i in group)] if is_closed or is_affine or size == len(states) else []
+                is_alone = all(self.variables[i] not in change.symbols for i in range(len(states)) if i not in group)
+                is_simple = len(slopes) == 1 or not any(map(self.setting.has_state, slopes))
+                found += [total(states[i] for i in group)] if (is_alone and is_simple) or size == len(states) else []
         return list(
             dict.fromkeys([*found, *(f for f, _ in self.known.bounds if len(f) > 1 and is_linear(self.setting, f))])
         )
@@ -234,7 +231,7 @@ class _Chain:
                 others = self.center or next((c for _, c in reversed(centers(self.known.on_face(absent)))), self.upper)
                 fed = [v for v in self._moving if v not in absent and v in others and not others[v].is_zero]
                 lemmas = list(linear_descents(self.known, absent, others))
-                if not lemmas and len(fed) > 1 and self.add(_ratios(fed, others, AT_MOST)):
+                if not lemmas and len(fed) > 1 and self.add(_ratios_to(fed, others, AT_MOST)):
                     lemmas = list(linear_descents(self.known, absent, others))
                 any(self.add(lemma, NORMAL) for lemma in lemmas)
 
@@ -279,10 +276,10 @@ class _Chain:
             v for v in self.variables if v not in self.known.solved and self.center and not self.center[v].is_zero
         ]
         if self.center and len(present) > 1 and self.setting.model.domain == "positive":
-            self.add(_ratios(present, self.center, ZERO), NORMAL)
+            self.add(_ratios_to(present, self.center, ZERO), NORMAL)
 
 
-def _ratios(states: list[sp.Symbol], center: Center, signs: frozenset[int]) -> Extremum:
+def _ratios_to(states: list[sp.Symbol], center: Center, signs: frozenset[int]) -> Extremum:
     return Extremum(tuple(Ratio.generator(v) / center[v] for v in states), Ratio.number(1), signs)
 
 

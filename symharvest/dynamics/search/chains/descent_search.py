@@ -21,8 +21,10 @@ from symharvest.dynamics.checker.asymptotic.descent_rules import NOUGHT, gradien
 from symharvest.dynamics.checker.asymptotic.knowledge import Knowledge
 from symharvest.dynamics.checker.asymptotic.narrowings import Descent
 from symharvest.dynamics.checker.flow_rules import region_limits
+from symharvest.dynamics.checker.lyapunov_rule import weighted
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.search.chains.cloud import NOISE, Cloud
+from symharvest.dynamics.search.dulac_search import cleared, coefficient_rows
 from symharvest.model.pieces import terms_of
 
 MOST_CHOICES, MOST_PROPOSALS, ONE = 1500, 2, Ratio.number(1)
@@ -92,7 +94,7 @@ class DescentSearch:
             with suppress(ZeroDivisionError):
                 for weights in islice(self._weights(basis), MOST_PROPOSALS):
                     terms = (
-                        _times(readable.tidy(w), term.shown)
+                        weighted(readable.tidy(w), term.shown)
                         for w, term in zip(weights, basis, strict=True)
                         if not w.is_zero
                     )
@@ -178,13 +180,9 @@ class DescentSearch:
         scale = product([Ratio.generator(v) ** 2 for v in plain])
         groups = [by_monomial(rate * scale, plain) for rate in rates] if curved & {*self.moving} and plain else []
         for key in dict.fromkeys(monomial for own in groups for monomial in own if as_ratio(monomial) != scale):
-            parts, common = [own.get(key, NOUGHT) for own in groups], ONE
-            for part in parts:
-                common *= part.denominator / part.denominator.gcd(common)
-            tops = [by_monomial(part * common, self.variables) for part in parts]
-            rows += [[top.get(m, NOUGHT) for top in tops] for m in dict.fromkeys(m for top in tops for m in top)]
+            rows += coefficient_rows(cleared([own.get(key, NOUGHT) for own in groups]), self.variables)
         rows += [
-            [abs_sign * entry for abs_sign, entry in zip(signs, row, strict=True)]
+            [sign * entry for sign, entry in zip(signs, row, strict=True)]
             for row in rows[:6]
             for signs in self._mirror(row)
         ]
@@ -257,10 +255,6 @@ class DescentSearch:
         yield []
 
 
-def _times(weight: sp.Expr, term: sp.Expr) -> sp.Expr:
-    return sp.Mul(weight, term, evaluate=False) if weight.is_Rational and weight != 1 and term.is_Add else weight * term
-
-
 def linear_descents(known: Knowledge, absent: tuple[sp.Symbol, ...], others: Center) -> Iterator[Descent]:
     """Where the rates of some states are at most Mx on Ω, weights w with wM = (0, …, 0, δ) give (w·x)' <= δxₙ.
 
@@ -310,12 +304,8 @@ def first_integrals(setting: Setting) -> Iterator[sp.Expr]:
     piece, variables = setting.model.pieces[0], setting.model.variables
     is_signed = setting.model.domain == "positive"
     basis = [*variables, *(map(sp.log, variables) if is_signed else (v**n for n in (2, 3, 4) for v in variables))]
-    rates, common = [dot(gradient(term, setting)[1], piece.field) for term in basis], ONE
-    for rate in rates:
-        common *= rate.denominator / rate.denominator.gcd(common)
-    tops = [by_monomial(rate * common, variables) for rate in rates]
-    rows = [[top.get(m, NOUGHT) for top in tops] for m in dict.fromkeys(m for top in tops for m in top)]
-    found = kernel(rows, len(basis))
+    rates = [dot(gradient(term, setting)[1], piece.field) for term in basis]
+    found = kernel(coefficient_rows(cleared(rates), variables), len(basis))
     for weights in [*found, *([[total(own) for own in zip(*found, strict=True)]] if len(found) > 1 else [])]:
         common = product(list(dict.fromkeys(weight.denominator for weight in weights)))
         for side in (1, -1):
