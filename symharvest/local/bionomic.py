@@ -16,7 +16,6 @@ from symharvest.runtime.budget import DEFAULT_BUDGET, checked_budget
 
 def with_effort(model: Model, profit: Any, effort: Any) -> Model:
     """The open-access model, in which the effort is one more variable and its rate is the profit."""
-    require_model(model)
     variable = model.parameter(effort)
     return model.replace(
         equations={**model.written, variable: read_gain(model, profit, "profit")},

@@ -30,7 +30,7 @@ from symharvest.local import labels
 from symharvest.local.domain_notes import in_domain
 from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.local.shorthand import Shorthand, defining
-from symharvest.local.sliding_results import PseudoEquilibrium, Sliding
+from symharvest.local.sliding_results import PseudoEquilibrium, Sliding, defining_equations
 from symharvest.model.model import Model
 
 LONGEST_CONDITION = 14  # terms
@@ -254,8 +254,8 @@ def _with_article(noun: str) -> str:
     return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
 
 
-def _shows_matrix(block: Block) -> bool:
-    return isinstance(block, Step) and any(getattr(item, "left", None) == labels.JACOBIAN for item in block.displays)
+def _shows_matrix(block: Step) -> bool:
+    return any(getattr(item, "left", None) == labels.JACOBIAN for item in block.displays)
 
 
 def _name(number: int) -> Label:
@@ -265,8 +265,7 @@ def _name(number: int) -> Label:
 def _place(equilibrium: Equilibrium) -> Text:
     if not equilibrium.defined_by:
         return (equilibrium.point,)
-    solved = [Equation(v, value) for v, value in equilibrium.state.items() if v != value]
-    return listed([*solved, *(Equation(p, sp.S.Zero) for p in equilibrium.defined_by)])
+    return defining_equations(equilibrium.state, equilibrium.defined_by)
 
 
 def _piece(equilibrium: Equilibrium) -> Text:

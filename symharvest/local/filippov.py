@@ -33,6 +33,7 @@ _CORNERS = step(
 def with_sliding(found: Equilibria, budget: float) -> Equilibria:
     if len(found.model.pieces) == 1:
         return found
+    # Whether the field jumps at all is a question for the solver, so it too is asked under the budget.
     outcome = stream_within(budget, sliding_motion, found.model)
     surfaces = tuple(own for own in outcome.items if isinstance(own, Sliding))
     points = tuple(own for own in outcome.items if isinstance(own, PseudoEquilibrium))

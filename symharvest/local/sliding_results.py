@@ -12,11 +12,16 @@ from symharvest.derivation.result import ByName, Result
 State = ByName[sp.Symbol, sp.Expr]
 
 
-def _place(state: State, defined_by: Sequence[sp.Expr]) -> Text:
-    if not defined_by:
-        return (sp.Tuple(*state.values()),)
+def defining_equations(state: State, defined_by: Sequence[sp.Expr]) -> Text:
+    """Of a point that has no closed form."""
     solved = [Equation(v, value) for v, value in state.items() if v != value]
-    return text("a point with {}", listed([*solved, *(Equation(p, sp.S.Zero) for p in defined_by)]))
+    return listed([*solved, *(Equation(p, sp.S.Zero) for p in defined_by)])
+
+
+def _place(state: State, defined_by: Sequence[sp.Expr]) -> Text:
+    return (
+        text("a point with {}", defining_equations(state, defined_by)) if defined_by else (sp.Tuple(*state.values()),)
+    )
 
 
 def _if(condition: sp.Basic) -> Text:

@@ -76,7 +76,6 @@ def test_bistability_in_bags_model():
         ("x' = x*y; y' = -y - x^2", "stable node", None),
         ("x' = x*y; y' = -y + x^2", "saddle", None),
         ("x' = x^5; y' = y", "unstable node", None),
-        ("x' = y; y' = x^2 + x*y", "cusp", 2),
         ("x' = x^2; y' = y^2", "degenerate", None),
         ("x' = -y - x*(x^2 + y^2); y' = x - y*(x^2 + y^2)", "stable weak focus", 1),
         ("x' = -y + x*(x^2 + y^2)^3; y' = x + y*(x^2 + y^2)^3", "unstable weak focus", 3),

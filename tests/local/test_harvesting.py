@@ -87,6 +87,7 @@ def test_where_derivatives_do_not_tell(equations, given, wrong):
         (["--effort", "E"], "nothing to maximise"),
         (["--effort", "E", "--profit", "E*x"], "go together"),
         (["--effort", "E", "--profit", "E*x", "--discount", "x"], "constant rate"),
+        (["--effort", "E", "--catch", "q", "--profit", "q", "--discount", "0"], "the catch depends on no state"),
         (["--effort", "z", "--catch", "z*x"], "in no equation"),
     ],
 )

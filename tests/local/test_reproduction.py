@@ -102,7 +102,7 @@ def test_the_command_gives_numbers_and_the_formula(run):
 
 
 def test_the_direction_survives_an_empty_latent_class():
-    # At p = 1 nobody is latent, and the model is an SIS model with treatment g + r/(1 + I): backward when r > b.
+    # At p = 1 nobody is latent, and R0 = 1 at b = 2 + r. There I'/I begins (9r - b²)I: backward when 1 < r < 4.
     model = sh.Model("S' = 1 - b S I - S; L' = (1 - p) b S I - 2 L; I' = p b S I + L - 2 I - r I/(1 + 9 I)")
     found = sh.r0(model.replace(assume=["p <= 1"]), "L,I", vary="b")
     assert [found.backward.subs({"p": 1, "r": r}) for r in (3, sp.Rational(1, 10))] == [True, False]

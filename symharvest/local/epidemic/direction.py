@@ -81,9 +81,7 @@ def direction(found: NextGeneration, model: Model, varied: sp.Symbol) -> Directi
     allowed = allowed_parameters(model)
     needed = restrict_formula(found.allowed & found.valid & others & smooth & is_reached(moving[0]), values)
     needed = restrict_formula(needed & nonzero(higher[-1]), solved)
-    context = (all_of(c for c in allowed.conjuncts if varied not in c.generators) if solved else allowed) & (
-        TRUE if solved else zero(equation)
-    )
+    context = all_of(c for c in allowed.conjuncts if varied not in c.generators) if solved else allowed & zero(equation)
     if (needed := readable.reduced(needed, context)) is FALSE:
         return Direction(
             (step("No value of {} gives {} with a smooth field and a simple zero eigenvalue.", varied, CRITICAL),)
@@ -184,13 +182,13 @@ def _outcome(backward: Formula, forward: Formula, context: Formula) -> Iterator[
 
 def _threshold(backward: Formula, context: Formula) -> Iterator[Step]:
     """Solved for the parameter that gives the shortest bound, if one enters linearly and with a known sign."""
-    if not isinstance(backward, Atom) or len(backward.factors) > 1 or len(backward.factors[0]) <= 2:
+    if not isinstance(backward, Atom) or len(backward.factors) > 1 or not 2 < len(backward.factors[0]) <= 150:
         return
     polynomial, options = backward.factors[0], []
     for parameter in (p for p, degree in polynomial.degrees.items() if degree == 1 and p.is_Symbol):
         rest, slope = polynomial.coefficients(parameter)
         for side in (1, -1):
-            if len(polynomial) <= 150 and implies(context, positive(slope * side)):
+            if implies(context, positive(slope * side)):
                 signs = frozenset(s * side for s in backward.signs)
                 options.append(relation(parameter, signs, plainly(-rest / slope)))
     if options:

@@ -13,7 +13,7 @@ import sympy as sp
 
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import implies
-from symharvest.algebra.exact.monomials import by_monomial
+from symharvest.algebra.exact.monomials import as_ratio, by_monomial
 from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.conversion import restrict_formula, to_ratio
 from symharvest.algebra.signs.formula import FALSE, NEGATIVE, POSITIVE, TRUE, Formula, all_of, negative, positive, zero
@@ -96,7 +96,7 @@ def _blown_up(model: Model, pole: Equilibrium) -> Equilibrium:
 def _by_degree(polynomial: Ratio, variables: tuple[sp.Symbol, ...]) -> dict[int, Ratio]:
     found: dict[int, Ratio] = {}
     for monomial, coefficient in by_monomial(polynomial, variables).items():
-        degree, term = sum(n for _, n in monomial), product([Ratio.generator(v) ** n for v, n in monomial])
+        degree, term = sum(n for _, n in monomial), as_ratio(monomial)
         found[degree] = found.get(degree, 0) + coefficient * term
     return found
 

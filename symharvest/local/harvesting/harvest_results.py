@@ -186,6 +186,6 @@ def _exceeds(point: HarvestPoint, others: Sequence[HarvestPoint]) -> bool:
 class Progress:
     """One message of an analysis that may be stopped at any time. A later one with the same `key` refines it."""
 
-    kind: str  # a list of Harvest, "gap", "remark", "step", or "done" once the lists of `complete` are
+    kind: str  # a list of Harvest, "gap", "remark", "step", or "done" once `maxima` or `optimal` is finished
     content: Any = None
     key: Any = None

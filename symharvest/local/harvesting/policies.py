@@ -86,8 +86,8 @@ def _read_efforts(model: Model, given: Any, gains: dict[str, sp.Expr]) -> Effort
                 raise InputError(
                     f"'{effort}' is in no equation, so it harvests nothing. Name a parameter of the rates."
                 )
-    for title in gains.keys() - {"discount"}:
-        if not model.expand(gains[title]).has(*model.variables, *efforts):
+    for title, gain in gains.items():
+        if title != "discount" and not model.expand(gain).has(*model.variables, *efforts):
             raise InputError(f"the {title} depends on no state and no effort. Write it in those, as in q*E*x.")
     return efforts
 
