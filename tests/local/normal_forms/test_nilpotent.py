@@ -66,3 +66,8 @@ def test_three_parameters_must_unfold_the_cusp(third, verdict):
 def test_the_codimension_of_a_weak_focus_is_its_order():
     model = sh.Model("x' = -y + x*(x^2 + y^2)*(a + x^2 + y^2); y' = x + y*(x^2 + y^2)*(a + x^2 + y^2)", domain="real")
     assert sh.check(sh.Claim(model, at=[0, 0], then="codimension == 2 iff a == 0"), proofs=False)
+
+
+def test_a_codimension_inside_a_conditional_is_computed():
+    cusp = sh.Model("x' = y; y' = x^2 + x^3*y", domain="real")
+    assert not sh.check(sh.Claim(cusp, at=[0, 0], then="if(codimension > 2, 1, 0) == 0"), proofs=False)

@@ -110,6 +110,21 @@ def test_counts(claim, verdict):
     assert (found.verdict, found.basis) == (verdict, "exact")
 
 
+@pytest.mark.parametrize(
+    ("model", "is_counted"),
+    [
+        (circles("(1 - s)/4").replace(region=["y <= 2"]), True),
+        (circles("(1 - s)/4").replace(region=["y <= 1/2"]), False),
+        (circles("(1 - s)/4").replace(region=["2*x != 1"]), False),
+        (circles("(1 - s)*(x - 2)/(4*(x - 2))"), True),
+        (circles("(1 - s)*(2*x - 1)/(4*(2*x - 1))"), False),
+    ],
+)
+def test_the_unit_circle_does_not_count_if_it_leaves_the_region_or_crosses_a_pole(model, is_counted):
+    verdict = sh.check(sh.Claim(model, then="count(stable_cycles) >= 1"), proofs=False).verdict
+    assert (verdict in ("proved", "supported")) == is_counted
+
+
 def test_a_search_gives_no_upper_bound():
     assert not sh.check(sh.Claim(NESTED, then="count(cycles) <= 2"), budget=3, proofs=False)
 
@@ -145,8 +160,3 @@ def test_a_double_cycle_or_its_ghost_is_not_listed_as_stable(lift):
 def test_a_count_inside_a_conditional_is_refused():
     with pytest.raises(sh.InputError, match="compared with a number"):
         sh.check(sh.Claim(NESTED, then="count(cycles) + if(count(cycles) > 0, 5, 0) <= 2"))
-
-
-def test_a_codimension_inside_a_conditional_is_computed():
-    cusp = sh.Model("x' = y; y' = x^2 + x^3*y", domain="real")
-    assert not sh.check(sh.Claim(cusp, at=[0, 0], then="if(codimension > 2, 1, 0) == 0"), proofs=False)
