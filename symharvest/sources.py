@@ -38,6 +38,16 @@ def is_manuscript(source: Source) -> bool:
     return format_of(path) == "typed" and is_latex(read_text(path))
 
 
+def read_manuscript(source: Source, equation: int | str | None, **given: Any) -> Model:
+    """With further arguments of a model, since the domain decides how cases are read."""
+    if not is_file(source):
+        return from_manuscript(str(source), equation=equation, **given)
+    path = Path(source)
+    text = read_text(path)
+    with located(str(path)):
+        return from_manuscript(text, path.parent, equation, name=path.stem, **given)
+
+
 def load(source: Source, *, equation: int | str | None = None) -> Model:
     """The model of a built-in name, of a .toml, .tex, .ode or SBML file, or of equations typed or in LaTeX.
 
@@ -46,12 +56,7 @@ def load(source: Source, *, equation: int | str | None = None) -> Model:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{source!r} names no model. Give a file, a built-in name, or equations as text.")
     if source not in MODELS and is_manuscript(source):
-        if not is_file(source):
-            return from_manuscript(str(source), equation=equation)
-        path = Path(source)
-        text = read_text(path)
-        with located(str(path)):
-            return from_manuscript(text, path.parent, equation, name=path.stem)
+        return read_manuscript(source, equation)
     if equation is not None:
         raise InputError("an equation can be chosen only from LaTeX. Remove --equation, or give a .tex file.")
     if isinstance(source, str) and source in MODELS:

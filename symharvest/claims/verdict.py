@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shlex
 from collections import Counter
@@ -110,19 +111,19 @@ class Verdict(Result):
             model.domain == "positive" and any(witness[v].is_negative for v in model.variables)
         )
         source = (
-            shlex.quote(self.origin)
+            _quoted(self.origin)
             if self.origin
             else f'"{typed}"'
             if re.fullmatch(r"[\w\s'=;+\-*/^(),.<>]*", typed)
-            else shlex.quote(typed)
+            else _quoted(typed)
         )
         return " ".join(
             [
                 "symharvest analyze",
                 source,
-                *(["--set", shlex.quote(values)] if values else []),
+                *(["--set", _quoted(values)] if values else []),
                 *["--domain real"] * is_real,
-                *(f"--region {shlex.quote(plain.model_language(wall))}" for wall in walls),
+                *(f"--region {_quoted(plain.model_language(wall))}" for wall in walls),
             ]
         )
 
@@ -236,6 +237,12 @@ def _ends_with(whole: Text, end: Text) -> bool:
 def _row(verdict: Verdict) -> tuple[Code, str, Text]:
     marks = " [our own result]" * verdict.claim.own + (verdict.caveat and f" [† {verdict.caveat}]")
     return Code(verdict.id), verdict.verdict + "†" * bool(verdict.caveat), text("{}{}", verdict.claim.headline(), marks)
+
+
+def _quoted(argument: str) -> str:
+    """The shell of Windows knows only double quotes."""
+    quoted = shlex.quote(argument)
+    return f'"{argument}"' if os.name == "nt" and quoted != argument else quoted
 
 
 def _typed(value: sp.Expr) -> str:

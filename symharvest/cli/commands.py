@@ -1,6 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that --help does not wait for SymPy."""
 
 import json
+import os
 import sys
 from collections.abc import Callable
 from dataclasses import replace
@@ -47,19 +48,21 @@ def _computed(work: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
 
 def _print(result: Any, form: str, as_json: bool, *, steps: bool = False, full: bool = False) -> None:
     """`form` names the function of `output.json_data` for this result."""
-    if as_json:
-        from symharvest.output import json_data
+    from symharvest.derivation.plain import UNABRIDGED
+    from symharvest.output.terminal import show
 
-        print(json.dumps(getattr(json_data, form)(result), indent=2))
-    else:
-        from symharvest.derivation.plain import UNABRIDGED
-        from symharvest.output.terminal import show
+    before = UNABRIDGED.set(full and not as_json)
+    try:
+        if as_json:
+            from symharvest.output import json_data
 
-        before = UNABRIDGED.set(full)
-        try:
+            print(json.dumps(getattr(json_data, form)(result), indent=2), flush=True)
+        else:
             show(result.derivation() if steps else result.summary())
-        finally:
-            UNABRIDGED.reset(before)
+    except BrokenPipeError:  # a reader such as `head` has enough, and that must not change the exit status
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    finally:
+        UNABRIDGED.reset(before)
 
 
 def _print_written(path: Any, as_json: bool) -> None:
@@ -226,7 +229,9 @@ def dulac(
 @with_changes
 def cycles(
     model: ModelSource,
-    vary: Vary = None,
+    vary: Annotated[
+        list[str] | None, Option("--vary", metavar="b[=1:2]", help="The parameter along which cycles are followed.")
+    ] = None,
     prove: Annotated[bool, Option("--prove", help="Enclose each cycle in ball arithmetic.")] = False,
     *,
     changes: "Changes",

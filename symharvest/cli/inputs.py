@@ -13,7 +13,8 @@ from symharvest.errors import InputError, located
 from symharvest.model.model import Model
 from symharvest.model.text import pi_reading
 from symharvest.model.text.spelling import canonical_name, suggestion
-from symharvest.sources import is_file, is_manuscript, load
+from symharvest.papers.catalogue import MODELS
+from symharvest.sources import is_file, is_manuscript, load, read_manuscript
 
 if TYPE_CHECKING:
     from symharvest.claims.claim import Claim
@@ -56,12 +57,13 @@ class Changes:
 
     def loaded(self, source: str) -> Model:
         """LaTeX can be misread, so the model is shown as it was read."""
-        model = load(source, equation=self.equation)
-        if is_manuscript(source):
-            formulas = [*((f"{v}'", f) for v, f in model.written.items()), *model.definitions.items()]
-            lines = [f"    {name} = {model_language(formula)}" for name, formula in formulas]
-            lines += [f"    {name} has the value {model_language(value)}" for name, value in model.values.items()]
-            print("The LaTeX is read as", *lines, sep="\n", file=sys.stderr)
+        if source in MODELS or not is_manuscript(source):
+            return load(source, equation=self.equation)
+        model = read_manuscript(source, self.equation, **({"domain": "real"} if self.domain == "real" else {}))
+        formulas = [*((f"{v}'", f) for v, f in model.written.items()), *model.definitions.items()]
+        lines = [f"    {name} = {model_language(formula)}" for name, formula in formulas]
+        lines += [f"    {name} has the value {model_language(value)}" for name, value in model.values.items()]
+        print("The LaTeX is read as", *lines, sep="\n", file=sys.stderr)
         return model
 
     def model(self, source: str | Model) -> Model:

@@ -27,7 +27,7 @@ Region = Annotated[
     list[str] | None, Option("--region", metavar="CONDITION", help="The state space, such as 'S + I <= 1'. Repeatable.")
 ]
 Infected = Annotated[str | None, Option("--infected", metavar="E,I", help="The infected compartments, for R0.")]
-Totals = Annotated[bool, Option("--totals", help="Make each conserved total a parameter, and remove a variable.")]
+Totals = Annotated[bool, Option("--totals", help="Replace a variable by each conserved total. Not for claims.")]
 Equation = Annotated[
     str | None, Option("--equation", metavar="N|LABEL", help="Which system of a LaTeX manuscript to read.")
 ]

@@ -17,7 +17,7 @@ from symharvest.derivation.prose import one_sentence
 from symharvest.derivation.result import ByName, Result
 from symharvest.dynamics.checker.certificates import Dulac
 from symharvest.dynamics.checker.divergence import Divergence, divergence
-from symharvest.dynamics.checker.flow_rules import has_convex_components, region_formula
+from symharvest.dynamics.checker.hypotheses import has_convex_components, region_formula
 from symharvest.dynamics.checker.planar_rules import divergence_sign
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import follows, verify

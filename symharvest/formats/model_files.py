@@ -41,6 +41,8 @@ def format_of(path: Path) -> str:
         return "ode"
     if suffix in (".toml", ".ode", ".sbml", ".xml"):
         return suffix[1:].replace("xml", "sbml")
+    if path.is_fifo():
+        raise InputError(f"{path}: this is a pipe, which can be read only once. Save its text as a file.")
     text = read_text(path)
     if text.lstrip().startswith("<"):
         return "sbml"

@@ -35,6 +35,7 @@ from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.model.assumptions import allowed_parameters, gaps, jumps, state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece, along
+from symharvest.runtime.budget import timed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,11 +141,13 @@ def beside(formula: Formula, wall: Ratio, side: int) -> Formula:
     return formula.map(settle)
 
 
+@timed
 @lru_cache(maxsize=64)
 def may_jump(model: Model) -> bool:
     return len(model.pieces) > 1 and not is_impossible(allowed_parameters(model) & state_domain(model) & jumps(model))
 
 
+@timed
 @lru_cache(maxsize=64)
 def seams(model: Model) -> tuple[Seam, ...]:
     """All across which the field may jump in the domain."""
@@ -222,6 +225,7 @@ def _at_corners(model: Model) -> Formula:
     return jumps(model) & ~any_of(seam.surface for seam in seams(model)) & balances
 
 
+@timed
 @lru_cache(maxsize=64)
 def unclassified(model: Model) -> Formula:
     """Where orbits may rest on a jump though no seam says so: at a corner, or with both fields tangent."""
@@ -235,6 +239,7 @@ def unclassified(model: Model) -> Formula:
     return any_of(own for own in (*double, _at_corners(model)) if not is_impossible(context & own))
 
 
+@timed
 @lru_cache(maxsize=64)
 def resting(model: Model) -> Formula:
     """Where the field jumps, and zero is a mean of its values on the sides. Three-valued."""

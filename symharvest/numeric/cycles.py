@@ -20,7 +20,7 @@ from symharvest.numeric.periodic.meshes import Loop, transferred
 from symharvest.numeric.periodic.recurrence import laps
 from symharvest.numeric.periodic.return_map import Ray
 from symharvest.runtime import progress
-from symharvest.runtime.budget import DEFAULT_BUDGET, remaining, stream_within
+from symharvest.runtime.budget import DEFAULT_BUDGET, share, stream_within
 
 _MOST_UNSTABLE = 6  # from orbits; a chaotic attractor has no end of them
 _CENTER = step("Some orbits close up but are not isolated, as around a center. They are not limit cycles.")
@@ -82,7 +82,7 @@ def _size(cycle: Cycle) -> float:
 
 def equilibrium_states(model: Model, kinds: tuple[str, ...] = ("equilibrium",)) -> list[np.ndarray]:
     """The isolated ones that are found in a third of the time left."""
-    seconds = max(min(remaining(), DEFAULT_BUDGET) / 3, 1e-3)
+    seconds = share(3)
     findings: list[Finding] = stream_within(seconds, find_equilibria, model).items
     states = [finding.content.state.values() for finding in findings if finding.kind in kinds]
     return [np.array([*map(as_float, state)]) for state in states if all(value.is_number for value in state)]

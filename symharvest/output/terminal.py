@@ -39,8 +39,13 @@ def harmless(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else " " if c.isspace() else "?" for c in text)
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError  # rich would exit with status 1
+
+
 def show(blocks: Iterable[Block]) -> None:
-    console = Console(highlight=False, markup=False, emoji=False)
+    console = _Console(highlight=False, markup=False, emoji=False)
     is_piped = not console.is_terminal and "COLUMNS" not in os.environ
     if is_piped:
         console.width = WIDTH_WHEN_PIPED

@@ -33,15 +33,15 @@ PAPERS = {
     "mohdeb": Entry(
         "mohdeb",
         136,
-        "Stability analysis of a prey-predator population model with nonlinear harvesting rate (preprint), and its"
-        " journal version, A dynamic analysis of a prey–predator population model with a nonlinear harvesting rate"
-        " (AJMS)",
+        "N. Mohdeb, Stability analysis of a prey-predator population model with nonlinear harvesting rate (preprint),"
+        " and its journal version, A dynamic analysis of a prey–predator population model with a nonlinear harvesting"
+        " rate (AJMS)",
     ),
     "hu-cao": Entry(
         "hu_cao",
         19,
-        "Stability and bifurcation analysis in a predator-prey system with Michaelis–Menten type predator "
-        "harvesting, Nonlinear Analysis: Real World Applications, doi:10.1016/j.nonrwa.2016.05.010",
+        "D. Hu and H. Cao, Stability and bifurcation analysis in a predator-prey system with Michaelis–Menten type "
+        "predator harvesting, Nonlinear Analysis: Real World Applications, doi:10.1016/j.nonrwa.2016.05.010",
     ),
     "bag": Entry(
         "bag",

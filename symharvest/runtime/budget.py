@@ -39,6 +39,11 @@ def remaining() -> float:
     return Clock.deadline - time.monotonic()
 
 
+def share(parts: int) -> float:
+    """Seconds for a step inside budgeted work: one of so many parts of what is left, or of the default budget."""
+    return max(min(remaining(), DEFAULT_BUDGET) / parts, 1e-3)
+
+
 def renew() -> None:
     """From inside budgeted work: start the budget afresh, for the next of several tasks."""
     Clock.restart()
@@ -120,6 +125,7 @@ def _collected(channel: Channel, allowed: float, until: threading.Event | None, 
             raise pickle.loads(payload)
         else:
             return Outcome(items, payload)
+    note_shortage()
     return Outcome(items, f"the budget of {seconds:g} s ran out")
 
 

@@ -227,3 +227,20 @@ def test_an_interrupt_leaves_no_worker(tmp_path, name):
     assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode == (130 if how == signal.SIGINT else -how)
     wait_until(lambda: not others())
+
+
+def test_the_domain_decides_how_cases_in_latex_are_read(run):
+    # The rate vanishes at -1, by the last case. Were 0 <= x dropped, the first case would hide that.
+    system = r"\[ \dot x = \begin{cases} 1 & 0 \le x < 1 \\ x + 1 & \text{otherwise} \end{cases} \]"
+    (found,) = json.loads(run("analyze", system, "--domain", "real", "--json").out)["equilibria"]
+    assert found["state"]["x"]["value"] == -1
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows reports a closed pipe in another way")
+@pytest.mark.parametrize("options", [[], ["--json"]])
+def test_a_reader_that_stops_early_leaves_the_status_alone(options):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([sys.executable, "-m", "symharvest", "list", *options], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, b"")

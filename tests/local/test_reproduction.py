@@ -136,8 +136,3 @@ def test_a_power_that_is_one_has_a_derivative():
 def test_a_proof_says_what_a_hypothesis_on_r0_assumes():
     model = sh.Model("S' = S (1 - S) - d S - b S I; I' = b S I - I", infected=["I"])
     assert "assumes that d < 1" in sh.check(sh.Claim(model, given="r0 > 1", then="d < 1")).reason
-
-
-def test_an_arrow_in_a_model_is_not_silently_a_parameter():
-    with pytest.warns(sh.InputWarning, match="'implies' is read as a parameter"):
-        sh.Model("x' = if(x > 1 implies x > 2, 1, 0) - x")

@@ -5,7 +5,7 @@ import pickle
 import pytest
 import sympy as sp
 
-from symharvest.errors import InputError
+from symharvest.errors import InputError, InputWarning
 from symharvest.model.model import Model
 
 x, y, a, b, h, T = sp.symbols("x y a b h T")
@@ -158,3 +158,8 @@ def test_exactly_one_piece_holds_at_each_point(rate, count):
 def test_a_branch_that_never_applies_may_be_undefined():
     (piece,) = Model("x' = if(a > 0, x/a, 1 - x)", values={"a": 0}).pieces
     assert piece.rates == (1 - x,)
+
+
+def test_an_arrow_in_a_model_is_not_silently_a_parameter():
+    with pytest.warns(InputWarning, match="'implies' is read as a parameter"):
+        Model("x' = if(x > 1 implies x > 2, 1, 0) - x")

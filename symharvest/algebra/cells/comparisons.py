@@ -17,7 +17,7 @@ from symharvest.algebra.cells.features import Feature
 from symharvest.algebra.cells.projection import is_solvable
 from symharvest.algebra.deciding.readable import tidy
 from symharvest.algebra.exact.numbers import Algebraic, real_roots
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, common_denominator
 from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.formula import (
     POSITIVE,
@@ -70,7 +70,7 @@ class Threshold:
     def _by_radicals(self) -> sp.Expr:
         (_, b, a), (outside, radicand) = self.coefficients, self.surd
         root, middle, offset = sp.Pow(tidy(radicand), sp.S.Half, evaluate=False), -b / (2 * a), outside / (2 * a)
-        below = middle.denominator * offset.denominator / middle.denominator.gcd(offset.denominator)
+        below = common_denominator([middle, offset])
         scale = 1 if below.is_constant else (middle * below).factors()[0].q * below
         turn = 1 if (offset * scale).constant > 0 else -1
         surd = sp.Mul(turn, tidy(offset * scale * turn), root)

@@ -1,12 +1,11 @@
 """A polynomial as one in some of its symbols, with coefficients in the others."""
 
-import math
 from collections.abc import Collection, Iterable, Sequence
 
 import sympy as sp
 
 from symharvest.algebra.exact.matrices import add, dot, scaled
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, common_denominator, product
 
 Monomial = tuple[tuple[sp.Expr, int], ...]  # generators with their positive powers
 
@@ -25,7 +24,20 @@ def by_monomial(polynomial: Ratio, symbols: Collection[sp.Expr]) -> dict[Monomia
 
 
 def as_ratio(monomial: Monomial) -> Ratio:
-    return math.prod((Ratio.generator(generator) ** power for generator, power in monomial), start=Ratio.number(1))
+    return product(Ratio.generator(generator) ** power for generator, power in monomial)
+
+
+def coefficient_rows(polynomials: list[Ratio], variables: tuple[sp.Symbol, ...]) -> list[list[Ratio]]:
+    """For each monomial in the variables, its coefficient in each polynomial."""
+    coefficients = [by_monomial(polynomial, variables) for polynomial in polynomials]
+    monomials = dict.fromkeys(monomial for own in coefficients for monomial in own)
+    return [[own.get(monomial, Ratio.number(0)) for own in coefficients] for monomial in monomials]
+
+
+def cleared(terms: list[Ratio]) -> list[Ratio]:
+    """Times their least common denominator."""
+    common = common_denominator(terms)
+    return [term * common for term in terms]
 
 
 def kernel(rows: Iterable[Sequence[Ratio]], size: int) -> list[Sequence[Ratio]]:

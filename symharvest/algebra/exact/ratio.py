@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, cmp_to_key, lru_cache
+from math import prod
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -371,6 +372,18 @@ class _Unordered:
 
     def __lt__(self, other: object) -> bool:
         return False
+
+
+def product(factors: Iterable[Ratio]) -> Ratio:
+    return prod(factors, start=Ratio.number(1))
+
+
+def common_denominator(values: Iterable[Ratio]) -> Ratio:
+    """The least one."""
+    common = Ratio.number(1)
+    for value in values:
+        common *= value.denominator / value.denominator.gcd(common)
+    return common
 
 
 def product_expression(constant: fmpq, factors: Sequence[tuple[sp.Expr, int]]) -> sp.Expr:

@@ -8,11 +8,11 @@ from flint import ctx
 
 from symharvest.algebra.exact.evaluation import BALL_BITS, Point, as_ball, evaluate
 from symharvest.algebra.exact.numbers import Algebraic, polynomial_gcd, real_roots, trimmed
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, product
 from symharvest.algebra.signs.formula import FALSE, TRUE, Formula, all_of, nonzero
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.algebra.solving.solver import ask
-from symharvest.algebra.solving.triangular import Component, decompose, product
+from symharvest.algebra.solving.triangular import Component, decompose
 
 
 class _Underdetermined(Exception):

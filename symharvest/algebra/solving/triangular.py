@@ -5,11 +5,10 @@ No case is dropped: where a leading coefficient may vanish, that case becomes co
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import prod
 
 import sympy as sp
 
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, product
 from symharvest.algebra.signs.facts import with_facts
 from symharvest.algebra.signs.formula import FALSE, Formula, all_of, nonzero, zero
 from symharvest.algebra.signs.inspection import Known, simplify
@@ -109,7 +108,3 @@ def _append(
 def _may_have_solutions(equations: list[Ratio], condition: Formula) -> bool:
     formula = simplify(with_facts(condition & all_of(map(zero, equations))))
     return formula is not FALSE and ask(formula, 1, want_point=False).satisfiable is not False
-
-
-def product(factors: Sequence[Ratio]) -> Ratio:
-    return prod(factors, start=Ratio.number(1))

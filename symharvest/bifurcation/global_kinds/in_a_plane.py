@@ -24,7 +24,7 @@ from symharvest.numeric.integration.system import System
 from symharvest.numeric.periodic.following import Continuation, Station
 from symharvest.numeric.periodic.meshes import transferred
 from symharvest.runtime import progress
-from symharvest.runtime.budget import DEFAULT_BUDGET, remaining
+from symharvest.runtime.budget import share
 
 Ends = dict[sp.Symbol, tuple[float, float]]
 _SLICES, _POINTS = (0.13, 0.52, 0.91), 15
@@ -114,8 +114,8 @@ class Plane:
             for size in (1e-4, 1e-3, 1e-2)
             for way in np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)])
         ]
-        for share in (0.02, 0.005, 0.001):
-            run = side * share / norm(np.array([1, slope]) / self.width[[along, 1 - along]])
+        for fraction in (0.02, 0.005, 0.001):
+            run = side * fraction / norm(np.array([1, slope]) / self.width[[along, 1 - along]])
             bends = fold + (hopf - fold) * np.array([0.6, 1.0, 1.5, 2.0, 2.6, 4.0])
             line = [origin + np.array([run, slope * run + bend * run**2])[[along, 1 - along]] for bend in bends]
             yield from (
@@ -144,9 +144,7 @@ class Plane:
         value = sp.Rational(f"{self.low[axis] + position * self.width[axis]:.5g}")
         ends = tuple(sp.Rational(f"{end:.6g}") for end in self.low[1 - axis] + span * self.width[1 - axis])
         model = self.model.with_values({held: value})
-        hopfs = hopf_points(
-            bare_bifurcations(model, (varied, *ends), budget=max(min(remaining(), DEFAULT_BUDGET) / 6, 1e-3))
-        )
+        hopfs = hopf_points(bare_bifurcations(model, (varied, *ends), budget=share(6)))
         survey = BranchSurvey(model, varied, (ends[0], ends[1]), hopfs)
         for _ in survey.events(search_ends=False):
             while survey.special:

@@ -15,7 +15,7 @@ from symharvest.model.model import Model
 from symharvest.numeric.cycle_results import Cycle
 from symharvest.numeric.sweeps import sweep
 from symharvest.runtime import progress
-from symharvest.runtime.budget import DEFAULT_BUDGET, remaining
+from symharvest.runtime.budget import share
 
 CYCLE_KINDS = {"fold": "fold of cycles", "doubling": "period doubling", "grazing": "grazing"}
 
@@ -31,7 +31,7 @@ def spread(count: int) -> np.ndarray:
 
 def equilibria_on(model: Model, grid: Mapping[sp.Symbol, np.ndarray]) -> tuple[np.ndarray, Shooting | None]:
     """Their states on a grid, with nan where there are fewer; and a way to shoot, if there is any."""
-    states = sweep(model, grid, budget=max(min(remaining(), DEFAULT_BUDGET) / 3, 1e-3)).states
+    states = sweep(model, grid, budget=share(3)).states
     if not (is_found := np.isfinite(states).all(axis=-1)).any():
         return states, None
     return states, Shooting(model, list(grid), np.quantile(np.abs(states[is_found]), 0.8, axis=0))

@@ -20,7 +20,7 @@ from symharvest.claims.witness.instance import Instance
 from symharvest.claims.words import AT_LEAST, Predicate
 from symharvest.derivation.blocks import Step, step
 from symharvest.dynamics.checker.certificates import Invariant
-from symharvest.dynamics.checker.flow_rules import is_convex
+from symharvest.dynamics.checker.hypotheses import is_convex
 from symharvest.dynamics.checker.outflow import outflow
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.checker.verification import Proof, verify

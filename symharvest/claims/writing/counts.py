@@ -7,10 +7,9 @@ from itertools import combinations, pairwise
 import sympy as sp
 
 from symharvest.algebra.deciding.readable import in_powers_of, tidy
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, product
 from symharvest.algebra.signs.formula import ANY_SIGN, FALSE, NEGATIVE, POSITIVE, ZERO, Formula, all_of, positive
 from symharvest.algebra.signs.inspection import Known, simplify
-from symharvest.algebra.solving.triangular import product
 from symharvest.claims.meaning.subject import Subject
 from symharvest.claims.words import words_in
 from symharvest.derivation.blocks import Compound, Equation, Label, Step, step, text

@@ -19,7 +19,7 @@ from symharvest.algebra.signs.formula import (
 )
 from symharvest.derivation.blocks import Label, Rate, listed, step, text
 from symharvest.dynamics.checker.certificates import Floors
-from symharvest.dynamics.checker.flow_rules import Rule, piecewise_smooth, reaches_zero, region_formula
+from symharvest.dynamics.checker.hypotheses import Rule, piecewise_smooth, reaches_zero, region_formula
 from symharvest.dynamics.checker.needed import AT_LEAST, Needed
 from symharvest.dynamics.checker.region_rules import trapping, trapping_inequalities
 from symharvest.dynamics.checker.setting import Setting, is_empty

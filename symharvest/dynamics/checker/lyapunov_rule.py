@@ -23,7 +23,7 @@ from symharvest.algebra.signs.formula import (
 )
 from symharvest.derivation.blocks import Equation, Label, listed, step, text
 from symharvest.dynamics.checker.certificates import Volterra
-from symharvest.dynamics.checker.flow_rules import Rule, lipschitz, piecewise_smooth, polyhedral, positivity
+from symharvest.dynamics.checker.hypotheses import Rule, lipschitz, piecewise_smooth, polyhedral, positivity
 from symharvest.dynamics.checker.needed import AT_MOST, Needed
 from symharvest.dynamics.checker.setting import Setting, copies, is_empty
 from symharvest.model.assumptions import fixed_values

@@ -6,7 +6,7 @@ import sympy as sp
 
 from symharvest.algebra.signs.conversion import differentiable
 from symharvest.algebra.signs.formula import Formula, all_of, any_of, negative, nonzero, zero
-from symharvest.dynamics.checker.flow_rules import region_formula
+from symharvest.dynamics.checker.hypotheses import region_formula
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.model.pieces import along
 from symharvest.model.sliding import beside

@@ -36,7 +36,7 @@ from symharvest.dynamics.checker.certificates import (
 )
 from symharvest.dynamics.checker.divergence import divergence
 from symharvest.dynamics.checker.floor_rule import floors
-from symharvest.dynamics.checker.flow_rules import (
+from symharvest.dynamics.checker.hypotheses import (
     Item,
     Rule,
     has_convex_components,

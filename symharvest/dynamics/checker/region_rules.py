@@ -31,7 +31,7 @@ from symharvest.algebra.signs.formula import (
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.derivation.blocks import Equation, Label, Rate, listed, step, text
 from symharvest.dynamics.checker.certificates import Escape, Invariant, Trapping
-from symharvest.dynamics.checker.flow_rules import (
+from symharvest.dynamics.checker.hypotheses import (
     NO_CROSSING,
     W_RATE,
     Rule,

@@ -14,7 +14,7 @@ from symharvest.algebra.deciding.decision import NORMAL, decide
 from symharvest.algebra.signs.formula import FALSE, TRUE, Formula
 from symharvest.derivation.blocks import Step, Text, step
 from symharvest.dynamics.checker import certificates as kinds
-from symharvest.dynamics.checker import floor_rule, flow_rules, lyapunov_rule, planar_rules, region_rules
+from symharvest.dynamics.checker import floor_rule, hypotheses, lyapunov_rule, planar_rules, region_rules
 from symharvest.dynamics.checker.asymptotic import attractor_rules, descent_rules, narrowings
 from symharvest.dynamics.checker.cycles import counting_certificates as counting
 from symharvest.dynamics.checker.cycles import lienard_rules, return_rules
@@ -87,7 +87,7 @@ def _as_set(item: Formula | Needed) -> Formula:
     return item.formula if isinstance(item, Needed) else item
 
 
-def rule_of(certificate: Certificate, setting: Setting) -> flow_rules.Rule:
+def rule_of(certificate: Certificate, setting: Setting) -> hypotheses.Rule:
     """What follows orbits for all time needs the model's region to be invariant."""
     if may_jump(setting.model) and not is_empty(setting.assumed & setting.domain & jumps(setting.model)):
         yield _ACROSS_JUMPS
@@ -105,14 +105,14 @@ def verify(certificate: Certificate, setting: Setting) -> Proof | None:
     return None if items is None else Proof(certificate, setting, tuple(items))
 
 
-def follows(rule: flow_rules.Rule, setting: Setting, rounds: int = NORMAL) -> list[Formula | Needed | Step] | None:
+def follows(rule: hypotheses.Rule, setting: Setting, rounds: int = NORMAL) -> list[Formula | Needed | Step] | None:
     """All that a rule yields, if each of its sets is proved to be empty."""
     items: list[Formula | Needed | Step] = []
     return None if first_failure(rule, setting, rounds, items) else items
 
 
 def first_failure(
-    rule: flow_rules.Rule, setting: Setting, rounds: int = NORMAL, passed: list[Formula | Needed | Step] | None = None
+    rule: hypotheses.Rule, setting: Setting, rounds: int = NORMAL, passed: list[Formula | Needed | Step] | None = None
 ) -> tuple[str, Formula] | None:
     """The first hypothesis that is not proved, and the set on which it would fail."""
     asked = "that the certificate has the form that its theorem needs"

@@ -18,7 +18,7 @@ from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import is_impossible
 from symharvest.algebra.deciding.walk import sample_points
 from symharvest.algebra.exact.matrices import determinant, dot
-from symharvest.algebra.exact.monomials import by_monomial
+from symharvest.algebra.exact.monomials import cleared, coefficient_rows
 from symharvest.algebra.exact.numbers import Algebraic
 from symharvest.algebra.exact.ratio import Ratio, ordered
 from symharvest.algebra.sampling.floats import Array, float_values, holds_at
@@ -26,7 +26,7 @@ from symharvest.algebra.sampling.sampler import SIMPLE
 from symharvest.algebra.signs.conversion import derivative, restrict
 from symharvest.algebra.signs.formula import nonpositive
 from symharvest.dynamics.checker.certificates import Dulac
-from symharvest.dynamics.checker.flow_rules import region_formula
+from symharvest.dynamics.checker.hypotheses import region_formula
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import verify
 from symharvest.dynamics.search.hints import hinted
@@ -198,21 +198,6 @@ def _is_mixed(weights: Array, values: Array) -> Any:
     with np.errstate(all="ignore"):
         sums, noise = weights @ values, 1e-6 * (np.abs(weights) @ np.abs(values))
         return (sums > noise).any(axis=1) & (sums < -noise).any(axis=1)
-
-
-def coefficient_rows(polynomials: list[Ratio], variables: tuple[sp.Symbol, ...]) -> list[list[Ratio]]:
-    """For each monomial in the variables, its coefficient in each polynomial."""
-    coefficients = [by_monomial(polynomial, variables) for polynomial in polynomials]
-    monomials = dict.fromkeys(monomial for own in coefficients for monomial in own)
-    return [[own.get(monomial, Ratio.number(0)) for own in coefficients] for monomial in monomials]
-
-
-def cleared(terms: list[Ratio]) -> list[Ratio]:
-    """Times their least common denominator."""
-    common = ONE
-    for term in terms:
-        common *= term.denominator / term.denominator.gcd(common)
-    return [term * common for term in terms]
 
 
 def _solved(start: Exponents, chosen: tuple[int, ...], rows: tuple[list[Ratio], ...]) -> Exponents | None:

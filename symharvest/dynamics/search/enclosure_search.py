@@ -17,10 +17,12 @@ from symharvest.dynamics.checker.verification import Proof, verify
 from symharvest.model.model import Model
 from symharvest.numeric.cycle_results import Cycle
 from symharvest.numeric.cycles import equilibrium_states, find_cycles
+from symharvest.runtime.budget import timed
 
 _WIDTHS = (1e-6, 1e-8, 1e-4)
 
 
+@timed
 @lru_cache(maxsize=32)
 def computed_cycles(model: Model) -> tuple[Cycle, ...]:
     return tuple(found for found in find_cycles(model) if isinstance(found, Cycle))

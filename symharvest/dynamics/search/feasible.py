@@ -13,7 +13,7 @@ from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.formula import NEGATIVE, POSITIVE
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.dynamics.checker.certificates import Invariant
-from symharvest.dynamics.checker.flow_rules import is_linear
+from symharvest.dynamics.checker.hypotheses import is_linear
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.checker.verification import verify
 

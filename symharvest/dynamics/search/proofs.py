@@ -11,7 +11,7 @@ from symharvest.algebra.signs.conversion import restrict_formula
 from symharvest.algebra.signs.formula import all_of, any_of
 from symharvest.dynamics.checker import certificates as kinds
 from symharvest.dynamics.checker.asymptotic.narrowings import Attractor, ByCases, Collapse, Sublevel
-from symharvest.dynamics.checker.flow_rules import lipschitz
+from symharvest.dynamics.checker.hypotheses import lipschitz
 from symharvest.dynamics.checker.planar_rules import cells, crossed_axis, possible_centers
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import Certificate, Proof, verify

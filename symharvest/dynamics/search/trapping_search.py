@@ -15,7 +15,7 @@ from symharvest.algebra.signs.conversion import to_ratio
 from symharvest.algebra.signs.formula import Formula, all_of, negative, nonnegative, nonpositive, positive
 from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.dynamics.checker.certificates import Bound, Trapping
-from symharvest.dynamics.checker.flow_rules import region_limits
+from symharvest.dynamics.checker.hypotheses import region_limits
 from symharvest.dynamics.checker.region_rules import peak
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.local import labels

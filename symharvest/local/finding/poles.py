@@ -14,11 +14,11 @@ import sympy as sp
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import implies
 from symharvest.algebra.exact.monomials import as_ratio, by_monomial
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, common_denominator, product
 from symharvest.algebra.signs.conversion import restrict_formula, to_ratio
 from symharvest.algebra.signs.formula import FALSE, NEGATIVE, POSITIVE, TRUE, Formula, all_of, negative, positive, zero
 from symharvest.algebra.signs.inspection import Known, simplify
-from symharvest.algebra.solving.triangular import decompose, product
+from symharvest.algebra.solving.triangular import decompose
 from symharvest.derivation.blocks import Equation, Label, Step, Text, listed, step, text
 from symharvest.derivation.result import ByName
 from symharvest.local.equilibrium_results import Equilibrium, Finding, Ray
@@ -105,8 +105,7 @@ def _lowest_terms(piece: Piece, allowed: Formula) -> tuple[Ratio, Ratio] | None:
     """Up to a positive factor. None unless each divisor is shown to keep one sign near the origin."""
     variables = piece.variables
     known = Known(simplify(allowed & all_of(positive(Ratio.generator(v)) for v in variables)))
-    below, other = (rate.denominator for rate in piece.field)
-    common = below * other / below.gcd(other)
+    common = common_denominator(piece.field)
     scale = Ratio.number(1)
     for factor, power in common.factors()[1]:
         at_origin = factor.substitute(dict.fromkeys(variables, 0))

@@ -14,11 +14,11 @@ import sympy as sp
 
 from symharvest.algebra.deciding.decision import is_impossible
 from symharvest.algebra.exact.matrices import determinant
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, product
 from symharvest.algebra.signs.conversion import restrict, restrict_formula
 from symharvest.algebra.signs.formula import FALSE, TRUE, Atom, Formula, all_of, nonnegative, nonzero, positive, zero
 from symharvest.algebra.signs.inspection import Known
-from symharvest.algebra.solving.triangular import Component, product
+from symharvest.algebra.solving.triangular import Component
 from symharvest.derivation.blocks import Step, step
 from symharvest.derivation.result import ByName
 from symharvest.local.finding.faces import invariant_faces

@@ -7,10 +7,10 @@ import numpy as np
 import sympy as sp
 
 from symharvest.algebra.deciding.decision import is_impossible
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, product
 from symharvest.algebra.signs.facts import is_algebraic
 from symharvest.algebra.signs.formula import Formula, all_of
-from symharvest.algebra.solving.triangular import Component, decompose, product
+from symharvest.algebra.solving.triangular import Component, decompose
 from symharvest.local.finding.locating import root_conditions
 from symharvest.model.assumptions import state_domain
 from symharvest.model.model import Model

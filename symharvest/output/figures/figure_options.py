@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from symharvest.errors import InputError
-from symharvest.model.arguments import several
+from symharvest.model.arguments import several_names
 from symharvest.model.model import Model
 
 
@@ -24,8 +24,7 @@ def checked_model(model: Any) -> Model:
 
 def chosen_variables(model: Model, names: Any) -> list[int]:
     """Their positions, from symbols, names, or text such as "x,z"."""
-    listed = names.replace(",", " ").split() if isinstance(names, str) else several(names)
-    chosen = [model.variables.index(model.variable(name)) for name in listed]
+    chosen = [model.variables.index(model.variable(name)) for name in several_names(names)]
     if not chosen or len(set(chosen)) < len(chosen):
         raise InputError(f"the variables to draw are {names!r}. Name at least one, and each only once.")
     return chosen

@@ -19,7 +19,7 @@ from symharvest.dynamics.checker.asymptotic.narrowings import (
     Sublevel,
 )
 from symharvest.dynamics.checker.certificates import Bound, Dulac, Invariant, Trapping
-from symharvest.dynamics.checker.flow_rules import W
+from symharvest.dynamics.checker.hypotheses import W
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.checker.verification import verify
 from symharvest.model.assumptions import allowed_parameters

@@ -27,7 +27,7 @@ from symharvest.claims.words import (
     words_in,
 )
 from symharvest.derivation.blocks import Text, listed, text
-from symharvest.dynamics.checker.flow_rules import region_formula
+from symharvest.dynamics.checker.hypotheses import region_formula
 from symharvest.dynamics.checker.outflow import outflow
 from symharvest.dynamics.checker.setting import Setting, copies, is_empty
 from symharvest.dynamics.checker.verification import Proof

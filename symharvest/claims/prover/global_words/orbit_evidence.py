@@ -15,11 +15,11 @@ import sympy as sp
 from symharvest.algebra.deciding.walk import sample_points
 from symharvest.algebra.exact.evaluation import Point
 from symharvest.algebra.exact.numbers import Algebraic
+from symharvest.algebra.exact.ratio import product
 from symharvest.algebra.sampling.floats import float_values
 from symharvest.algebra.sampling.sampler import rounded
 from symharvest.algebra.signs.conversion import to_condition
 from symharvest.algebra.signs.formula import FALSE, TRUE, UNKNOWN, AllOf, Atom, Formula, Junction, any_of
-from symharvest.algebra.solving.triangular import product
 from symharvest.claims.prover.global_words.margins import holds, holds_firmly, holds_on_cycle, keeps_off_invariant_sets
 from symharvest.claims.witness.instance import Instance
 from symharvest.claims.witness.obstructions import (

@@ -38,7 +38,7 @@ from symharvest.dynamics.checker.asymptotic.narrowings import (
     Invasion,
     Narrowing,
 )
-from symharvest.dynamics.checker.flow_rules import (
+from symharvest.dynamics.checker.hypotheses import (
     Rule,
     confined,
     is_convex,

@@ -32,7 +32,7 @@ from symharvest.algebra.signs.formula import (
 from symharvest.derivation.blocks import Equation, Label, equations, listed, step, text
 from symharvest.dynamics.checker.asymptotic.knowledge import OMEGA, Knowledge
 from symharvest.dynamics.checker.asymptotic.narrowings import Collapse, Decline, Descent, Sublevel
-from symharvest.dynamics.checker.flow_rules import (
+from symharvest.dynamics.checker.hypotheses import (
     W_RATE,
     Item,
     Rule,

@@ -12,7 +12,7 @@ from symharvest.algebra.signs.formula import FALSE, NONZERO, TRUE, Signs, all_of
 from symharvest.derivation.blocks import Compound, Equation, Label, listed, step, text
 from symharvest.dynamics.checker.asymptotic.knowledge import OMEGA, Knowledge
 from symharvest.dynamics.checker.asymptotic.narrowings import Comparison, Extremum
-from symharvest.dynamics.checker.flow_rules import W_RATE, Rule, W, kept_positive, piecewise_smooth
+from symharvest.dynamics.checker.hypotheses import W_RATE, Rule, W, kept_positive, piecewise_smooth
 from symharvest.dynamics.checker.needed import AT_LEAST, Needed
 from symharvest.dynamics.checker.setting import is_empty
 from symharvest.model.assumptions import gaps, jumps

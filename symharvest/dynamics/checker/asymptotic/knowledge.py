@@ -25,7 +25,7 @@ from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.derivation.blocks import Label
 from symharvest.dynamics.checker.asymptotic.narrowings import Comparison, Extremum, Invasion, Narrowing
 from symharvest.dynamics.checker.certificates import Trapping
-from symharvest.dynamics.checker.flow_rules import is_linear
+from symharvest.dynamics.checker.hypotheses import is_linear
 from symharvest.dynamics.checker.needed import AT_MOST
 from symharvest.dynamics.checker.region_rules import trapping_inequalities
 from symharvest.dynamics.checker.setting import Setting

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from symharvest.algebra.deciding import readable
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, product
 from symharvest.algebra.signs.conversion import Converter, derivative, restrict, restrict_formula
 from symharvest.algebra.signs.formula import (
     ANY_SIGN,
@@ -23,11 +23,10 @@ from symharvest.algebra.signs.formula import (
     positive,
     zero,
 )
-from symharvest.algebra.solving.triangular import product
 from symharvest.derivation.blocks import Compound, Equation, Label, Rate, step
 from symharvest.dynamics.checker.certificates import Dulac
 from symharvest.dynamics.checker.cycles.counting_certificates import FewCycles, Lienard, Oscillator
-from symharvest.dynamics.checker.flow_rules import Item, Rule, lipschitz, restricted
+from symharvest.dynamics.checker.hypotheses import Item, Rule, lipschitz, restricted
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.planar_rules import dulac, planar_region, possible_centers
 from symharvest.dynamics.checker.setting import Setting, is_empty

@@ -15,7 +15,7 @@ from symharvest.algebra.signs.formula import FALSE, TRUE, Formula
 from symharvest.derivation.blocks import Equation, step
 from symharvest.dynamics.checker.cycles.counting_certificates import Branch, Connection, Enclosed, Passage
 from symharvest.dynamics.checker.cycles.taylor_steps import Box, Doubleton, Flow, Hit, NotEnclosed, around, working
-from symharvest.dynamics.checker.flow_rules import Rule, region_formula
+from symharvest.dynamics.checker.hypotheses import Rule, region_formula
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.model.assumptions import domain_interior
 from symharvest.model.model import Model

@@ -11,7 +11,7 @@ import sympy as sp
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import NORMAL, QUICK
 from symharvest.algebra.exact.matrices import total
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, product
 from symharvest.algebra.signs.conversion import restrict, restrict_formula
 from symharvest.algebra.signs.formula import (
     FALSE,
@@ -26,7 +26,6 @@ from symharvest.algebra.signs.formula import (
     nonpositive,
     positive,
 )
-from symharvest.algebra.solving.triangular import product
 from symharvest.dynamics.checker.asymptotic.attractor_rules import goal_of, narrowing
 from symharvest.dynamics.checker.asymptotic.descent_rules import NOUGHT
 from symharvest.dynamics.checker.asymptotic.knowledge import Knowledge
@@ -39,7 +38,7 @@ from symharvest.dynamics.checker.asymptotic.narrowings import (
     Narrowing,
 )
 from symharvest.dynamics.checker.certificates import Trapping
-from symharvest.dynamics.checker.flow_rules import confined, is_linear, piecewise_smooth, region_limits
+from symharvest.dynamics.checker.hypotheses import confined, is_linear, piecewise_smooth, region_limits
 from symharvest.dynamics.checker.needed import AT_MOST
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.dynamics.checker.verification import follows

@@ -15,10 +15,12 @@ from symharvest.algebra.sampling.floats import Array, float_values, holds_at
 from symharvest.algebra.signs.conversion import restrict_formula
 from symharvest.algebra.signs.formula import Formula
 from symharvest.dynamics.checker.setting import Setting
+from symharvest.runtime.budget import timed
 
 PARAMETER_SAMPLES, STATE_SAMPLES, NOISE = 10, 400, 1e-9
 
 
+@timed
 @lru_cache(maxsize=16)
 def _samples(assumed: Formula) -> list[Point]:
     return sample_points(assumed, PARAMETER_SAMPLES if assumed.generators else 1)

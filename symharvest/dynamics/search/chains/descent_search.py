@@ -12,19 +12,17 @@ import sympy as sp
 
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.matrices import Resolvent, dot, total
-from symharvest.algebra.exact.monomials import as_ratio, by_monomial, kernel
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.monomials import as_ratio, by_monomial, cleared, coefficient_rows, kernel
+from symharvest.algebra.exact.ratio import Ratio, product
 from symharvest.algebra.signs.charts import charts, under_applications
 from symharvest.algebra.signs.conversion import derivative, restrict
-from symharvest.algebra.solving.triangular import product
 from symharvest.dynamics.checker.asymptotic.descent_rules import NOUGHT, gradient
 from symharvest.dynamics.checker.asymptotic.knowledge import Knowledge
 from symharvest.dynamics.checker.asymptotic.narrowings import Descent
-from symharvest.dynamics.checker.flow_rules import region_limits
+from symharvest.dynamics.checker.hypotheses import region_limits
 from symharvest.dynamics.checker.lyapunov_rule import weighted
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.search.chains.cloud import NOISE, Cloud
-from symharvest.dynamics.search.dulac_search import cleared, coefficient_rows
 from symharvest.model.pieces import terms_of
 
 MOST_CHOICES, MOST_PROPOSALS, ONE = 1500, 2, Ratio.number(1)

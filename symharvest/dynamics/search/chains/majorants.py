@@ -15,7 +15,7 @@ from symharvest.algebra.signs.inspection import Known, simplify
 from symharvest.dynamics.checker.asymptotic.descent_rules import NOUGHT
 from symharvest.dynamics.checker.asymptotic.knowledge import Knowledge
 from symharvest.dynamics.checker.asymptotic.narrowings import Comparison, Decline
-from symharvest.dynamics.checker.flow_rules import W, region_limits
+from symharvest.dynamics.checker.hypotheses import W, region_limits
 from symharvest.dynamics.checker.setting import Setting
 from symharvest.dynamics.search.chains.descent_search import ONE, first_integrals
 from symharvest.model.pieces import terms_of

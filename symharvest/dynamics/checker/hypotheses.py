@@ -15,7 +15,7 @@ import sympy as sp
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.matrices import dot
 from symharvest.algebra.exact.monomials import by_monomial
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import Ratio, product
 from symharvest.algebra.signs.conversion import (
     continuous,
     differentiable,
@@ -39,7 +39,6 @@ from symharvest.algebra.signs.formula import (
     zero,
 )
 from symharvest.algebra.signs.inspection import Known, simplify
-from symharvest.algebra.solving.triangular import product
 from symharvest.derivation.blocks import Equation, Label, Rate, Step, listed, step
 from symharvest.dynamics.checker.needed import Needed
 from symharvest.dynamics.checker.setting import Setting, is_empty
@@ -54,6 +53,7 @@ from symharvest.model.assumptions import (
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 from symharvest.model.relations import plain_condition
+from symharvest.runtime.budget import timed
 
 Item = Formula | Needed | Step | str
 Rule = Iterator[Item]
@@ -148,6 +148,7 @@ def kept_positive(setting: Setting) -> list[sp.Symbol]:
     return list(_kept_positive(setting.model, setting.assumed))
 
 
+@timed
 @lru_cache(maxsize=64)
 def _kept_positive(model: Model, assumed: Formula) -> tuple[sp.Symbol, ...]:
     setting = Setting(model, assumed)
