@@ -9,12 +9,13 @@ import subprocess
 import sys
 import tempfile
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 from pathlib import Path
+from typing import Any
 from unittest import mock
 
-from timing import HERE, SYMHARVEST, Run, in_process, whole_process
+from timing import HERE, SYMHARVEST, in_process, in_turns, whole_process
 
 Row = tuple[object, ...]
 MODELS = ("mohdeb", "hu-cao", "bag", "bohn-rebaza-1", "bohn-rebaza-2")
@@ -55,36 +56,46 @@ def lyapunov_rows(cutoff: float) -> Iterator[Row]:
 
 
 def command_rows(baseline: Path | None) -> Iterator[Row]:
-    peer = whole_process([sys.executable, *([baseline.resolve()] if baseline else [HERE / "plain_sympy.py", "bag"])])
+    plain = [sys.executable, *([baseline.resolve()] if baseline else [HERE / "plain_sympy.py", "bag"])]
 
-    def beside(job: str, run: Run, other: Run, most: float | None, agree: bool) -> Row:
-        return row(job, run.seconds, run.megabytes, other.seconds, most, agree)
+    def beside(
+        job: str,
+        words: list[Any],
+        most: float | None,
+        agrees: Callable[[str], bool],
+        repeats: int = 5,
+        peer: Any = plain,
+    ) -> Row:
+        ours, other = in_turns([*SYMHARVEST, *words], peer, repeats)
+        return row(job, ours.seconds, ours.megabytes, other.seconds, most, agrees(ours.output))
 
-    run = whole_process([*SYMHARVEST, "bifurcations", "bag", "--vary", "r"])
-    yield beside("`bifurcations bag --vary r`", run, peer, 0.25, "Hopf" in run.output and "is complete" in run.output)
-    run = whole_process([*SYMHARVEST, "list"], repeats=5)
-    yield beside("`list`", run, peer, 0.15, "Mohdeb" in run.output)
-    with tempfile.TemporaryDirectory() as folder:
-        run = whole_process([*SYMHARVEST, "plot", "bohn-rebaza-2", "--set", VALUES, "-o", Path(folder, "plot.png")])
-        yield beside("`plot bohn-rebaza-2`", run, peer, 0.5, "Wrote" in run.output)
-        run = whole_process([*SYMHARVEST, "report", "bohn-rebaza", "-o", Path(folder, "report.tex")], repeats=1)
-        yield beside("`report bohn-rebaza`", run, peer, 5, "Wrote" in run.output)
-    run = whole_process(
-        [*SYMHARVEST, "bifurcations", LORENZ, "--domain", "real", "--vary", "F=1:3", "--vary", "T=0:0.1"], repeats=1
-    )
-    yield beside("`bifurcations` in two parameters and four variables", run, peer, 1.5, "2.376" in run.output)
+    def has(*parts: str) -> Callable[[str], bool]:
+        return lambda output: all(part in output for part in parts)
+
     files = (HERE.parent / "tests" / "papers" / "expected").glob("*.toml")
     expected = {key: value for file in files for key, value in tomllib.loads(file.read_text("utf-8")).items()}
-    run = whole_process([*SYMHARVEST, "check", "--all", "--jobs", "2"])
-    rows = {tuple(line.replace("†", "").split()[:2]) for line in run.output.splitlines()}
-    yield beside(f"`check`, {len(expected)} claims and their corrections", run, peer, 3, rows >= expected.items())
-    run = whole_process([*SYMHARVEST, "check", "--json", "--jobs", "2"], repeats=1)
-    found = {claim["id"]: claim["verdict"] for claim in json.loads(run.output)["claims"]}
-    yield beside("`check --json`, with every proof written", run, peer, None, found == expected)
-    run = whole_process([*SYMHARVEST, "--help"], repeats=5)
+
+    def as_listed(output: str) -> bool:
+        return {tuple(line.replace("†", "").split()[:2]) for line in output.splitlines()} >= expected.items()
+
+    def as_json(output: str) -> bool:
+        return {claim["id"]: claim["verdict"] for claim in json.loads(output)["claims"]} == expected
+
+    yield beside("`list`", ["list"], 0.15, has("Mohdeb"))
     yield beside(
-        "`--help`", run, whole_process([sys.executable, "-c", "import sympy"], repeats=5), 1, "check" in run.output
+        "`bifurcations bag --vary r`", ["bifurcations", "bag", "--vary", "r"], 0.25, has("Hopf", "is complete")
     )
+    with tempfile.TemporaryDirectory() as folder:
+        plot = ["plot", "bohn-rebaza-2", "--set", VALUES, "-o", Path(folder, "plot.png")]
+        yield beside("`plot bohn-rebaza-2`", plot, 0.5, has("Wrote"))
+        report = ["report", "bohn-rebaza", "-o", Path(folder, "report.tex")]
+        yield beside("`report bohn-rebaza`", report, 5, has("Wrote"), repeats=1)
+    lorenz = ["bifurcations", LORENZ, "--domain", "real", "--vary", "F=1:3", "--vary", "T=0:0.1"]
+    yield beside("`bifurcations` in two parameters and four variables", lorenz, 1.5, has("2.376"), repeats=3)
+    check = ["check", "--jobs", "2"]
+    yield beside(f"`check`, {len(expected)} claims and their corrections", [*check, "--all"], 3, as_listed, repeats=3)
+    yield beside("`check --json`, with every proof written", [*check, "--json"], None, as_json, repeats=1)
+    yield beside("`--help`", ["--help"], 1, has("check"), peer=[sys.executable, "-c", "import sympy"])
 
 
 def numeric_rows() -> Iterator[Row]:

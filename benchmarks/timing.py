@@ -37,6 +37,12 @@ def whole_process(command: list[Any], repeats: int = 3) -> Run:
     return min(runs, key=lambda run: run.seconds)
 
 
+def in_turns(command: list[Any], peer: list[Any], repeats: int = 5) -> tuple[Run, Run]:
+    """A machine's speed drifts, so each run directly follows one of its peer. This is the pair of median ratio."""
+    pairs = [(whole_process(peer, 1), whole_process(command, 1))[::-1] for _ in range(repeats)]
+    return sorted(pairs, key=lambda pair: pair[0].seconds / pair[1].seconds)[repeats // 2]
+
+
 def in_process(module: str, function: str, *arguments: Any, repeats: int = 1) -> dict[str, Any]:
     """What a function of this folder returns, with the peak memory of its process."""
     code = f"import json, {module}; print(json.dumps({module}.{function}(*{arguments!r})))"
