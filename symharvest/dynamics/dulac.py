@@ -140,8 +140,8 @@ def _improving(model: Model, function: sp.Expr | None, region: sp.Basic) -> Iter
         if condition is TRUE:
             yield found
             return
-        if merit(condition) > best:
-            best = merit(condition)
+        if (own := merit(condition)) > best:
+            best = own
             yield found
     if proof := prove_no_cycles(setting, region):
         write_out(proof, written := Written())

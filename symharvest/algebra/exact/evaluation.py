@@ -128,7 +128,7 @@ def _finite(value: Number) -> Number:
 
 def _ratio(ratio: Ratio, point: Point) -> Number:
     values = {g: point[g] if g in point else _tree(g, point, {}) for g in ratio.degrees}
-    if len(ratio) == 1 and [*ratio.degrees.values()] == [1] and ratio.constant == 1:
+    if ratio.is_scaled_generator and ratio.constant == 1:
         return next(iter(values.values()))
     rest = ratio.substitute({g: v.rational for g, v in values.items() if isinstance(v, Algebraic) and v.is_rational})
 

@@ -224,6 +224,11 @@ class Ratio:
         return bool(len(self.top) < 2 and self.bottom.is_one() and self.top.is_constant())
 
     @property
+    def is_scaled_generator(self) -> bool:
+        """Whether it is a number times one generator."""
+        return len(self) == 1 and [*self.degrees.values()] == [1]
+
+    @property
     def constant(self) -> fmpq:
         """The value of a constant; the leading coefficient of anything else."""
         return fmpq(0) if self.is_zero else self.top.leading_coefficient()

@@ -91,12 +91,13 @@ class _Pivot:
     variable: sp.Expr
     coefficient: Ratio
     rest: Ratio
-    is_safe: bool
+    cost: tuple[int, int]
+    is_safe: bool = False
 
 
 def _best_pivot(formula: Formula, prefer: Sequence[Collection[sp.Expr]], keep: Collection[sp.Expr]) -> _Pivot | None:
     """Of the best rank, the cheapest that is safe, or else the cheapest. Only the test for safety has to factor."""
-    polynomials, options = formula.polynomials, []
+    polynomials, by_rank = formula.polynomials, dict[tuple[bool, int], list[_Pivot]]()
     for equation in equations_of(formula):
         for variable, degree in equation.degrees.items():
             if degree != 1 or variable in keep:
@@ -108,11 +109,11 @@ def _best_pivot(formula: Formula, prefer: Sequence[Collection[sp.Expr]], keep: C
             rest, coefficient = equation.coefficients(variable)
             group = next((i for i, group in enumerate(prefer) if variable in group), len(prefer))
             rank = not (coefficient.is_constant and rest.is_constant and not prefer), group
-            options.append(((rank, growth, len(coefficient)), _Pivot(equation, variable, coefficient, rest, False)))
-    if not options:
+            pivot = _Pivot(equation, variable, coefficient, rest, cost=(growth, len(coefficient)))
+            by_rank.setdefault(rank, []).append(pivot)
+    if not by_rank:
         return None
-    options.sort(key=lambda option: option[0])
-    known, pivots = Known(formula), [pivot for cost, pivot in options if cost[0] == options[0][0][0]]
+    known, pivots = Known(formula), sorted(by_rank[min(by_rank)], key=lambda pivot: pivot.cost)
     # If only the coefficient or only the rest can vanish, then on the equation neither does.
     safe = (replace(p, is_safe=True) for p in pivots if known.is_nonzero(p.coefficient) or known.is_nonzero(p.rest))
     return next(safe, pivots[0])

@@ -183,7 +183,7 @@ class CountProof:
         """In the user's names, and without the factors that are positive parameters."""
         value, known = self.context.notation.shortened(value), Known(signs)
         idle = (factor**power for factor, power in value.factors()[1] if len(factor) == 1 and known.of(factor) == {1})
-        return value / product(list(idle))
+        return value / product(idle)
 
     def _shown(self, family: Family, variable: sp.Symbol, signs: Formula) -> sp.Expr:
         notation, value = self.context.notation, family.solved.get(variable, Ratio.generator(variable))

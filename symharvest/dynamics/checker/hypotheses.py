@@ -132,7 +132,7 @@ def _loses_in_proportion(setting: Setting, variable: sp.Symbol, known: Formula) 
             return False
         inflow = rate.numerator.substitute({variable: 0})
         vanishing = (f**n for f, n in rate.denominator.factors()[1] if not is_empty(where & zero(f)))
-        terms = by_monomial(product(list(vanishing)), variables)
+        terms = by_monomial(product(vanishing), variables)
         if not all(signs.of(coefficient) == POSITIVE for coefficient in terms.values()):
             return False
         for monomial in map(dict, by_monomial((rate.numerator - inflow) / Ratio.generator(variable), variables)):

@@ -68,14 +68,11 @@ class Regime:
         A trial step may pass the end of this piece's formula, or of the domain. It gets the rate of the piece there.
         """
         rates, rest = self._rates if direction > 0 else self._backward_rates, [parameter, *self.system.line]
-        logged, floored = self.system.logged_places, self.system.floored_places
+        listed_states, floored = self.system.listed_states, self.system.floored_places
 
         def at(_: float, point: np.ndarray) -> Sequence[float]:
-            states = point.tolist()
             try:
-                for i in logged:
-                    states[i] = math.exp(LEAST_LOGARITHM if states[i] < LEAST_LOGARITHM else states[i])
-                if not math.isnan((found := rates(*states, *rest))[0]):
+                if not math.isnan((found := rates(*listed_states(point), *rest))[0]):
                     return found
             except (ArithmeticError, ValueError):
                 pass
@@ -122,7 +119,7 @@ class System:
         self.arguments, self.line = [*self.symbols, *plane, *slopes], [0.0] * (2 * len(plane))
         invariant = np.array([model.domain == "positive" and keeps_zero(model.pieces, v) for v in self.variables])
         self.logged, self.absent = invariant & (near > 0), invariant & (near == 0)
-        self._is_logged, self.logged_places = self.logged.tolist(), np.flatnonzero(self.logged).tolist()
+        self.logged_places = np.flatnonzero(self.logged).tolist()
         self.floored_places = np.flatnonzero(~self.logged & ~self.absent & (model.domain == "positive")).tolist()
         self.scale = np.where(self.logged, 1.0, state_scale(model, near))
         self.pieces = [self._regime(piece, near if pull else None) for piece in model.pieces]
@@ -157,15 +154,20 @@ class System:
         return Regime(self, list(map(self._placed, rates)), list(map(self._placed, switches)))
 
     def gradient(self, expression: sp.Expr) -> list[sp.Expr]:
-        slopes = zip(jacobian([expression], self.symbols), self.symbols, [*self._is_logged, False], strict=True)
+        slopes = zip(jacobian([expression], self.symbols), self.symbols, [*self.logged, False], strict=True)
         return [slope * symbol if logged else slope for slope, symbol, logged in slopes]
+
+    def listed_states(self, point: np.ndarray) -> list[float]:
+        """`unbounded_states` of one point, in plain floats, which are quicker. It may raise OverflowError."""
+        states: list[float] = point.tolist()
+        for i in self.logged_places:
+            states[i] = math.exp(LEAST_LOGARITHM if states[i] < LEAST_LOGARITHM else states[i])
+        return states
 
     def call(self, function: Compiled, point: np.ndarray, parameter: float, count: int) -> Sequence[float]:
         """At a single point, with nan where there is no value."""
         try:
-            pairs = zip(point.tolist(), self._is_logged, strict=True)
-            states = [math.exp(max(u, LEAST_LOGARITHM)) if logged else u for u, logged in pairs]
-            return function(*states, parameter, *self.line)
+            return function(*self.listed_states(point), parameter, *self.line)
         except (ArithmeticError, ValueError):
             return [math.nan] * count
 

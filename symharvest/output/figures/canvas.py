@@ -19,13 +19,12 @@ from matplotlib.patheffects import withStroke
 from symharvest.derivation import plain
 from symharvest.derivation.blocks import Step
 from symharvest.errors import InputError, InputWarning
-from symharvest.output.figures.figure_options import check_path
+from symharvest.output.figures.figure_options import UNDATED_METADATA, check_path
 from symharvest.runtime.atomic import write_atomically
 
 Destination = str | os.PathLike[str] | None
 SIZE = (6.6, 4.0)  # inches: the width of a page's text
 HALO = [withStroke(linewidth=2.5, foreground="white")]
-_WITHOUT_DATES: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def check_target(ax: Any, path: Destination) -> None:
@@ -89,7 +88,7 @@ def image(ax: Axes, kind: str, dpi: int = 200) -> bytes:
     file, figure = io.BytesIO(), ax.figure.figure
     assert isinstance(figure, Figure)
     with _vector_settings() if kind != "png" else nullcontext():
-        figure.savefig(file, format=kind, dpi=dpi, metadata=_WITHOUT_DATES[kind])
+        figure.savefig(file, format=kind, dpi=dpi, metadata=UNDATED_METADATA[kind])
     return file.getvalue()
 
 

@@ -8,9 +8,11 @@ from symharvest.errors import InputError
 from symharvest.model.arguments import several_names
 from symharvest.model.model import Model
 
+UNDATED_METADATA: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
 
 def check_path(path: Any) -> None:
-    if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
+    if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower()[1:] not in UNDATED_METADATA:
         raise InputError(f"{path}: the suffix names no kind of figure. Use .png, .pdf or .svg.")
     if not os.path.isdir(Path(path).parent):  # noqa: PTH112 - never raises
         raise InputError(f"{path}: there is no folder {Path(path).parent}. Create it, or choose another path.")

@@ -34,7 +34,7 @@ def _evaluated(polynomial: Ratio, points: Points) -> tuple[np.ndarray, np.ndarra
 
 def _leaning(value: Ratio, points: Points) -> np.ndarray:
     """From -1 to 1, and near 0 where the terms cancel."""
-    if len(value) == 1 and [*value.degrees.values()] == [1]:  # most conditions are on one symbol
+    if value.is_scaled_generator:  # most conditions are on one symbol
         return np.where(points[next(iter(value.degrees))] < 0, -1.0, 1.0) * (1 if value.constant > 0 else -1)
     top, size = _evaluated(value.numerator, points)
     leaning = top / size if value.bottom.is_one() else top / size * np.sign(_evaluated(value.denominator, points)[0])

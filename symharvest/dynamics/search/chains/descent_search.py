@@ -305,6 +305,6 @@ def first_integrals(setting: Setting) -> Iterator[sp.Expr]:
     rates = [dot(gradient(term, setting)[1], piece.field) for term in basis]
     found = kernel(coefficient_rows(cleared(rates), variables), len(basis))
     for weights in [*found, *([[total(own) for own in zip(*found, strict=True)]] if len(found) > 1 else [])]:
-        common = product(list(dict.fromkeys(weight.denominator for weight in weights)))
+        common = product(dict.fromkeys(weight.denominator for weight in weights))
         for side in (1, -1):
             yield sp.Add(*(readable.tidy(w * common * side) * term for w, term in zip(weights, basis, strict=True)))
