@@ -112,14 +112,17 @@ def _stopped(claim: Claim, best: Verdict | None, reason: str) -> Verdict:
 
 
 def _in_turn(claims: Sequence[Claim], proofs: bool) -> Iterator[Verdict | None]:
-    """None marks the start of the next claim. Each later verdict on a claim improves on the last."""
+    """None marks the start of the next claim. Each later verdict on a claim improves on the last.
+
+    The caller has the claim, so a verdict travels without it.
+    """
     for claim in claims:
         renew()
         yield None
         best = None
         try:
-            for best in _improving_verdicts(claim, proofs):
-                yield best
+            for verdict in _improving_verdicts(claim, proofs):
+                yield (best := replace(verdict, claim=None))  # type: ignore[arg-type]
         except (InputError, MemoryError):
             raise
         except Exception as error:  # a fault of ours must not cost the batch

@@ -18,6 +18,7 @@ from symharvest.algebra.solving.solver import ask
 from symharvest.runtime.budget import note_shortage, remaining, timed
 
 QUICK, NORMAL, THOROUGH = 1, 2, 4  # rounds; each one has four times the effort of the last
+_SHORT = 50  # terms
 
 
 @dataclass(frozen=True)
@@ -81,9 +82,13 @@ def _try_chart(chart: Chart, effort: int, level: int, *, search: bool, simple: b
     sampler = Sampler(chart)
     if level == 0 and not simple and (guess := sampler.guess()) is not None:
         return Decision(True, point=guess)
+    # Where the search would follow the solver anyway, or the solver is slow, a point that it finds spares the solver.
+    goes_first = search and not sampler.dependent and (simple or chart.formula.size > _SHORT)
+    if goes_first and (first := next(sampler.search(1, level), None)) is not None:
+        return Decision(True, point=first)
     answer = ask(chart.formula, effort)
     points: list[Point] = []
-    if answer.satisfiable is not False and search and (simple or answer.satisfiable is None):
+    if search and (answer.satisfiable is None or (answer.satisfiable and simple and not goes_first)):
         points += islice(sampler.search(1 if answer.satisfiable else 2 * effort, level), 3 if simple else 1)
     for variant in range(1, 2 * level + 2):
         if answer.satisfiable is None and not points:

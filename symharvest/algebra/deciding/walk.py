@@ -52,11 +52,11 @@ class Walk:
         point = self.start
         if not all(point[variable].is_rational for variable in self.sampler.free):
             return point
-        values = {variable: point[variable].rational for variable in self.sampler.free}
         for variable, move in zip(cycle(self.sampler.free), moves):
-            for value in _toward(values[variable], move.target(self.sampler.signs[variable])) if move.size else ():
-                if (moved := self.sampler.point_at({**values, variable: value}, move.factor, variable)) is not None:
-                    point, values[variable] = moved, value
+            signs = self.sampler.signs[variable]
+            for value in _toward(point[variable].rational, move.target(signs)) if move.size else ():
+                if (moved := self.sampler.moved(point, variable, value, move.factor)) is not None:
+                    point = moved
                     break
         return point
 

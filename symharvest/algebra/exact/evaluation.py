@@ -82,13 +82,15 @@ def sign_at(ratio: Ratio, point: Point) -> int | None:
 
 def _at_rationals(ratio: Ratio, point: Point) -> fmpq | None:
     """The common case, in one call to FLINT."""
-    arguments, index = [_NOUGHT] * (len(ratio.ring.generators) or 1), ratio.ring.index
-    for generator in ratio.degrees:
+    arguments = [_NOUGHT] * (len(ratio.ring.generators) or 1)
+    for position, generator in ratio.places:
         value = point.get(generator)
         if not isinstance(value, Algebraic) or value.field is not RATIONALS:
             return None
-        arguments[index[generator]] = value.polynomial[0]
+        arguments[position] = value.polynomial[0]
     if ratio.bottom.is_one():
+        if len(ratio.places) == 1 and ratio.top == ratio.ring.units[position].top:
+            return arguments[position]
         return ratio.top(*arguments)
     if not (below := ratio.bottom(*arguments)):
         raise Undefined

@@ -67,7 +67,7 @@ class Algebraic:
     @staticmethod
     def of(value: Any) -> Algebraic:
         """From an integer, a FLINT or SymPy rational, or an algebraic number."""
-        return value if isinstance(value, Algebraic) else Algebraic(RATIONALS, fmpq_poly([to_fmpq(value)]))
+        return value if isinstance(value, Algebraic) else _rational(fmpq_poly([to_fmpq(value)]))
 
     def __reduce__(self) -> tuple[Any, ...]:
         terms = [(int(c.p), int(c.q)) for c in self.polynomial.coeffs()]
@@ -80,6 +80,8 @@ class Algebraic:
         return self.polynomial(field.subfields[self.field]) % field.modulus
 
     def _combine(self, other: Any, operation: Callable[[Any, Any], Any]) -> Any:
+        if isinstance(other, Algebraic) and self.field is other.field is RATIONALS:
+            return _rational(operation(self.polynomial, other.polynomial))
         if isinstance(other, arb):
             return operation(self.ball(max(ctx.prec, 64)), other)
         if not isinstance(other, Algebraic | int | fmpz | fmpq | sp.Rational):
@@ -92,11 +94,9 @@ class Algebraic:
         return self._combine(other, operator.add)
 
     def __mul__(self, other: Any) -> Any:
-        return (
-            self
-            if self.is_zero and isinstance(other, arb) and other.is_finite()
-            else self._combine(other, operator.mul)
-        )
+        if isinstance(other, arb) and self.is_zero and other.is_finite():
+            return self
+        return self._combine(other, operator.mul)
 
     def __sub__(self, other: Any) -> Any:
         return self._combine(other, operator.sub)
@@ -185,6 +185,13 @@ class Algebraic:
             c, b, a = coefficients
             return sp.Rational(-b, 2 * a) + (2 * index - 1) * sp.sqrt(b * b - 4 * a * c) / (2 * a)
         return RealRoot(sp.PurePoly(coefficients[::-1], sp.Symbol("ζ")), index)
+
+
+def _rational(constant: fmpq_poly) -> Algebraic:
+    """Without the constructor's reduction, which is half the cost of rational arithmetic."""
+    number = object.__new__(Algebraic)
+    number.field, number.polynomial = RATIONALS, constant
+    return number
 
 
 class RealRoot(sp.CRootOf):

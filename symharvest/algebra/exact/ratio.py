@@ -16,6 +16,8 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 from sympy.core.add import _unevaluated_Add
 from sympy.core.mul import _unevaluated_Mul
 
+from symharvest.algebra.exact.factoring import factored
+
 Factors: TypeAlias = "tuple[fmpq, tuple[tuple[Ratio, int], ...]]"
 
 
@@ -27,6 +29,7 @@ class Ring:
         self.index = {generator: i for i, generator in enumerate(generators)}
         self.context = fmpq_mpoly_ctx.get(("v", max(len(generators), 1)), "lex")
         self.one = self.context.constant(1)
+        self.units = [Ratio(self, unit) for unit in self.context.gens()]  # the generators as polynomials
 
 
 @cache
@@ -73,12 +76,13 @@ def to_rational(number: fmpq) -> sp.Rational:
 class Ratio:
     """An immutable quotient of coprime polynomials with a monic denominator. A polynomial has denominator 1."""
 
-    __slots__ = ("_degrees", "_factors", "_hash", "_key", "_moved", "bottom", "ring", "top")
+    __slots__ = ("_degrees", "_factors", "_hash", "_key", "_moved", "_places", "bottom", "ring", "top")
 
     def __init__(self, ring: Ring, top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> None:
         self.ring, self.top = ring, top
         self.bottom = ring.one if bottom is None else bottom
         self._degrees: dict[sp.Expr, int] | None = None
+        self._places: list[tuple[int, sp.Expr]] | None = None
         self._hash: int | None = None
         self._key: tuple[Any, ...] | None = None
         self._factors: Factors | None = None
@@ -86,14 +90,13 @@ class Ratio:
 
     @staticmethod
     def number(value: Any) -> Ratio:
-        ring = ring_of(frozenset())
-        return Ratio(ring, ring.context.constant(to_fmpq(value)))
+        return Ratio(_NUMBERS, _NUMBERS.context.constant(to_fmpq(value)))
 
     @staticmethod
     def generator(generator: sp.Expr, ring: Ring | None = None) -> Ratio:
         if ring is None or generator not in ring.index:
             return _lone(generator)
-        return Ratio(ring, ring.context.gen(ring.index[generator]))
+        return ring.units[ring.index[generator]]
 
     def __reduce__(self) -> tuple[Any, ...]:
         terms = [[(tuple(map(int, m)), int(c.p), int(c.q)) for m, c in p.terms()] for p in (self.top, self.bottom)]
@@ -107,6 +110,9 @@ class Ratio:
             return self
         if self._moved is not None and self._moved.ring is ring:
             return self._moved
+        if len(self.top) == 1 and self.bottom.is_one():  # FLINT's mapping takes ten times as long
+            powers = (ring.units[ring.index[generator]].top ** n for generator, n in self.degrees.items())
+            return Ratio(ring, prod(powers, start=ring.context.constant(self.top.leading_coefficient())))
         positions = _positions(self.ring, ring)
 
         def move(polynomial: fmpq_mpoly) -> fmpq_mpoly:
@@ -118,7 +124,7 @@ class Ratio:
             return polynomial.project_to_context(ring.context, mapping=positions)
 
         moved = self._moved = Ratio(ring, move(self.top), None if self.bottom.is_one() else move(self.bottom))
-        moved._hash, moved._key, moved._factors = self._hash, self._key, self._factors
+        moved._degrees, moved._hash, moved._key, moved._factors = self._degrees, self._hash, self._key, self._factors
         return moved
 
     def _beside(self, other: Any) -> tuple[Ratio, Ratio]:
@@ -135,6 +141,8 @@ class Ratio:
         a, b = self._beside(other)
         if a.bottom == b.bottom:
             return _reduced(a.ring, a.top + b.top, a.bottom)
+        if a.bottom.is_one() or b.bottom.is_one():
+            return Ratio(a.ring, a.top * b.bottom + b.top * a.bottom, a.bottom * b.bottom)
         common = a.bottom.gcd(b.bottom)
         left, right = a.bottom / common, b.bottom / common
         # Only the shared part of the two denominators can cancel.
@@ -144,11 +152,20 @@ class Ratio:
     def __mul__(self, other: Any) -> Ratio:
         if not isinstance(other, _OPERANDS):
             return NotImplemented
+        if not isinstance(other, Ratio):
+            return self._scaled(to_fmpq(other))
+        if other.ring is _NUMBERS:
+            return self._scaled(other.constant)
+        if self.ring is _NUMBERS:
+            return other._scaled(self.constant)
         a, b = self._beside(other)
         if a.bottom.is_one() and b.bottom.is_one():
             return Ratio(a.ring, a.top * b.top)
         first, second = _reduced(a.ring, a.top, b.bottom), _reduced(a.ring, b.top, a.bottom)
         return Ratio(a.ring, first.top * second.top, first.bottom * second.bottom)
+
+    def _scaled(self, factor: fmpq) -> Ratio:
+        return self if factor == _UNITY else Ratio(self.ring, self.top * factor, self.bottom if factor else None)
 
     def __neg__(self) -> Ratio:
         return Ratio(self.ring, -self.top, self.bottom)
@@ -160,13 +177,14 @@ class Ratio:
         return -self + other
 
     def __truediv__(self, other: Any) -> Ratio:
-        a, b = self._beside(other)
-        return a * b**-1
+        return self * (other if isinstance(other, Ratio) else Ratio.number(other)) ** -1
 
     def __rtruediv__(self, other: Any) -> Ratio:
         return self**-1 * other
 
     def __pow__(self, exponent: int) -> Ratio:
+        if exponent == 1:
+            return self
         if exponent >= 0:
             return Ratio(self.ring, self.top**exponent, self.bottom**exponent)
         if self.is_zero:
@@ -191,8 +209,9 @@ class Ratio:
 
     def __hash__(self) -> int:
         if self._hash is None:
-            leading = [self.top.coefficient(i).p for i in range(min(len(self.top), 8))]
-            self._hash = hash((len(self), frozenset(self.degrees.items()), *map(str, leading)))
+            # Python gives -1 and -2 one hash, so the coefficients are doubled.
+            leading = [int(self.top.coefficient(i).p) * 2 for i in range(min(len(self.top), 8))]
+            self._hash = hash((len(self.top), len(self.bottom), *self.degrees.items(), *leading))
         return self._hash
 
     def __eq__(self, other: object) -> bool:
@@ -245,14 +264,25 @@ class Ratio:
     def degrees(self) -> dict[sp.Expr, int]:
         """Each generator that occurs, with the larger of its degrees above and below."""
         if self._degrees is None:
-            found = map(int, self.top.degrees())
+            found = self.top.degrees()
             if not self.bottom.is_one():
-                found = map(max, found, map(int, self.bottom.degrees()))
-            self._degrees = {g: n for g, n in zip(self.ring.generators, found, strict=False) if n > 0}
+                found = map(max, found, self.bottom.degrees())
+            pairs = zip(self.ring.generators, found, strict=False)
+            self._degrees = {} if self.top.is_zero() else {g: int(n) for g, n in pairs if n}
         return self._degrees
+
+    @property
+    def places(self) -> list[tuple[int, sp.Expr]]:
+        """Each generator that occurs, after its position in the ring."""
+        if self._places is None:
+            self._places = [(self.ring.index[generator], generator) for generator in self.degrees]
+        return self._places
 
     def degree(self, generator: sp.Expr) -> int:
         return self.degrees.get(generator, 0)
+
+    def holds_any(self, generators: Mapping[sp.Expr, Any]) -> bool:
+        return not self.degrees.keys().isdisjoint(generators.keys())
 
     @property
     def symbols(self) -> set[sp.Symbol]:
@@ -289,15 +319,18 @@ class Ratio:
 
         Raises ZeroDivisionError when the denominator vanishes.
         """
+        held = [(generator, values[generator]) for generator in self.degrees if generator in values]
+        if not held:
+            return self
         result, numbers = self, {}
-        for generator, value in values.items():
-            if generator in self.degrees and (not isinstance(value, Ratio) or value.is_constant):
+        for generator, value in held:
+            if not isinstance(value, Ratio) or value.is_constant:
                 numbers[self.ring.index[generator]] = value.constant if isinstance(value, Ratio) else to_fmpq(value)
         if numbers:
             result = Ratio(self.ring, self.top.subs(numbers))
             if not self.bottom.is_one():
                 result /= Ratio(self.ring, self.bottom.subs(numbers))
-        for generator, value in values.items():
+        for generator, value in values.items() if len(numbers) < len(held) else ():
             if generator in result.degrees:  # a number too, where an earlier value brought its generator back
                 result = _substituted(result, generator, value if isinstance(value, Ratio) else Ratio.number(value))
         return result
@@ -356,6 +389,7 @@ class Ratio:
 
 
 _OPERANDS = (Ratio, int, fmpq, fmpz, sp.Rational)
+_NUMBERS, _UNITY = ring_of(frozenset()), fmpq(1)
 
 
 @cache
@@ -431,8 +465,8 @@ def _compose(polynomial: Ratio, generator: sp.Expr, value: Ratio) -> Ratio:
 
 @lru_cache(maxsize=20_000)
 def _factors(ratio: Ratio) -> Factors:
-    (up, above), (down, below) = ratio.top.factor(), ratio.bottom.factor()
-    found = [(p, int(n)) for p, n in above] + [(p, -int(n)) for p, n in below]
+    (up, above), (down, below) = factored(ratio.top), factored(ratio.bottom)
+    found = [*above, *((p, -n) for p, n in below)]
     pairs = ((_irreducible(Ratio(ratio.ring, p)), n) for p, n in found)
     return up / down, tuple(sorted(pairs, key=lambda pair: pair[0].key))
 

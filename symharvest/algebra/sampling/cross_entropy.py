@@ -57,6 +57,9 @@ def _evaluate_applications(variables: Sequence[sp.Expr], logarithms: Array, sign
 
 def _margin(polynomial: Ratio, variables: Sequence[sp.Expr]) -> Callable[[Array, Array], Array]:
     """log(sum of positive terms / sum of negative terms): it has the polynomial's sign, and no scale."""
+    if polynomial.is_scaled_generator:  # most conditions are on one symbol
+        column = variables.index(*polynomial.degrees)
+        return lambda _, signs: signs[:, column] * math.log(1e12)
     monomials, coefficients = np.array(polynomial.top.monoms(), dtype=float), polynomial.top.coeffs()
     exponents = np.zeros((len(variables), len(coefficients)))
     for row, variable in enumerate(variables):
@@ -86,6 +89,8 @@ def _score(formula: Formula, values: dict[Ratio, Array]) -> Array:
         return np.where(shortfall > 0, -shortfall, scores.min(axis=0))
     if not isinstance(formula, Atom):
         return np.array(1.0 if formula is TRUE else -1.0)
+    if len(formula.factors) == 1 and formula.signs not in (ZERO, NONZERO):
+        return values[formula.factors[0]] if 1 in formula.signs else -values[formula.factors[0]]
     factors = np.array([values[factor] for factor in formula.factors])
     distance = np.abs(factors).min(axis=0)
     if formula.signs in (ZERO, NONZERO):

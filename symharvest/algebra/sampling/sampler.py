@@ -3,14 +3,15 @@
 import math
 import random
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import sympy as sp
 from flint import fmpq
 
-from symharvest.algebra.exact.evaluation import Point, Undefined
+from symharvest.algebra.exact.evaluation import Point, Undefined, evaluate
 from symharvest.algebra.exact.numbers import Algebraic
 from symharvest.algebra.exact.ratio import ordered
 from symharvest.algebra.signs.charts import Chart
@@ -19,6 +20,7 @@ from symharvest.algebra.signs.inspection import Known
 from symharvest.algebra.solving.real_solutions import real_solutions
 
 SIMPLE = [fmpq(p, q) for p in (1, 2, 3, 4, 5, 10) for q in (1, 2, 3, 4, 5, 10) if math.gcd(p, q) == 1]
+_TIE = 1e-9  # between two counts of digits
 
 
 class Sampler:
@@ -37,28 +39,40 @@ class Sampler:
         stated = Known(chart.formula).variables
         self.signs = {variable: stated.get(variable, ANY_SIGN) for variable in self.free}
 
-    def point_at(self, values: Mapping[sp.Expr, fmpq], choice: int = 0, moved: sp.Expr | None = None) -> Point | None:
-        """A point of the chart with these free values, checked exactly. `choice` picks among several.
-
-        If only the variable `moved` differs from a point of the chart, only what it affects is checked.
-        """
-        formula = self.chart.formula if moved is None or self.dependent else self._affected(moved)
+    def point_at(self, values: Mapping[sp.Expr, fmpq], choice: int = 0) -> Point | None:
+        """A point of the chart with these free values, checked exactly. `choice` picks among several."""
         point = {variable: Algebraic.of(value) for variable, value in values.items()}
         if self.dependent:
             equations = [equation.substitute(values) for equation in self.equations]
             candidates = [{**point, **rest} for rest in real_solutions(equations, self.dependent)[0]]
         else:
             candidates = [point]
-        valid = [candidate for candidate in candidates if formula.at(candidate) is TRUE]
+        valid = [candidate for candidate in candidates if self._shortest_first.at(candidate) is TRUE]
         try:
             return self.chart.extend(valid[choice % len(valid)]) if valid else None
         except Undefined:
             return None
 
+    def moved(self, point: Point, variable: sp.Expr, value: fmpq, choice: int = 0) -> Point | None:
+        """From a point of the chart with rational free values. Only what the one variable affects is checked again."""
+        if self.dependent:
+            return self.point_at({own: point[own].rational for own in self.free} | {variable: value}, choice)
+        point = {**point, variable: Algebraic.of(value)}
+        try:
+            return self.chart.extend(point) if self._affected(variable).at(point) is TRUE else None
+        except Undefined:
+            return None
+
+    @cached_property
+    def _shortest_first(self) -> Formula:
+        """Since a point that fails mostly fails a short part too. Signs of variables come last, as draws have them."""
+        parts = self.chart.formula.conjuncts
+        return all_of(sorted(parts, key=lambda part: part.size if part.size > 1 else math.inf))
+
     def _affected(self, variable: sp.Expr) -> Formula:
         if variable not in self._parts:
-            parts = (part for part in self.chart.formula.conjuncts if variable in part.generators)
-            self._parts[variable] = all_of(sorted(parts, key=lambda part: part.size))
+            parts = self._shortest_first.conjuncts
+            self._parts[variable] = all_of(p for p in parts if any(variable in own.degrees for own in p.polynomials))
         return self._parts[variable]
 
     def draw(self, generator: random.Random, spread: float = 1.0) -> Point | None:
@@ -104,29 +118,33 @@ class Sampler:
         best = self.point_at(values)
         if best is None:
             return point
-        least = size(best, minor)
         for _ in range(3):
-            before = dict(values)
+            before = best
             for variable in self.free:
-                for candidate in _simpler(values[variable], 0 in self.signs[variable]):
-                    if self.dependent:
-                        moved = self.point_at({**values, variable: candidate})
-                    else:
-                        moved = self._if_shorter({**best, variable: Algebraic.of(candidate)}, variable, least, minor)
-                    if moved is not None and (digits := size(moved, minor)) < least:
-                        best, least, values[variable] = moved, digits, candidate
-                        break
-            if values == before:
+                best = next(self._shorter(best, variable, minor), best)
+            if best is before:
                 break
         return best
 
-    def _if_shorter(self, point: Point, moved: sp.Expr, least: float, minor: Collection[sp.Expr]) -> Point | None:
-        """For a chart without equations. The digits are counted first, since a formula can be long."""
-        try:
-            point = self.chart.extend(point)
-        except Undefined:
-            return None
-        return point if size(point, minor) < least and self._affected(moved).at(point) is TRUE else None
+    def _shorter(self, point: Point, variable: sp.Expr, minor: Collection[sp.Expr]) -> Iterator[Point]:
+        """With a simpler value of one free variable. The digits are counted first, since a formula can be long."""
+        candidates = _simpler(point[variable].rational, 0 in self.signs[variable])
+        if self.dependent:
+            moves, least = (self.moved(point, variable, value) for value in candidates), size(point, minor)
+            yield from (moved for moved in moves if moved is not None and size(moved, minor) < least - _TIE)
+            return
+        following = {name: value for name, value in self.chart.solved.items() if variable in value.degrees}
+        least = size({name: point[name] for name in (variable, *following)}, minor) - _TIE
+        for value in candidates:
+            moved = {**point, variable: Algebraic.of(value)}
+            left = least - size({variable: moved[variable]}, minor)
+            with suppress(Undefined):
+                for name, formula in following.items():
+                    if left > 0:
+                        moved[name] = evaluate(formula, moved)
+                        left -= size({name: moved[name]}, minor)
+                if left > 0 and self._affected(variable).at(moved) is TRUE:
+                    yield moved
 
 
 def rounded(value: float, digits: int) -> fmpq:
@@ -143,7 +161,6 @@ def size(point: Point, minor: Collection[sp.Expr] = ()) -> float:
     return sum(_digits(value) * (0.4 if name in minor else 1) for name, value in point.items() if name.is_Symbol)
 
 
-@lru_cache(maxsize=256)
 def _digits(value: Algebraic) -> float:
     return sum(map(_height, value.polynomial.coeffs())) + 15 * (value.field.degree - 1)
 

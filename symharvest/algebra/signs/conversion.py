@@ -296,8 +296,10 @@ def off_branch_points(applications: Iterable[sp.Expr], moving: Collection[sp.Sym
 
 def restrict(ratio: Ratio, values: Mapping[sp.Expr, Ratio]) -> Ratio:
     """Substitute for symbols, inside applications too. Raises ZeroDivisionError where the result is undefined."""
+    nested = [g for g in ratio.degrees if not g.is_Symbol and g not in values and g.free_symbols & values.keys()]
+    if not nested:
+        return ratio.substitute(values)
     convert = Converter(values)
-    nested = (g for g in ratio.degrees if not g.is_Symbol and g not in values and g.free_symbols & values.keys())
     images = {generator: convert(generator) for generator in nested}
     if convert.defined is FALSE:
         raise ZeroDivisionError("undefined after substitution")

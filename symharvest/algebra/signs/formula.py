@@ -8,9 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from math import prod
-from typing import Any, ClassVar
+from typing import Any
 
 import sympy as sp
 
@@ -30,32 +29,22 @@ class Formula:
     """Always in negation normal form. Compare with `is TRUE` and `is FALSE`."""
 
     def __and__(self, other: Formula) -> Formula:
-        return all_of([self, other])
+        return self if other is TRUE else other if self is TRUE else _join(AllOf, (self, other), TRUE, FALSE)
 
     def __or__(self, other: Formula) -> Formula:
-        return any_of([self, other])
+        return self if other is FALSE else other if self is FALSE else _join(AnyOf, (self, other), FALSE, TRUE)
 
     def __invert__(self) -> Formula:
-        if isinstance(self, Atom):
-            return Atom(self.factors, ANY_SIGN - self.signs)
-        if isinstance(self, Junction):
-            return (any_of if isinstance(self, AllOf) else all_of)(~part for part in self.parts)
         return FALSE if self is TRUE else TRUE if self is FALSE else self
 
     def __bool__(self) -> bool:
         raise TypeError("a formula has three truth values: compare it with `is TRUE` or `is FALSE`")
 
     def leaves(self) -> Iterator[Formula]:
-        if isinstance(self, Junction):
-            for part in self.parts:
-                yield from part.leaves()
-        else:
-            yield self
+        yield self
 
     def map(self, change: Callable[[Formula], Formula]) -> Formula:
         """With each leaf changed."""
-        if isinstance(self, Junction):
-            return (all_of if isinstance(self, AllOf) else any_of)(part.map(change) for part in self.parts)
         return change(self)
 
     @property
@@ -64,7 +53,7 @@ class Formula:
 
     @property
     def polynomials(self) -> list[Ratio]:
-        return list(self.factors if isinstance(self, Atom) else _polynomials(self))
+        return []
 
     @property
     def size(self) -> int:
@@ -79,27 +68,16 @@ class Formula:
         """Replace generators by ratios whose denominators are known not to vanish."""
 
         def change(leaf: Formula) -> Formula:
-            if isinstance(leaf, Atom) and any(g in values for f in leaf.factors for g in f.degrees):
-                return product_has_sign([f.substitute(values) for f in leaf.factors], leaf.signs)
+            for factor in leaf.factors if isinstance(leaf, Atom) else ():
+                if factor.holds_any(values):
+                    return product_has_sign([f.substitute(values) for f in leaf.factors], leaf.signs)
             return leaf
 
         return self.map(change)
 
     def at(self, point: Point) -> Formula:
         """TRUE, FALSE, or an open leaf where a value is missing or a ball cannot tell."""
-
-        def truth(leaf: Formula) -> Formula:
-            if not isinstance(leaf, Atom):
-                return leaf
-            try:
-                signs = [sign_at(factor, point) for factor in leaf.factors]
-            except Undefined as error:
-                return without_truth(error)
-            if 0 not in signs and None in signs:
-                return UNKNOWN
-            return TRUE if prod(s or 0 for s in signs) in leaf.signs else FALSE
-
-        return self.map(truth)
+        return self
 
     def holds(self, sign_of: Callable[[Ratio], int]) -> bool:
         """For a two-valued formula. Only the signs that it needs are asked for."""
@@ -146,33 +124,97 @@ UNKNOWN: Formula = Open("UNKNOWN")  # it is true or false, and we cannot tell wh
 
 
 class _Compound(Formula):
-    """It is hashed once, and a hash holds only in one process."""
+    """Immutable, so its hash and its negation are kept. A pickle holds neither."""
 
-    __match_args__: ClassVar[tuple[str, ...]]
     _hash: int | None = None
+    _negation: Formula | None = None
+
+    def _contents(self) -> tuple[Any, ...]:
+        raise NotImplementedError
+
+    def _negated(self) -> Formula:
+        raise NotImplementedError
 
     def __hash__(self) -> int:
         if (found := self._hash) is None:
-            found = vars(self)["_hash"] = hash(tuple(self.__getstate__().values()))
+            found = self._hash = hash(self._contents())
         return found
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__match_args__}
+    def __eq__(self, other: Any) -> bool:
+        return type(other) is type(self) and self._contents() == other._contents()
+
+    def __invert__(self) -> Formula:
+        if (found := self._negation) is None:
+            found = self._negation = self._negated()
+        return found
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._contents()
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}{self._contents()}"
 
 
-@dataclass(frozen=True)
 class Atom(_Compound):
     """The sign of a product of distinct irreducible polynomials is one of `signs`."""
 
-    factors: tuple[Ratio, ...]
-    signs: Signs
-    __hash__ = _Compound.__hash__
+    def __init__(self, factors: tuple[Ratio, ...], signs: Signs) -> None:
+        self.factors, self.signs = factors, signs
+
+    def _contents(self) -> tuple[Any, ...]:
+        return self.factors, self.signs
+
+    def _negated(self) -> Formula:
+        return Atom(self.factors, ANY_SIGN - self.signs)
+
+    @property
+    def polynomials(self) -> list[Ratio]:
+        return list(self.factors)
+
+    def at(self, point: Point) -> Formula:
+        try:
+            signs = [sign_at(factor, point) for factor in self.factors]
+        except Undefined as error:
+            return without_truth(error)
+        if None in signs and 0 not in signs:
+            return UNKNOWN
+        return TRUE if (0 if 0 in signs else (-1) ** signs.count(-1)) in self.signs else FALSE
 
 
-@dataclass(frozen=True)
 class Junction(_Compound):
-    parts: tuple[Formula, ...]
-    __hash__ = _Compound.__hash__
+    _polynomials: tuple[Ratio, ...] | None = None
+
+    def __init__(self, parts: tuple[Formula, ...]) -> None:
+        self.parts = parts
+
+    def _contents(self) -> tuple[Any, ...]:
+        return (self.parts,)
+
+    def _negated(self) -> Formula:
+        return (any_of if isinstance(self, AllOf) else all_of)([~part for part in self.parts])
+
+    def leaves(self) -> Iterator[Formula]:
+        for part in self.parts:
+            yield from part.leaves()
+
+    def map(self, change: Callable[[Formula], Formula]) -> Formula:
+        join, absorbing = (all_of, FALSE) if isinstance(self, AllOf) else (any_of, TRUE)
+        changed, is_same = [], True
+        for part in self.parts:
+            if (image := part.map(change)) is absorbing:
+                return absorbing
+            changed.append(image)
+            is_same &= image is part
+        return self if is_same else join(changed)
+
+    @property
+    def polynomials(self) -> list[Ratio]:
+        if self._polynomials is None:
+            self._polynomials = tuple(dict.fromkeys([p for part in self.parts for p in part.polynomials]))
+        return list(self._polynomials)
+
+    def at(self, point: Point) -> Formula:
+        return (all_of if isinstance(self, AllOf) else any_of)(part.at(point) for part in self.parts)
 
 
 class AllOf(Junction):
@@ -181,11 +223,6 @@ class AllOf(Junction):
 
 class AnyOf(Junction):
     """A disjunction; build it with `any_of` or `|`."""
-
-
-@lru_cache(maxsize=4096)
-def _polynomials(formula: Formula) -> tuple[Ratio, ...]:
-    return tuple(dict.fromkeys(f for leaf in formula.leaves() if isinstance(leaf, Atom) for f in leaf.factors))
 
 
 def _join(kind: type[Junction], parts: Iterable[Formula], neutral: Formula, absorbing: Formula) -> Formula:

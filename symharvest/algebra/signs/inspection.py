@@ -1,7 +1,7 @@
 """Signs by inspection: of factors, of coefficients, and of what the rest of a formula already says."""
 
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Iterable
+from functools import cache, lru_cache
 
 import sympy as sp
 
@@ -9,6 +9,7 @@ from symharvest.algebra.exact.ratio import Ratio
 from symharvest.algebra.signs.formula import (
     ANY_SIGN,
     FALSE,
+    NEGATIVE,
     NONZERO,
     POSITIVE,
     TRUE,
@@ -24,28 +25,59 @@ from symharvest.algebra.signs.formula import (
 )
 
 
+Units = dict[Ratio, Signs]
+
+
+@cache
 def _times(first: Signs, second: Signs) -> Signs:
     return frozenset(a * b for a in first for b in second)
+
+
+def _is_unit(formula: Formula) -> bool:
+    return isinstance(formula, Atom) and len(formula.factors) == 1
+
+
+def _units(parts: Iterable[Formula]) -> Units:
+    """What a conjunction of these says outright of single polynomials."""
+    units: Units = {}
+    for part in parts:
+        if isinstance(part, Atom) and len(part.factors) == 1:
+            if (earlier := units.setdefault(part.factors[0], part.signs)) is not part.signs:
+                units[part.factors[0]] = earlier & part.signs
+    return units
+
+
+def _of_variables(units: Units) -> dict[sp.Expr, Signs]:
+    return {g: signs for p, signs in units.items() if len(p.top) == 1 for g in p.degrees}
 
 
 class Known:
     """The signs that irreducible polynomials can have, read from the top-level conjuncts of a formula."""
 
-    def __init__(self, formula: Formula = TRUE, inherited: Mapping[Ratio, Signs] | None = None) -> None:
-        self.stated = dict(inherited or {})
-        for part in formula.conjuncts:
-            if isinstance(part, Atom) and len(part.factors) == 1:
-                self.stated[part.factors[0]] = self.stated.get(part.factors[0], ANY_SIGN) & part.signs
-        self.variables = {g: signs for p, signs in self.stated.items() if len(p.top) == 1 for g in p.degrees}
+    def __init__(self, formula: Formula = TRUE) -> None:
+        self.stated = _units(formula.conjuncts)
+        self.variables = _of_variables(self.stated)
+        self._by_coefficients: Units = {}
 
-    def and_also(self, formula: Formula) -> "Known":
-        return Known(formula, self.stated)
+    def _and_also(self, units: Units) -> "Known":
+        if not units:
+            return self
+        more, narrower = Known(), {p: self.stated.get(p, ANY_SIGN) & signs for p, signs in units.items()}
+        more.stated = self.stated | narrower
+        if variables := _of_variables(narrower):
+            more.variables = self.variables | variables
+        else:
+            more.variables, more._by_coefficients = self.variables, self._by_coefficients
+        return more
 
     def of_factor(self, factor: Ratio) -> Signs:
         stated = self.stated.get(factor, ANY_SIGN)
-        if len(stated) == 1 or len(factor) == 1:
+        if len(stated) == 1 or len(factor.top) == 1:
             return stated
-        return stated & by_coefficients(factor, tuple((g, self.variables.get(g, ANY_SIGN)) for g in factor.degrees))
+        if (signs := self._by_coefficients.get(factor)) is None:
+            variables = tuple([self.variables.get(g, ANY_SIGN) for g in factor.degrees])
+            signs = self._by_coefficients[factor] = by_coefficients(factor, variables)
+        return stated & signs
 
     def of(self, value: Ratio) -> Signs:
         """The signs that a ratio can have where it is defined."""
@@ -61,13 +93,14 @@ class Known:
 
 
 @lru_cache(maxsize=50_000)
-def by_coefficients(polynomial: Ratio, variables: tuple[tuple[sp.Expr, Signs], ...]) -> Signs:
-    """A sum of terms that all lean one way leans that way."""
-    doubtful = [(polynomial.ring.index[g], signs) for g, signs in variables if signs != POSITIVE]
+def by_coefficients(polynomial: Ratio, variables: tuple[Signs, ...]) -> Signs:
+    """A sum of terms that all lean one way leans that way. The signs of its variables come in their order."""
+    pairs = zip(polynomial.degrees, variables, strict=True)
+    doubtful = [(polynomial.ring.index[g], signs) for g, signs in pairs if signs != POSITIVE]
     seen: set[int] = set()
     can_vanish = True
-    for monomial, coefficient in polynomial.top.terms():
-        term = frozenset({1 if coefficient > 0 else -1})
+    for index, coefficient in enumerate(polynomial.top.coeffs()):
+        term, monomial = POSITIVE if coefficient.p > 0 else NEGATIVE, polynomial.top.monomial(index) if doubtful else ()
         for position, signs in doubtful:
             if monomial[position]:
                 term = _times(term, signs if monomial[position] % 2 else frozenset(s * s for s in signs))
@@ -89,19 +122,32 @@ def simplify(formula: Formula, known: Known | None = None) -> Formula:
     if not isinstance(formula, AllOf):
         return formula
     while True:
-        units = Known(formula).stated
+        units = _units(formula.conjuncts)
         # Signs of variables come first; each further unit is read in their light alone, so none proves itself.
-        variables = all_of(simplify(atom_of([p], s), known) for p, s in units.items() if len(p) == 1)
-        inner = known.and_also(variables)
-        others = all_of(simplify(atom_of([p], s), inner) for p, s in units.items() if len(p) > 1)
-        inner = inner.and_also(others)
-        rest = (part for part in formula.conjuncts if not (isinstance(part, Atom) and len(part.factors) == 1))
-        simpler = variables & others
-        if simpler is not FALSE:
-            simpler &= _without_repeats(all_of(simplify(part, inner) for part in rest))
-        if not isinstance(simpler, AllOf) or Known(simpler).stated == Known(variables & others).stated:
-            return simpler
-        formula = simpler
+        inner, kept = known, Units()
+        for are_variables in (True, False):
+            own = {p: signs for p, signs in units.items() if (len(p.top) == 1) == are_variables}
+            own = {p: left for p, signs in own.items() if (left := _left(inner.of_factor(p), signs)) != ANY_SIGN}
+            if not all(own.values()):
+                return FALSE
+            inner, kept = inner._and_also(own), kept | own
+        rest = _without_repeats(all_of(simplify(part, inner) for part in formula.conjuncts if not _is_unit(part)))
+        formula = all_of([*(_unit(p, signs) for p, signs in kept.items()), rest])
+        news = _units(rest.conjuncts).items()
+        if not isinstance(formula, AllOf) or all(kept.get(p, ANY_SIGN) <= signs for p, signs in news):
+            return formula
+
+
+@lru_cache(maxsize=20_000)
+def _unit(polynomial: Ratio, signs: Signs) -> Atom:
+    """One object for equal ones, which then compare by identity."""
+    return Atom((polynomial,), signs)
+
+
+@cache
+def _left(possible: Signs, signs: Signs) -> Signs:
+    """What is left to say of a polynomial with the possible signs: all signs for nothing, and none for falsehood."""
+    return ANY_SIGN if possible <= signs else possible & signs
 
 
 @lru_cache(maxsize=4096)
@@ -112,6 +158,8 @@ def _on_its_own(formula: Formula) -> Formula:
 def _without_repeats(formula: Formula) -> Formula:
     """A conjunct about the sign of a product settles that same product wherever else it occurs."""
     products = [part for part in formula.conjuncts if isinstance(part, Atom) and len(part.factors) > 1]
+    if not products:
+        return formula
     stated: dict[tuple[Ratio, ...], Signs] = {}
     for atom in products:
         stated[atom.factors] = stated.get(atom.factors, ANY_SIGN) & atom.signs
@@ -122,12 +170,13 @@ def _without_repeats(formula: Formula) -> Formula:
         return TRUE if stated[leaf.factors] <= leaf.signs else leaf if stated[leaf.factors] & leaf.signs else FALSE
 
     others = (part.map(settle) for part in formula.conjuncts if part not in products)
-    return (
-        all_of(atom_of(factors, signs) for factors, signs in stated.items()) & all_of(others) if products else formula
-    )
+    return all_of(atom_of(factors, signs) for factors, signs in stated.items()) & all_of(others)
 
 
 def _simplify_atom(atom: Atom, known: Known) -> Formula:
+    if len(atom.factors) == 1:
+        left = _left(known.of_factor(atom.factors[0]), atom.signs)
+        return atom if left == atom.signs else atom_of(atom.factors, left)
     signs, unsettled, may_vanish, possible = atom.signs, [], [], POSITIVE
     for factor in atom.factors:
         own = known.of_factor(factor)

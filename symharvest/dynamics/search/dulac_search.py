@@ -5,19 +5,20 @@ exponents that depend on the parameters. Floating-point samples only sort out th
 """
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
-from itertools import chain, combinations, compress, islice, product
+from itertools import chain, combinations, islice, product
 from typing import Any
 
 import numpy as np
 import sympy as sp
+from flint import fmpq
 
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import is_impossible
 from symharvest.algebra.deciding.walk import sample_points
-from symharvest.algebra.exact.matrices import determinant, dot
+from symharvest.algebra.exact.matrices import Scalar, Vector, determinant, dot
 from symharvest.algebra.exact.monomials import cleared, coefficient_rows
 from symharvest.algebra.exact.numbers import Algebraic
 from symharvest.algebra.exact.ratio import Ratio, ordered
@@ -34,7 +35,8 @@ from symharvest.model.pieces import along
 
 PARAMETER_SAMPLES, STATE_SAMPLES, MOST_BASES = 24, 150, 5
 Exponents = list[Ratio]
-ONE = Ratio.number(1)
+Row = tuple[Ratio, ...]
+_HUGE = fmpq(10**100)
 
 
 class DulacSearch:
@@ -53,6 +55,7 @@ class DulacSearch:
             for point in sample_points(setting.assumed, PARAMETER_SAMPLES)
         ]
         self.values = self._sample_terms()
+        self._rows: dict[tuple[Row, int], list[fmpq]] = {}
 
     def _bases(self) -> Iterator[Ratio]:
         """The states, and the factors of the rates and of their cross derivatives, each made positive."""
@@ -125,38 +128,48 @@ class DulacSearch:
 
     def promising(self) -> Iterator[Dulac]:
         """A few that suit every sample, with the simplest first."""
-        candidates = chain(self._hopeful(), self._fitted(screened=True)) if self.samples else ()
+        candidates = chain(self._hopeful(self._choices), self._fitted(screened=True)) if self.samples else ()
         fitting = ((e, sign) for e in candidates for sign, share in self.shares(e).items() if share == 1)
-        usual = ((e, sign) for e in islice(self._whole(), 30) for sign, share in self.shares(e).items() if share == 1)
+        first = self._hopeful(self._choices[:30])
+        usual = ((e, sign) for e in first for sign, share in self.shares(e).items() if share == 1)
         simplest = sorted(usual if self.samples else (), key=lambda pair: self.length(pair[0]))[:2]
         return islice(
             (self.certificate(*pair) for pair in chain(simplest, (p for p in fitting if p not in simplest))), 6
         )
 
-    def _hopeful(self) -> Iterator[Exponents]:
-        """The whole exponents whose divergence does not plainly take both signs, by one product of matrices."""
-        weights = np.array([(1, *own) for own in self._choices])
-        is_mixed = _is_mixed(weights, self.values[:, :4].reshape(len(self.values), -1))
-        return ([*map(Ratio.number, own)] for own in compress(self._choices, ~is_mixed))
+    def _hopeful(self, choices: list[tuple[int, ...]]) -> Iterator[Exponents]:
+        """The whole exponents whose divergence does not plainly take both signs. Most fail at the first sample."""
+        weights = np.array([(1, *own) for own in choices])
+        for values in self.values.swapaxes(0, 1)[:4]:
+            weights = weights[~_is_mixed(weights, values)]
+        return ([*map(Ratio.number, own[1:])] for own in weights.tolist())
 
-    def _fails_at_a_sample(self, start: Exponents, chosen: tuple[int, ...], rows: tuple[list[Ratio], ...]) -> bool:
+    def _fails_at_a_sample(self, start: Exponents, chosen: tuple[int, ...], rows: tuple[Row, ...]) -> bool:
         """Whether the exponents that `_solved` would find plainly give both signs. At a sample, they are cheap."""
-        for index, values in enumerate(self._rational_samples):
-            with suppress(ZeroDivisionError):
-                exponents = _solved(start, chosen, tuple([entry.substitute(values) for entry in row] for row in rows))
-                if exponents and all(e.is_constant and abs(e.constant) < 10**100 for e in exponents):
-                    weights = np.array([[1, *(float(e.constant) for e in exponents)]])
-                    if _is_mixed(weights, self.values[:, index])[0]:
-                        return True
+        numbers = [e.constant for e in start]
+        for index in range(min(len(self.samples), 3)):
+            at_sample = [self._at_sample(row, index) for row in rows]
+            exponents = _solved(numbers, chosen, at_sample) if all(at_sample) else None
+            if exponents and all(abs(e) < _HUGE for e in exponents):
+                weights = np.array([[1, *map(float, exponents)]])
+                if _is_mixed(weights, self.values[:, index])[0]:
+                    return True
         return False
 
-    @cached_property
-    def _rational_samples(self) -> list[dict[sp.Expr, Any]]:
-        return [{s: v.rational for s, v in own.items() if s.is_Symbol and v.is_rational} for own in self.samples[:3]]
+    def _at_sample(self, row: Row, index: int) -> list[fmpq]:
+        """Empty where an entry has no rational value."""
+        if (row, index) not in self._rows:
+            self._rows[row, index] = []
+            values = {s: v.rational for s, v in self.samples[index].items() if s.is_Symbol and v.is_rational}
+            with suppress(ZeroDivisionError):
+                entries = [entry.substitute(values) for entry in row]
+                if all(entry.is_constant for entry in entries):
+                    self._rows[row, index] = [entry.constant for entry in entries]
+        return self._rows[row, index]
 
     def length(self, exponents: Exponents) -> int:
         """Of the function, which counts twice for each power, and of its divergences together, in terms."""
-        divergences = (dot(terms, [ONE, *exponents]).numerator for terms in self.terms)
+        divergences = (dot(terms, [1, *exponents]).numerator for terms in self.terms)
         own = sum(len(base) * abs(int(e.constant)) for base, e in zip(self.bases, exponents, strict=True))
         return 2 * own + sum(map(len, divergences))
 
@@ -184,13 +197,13 @@ class DulacSearch:
                         if (exponents := _solved(start, chosen, equations)) is not None:
                             yield exponents
 
-    def _conditions(self, terms: list[Ratio]) -> Iterator[list[list[Ratio]]]:
+    def _conditions(self, terms: list[Ratio]) -> Iterator[list[Row]]:
         """Lists of rows r, each standing for the equation r[0] + Σ r[i] eᵢ = 0."""
         variables, center = self.setting.model.variables, self.setting.equilibrium
         if center:
             with suppress(ZeroDivisionError):
-                yield [[restrict(derivative(term, v), center) for term in terms] for v in variables]
-        yield coefficient_rows(terms, variables)
+                yield [tuple(restrict(derivative(term, v), center) for term in terms) for v in variables]
+        yield list(map(tuple, coefficient_rows(terms, variables)))
 
 
 def _is_mixed(weights: Array, values: Array) -> Any:
@@ -200,11 +213,11 @@ def _is_mixed(weights: Array, values: Array) -> Any:
         return (sums > noise).any(axis=1) & (sums < -noise).any(axis=1)
 
 
-def _solved(start: Exponents, chosen: tuple[int, ...], rows: tuple[list[Ratio], ...]) -> Exponents | None:
+def _solved(start: Vector, chosen: tuple[int, ...], rows: Sequence[Vector]) -> list[Scalar] | None:
     """Change the chosen exponents so that the rows vanish, by Cramer's rule."""
     matrix = [[row[i + 1] for i in chosen] for row in rows]
-    scale, residuals = determinant(matrix), [dot(row, [ONE, *start]) for row in rows]
-    if scale.is_zero:
+    scale, residuals = determinant(matrix), [dot(row, [1, *start]) for row in rows]
+    if scale == 0:
         return None
     exponents = list(start)
     for k, i in enumerate(chosen):

@@ -101,7 +101,7 @@ class SignTable:
         if len(polynomial) == 1 or polynomial in self._evident:
             return self._evident.get(polynomial)
         variables = {g: self.known.get(Ratio.generator(g)) for g in polynomial.degrees}
-        signs = by_coefficients(polynomial, tuple((g, t.signs if t else ANY_SIGN) for g, t in variables.items()))
+        signs = by_coefficients(polynomial, tuple([t.signs if t else ANY_SIGN for t in variables.values()]))
         if not is_one_sided(signs, False):
             return None
         facts = tuple(self._as_fact(Ratio.generator(g), term) for g, term in variables.items() if term)
