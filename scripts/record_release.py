@@ -21,7 +21,6 @@ from unittest import mock
 
 import numpy as np
 import sympy as sp
-import typer
 
 import symharvest as sh
 
@@ -131,8 +130,7 @@ def _entry_point():
 
 
 def options():
-    app = inspect.getmodule(_entry_point()).app
-    group = typer.main.get_command(app)
+    group = inspect.getmodule(_entry_point()).app
     commands = {"": group, **group.commands}
     flags = {name: [flag for p in c.params for flag in (*p.opts, *p.secondary_opts)] for name, c in commands.items()}
     return {name: sorted(flag for flag in own if flag.startswith("-")) for name, own in flags.items()}

@@ -6,37 +6,47 @@ import sys
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
-from typer import Argument, Option
+import click
 
+from symharvest import __version__
 from symharvest.cli.options import (
-    Budget,
-    Catch,
-    Discount,
-    Effort,
-    Json,
-    ModelSource,
-    Output,
-    Profit,
-    Vary,
+    COMMON,
+    FULL,
+    JSON,
+    MODEL,
+    OUTPUT,
+    PATH,
+    POLICY,
+    STEPS,
+    VARY,
+    flag,
+    repeated,
+    unless_refused,
     with_changes,
 )
 from symharvest.errors import InputError
-from symharvest.runtime.budget import DEFAULT_BUDGET
 
 if TYPE_CHECKING:
     from symharvest.cli.inputs import Changes
 
-app = typer.Typer(
-    help="Exact analysis of population models, and proofs or counterexamples for claims about them.",
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of their use
+
+    def invoke(self, ctx: click.Context) -> None:
+        try:
+            super().invoke(ctx)
+        except KeyboardInterrupt:
+            sys.exit(130)  # Click's status 1 would say that a claim is not proved
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="symharvest %(version)s", help="Print the version.")
+def app() -> None:
+    """Exact analysis of population models, and proofs or counterexamples for claims about them."""
 
 
 def _computed(work: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
@@ -69,32 +79,32 @@ def _print_written(path: Any, as_json: bool) -> None:
     print(json.dumps({"file": str(path)}) if as_json else f"Wrote {path}")
 
 
-Full = Annotated[bool, Option("--full", help="Abbreviate no formula.")]
-Steps = Annotated[bool, Option("--steps", help="Show the whole derivation.")]
-
-
 @app.command()
-@with_changes
+@click.argument("sources", nargs=-1, metavar="[SOURCE]...", help="TOML files or papers; by default all four papers.")
+@repeated("--claim", metavar="ID", help="Check only this claim, and show it in full. Repeatable.")
+@flag("--all", "every_row", help="For a built-in paper, also list every claim.")
+@click.option("--jobs", type=int, metavar="N", help="Processes at once; by default one for each core.")
+@flag("--strict", help="Exit with status 1 unless every claim is proved.")
+@click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
+@click.option(
+    "--obligations", type=PATH, metavar="FOLDER", help="Write each formula that rests on z3 alone there, as SMT-LIB."
+)
+@unless_refused("proofs", help="Whether --json and --claim write out each proof.")
+@FULL
+@COMMON
 def check(
-    sources: Annotated[
-        list[str] | None, Argument(metavar="[SOURCE]...", help="TOML files or papers; by default all four papers.")
-    ] = None,
-    claim: Annotated[
-        list[str] | None, Option(metavar="ID", help="Check only this claim, and show it in full. Repeatable.")
-    ] = None,
-    every_row: Annotated[bool, Option("--all", help="For a built-in paper, also list every claim.")] = False,
-    jobs: Annotated[int | None, Option(metavar="N", help="Processes at once; by default one for each core.")] = None,
-    strict: Annotated[bool, Option("--strict", help="Exit with status 1 unless every claim is proved.")] = False,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster.")] = None,
-    obligations: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Write each formula that rests on z3 alone there, as SMT-LIB.")
-    ] = None,
-    proofs: Annotated[bool, Option(help="Whether --json and --claim write out each proof.")] = True,
-    full: Full = False,
-    *,
+    sources: tuple[str, ...],
+    claim: list[str],
+    every_row: bool,
+    jobs: int | None,
+    strict: bool,
+    scheduler: str | None,
+    obligations: Path | None,
+    proofs: bool,
+    full: bool,
     changes: "Changes",
-    budget: Budget = DEFAULT_BUDGET,
-    as_json: Json = False,
+    budget: float,
+    as_json: bool,
 ) -> None:
     """Give a verdict on each claim, and say which theorems stand."""
     from symharvest.cli.inputs import chosen_claims, cluster_executor
@@ -103,7 +113,7 @@ def check(
     from symharvest.papers.catalogue import PAPERS
     from symharvest.sources import check_listed, list_claims
 
-    listed = [(changes.claim(c), file) for c, file in chosen_claims(list_claims(sources or PAPERS), claim or [])]
+    listed = [(changes.claim(c), file) for c, file in chosen_claims(list_claims(sources or PAPERS), claim)]
     if obligations:
         make_folder(obligations)
     are_shown = bool(obligations or (proofs and (claim or as_json)))
@@ -114,20 +124,15 @@ def check(
         print(f"Wrote {count} formula{'s' * (count != 1)} to {obligations}", file=sys.stderr)
     _print(Findings(verdicts, sources or PAPERS, every_row, selection=bool(claim)), "findings", as_json, full=full)
     if strict and not verdicts:
-        raise typer.Exit(1)
+        sys.exit(1)
 
 
 @app.command()
-@with_changes
-def analyze(
-    model: ModelSource,
-    steps: Steps = False,
-    full: Full = False,
-    *,
-    changes: "Changes",
-    budget: Budget = DEFAULT_BUDGET,
-    as_json: Json = False,
-) -> None:
+@MODEL
+@STEPS
+@FULL
+@COMMON
+def analyze(model: str, steps: bool, full: bool, changes: "Changes", budget: float, as_json: bool) -> None:
     """Find the equilibria, when each exists, and its type."""
     from symharvest.local.equilibria import equilibria
 
@@ -136,19 +141,21 @@ def analyze(
 
 
 @app.command()
-@with_changes
+@MODEL
+@VARY
+@flag("--global", "with_global", help="Add loops, folds of cycles, period doublings and grazings, numerically.")
+@STEPS
+@FULL
+@COMMON
 def bifurcations(
-    model: ModelSource,
-    vary: Vary = None,
-    with_global: Annotated[
-        bool, Option("--global", help="Add loops, folds of cycles, period doublings and grazings, numerically.")
-    ] = False,
-    steps: Steps = False,
-    full: Full = False,
-    *,
+    model: str,
+    vary: list[str],
+    with_global: bool,
+    steps: bool,
+    full: bool,
     changes: "Changes",
-    budget: Budget = DEFAULT_BUDGET,
-    as_json: Json = False,
+    budget: float,
+    as_json: bool,
 ) -> None:
     """Derive bifurcation conditions and coefficients, or locate the points."""
     from symharvest.bifurcation.all_kinds import bifurcations
@@ -160,63 +167,44 @@ def bifurcations(
 
 
 @app.command()
-@with_changes
+@MODEL
+@repeated("--vary", metavar="b[=1:2]", help="The parameter along which the cases are ordered.")
+@STEPS
+@FULL
+@COMMON
 def regimes(
-    model: ModelSource,
-    vary: Annotated[
-        list[str] | None, Option("--vary", metavar="b[=1:2]", help="The parameter along which the cases are ordered.")
-    ] = None,
-    steps: Steps = False,
-    full: Full = False,
-    *,
-    changes: "Changes",
-    budget: Budget = DEFAULT_BUDGET,
-    as_json: Json = False,
+    model: str, vary: list[str], steps: bool, full: bool, changes: "Changes", budget: float, as_json: bool
 ) -> None:
     """Divide the parameters into cases by thresholds, with the equilibria and the stable states of each."""
     from symharvest.bifurcation.regimes import regimes
 
-    if len(vary or []) > 1:
+    if len(vary) > 1:
         raise InputError("the cases are ordered along one parameter, and the others may stay free. Give --vary once.")
-    found = _computed(regimes, changes.model(model), *(vary or []), budget=budget)
+    found = _computed(regimes, changes.model(model), *vary, budget=budget)
     _print(found, "regimes", as_json, steps=steps, full=full)
 
 
 @app.command()
-@with_changes
-def r0(
-    model: ModelSource,
-    vary: Annotated[
-        list[str] | None, Option("--vary", metavar="beta", help="The bifurcation parameter; by default a contact rate.")
-    ] = None,
-    full: Full = False,
-    *,
-    changes: "Changes",
-    budget: Budget = DEFAULT_BUDGET,
-    as_json: Json = False,
-) -> None:
+@MODEL
+@repeated("--vary", metavar="beta", help="The bifurcation parameter; by default a contact rate.")
+@FULL
+@COMMON
+def r0(model: str, vary: list[str], full: bool, changes: "Changes", budget: float, as_json: bool) -> None:
     """Find the basic reproduction number, its sensitivity, and whether its bifurcation is backward."""
     from symharvest.local.reproduction import reproduction_number
 
-    if len(vary or []) > 1:
+    if len(vary) > 1:
         raise InputError("the bifurcation at R0 = 1 is taken in one parameter. Give --vary once.")
-    found = _computed(reproduction_number, changes.model(model), vary=vary and vary[0], budget=budget)
+    found = _computed(reproduction_number, changes.model(model), vary=next(iter(vary), None), budget=budget)
     _print(found, "reproduction", as_json, full=full)
 
 
 @app.command()
-@with_changes
-def dulac(
-    model: ModelSource,
-    function: Annotated[
-        str | None, Option(metavar="B", help="A Dulac function, such as '1/(x*y)'; by default one is sought.")
-    ] = None,
-    full: Full = False,
-    *,
-    changes: "Changes",
-    budget: Budget = DEFAULT_BUDGET,
-    as_json: Json = False,
-) -> None:
+@MODEL
+@click.option("--function", metavar="B", help="A Dulac function, such as '1/(x*y)'; by default one is sought.")
+@FULL
+@COMMON
+def dulac(model: str, function: str | None, full: bool, changes: "Changes", budget: float, as_json: bool) -> None:
     """Find when a Dulac function rules out closed orbits."""
     from symharvest.dynamics.dulac import dulac
 
@@ -226,24 +214,17 @@ def dulac(
 
 
 @app.command()
-@with_changes
-def cycles(
-    model: ModelSource,
-    vary: Annotated[
-        list[str] | None, Option("--vary", metavar="b[=1:2]", help="The parameter along which cycles are followed.")
-    ] = None,
-    prove: Annotated[bool, Option("--prove", help="Enclose each cycle in ball arithmetic.")] = False,
-    *,
-    changes: "Changes",
-    budget: Budget = DEFAULT_BUDGET,
-    as_json: Json = False,
-) -> None:
+@MODEL
+@repeated("--vary", metavar="b[=1:2]", help="The parameter along which cycles are followed.")
+@flag("--prove", help="Enclose each cycle in ball arithmetic.")
+@COMMON
+def cycles(model: str, vary: list[str], prove: bool, changes: "Changes", budget: float, as_json: bool) -> None:
     """Compute limit cycles, or their branches in one parameter."""
     from symharvest.bifurcation.cycle_branches import cycle_branches
     from symharvest.dynamics.proved_cycles import cycles
 
     chosen = changes.model(model)
-    if len(vary or []) > 1:
+    if len(vary) > 1:
         raise InputError("cycles are followed in one parameter. Give --vary once.")
     if vary and prove:
         raise InputError("--prove encloses the cycles at one choice of values. Replace --vary by --set.")
@@ -255,16 +236,13 @@ def cycles(
 
 
 @app.command()
-@with_changes
+@MODEL
+@click.option("--profit", required=True, metavar="EXPRESSION", help="The profit, such as 'p*q*E*x - c*E'.")
+@click.option("--effort", required=True, metavar="NAME", help="The parameter that adjusts until the profit is zero.")
+@FULL
+@COMMON
 def bionomic(
-    model: ModelSource,
-    profit: Annotated[str, Option(metavar="EXPRESSION", help="The profit, such as 'p*q*E*x - c*E'.")],
-    effort: Annotated[str, Option(metavar="NAME", help="The parameter that adjusts until the profit is zero.")],
-    full: Full = False,
-    *,
-    changes: "Changes",
-    budget: Budget = DEFAULT_BUDGET,
-    as_json: Json = False,
+    model: str, profit: str, effort: str, full: bool, changes: "Changes", budget: float, as_json: bool
 ) -> None:
     """Find the equilibria at which harvesting makes no profit."""
     from symharvest.local.bionomic import bionomic_equilibria
@@ -275,19 +253,22 @@ def bionomic(
 
 
 @app.command()
-@with_changes
+@MODEL
+@POLICY
+@STEPS
+@FULL
+@COMMON
 def harvest(
-    model: ModelSource,
-    effort: Effort = None,
-    catch: Catch = None,
-    profit: Profit = None,
-    discount: Discount = None,
-    steps: Steps = False,
-    full: Full = False,
-    *,
+    model: str,
+    effort: list[str],
+    catch: str | None,
+    profit: str | None,
+    discount: str | None,
+    steps: bool,
+    full: bool,
     changes: "Changes",
-    budget: Budget = DEFAULT_BUDGET,
-    as_json: Json = False,
+    budget: float,
+    as_json: bool,
 ) -> None:
     """Find the maximum sustainable yield, or the effort that Pontryagin's conditions single out."""
     found = _computed(changes.harvest, model, effort, catch, profit, discount, budget)
@@ -295,32 +276,36 @@ def harvest(
 
 
 @app.command()
-@with_changes
+@MODEL
+@OUTPUT
+@VARY
+@click.option("--variables", metavar="x,z", help="The variables to draw.")
+@flag("--time-series", help="Draw the variables against time.")
+@repeated("--start", metavar="x=1,y=2", help="Where an orbit starts. Repeatable in a portrait.")
+@click.option("--time", type=float, metavar="T", help="Where a time series ends.")
+@click.option("--claim", metavar="ID", help="Draw the counterexample to this claim of a file or a paper.")
+@unless_refused("cycles", help="Whether a diagram or a plane shows cycles and loops.")
+@flag("--portraits", help="Add to a plane a portrait of each region, and an inset.")
+@POLICY
+@COMMON
 def plot(
-    model: ModelSource,
-    output: Output,
-    vary: Vary = None,
-    variables: Annotated[str | None, Option(metavar="x,z", help="The variables to draw.")] = None,
-    time_series: Annotated[bool, Option("--time-series", help="Draw the variables against time.")] = False,
-    start: Annotated[
-        list[str] | None, Option(metavar="x=1,y=2", help="Where an orbit starts. Repeatable in a portrait.")
-    ] = None,
-    time: Annotated[float | None, Option(metavar="T", help="Where a time series ends.")] = None,
-    claim: Annotated[
-        str | None, Option(metavar="ID", help="Draw the counterexample to this claim of a file or a paper.")
-    ] = None,
-    cycles: Annotated[bool, Option(help="Whether a diagram or a plane shows cycles and loops.")] = True,
-    portraits: Annotated[
-        bool, Option("--portraits", help="Add to a plane a portrait of each region, and an inset.")
-    ] = False,
-    effort: Effort = None,
-    catch: Catch = None,
-    profit: Profit = None,
-    discount: Discount = None,
-    *,
+    model: str,
+    output: Path,
+    vary: list[str],
+    variables: str | None,
+    time_series: bool,
+    start: list[str],
+    time: float | None,
+    claim: str | None,
+    cycles: bool,
+    portraits: bool,
+    effort: list[str],
+    catch: str | None,
+    profit: str | None,
+    discount: str | None,
     changes: "Changes",
-    budget: Budget = DEFAULT_BUDGET,
-    as_json: Json = False,
+    budget: float,
+    as_json: bool,
 ) -> None:
     """Draw a phase portrait as .png, .pdf or .svg; with --vary, a diagram or a plane; with --effort, the yield."""
     from symharvest.cli.inputs import refuse_overwriting
@@ -328,27 +313,32 @@ def plot(
 
     refuse_overwriting(model, output)
     policy = (effort, catch, profit, discount)
-    request = Request(vary or [], variables, time_series, start or [], time, claim, cycles, portraits, policy)
+    request = Request(vary, variables, time_series, start, time, claim, cycles, portraits, policy)
     _computed(request.draw, model, changes, output, budget)
     _print_written(output, as_json)
 
 
 @app.command()
-@with_changes
+@click.argument("source", help="A paper, or anything that names a model.")
+@OUTPUT
+@VARY
+@flag("--fragment", help="Leave out the preamble, for \\input.")
+@unless_refused("figures", help="Whether to draw figures.")
+@POLICY
+@COMMON
 def report(
-    source: Annotated[str, Argument(metavar="SOURCE", help="A paper, or anything that names a model.")],
-    output: Output,
-    vary: Vary = None,
-    fragment: Annotated[bool, Option("--fragment", help="Leave out the preamble, for \\input.")] = False,
-    figures: Annotated[bool, Option(help="Whether to draw figures.")] = True,
-    effort: Effort = None,
-    catch: Catch = None,
-    profit: Profit = None,
-    discount: Discount = None,
-    *,
+    source: str,
+    output: Path,
+    vary: list[str],
+    fragment: bool,
+    figures: bool,
+    effort: list[str],
+    catch: str | None,
+    profit: str | None,
+    discount: str | None,
     changes: "Changes",
-    budget: Budget = DEFAULT_BUDGET,
-    as_json: Json = False,
+    budget: float,
+    as_json: bool,
 ) -> None:
     """Write the derivation as .tex, .pdf, .md or .html."""
     from symharvest.cli.inputs import refuse_overwriting
@@ -364,19 +354,16 @@ def report(
         found = _computed(changes.harvest, first, *policy, budget)
         subject, changes = replace(subject, harvest=found), changes.without_prices(first, found)
     subject = replace(subject, models=[(changes.model(model), varied) for model, varied in subject.models])
-    _computed(compose, subject, vary or [], figures, budget).save(output, fragment=fragment)
+    _computed(compose, subject, vary, figures, budget).save(output, fragment=fragment)
     _print_written(output, as_json)
 
 
 @app.command()
+@MODEL
+@OUTPUT
 @with_changes
-def export(
-    model: ModelSource,
-    output: Output,
-    *,
-    changes: "Changes",
-    as_json: Json = False,
-) -> None:
+@JSON
+def export(model: str, output: Path, changes: "Changes", as_json: bool) -> None:
     """Write the model as .toml, or as .ode for XPPAUT and AUTO."""
     from symharvest.cli.inputs import refuse_overwriting
     from symharvest.formats.model_files import save
@@ -387,18 +374,13 @@ def export(
 
 
 @app.command()
+@MODEL
+@click.option("--keep", default="", metavar="E,h", help="Parameters that must not be used as units.")
+@click.option("--output", "-o", type=PATH, metavar="FILE", help="Also write the new model, as .toml or .ode.")
+@FULL
 @with_changes
-def scale(
-    model: ModelSource,
-    keep: Annotated[str, Option(metavar="E,h", help="Parameters that must not be used as units.")] = "",
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="Also write the new model, as .toml or .ode.")
-    ] = None,
-    full: Full = False,
-    *,
-    changes: "Changes",
-    as_json: Json = False,
-) -> None:
+@JSON
+def scale(model: str, keep: str, output: Path | None, full: bool, changes: "Changes", as_json: bool) -> None:
     """Find a dimensionless form with the fewest parameters."""
     from symharvest.cli.inputs import refuse_overwriting
     from symharvest.formats.model_files import save
@@ -414,25 +396,9 @@ def scale(
 
 
 @app.command("list")
-def list_built_ins(as_json: Json = False) -> None:
+@JSON
+def list_built_ins(as_json: bool) -> None:
     """List the built-in papers and models."""
     from symharvest.output.contents import contents
 
     _print(contents(), "contents", as_json)
-
-
-def _print_version(is_asked: bool) -> None:
-    if is_asked:
-        from symharvest import __version__
-
-        print(f"symharvest {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _common(
-    version: Annotated[
-        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    pass

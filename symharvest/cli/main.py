@@ -27,7 +27,7 @@ def _set_encodings() -> None:
 
 
 def _with_formulas_attached(arguments: list[str]) -> list[str]:
-    """On Windows, Typer expands wildcards: a lone E*x would become example.tex, while --catch=E*x matches no file."""
+    """On Windows, Click expands wildcards: a lone E*x would become example.tex, while --catch=E*x matches no file."""
     joined: list[str] = []
     for argument in arguments:
         if joined and joined[-1] in FORMULA_OPTIONS:
@@ -56,8 +56,6 @@ def main() -> None:
     except InputError as error:
         _say("error", error)
         sys.exit(2)
-    except KeyboardInterrupt:
-        sys.exit(130)
     except Exception as error:
         if "SYMHARVEST_DEBUG" in os.environ:
             raise

@@ -180,7 +180,7 @@ def test_a_report_takes_a_price_in_any_spelling(run, tmp_path, price):
 
 
 def test_windows_expands_wildcards_in_files_but_not_in_formulas(run, file, monkeypatch):
-    monkeypatch.setattr("typer.core.os", SimpleNamespace(**{**vars(os), "name": "nt"}))
+    monkeypatch.setattr("click.core.os", SimpleNamespace(**{**vars(os), "name": "nt"}))
     monkeypatch.chdir(file.parent)
     Path("Example.tex").touch()
     (best,) = data(run("harvest", "x' = x*(1 - x) - E*x", "--effort", "E", "--catch", "E*x", "--json"))["maxima"]
