@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal, TypeAlias
 
 import sympy as sp
@@ -126,6 +126,8 @@ class Term:
         return Term(self.coefficient * other.coefficient, tuple(pair for pair in powers.items() if pair[1]))
 
     def __pow__(self, exponent: int) -> Term:
+        if exponent == 1:
+            return self
         return Term(self.coefficient**exponent, tuple((fact, power * exponent) for fact, power in self.factors))
 
     def __neg__(self) -> Term:
@@ -134,11 +136,16 @@ class Term:
     @cached_property
     def signs(self) -> Signs:
         """None at all if it may divide by zero."""
-        signs = frozenset({int(self.coefficient > 0) - int(self.coefficient < 0)})
+        signs = frozenset({int(self.coefficient.p > 0) - int(self.coefficient.p < 0)})
         for fact, power in self.factors:
-            own = frozenset() if power < 0 and 0 in fact.signs else fact.signs
-            signs = frozenset(a * b ** abs(power) for a in signs for b in own)
+            signs = _times_power(signs, fact.signs, power)
         return signs
+
+
+@cache
+def _times_power(signs: Signs, base: Signs, power: int) -> Signs:
+    """Of a product with a power of the base."""
+    return frozenset() if power < 0 and 0 in base else frozenset(a * b ** abs(power) for a in signs for b in base)
 
 
 def cost(fact: Fact) -> int:

@@ -207,9 +207,10 @@ class Notation:
 
 def _substituted(value: Ratio, substitutions: Substitutions) -> Ratio:
     for name, image in substitutions:
-        if len(value) * comb(len(image) + value.degree(name), value.degree(name)) > LARGEST_EXPANSION:
-            raise TooLarge
-        value = value.substitute({name: image})
+        if degree := value.degree(name):
+            if len(value) * comb(len(image) + degree, degree) > LARGEST_EXPANSION:
+                raise TooLarge
+            value = value.substitute({name: image})
     return value
 
 

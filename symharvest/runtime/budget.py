@@ -44,9 +44,9 @@ def share(parts: int) -> float:
     return max(min(remaining(), DEFAULT_BUDGET) / parts, 1e-3)
 
 
-def renew() -> None:
-    """From inside budgeted work: start the budget afresh, for the next of several tasks."""
-    Clock.restart()
+def tasks_in_turn() -> Iterator[Any]:
+    """From inside budgeted work: the `tasks` of its caller, each fetched when due and with a budget of its own."""
+    return iter(Clock.next_task, None)
 
 
 def note_shortage() -> None:
@@ -76,13 +76,17 @@ def checked_budget(seconds: float) -> float:
 
 
 def stream_within(
-    seconds: float, work: Callable[..., Iterable[T]], *arguments: Any, until: threading.Event | None = None
+    seconds: float,
+    work: Callable[..., Iterable[T]],
+    *arguments: Any,
+    until: threading.Event | None = None,
+    tasks: Iterable[Any] = (),
 ) -> Outcome[T]:
     """All that `work(*arguments)` yields within the budget, or `until` an event. An exception in the work is raised
     here."""
     allowed = min(checked_budget(seconds), remaining())
     with working_on((allowed, work, arguments)) as channel:
-        return _collected(channel, allowed, until, seconds)
+        return _collected(channel, allowed, until, seconds, iter(tasks))
 
 
 @contextmanager
@@ -91,7 +95,7 @@ def in_background(work: Callable[..., T], *arguments: Any) -> Iterator[Callable[
     with working_on((remaining(), _once, (work, *arguments))) as channel:
 
         def value() -> T:
-            items = _collected(channel, math.inf, None, math.inf).items
+            items = _collected(channel, math.inf, None, math.inf, iter(())).items
             return items[0] if items else work(*arguments)  # the child may have died
 
         yield value
@@ -102,7 +106,9 @@ def ahead(work: Callable[..., T], *arguments: Any) -> AbstractContextManager[Cal
     return in_background(work, *arguments) if workers.USE_FORK else nullcontext(partial(work, *arguments))
 
 
-def _collected(channel: Channel, allowed: float, until: threading.Event | None, seconds: float) -> Outcome[Any]:
+def _collected(
+    channel: Channel, allowed: float, until: threading.Event | None, seconds: float, tasks: Iterator[Any]
+) -> Outcome[Any]:
     items: list[Any] = []
     deadline = time.monotonic() + 60  # a fresh interpreter may take a while to import
     while (left := deadline - time.monotonic()) > 0:
@@ -114,6 +120,9 @@ def _collected(channel: Channel, allowed: float, until: threading.Event | None, 
             continue
         channel.is_idle = kind in ("end", "error")
         if kind == "started":
+            deadline = time.monotonic() + allowed
+        elif kind == "ready":
+            channel.send(next(tasks, None))
             deadline = time.monotonic() + allowed
         elif kind == "item":
             items.append(pickle.loads(payload))

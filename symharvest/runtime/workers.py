@@ -21,6 +21,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from types import FunctionType
@@ -44,20 +45,30 @@ class Clock:
     """Set only in a child process."""
 
     deadline = math.inf
-    restart: Callable[[], None]
+    next_task: Callable[[], Any]  # asks the parent for one, and starts the budget afresh
     was_short = False  # whether some work gave up for lack of time
 
 
 @dataclass
 class Channel:
-    """The messages of one child. Its reader sets `is_idle` once the job has ended by itself."""
+    """The messages of one child, and a way to it. Its reader sets `is_idle` once the job has ended by itself."""
 
+    requests: IO[bytes]
     messages: queue.SimpleQueue[tuple[str, Any]] = field(default_factory=queue.SimpleQueue)
     is_idle: bool = False
 
     def listen(self, pipe: IO[bytes]) -> "Channel":
         threading.Thread(target=self._receive, args=(pipe,), daemon=True).start()
         return self
+
+    def send(self, request: Any) -> None:
+        with suppress(OSError):  # its messages say that it died
+            self.requests.write(pickle.dumps(request))
+            self.requests.flush()
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self.requests.close()
 
     def _receive(self, pipe: IO[bytes]) -> None:
         with pipe, suppress(EOFError, pickle.UnpicklingError, OSError):
@@ -77,10 +88,11 @@ def _forked(job: Job) -> Iterator[Channel]:
     # Under the lock, no other thread's child inherits our end of the pipe and keeps it open.
     with _lock, warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # about threads: a deadlocked child is killed in time
-        reader, writer = os.pipe()
+        (reader, writer), (incoming, outgoing) = os.pipe(), os.pipe()
         child = os.fork()
         if child:
             os.close(writer)
+            os.close(incoming)
     if not child:
         try:
             library.prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG: never outlive the parent
@@ -90,12 +102,14 @@ def _forked(job: Job) -> Iterator[Channel]:
                 os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # FLINT reports exhausted memory on stdout
                 _limit_memory()
                 _keep_freed_memory(library)
-                _serve(job, os.fdopen(writer, "wb"))
+                _serve(job, os.fdopen(writer, "wb"), partial(pickle.load, os.fdopen(incoming, "rb")))
         finally:
             os._exit(0)
+    channel = Channel(os.fdopen(outgoing, "wb"))
     try:
-        yield Channel().listen(os.fdopen(reader, "rb"))
+        yield channel.listen(os.fdopen(reader, "rb"))
     finally:
+        channel.close()
         with suppress(ProcessLookupError, ChildProcessError):
             os.kill(child, signal.SIGKILL)
             os.waitpid(child, 0)
@@ -132,13 +146,12 @@ class _Worker:
             [*command, *modules], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, cwd=sys.prefix
         )
         assert self.process.stdin and self.process.stdout
-        self.requests, self.channel, self.owner = self.process.stdin, Channel().listen(self.process.stdout), os.getpid()
+        self.channel, self.owner = Channel(self.process.stdin).listen(self.process.stdout), os.getpid()
 
     def kill(self) -> None:
         self.process.kill()
         self.process.wait()
-        with suppress(OSError):
-            self.requests.close()
+        self.channel.close()
 
 
 _idle: list[_Worker] = []
@@ -174,13 +187,11 @@ def _dumps(item: Any) -> bytes:
 
 @contextmanager
 def _on_a_warm_worker(job: Job) -> Iterator[Channel]:
-    request, worker = pickle.dumps((_search_path(), _dumps(job))), _idle_worker() or _Worker()
+    request, worker = (_search_path(), _dumps(job)), _idle_worker() or _Worker()
     _used.update((own.__module__, None) for own in (job[1], *job[2]) if isinstance(own, FunctionType))
     try:
         worker.channel.is_idle = False
-        with suppress(OSError):  # its channel says that it died
-            worker.requests.write(request)
-            worker.requests.flush()
+        worker.channel.send(request)
         yield worker.channel
     finally:
         if is_killed := not worker.channel.is_idle or len(_idle) >= MOST_IDLE:
@@ -192,7 +203,7 @@ def _on_a_warm_worker(job: Job) -> Iterator[Channel]:
                 _idle.insert(0, _Worker(name for name in list(_used) if name.startswith("symharvest.")))
 
 
-def _serve(job: Job, pipe: IO[bytes]) -> None:
+def _serve(job: Job, pipe: IO[bytes], receive: Callable[[], Any]) -> None:
     seconds, work, arguments = job
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C, and kills us
 
@@ -206,8 +217,14 @@ def _serve(job: Job, pipe: IO[bytes]) -> None:
         Clock.deadline, Clock.was_short = time.monotonic() + seconds, False
         send("started")
 
+    def next_task() -> Any:
+        send("ready")
+        task = receive()
+        start_clock()
+        return task
+
     warnings.showwarning = lambda message, *_, **__: send("warning", message)
-    Clock.restart = start_clock
+    Clock.next_task = next_task
     start_clock()
     try:
         with progress.listening(lambda text: send("progress", text)):
@@ -231,7 +248,7 @@ def serve_standard_streams() -> None:
     requests, pipe = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for stream in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
-    waiting: queue.SimpleQueue[tuple[list[str], bytes]] = queue.SimpleQueue()
+    waiting: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def read() -> None:
         with suppress(EOFError, pickle.UnpicklingError, OSError):
@@ -246,4 +263,4 @@ def serve_standard_streams() -> None:
     while True:
         sys.path[:], request = waiting.get()
         with warnings.catch_warnings():  # so that a warning of an earlier job is given again
-            _serve(pickle.loads(request), pipe)
+            _serve(pickle.loads(request), pipe, waiting.get)

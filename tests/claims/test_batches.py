@@ -34,6 +34,13 @@ def test_a_worker_that_dies_costs_one_claim(monkeypatch, fate):
     assert names(verdicts) == ["proved", "undecided", "proved"] and "memory" in verdicts["stable"].reason
 
 
+def test_processes_that_share_out_the_claims_lose_none_after_a_stop():
+    bounds = [sh.Claim(MODEL, id=f"below-{n}", at="interior", then=f"x < {n}/4") for n in range(1, 9)]
+    verdicts = sh.check([ENDLESS, *bounds], budget=2, jobs=3)
+    assert [verdict.id for verdict in verdicts] == ["endless", *(claim.id for claim in bounds)]
+    assert names(verdicts) == ["undecided", *["refuted"] * 3, *["proved"] * 5]  # x takes every value in (0, 1)
+
+
 def test_a_broken_pool_does_not_cost_the_batch():
     with ProcessPoolExecutor(1) as pool:
         pool.submit(os._exit, 1)

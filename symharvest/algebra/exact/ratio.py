@@ -111,8 +111,11 @@ class Ratio:
         if self._moved is not None and self._moved.ring is ring:
             return self._moved
         if len(self.top) == 1 and self.bottom.is_one():  # FLINT's mapping takes ten times as long
-            powers = (ring.units[ring.index[generator]].top ** n for generator, n in self.degrees.items())
-            return Ratio(ring, prod(powers, start=ring.context.constant(self.top.leading_coefficient())))
+            term = ring.context.constant(self.top.leading_coefficient())
+            for generator, degree in self.degrees.items():
+                unit = ring.units[ring.index[generator]].top
+                term *= unit if degree == 1 else unit**degree
+            return Ratio(ring, term)
         positions = _positions(self.ring, ring)
 
         def move(polynomial: fmpq_mpoly) -> fmpq_mpoly:
@@ -442,6 +445,8 @@ def horner(coefficients: Sequence[Any], value: Any) -> Any:
 def _reduced(ring: Ring, top: fmpq_mpoly, monic: fmpq_mpoly) -> Ratio:
     if monic.is_one() or top.is_zero():
         return Ratio(ring, top)
+    if top.is_constant():
+        return Ratio(ring, top, monic)
     common = top.gcd(monic)
     return Ratio(ring, top, monic) if common.is_one() else Ratio(ring, top / common, monic / common)
 

@@ -68,9 +68,10 @@ class Formula:
         """Replace generators by ratios whose denominators are known not to vanish."""
 
         def change(leaf: Formula) -> Formula:
-            for factor in leaf.factors if isinstance(leaf, Atom) else ():
-                if factor.holds_any(values):
-                    return product_has_sign([f.substitute(values) for f in leaf.factors], leaf.signs)
+            if isinstance(leaf, Atom):
+                for factor in leaf.factors:
+                    if factor.holds_any(values):
+                        return product_has_sign([f.substitute(values) for f in leaf.factors], leaf.signs)
             return leaf
 
         return self.map(change)

@@ -24,7 +24,6 @@ from symharvest.algebra.signs.formula import (
     flipped,
 )
 
-
 Units = dict[Ratio, Signs]
 
 
@@ -42,8 +41,8 @@ def _units(parts: Iterable[Formula]) -> Units:
     units: Units = {}
     for part in parts:
         if isinstance(part, Atom) and len(part.factors) == 1:
-            if (earlier := units.setdefault(part.factors[0], part.signs)) is not part.signs:
-                units[part.factors[0]] = earlier & part.signs
+            earlier = units.get(factor := part.factors[0])
+            units[factor] = part.signs if earlier is None else earlier & part.signs
     return units
 
 
@@ -59,7 +58,10 @@ class Known:
         self.variables = _of_variables(self.stated)
         self._by_coefficients: Units = {}
 
-    def _and_also(self, units: Units) -> "Known":
+    def and_also(self, formula: Formula) -> "Known":
+        return self._with(_units(formula.conjuncts))
+
+    def _with(self, units: Units) -> "Known":
         if not units:
             return self
         more, narrower = Known(), {p: self.stated.get(p, ANY_SIGN) & signs for p, signs in units.items()}
@@ -130,7 +132,7 @@ def simplify(formula: Formula, known: Known | None = None) -> Formula:
             own = {p: left for p, signs in own.items() if (left := _left(inner.of_factor(p), signs)) != ANY_SIGN}
             if not all(own.values()):
                 return FALSE
-            inner, kept = inner._and_also(own), kept | own
+            inner, kept = inner._with(own), kept | own
         rest = _without_repeats(all_of(simplify(part, inner) for part in formula.conjuncts if not _is_unit(part)))
         formula = all_of([*(_unit(p, signs) for p, signs in kept.items()), rest])
         news = _units(rest.conjuncts).items()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 
 import sympy as sp
@@ -59,6 +60,7 @@ def between_bounds(value: Ratio, bounds: Sequence[Bound]) -> Iterator[Split]:
 def by_aligning(value: Ratio, side: int, bounds: Sequence[Bound], sides: dict[sp.Expr, int]) -> Iterator[Split]:
     """The multiple of a bound by a monomial that takes away one term of the wrong sign."""
 
+    @cache
     def wrong(polynomial: Ratio, wanted: int) -> list[Ratio]:
         found = []
         for monomial, coefficient in polynomial.top.terms():
@@ -72,7 +74,7 @@ def by_aligning(value: Ratio, side: int, bounds: Sequence[Bound], sides: dict[sp
     for term in wrong(value, side)[:6] if len(value) <= MOST_TERMS_TO_ALIGN else ():
         for bound, known in bounds:
             for other in wrong(bound, 1)[:4] if len(bound) > 1 else ():
-                yield [Part(term / other, known), Part(value - term / other * bound)]
+                yield [Part(multiple := term / other, known), Part(value - multiple * bound)]
 
 
 def by_powers(value: Ratio) -> Iterator[Split]:

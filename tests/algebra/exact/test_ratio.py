@@ -6,6 +6,7 @@ import sympy as sp
 from hypothesis import given
 from hypothesis import strategies as st
 
+from symharvest.algebra.exact.factoring import factored
 from symharvest.algebra.exact.numbers import Algebraic
 from symharvest.algebra.exact.ratio import ordered
 from symharvest.algebra.signs.conversion import Converter, derivative, to_ratio
@@ -31,6 +32,13 @@ def test_equal_functions_are_equal_in_any_ring_and_after_pickling(expression):
     ratio, other = to_ratio(expression), to_ratio(sp.Symbol("a"))
     assert ratio + other - other == ratio == pickle.loads(pickle.dumps(ratio))
     assert hash(ratio + other - other) == hash(ratio)
+
+
+@given(st.lists(polynomials.filter(bool), min_size=1, max_size=4))
+def test_factors_are_those_that_flint_finds_without_shortcuts(parts):
+    product = (to_ratio(sp.Mul(*parts)) * sp.Rational(-2, 3)).top
+    (constant, factors), (expected, by_flint) = factored(product), product.factor()
+    assert constant == expected and sorted(map(str, factors)) == sorted(map(str, by_flint))
 
 
 @given(polynomials, polynomials)
