@@ -17,15 +17,16 @@ from symharvest.derivation.result import Listing
 from symharvest.errors import InputError
 from symharvest.local.domain_notes import in_domain
 from symharvest.model.model import Model
-from symharvest.numeric.cycle_results import Cycle, as_cycle, cycle_table, cycles_outside, is_same
+from symharvest.numeric.cycle_results import Cycle, cycle_table, cycles_outside
 from symharvest.numeric.cycles import Search, quietly
 from symharvest.numeric.fields import require_values
 from symharvest.numeric.integration.system import System
-from symharvest.numeric.orbits import shown
+from symharvest.numeric.orbit_results import shown
+from symharvest.numeric.periodic.confirming import as_cycle, is_same
 from symharvest.numeric.periodic.following import Continuation, Station
 from symharvest.numeric.periodic.meshes import Loop, transferred
 from symharvest.runtime import progress
-from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
+from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within, streaming_ahead
 
 MOST_DOUBLED = 3  # a cascade has no end of them
 _ENDINGS = {
@@ -178,6 +179,15 @@ def _events(
     return quietly(BranchSurvey(model, parameter, ends, hopfs).events(search_ends))
 
 
+def _loops_at(model: Model, parameter: sp.Symbol, value: sp.Expr) -> Iterator[tuple[Loop, Cycle]]:
+    try:
+        fixed = model.with_values({parameter: value})
+        fixed.pieces  # noqa: B018  (the model may be undefined at an end, such as 0)
+    except InputError:
+        return
+    yield from quietly(Search(fixed).everywhere())
+
+
 class BranchSurvey:
     """Follows each branch once, from whichever of its ends comes first. `special` gathers the special stations."""
 
@@ -200,15 +210,22 @@ class BranchSurvey:
         self.count = 0
 
     def events(self, search_ends: bool) -> Iterator[Event]:
+        if not search_ends:
+            yield from self._from_hopfs()
+            return
+        low, high = ((self.model, self.parameter, end) for end in self.ends)
+        with streaming_ahead(_loops_at, *high) as at_high:
+            yield from self._from_hopfs()
+            yield from self._from_end(_loops_at(*low), self.low, 1)
+            yield from self._from_end(at_high, self.high, -1)
+
+    def _from_hopfs(self) -> Iterator[Event]:
         while self.hopfs:
             state, value, omega = self.hopfs.pop(index := min(self.hopfs))
             branch = Continuation(self.low, self.high)
             start = branch.from_hopf(System(self.model, state, self.parameter), state, value, omega)
             yield from self._branch(branch, start, ("start", index))
         yield from self._doubled()
-        for end, inward in zip(self.ends, (1, -1), strict=True) if search_ends else ():
-            yield from self._from_end(end, inward)
-            yield from self._doubled()
 
     def _doubled(self) -> Iterator[Event]:
         """The branches that leave the period doublings so far, and those that leave theirs."""
@@ -219,18 +236,14 @@ class BranchSurvey:
                 self._switches_left -= 1
                 yield from self._branch(branch, branch.from_doubling(loop), ("doubled", True))
 
-    def _from_end(self, end: sp.Expr, inward: int) -> Iterator[Event]:
-        try:
-            fixed = self.model.with_values({self.parameter: end})
-            fixed.pieces  # noqa: B018  (the model may be undefined at an end, such as 0)
-        except InputError:
-            return
-        for loop, cycle in Search(fixed).everywhere():
+    def _from_end(self, found: Iterable[tuple[Loop, Cycle]], end: float, inward: int) -> Iterator[Event]:
+        for loop, cycle in found:
             if not any(is_same(last, loop, 1e-4) for last in self.last_cycles):
                 system = System(self.model, cycle.points.max(axis=1), self.parameter)
-                branch, moved = Continuation(self.low, self.high), transferred(loop, system, as_float(end))
+                branch, moved = Continuation(self.low, self.high), transferred(loop, system, end)
                 if start := moved and branch.from_loop(moved, inward):
                     yield from self._branch(branch, start, ("cycle", as_cycle(start.loop)))
+        yield from self._doubled()
 
     def _branch(self, branch: Continuation, previous: Station, opening: tuple[str, Any]) -> Iterator[Event]:
         self.count += 1

@@ -12,7 +12,7 @@ from scipy.optimize import minimize_scalar
 from symharvest.bifurcation.bifurcation_results import Bifurcation
 from symharvest.derivation.blocks import Equation, Text, text
 from symharvest.numeric.cycle_results import Cycle
-from symharvest.numeric.orbits import shown
+from symharvest.numeric.orbit_results import shown
 from symharvest.numeric.periodic.floquet import multipliers
 from symharvest.numeric.periodic.following import Continuation, Station
 

@@ -106,7 +106,7 @@ def _draw_portrait(model: Model, variables: str | None, starts: list[Any], path:
 
 
 def _portrait_data(model: Model, budget: float, starts: list[Any]) -> Any:
-    from symharvest.scenes.portrait_data import portrait
+    from symharvest.scenes.portrait_search import portrait
 
     return portrait(model, budget, starts)
 

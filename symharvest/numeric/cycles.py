@@ -7,14 +7,16 @@ import numpy as np
 
 from symharvest.algebra.exact.evaluation import as_float
 from symharvest.derivation.blocks import Step, step, stopped_early
-from symharvest.local.equilibria import find_equilibria
 from symharvest.local.equilibrium_results import Finding
+from symharvest.local.finding.faces import WHOLE
+from symharvest.local.finding.fallback import on_part
 from symharvest.model.model import Model
 from symharvest.model.sliding import may_jump
-from symharvest.numeric.cycle_results import Cycle, Cycles, as_cycle, confirmed, is_isolated, is_same, is_simple
+from symharvest.numeric.cycle_results import Cycle, Cycles
 from symharvest.numeric.fields import require_values, state_rows
 from symharvest.numeric.integration.stepping import Trajectory
 from symharvest.numeric.integration.system import System, state_scale
+from symharvest.numeric.periodic.confirming import as_cycle, confirmed, is_isolated, is_same, is_simple
 from symharvest.numeric.periodic.following import Continuation
 from symharvest.numeric.periodic.meshes import Loop, transferred
 from symharvest.numeric.periodic.recurrence import laps
@@ -83,7 +85,7 @@ def _size(cycle: Cycle) -> float:
 def equilibrium_states(model: Model, kinds: tuple[str, ...] = ("equilibrium",)) -> list[np.ndarray]:
     """The isolated ones that are found in a third of the time left."""
     seconds = share(3)
-    findings: list[Finding] = stream_within(seconds, find_equilibria, model).items
+    findings: list[Finding] = stream_within(seconds, on_part, model, WHOLE).items
     states = [finding.content.state.values() for finding in findings if finding.kind in kinds]
     return [np.array([*map(as_float, state)]) for state in states if all(value.is_number for value in state)]
 

@@ -1,73 +1,29 @@
 """The stable and unstable manifolds of saddles, as orbits that say where they end."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import sympy as sp
 from scipy.linalg import schur
 
 from symharvest.algebra.exact.evaluation import as_float
-from symharvest.derivation.blocks import Block, Step, Text, step, stopped_early, table, text
-from symharvest.derivation.result import Listing, Result
-from symharvest.local.domain_notes import in_domain
+from symharvest.derivation.blocks import stopped_early
 from symharvest.model.model import Model
-from symharvest.numeric.cycle_results import Cycle, as_cycle, confirmed, is_isolated, is_simple
 from symharvest.numeric.cycles import equilibrium_states, quietly
 from symharvest.numeric.fields import lambdify, require_values
 from symharvest.numeric.integration.state_space import beyond_region
 from symharvest.numeric.integration.stepping import Trajectory
 from symharvest.numeric.integration.system import System, state_scale
-from symharvest.numeric.orbits import Orbit, as_orbit, shown
+from symharvest.numeric.orbit_results import Orbit
+from symharvest.numeric.orbits import as_orbit
+from symharvest.numeric.periodic.confirming import as_cycle, confirmed, is_isolated, is_simple
 from symharvest.numeric.periodic.recurrence import closed_up, returns
+from symharvest.numeric.separatrix_results import Separatrices, Separatrix
 from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
 
 _OFFSET, _ARRIVAL = 1e-6, 1e-4  # from an equilibrium, relative to the scale of the variables
 _RAYS = 8  # in a manifold of more than one dimension
 _MOST_STEPS = 20_000
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Separatrix(Result):
-    """An orbit in the "stable" or "unstable" `manifold` of a saddle, followed away from it.
-
-    `orbit.ending` is "equilibrium" or "cycle", and then `end` is that state or Cycle; or "left the window"; or else one
-    of the endings of any orbit.
-    """
-
-    saddle: tuple[float, ...]
-    manifold: str
-    orbit: Orbit
-    end: tuple[float, ...] | Cycle | None = None
-
-    def summary(self) -> Sequence[Block]:
-        return [_table([self])]
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Separatrices(Listing[Separatrix]):
-    model: Model
-    separatrices: tuple[Separatrix, ...]
-    notes: tuple[Step, ...] = ()
-
-    listed_field = "separatrices"
-
-    def summary(self) -> Sequence[Block]:
-        if not self.separatrices:
-            return [step("No separatrix was found {}.", in_domain(self.model)), *self.notes]
-        return [_table(self.separatrices), *self.notes, step("The ends are found numerically.", basis="numerical")]
-
-
-def _table(rows: Sequence[Separatrix]) -> Block:
-    def end(one: Separatrix) -> Text:
-        if isinstance(one.end, Cycle):
-            return text("the cycle of period {}", shown(one.end.period))
-        return text("the equilibrium {}", sp.Tuple(*map(shown, one.end))) if one.end else (one.orbit.ending,)
-
-    return table(
-        ["saddle", "manifold", "other end"], [(sp.Tuple(*map(shown, s.saddle)), s.manifold, end(s)) for s in rows]
-    )
 
 
 def separatrices(model: Model, *, budget: float = DEFAULT_BUDGET) -> Separatrices:

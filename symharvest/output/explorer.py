@@ -22,7 +22,8 @@ from symharvest.output.figures import canvas
 from symharvest.output.figures.figure_options import checked_model
 from symharvest.output.figures.portraits import draw_portrait, plane_of
 from symharvest.runtime.budget import checked_budget, stop_when
-from symharvest.scenes.portrait_data import Portrait, portrait, sketch
+from symharvest.scenes.portrait_data import Portrait
+from symharvest.scenes.portrait_search import portrait, sketch
 
 _REST = 0.35  # seconds without a move
 

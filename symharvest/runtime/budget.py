@@ -10,7 +10,7 @@ import queue
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import copy_context
@@ -106,14 +106,38 @@ def ahead(work: Callable[..., T], *arguments: Any) -> AbstractContextManager[Cal
     return in_background(work, *arguments) if workers.USE_FORK else nullcontext(partial(work, *arguments))
 
 
-def _collected(
+@contextmanager
+def streaming_ahead(work: Callable[..., Iterable[T]], *arguments: Any) -> Iterator[Iterable[T]]:
+    """As `ahead`, for work that yields. Each item can be read as soon as it is there."""
+    if not workers.USE_FORK:
+        yield work(*arguments)
+        return
+
+    def items(channel: Channel) -> Iterator[T]:
+        if stopped := (yield from _received(channel, math.inf, None, math.inf, iter(()))):
+            raise OutOfBudget(stopped)
+
+    with working_on((remaining(), work, arguments)) as channel:
+        yield items(channel)
+
+
+def _collected(*arguments: Any) -> Outcome[Any]:
+    items, received = [], _received(*arguments)
+    try:
+        while True:
+            items.append(next(received))
+    except StopIteration as end:
+        return Outcome(items, end.value)
+
+
+def _received(
     channel: Channel, allowed: float, until: threading.Event | None, seconds: float, tasks: Iterator[Any]
-) -> Outcome[Any]:
-    items: list[Any] = []
+) -> Generator[Any, None, str | None]:
+    """The items, and last why the work did not finish."""
     deadline = time.monotonic() + 60  # a fresh interpreter may take a while to import
     while (left := deadline - time.monotonic()) > 0:
         if any(event and event.is_set() for event in (until, getattr(_thread, "stop", None))):
-            return Outcome(items, "it was interrupted")
+            return "it was interrupted"
         try:
             kind, payload = channel.messages.get(timeout=min(left, 0.25))  # short waits let Ctrl-C through everywhere
         except queue.Empty:
@@ -125,7 +149,7 @@ def _collected(
             channel.send(next(tasks, None))
             deadline = time.monotonic() + allowed
         elif kind == "item":
-            items.append(pickle.loads(payload))
+            yield pickle.loads(payload)
         elif kind == "progress":
             progress.report(payload)
         elif kind == "warning":
@@ -133,9 +157,9 @@ def _collected(
         elif kind == "error":
             raise pickle.loads(payload)
         else:
-            return Outcome(items, payload)
+            return payload
     note_shortage()
-    return Outcome(items, f"the budget of {seconds:g} s ran out")
+    return f"the budget of {seconds:g} s ran out"
 
 
 def side_by_side(seconds: float, *jobs: tuple[Any, ...]) -> list[Outcome[Any]]:

@@ -12,7 +12,8 @@ from symharvest.numeric.fields import lambdify
 from symharvest.numeric.integration.state_space import beyond_region
 from symharvest.numeric.integration.stepping import Trajectory
 from symharvest.numeric.integration.system import System
-from symharvest.numeric.orbits import Orbit, orbit, read_state
+from symharvest.numeric.orbit_results import Orbit
+from symharvest.numeric.orbits import orbit, read_state
 
 _MOST_STEPS = 40_000
 

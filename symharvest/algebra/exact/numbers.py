@@ -199,7 +199,7 @@ class RealRoot(sp.CRootOf):
 
     def __new__(cls, polynomial: sp.Expr, index: int) -> RealRoot:
         root = sp.Expr.__new__(cls)
-        root.poly, root.index = sp.PurePoly(polynomial), int(index)
+        root.poly, root.index = sp.PurePoly(polynomial, expand=False), int(index)
         return root
 
     def _eval_evalf(self, prec: int, **_: Any) -> sp.Float:

@@ -73,25 +73,28 @@ class Shooting:
                 dx, dy = (d * f - b * g) / (a * d - b * c), (a * g - c * f) / (a * d - b * c)
                 x, y = x - dx, y - dy
                 if max(abs(dx) / width, abs(dy) / height) < 1e-12:
-                    state = np.array([x, y])
-                    return np.where(np.abs(state) < 1e-14 * self.scale, 0.0, state), np.array([[a, b], [c, d]], float)
+                    state = [0.0 if abs(x) < 1e-14 * width else x, 0.0 if abs(y) < 1e-14 * height else y]
+                    return np.array(state), np.array([[a, b], [c, d]], float)
         except (ArithmeticError, ValueError):
             pass
         return None
 
     def _end(self, guess: End, values: Vector) -> End:
         found = self.equilibrium(guess.saddle, values)
-        if found is None or not np.linalg.det(found[1]) < 0:
+        if found is None or not _determinant(found[1]) < 0:
             raise _Lost
-        rates, vectors = np.linalg.eig(found[1] * self.scale / self.scale[:, None])
-        vector = vectors[:, (guess.direction * rates).argmax()]
-        vector = np.where(np.abs(vector) < 1e-13, 0.0, vector) * math.copysign(1, vector @ guess.vector)
-        return End(found[0], vector, guess.direction, (float(rates.min()), float(rates.max())))
+        ((a, b), (c, d)), aspect = found[1].tolist(), float(self.scale[1] / self.scale[0])
+        large = (a + d + math.copysign(math.sqrt((a + d) ** 2 - 4 * (a * d - b * c)), a + d)) / 2
+        low, high = sorted((large, (a * d - b * c) / large))
+        rate = high if guess.direction > 0 else low
+        way = max(complex(b * aspect, rate - a), complex(rate - d, c / aspect), key=abs)  # normal to a row of J - rate
+        vector = np.array([0.0 if abs(part) < 1e-13 * abs(way) else part / abs(way) for part in (way.real, way.imag)])
+        return End(found[0], vector if vector @ guess.vector >= 0 else -vector, guess.direction, (low, high))
 
     def links(self, states: Sequence[Vector], values: Vector) -> Iterator[Link]:
         """All that these equilibria allow, with their gaps."""
         found = filter(None, (self.equilibrium(state, values) for state in states))
-        distinct = {tuple(np.round(state / self.scale, 8)): (state, np.linalg.det(matrix)) for state, matrix in found}
+        distinct = {tuple(np.round(state / self.scale, 8)): (state, _determinant(matrix)) for state, matrix in found}
         saddles, centres = ([state for state, det in distinct.values() if side * det > 0] for side in (-1, 1))
 
         def halves(saddle: Vector, direction: int) -> list[End]:
@@ -110,7 +113,7 @@ class Shooting:
         try:
             out, back, centre = self._end(link.out, values), self._end(link.back, values), link.centre
             if centre is not None:
-                if (found := self.equilibrium(centre, values)) is None or not np.linalg.det(found[1]) > 0:
+                if (found := self.equilibrium(centre, values)) is None or not _determinant(found[1]) > 0:
                     raise _Lost
                 centre = found[0]
             moved = Link(values, out, back, centre)
@@ -153,7 +156,7 @@ class Shooting:
                 states[i] = math.exp(min(states[i], 700.0))
             return complex((states[0] - x0) / width, (states[1] - y0) / height) / axis
 
-        path = Trajectory(system, system.coordinates(start), end.direction, tolerance=tolerance)
+        path = Trajectory(system, system.coordinates(start), end.direction, tolerance=tolerance, is_coarse=True)
         side, angle = math.copysign(1, place(path.points[0]).real), 0.0
 
         def has_arrived() -> bool:
@@ -227,6 +230,11 @@ class Shooting:
             if abs(link.gap) < 1e-7 or (abs(b - a) < 1e-11 and abs(link.gap) < 1e-4):
                 return b, replace(link, values=origin + b * direction), slope
         return None
+
+
+def _determinant(matrix: Vector) -> float:
+    (a, b), (c, d) = matrix.tolist()
+    return float(a * d - b * c)
 
 
 def _is_between(known: Link, link: Link, other: Vector, scale: Vector) -> bool:

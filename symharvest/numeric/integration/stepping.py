@@ -3,12 +3,15 @@
 import math
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from operator import gt
+from typing import Any
 
 import numpy as np
 from scipy.integrate import LSODA
 from scipy.optimize import brentq
 
+from symharvest.numeric.integration.explicit import Explicit
 from symharvest.numeric.integration.system import Regime, System
 
 HUGE = 1e30  # times a variable's scale
@@ -19,7 +22,8 @@ class Trajectory:
     """An orbit that grows by `advance`. `times` is the time elapsed, which is positive in either direction.
 
     `regimes[i]` led to `points[i]`, and `exits[i]` is the switch of that regime on which the point lies, or None.
-    Callers silence NumPy's warnings.
+    Callers silence NumPy's warnings. If only its end matters, it `is_coarse`: a smooth field then gets long steps of
+    high order for as long as it is not stiff.
     """
 
     def __init__(
@@ -32,6 +36,7 @@ class Trajectory:
         duration: float = 1e15,
         tolerance: float = 1e-9,
         longest_step: float = math.inf,
+        is_coarse: bool = False,
     ) -> None:
         self.system, self.direction, self.duration = system, direction, duration
         self.parameter, self.tolerance, self.longest_step = parameter, tolerance, longest_step
@@ -45,9 +50,9 @@ class Trajectory:
                 break
         self.times, self.points, self.regimes = [0.0], [start], [regime]
         self.exits: list[int | None] = [None]
-        self._restart(regime, point)
+        self._restart(regime, point, is_coarse=is_coarse and not regime.switches)
 
-    def _restart(self, regime: Regime, point: np.ndarray, step: float | None = None) -> None:
+    def _restart(self, regime: Regime, point: np.ndarray, step: float | None = None, is_coarse: bool = False) -> None:
         self._regime, self._sides = regime, np.sign(regime.levels(point, self.parameter))
         self._rate = regime.field(self.parameter, self.direction)
         left, rate = self.duration - self.times[-1], np.array(self._rate(0.0, point))
@@ -59,6 +64,12 @@ class Trajectory:
             # An error in a logarithm is a relative error already.
             absolute = self.tolerance * np.where(self.system.logged, 1.0, 1e-3 * self.system.scale)
             speed = np.abs(rate / np.maximum(self.system.scale, np.abs(point))).max()
+            if is_coarse:  # at the same tolerance, its error would be a hundredth of LSODA's
+                rates, logged = regime.bound(self.parameter, self.direction), self.system.logged.tolist()
+                tolerances = 10 * self.tolerance, (10 * absolute).tolist()
+                with suppress(ArithmeticError, ValueError):
+                    self._solver: Any = Explicit(*rates, logged, point, 0.02 / max(float(speed), 0.02), tolerances)
+                    return
             first = min(step or 1e-6 / max(speed, 1e-3), left, self.longest_step)
             self._solver = LSODA(
                 self._rate,
@@ -78,6 +89,9 @@ class Trajectory:
             solver.step()
             values = solver.y.tolist()
             if solver.status == "failed" or not math.isfinite(sum(values)) or solver.t <= before:
+                if isinstance(solver, Explicit):
+                    self._restart(self._regime, self.points[-1], 1e-4 * solver.size)
+                    continue
                 self._stall("undefined", 10)
                 if not self.ending:
                     self._restart(self._regime, self.points[-1], 10.0 ** (-self._stalls / 5) * 1e-3 * (before or 1))
@@ -143,7 +157,7 @@ class Trajectory:
             self.ending = "blow-up"
         elif switch is not None:
             self._switch(switch)
-        elif self._last.status == "finished":
+        elif time >= self.duration:
             self.ending = "time"
         elif time - self.times[-2] < 1e-14 * time:
             self._stall("undefined", 0.05)

@@ -25,7 +25,14 @@ LEAST_LOGARITHM = -300.0  # below it a population has no effect, and its square 
 _NUDGE = 1e-11
 
 
-class Regime:
+class _Compiling:
+    """Its cached properties are generated functions, which a pickle leaves out."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if not hasattr(type(self), name)}
+
+
+class Regime(_Compiling):
     """One smooth field in the system's coordinates. It applies until one of its switches changes sign."""
 
     def __init__(self, system: System, rates: Sequence[sp.Expr], switches: Sequence[sp.Expr], slides_on: Any = None):
@@ -62,12 +69,16 @@ class Regime:
     def rate(self, point: np.ndarray, parameter: float) -> Sequence[float]:
         return self.system.call(self._rates, point, parameter, len(self.rates))
 
+    def bound(self, parameter: float, direction: int) -> tuple[Compiled, list[float]]:
+        """The rates times the direction, and their arguments after the states."""
+        return self._rates if direction > 0 else self._backward_rates, [parameter, *self.system.line]
+
     def field(self, parameter: float, direction: int) -> Callable[[float, np.ndarray], Sequence[float]]:
         """`rate` times the direction, for an integrator. It keeps to the system's present line, whatever `move` does.
 
         A trial step may pass the end of this piece's formula, or of the domain. It gets the rate of the piece there.
         """
-        rates, rest = self._rates if direction > 0 else self._backward_rates, [parameter, *self.system.line]
+        rates, rest = self.bound(parameter, direction)
         listed_states, floored = self.system.listed_states, self.system.floored_places
 
         def at(_: float, point: np.ndarray) -> Sequence[float]:
@@ -97,7 +108,7 @@ class Regime:
         return values[:, :n].reshape(*shape, n), values[:, n:].reshape(*shape, n, n + 1)
 
 
-class System:
+class System(_Compiling):
     """A model in which at most `parameter` is free, on the face of the domain that holds the state `near`.
 
     With `pull`, the parameter is instead the strength of an added attraction towards `near`. With a `plane` of free

@@ -66,9 +66,10 @@ class Ray:
                 break
         self.saw_closed_orbits = sum(t.sign == 0 and t.radius > 0.1 for t in turns) > 3
 
-    def _turn(self, radius: float, direction: int = 1) -> _Turn:
+    def _turn(self, radius: float, direction: int = 1, is_coarse: bool = True) -> _Turn:
         (x0, y0), (width, height) = self.centre.tolist(), self.system.scale.tolist()
-        path = Trajectory(self.system, np.array([x0 + radius * width, y0]), direction, tolerance=1e-10)
+        start = np.array([x0 + radius * width, y0])
+        path = Trajectory(self.system, start, direction, tolerance=1e-10, is_coarse=is_coarse)
         reach, angle, distance = 5e3 if self.system.logged.any() else 1e6, 0.0, radius
         last, heading = path.points[-1].tolist(), 0.0
 
@@ -115,7 +116,7 @@ class Ray:
             if previous and previous.shift != turn.shift:
                 radius = turn.radius - turn.shift * (turn.radius - previous.radius) / (turn.shift - previous.shift)
             radius, previous = radius if low < radius < high else (low + high) / 2, turn
-        if best.gap < 0.05 and (loop := closed_up(best.path)):
+        if best.gap < 0.05 and (loop := closed_up(self._turn(best.radius, best.path.direction, is_coarse=False).path)):
             yield loop
 
     def _in_dip(self, inner: _Turn, middle: _Turn, outer: _Turn) -> Iterator[Loop]:

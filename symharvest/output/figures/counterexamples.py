@@ -19,7 +19,8 @@ from symharvest.output.figures.canvas import Destination
 from symharvest.output.figures.portraits import draw_portrait, plane_of
 from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
 from symharvest.scenes.nudging import nudged_to_a_cycle
-from symharvest.scenes.portrait_data import Portrait, mesh, portrait, values_on
+from symharvest.scenes.portrait_data import Portrait, mesh, values_on
+from symharvest.scenes.portrait_search import portrait
 from symharvest.scenes.views import zoomed
 
 

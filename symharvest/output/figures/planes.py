@@ -19,7 +19,7 @@ from symharvest.output.figures.figure_options import checked_model
 from symharvest.output.figures.portraits import draw_portrait
 from symharvest.runtime.budget import DEFAULT_BUDGET
 from symharvest.scenes.diagram_data import Census, Plane, at_place, plane
-from symharvest.scenes.portrait_data import portrait
+from symharvest.scenes.portrait_search import portrait
 
 IN_A_ROW, CROWDED = 5, 0.02  # a region that is thinner than this share of the frame has no room for its number
 _CURVES = {

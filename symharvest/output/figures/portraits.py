@@ -12,16 +12,7 @@ from symharvest.output.figures import canvas, style
 from symharvest.output.figures.canvas import Destination
 from symharvest.output.figures.figure_options import checked_model, chosen_variables
 from symharvest.runtime.budget import DEFAULT_BUDGET
-from symharvest.scenes.portrait_data import (
-    Portrait,
-    mesh,
-    nullclines,
-    outside,
-    portrait,
-    rates_on,
-    segments,
-    thresholds,
-)
+from symharvest.scenes.portrait_data import Portrait, mesh, nullclines, outside, rates_on, segments, thresholds
 from symharvest.scenes.views import decades
 
 _NULLCLINES = [
@@ -66,6 +57,8 @@ def phase_portrait(
     shown = plane_of(checked_model(model), variables)
     if isinstance(starts, Mapping | str) or not isinstance(starts, Iterable):
         raise InputError("`starts` is a list of states. For one orbit, write starts=[(0.5, 0.2)].")
+    from symharvest.scenes.portrait_search import portrait  # with SciPy, which drawing does not need
+
     found = portrait(model, budget, list(starts))
     canvas.warn_of_gaps(found.notes)
     return finished_portrait(found, shown, ax, path, legend)
