@@ -100,9 +100,11 @@ def _draw_portrait(model: Model, variables: str | None, starts: list[Any], path:
     with ahead(_portrait_data, model, budget, starts) as computed:
         from symharvest.output.figures import canvas, portraits
 
-        shown, found = portraits.plane_of(model, variables), computed()
+        shown, ax = portraits.plane_of(model, variables), canvas.detached_axes()
+        portraits.load_fonts(ax, model)
+        found = computed()
         canvas.warn_of_gaps(found.notes)
-        portraits.finished_portrait(found, shown, None, path, legend=True)
+        portraits.finished_portrait(found, shown, ax, path, legend=True)
 
 
 def _portrait_data(model: Model, budget: float, starts: list[Any]) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 
 from symharvest.algebra.exact.evaluation import as_float
 from symharvest.derivation.blocks import Step, step, stopped_early
-from symharvest.local.equilibrium_results import Finding
+from symharvest.local.equilibrium_results import Equilibria
 from symharvest.local.finding.faces import WHOLE
 from symharvest.local.finding.fallback import on_part
 from symharvest.model.model import Model
@@ -22,7 +22,7 @@ from symharvest.numeric.periodic.meshes import Loop, transferred
 from symharvest.numeric.periodic.recurrence import laps
 from symharvest.numeric.periodic.return_map import Ray
 from symharvest.runtime import progress
-from symharvest.runtime.budget import DEFAULT_BUDGET, share, stream_within
+from symharvest.runtime.budget import DEFAULT_BUDGET, Outcome, share, stream_within
 
 _MOST_UNSTABLE = 6  # from orbits; a chaotic attractor has no end of them
 _CENTER = step("Some orbits close up but are not isolated, as around a center. They are not limit cycles.")
@@ -35,7 +35,10 @@ def cycles(model: Model, *, budget: float = DEFAULT_BUDGET) -> Cycles:
     Periods and multipliers are good to six digits. The list is never known to be complete.
     """
     require_values(model)
-    outcome = stream_within(budget, find_cycles, model)
+    return as_cycles(model, stream_within(budget, find_cycles, model))
+
+
+def as_cycles(model: Model, outcome: Outcome[Cycle | Step]) -> Cycles:
     found = sorted((item for item in outcome.items if isinstance(item, Cycle)), key=_size)
     notes = [item for item in outcome.items if isinstance(item, Step)]
     if outcome.stopped:
@@ -43,11 +46,11 @@ def cycles(model: Model, *, budget: float = DEFAULT_BUDGET) -> Cycles:
     return Cycles(model, tuple(found), tuple(notes))
 
 
-def find_cycles(model: Model) -> Iterator[Cycle | Step]:
+def find_cycles(model: Model, known: Equilibria | None = None) -> Iterator[Cycle | Step]:
     """The same search, for a caller that already runs under a budget."""
     require_values(model)
     search = Search(model)
-    yield from (cycle for _, cycle in quietly(search.everywhere()))
+    yield from (cycle for _, cycle in quietly(search.everywhere(known)))
     yield from search.notes
 
 
@@ -82,11 +85,14 @@ def _size(cycle: Cycle) -> float:
     return sum(high - low for low, high in cycle.extent.values())
 
 
-def equilibrium_states(model: Model, kinds: tuple[str, ...] = ("equilibrium",)) -> list[np.ndarray]:
-    """The isolated ones that are found in a third of the time left."""
-    seconds = share(3)
-    findings: list[Finding] = stream_within(seconds, on_part, model, WHOLE).items
-    states = [finding.content.state.values() for finding in findings if finding.kind in kinds]
+def equilibrium_states(model: Model, known: Equilibria | None = None, with_virtual: bool = False) -> list[np.ndarray]:
+    """The isolated ones that are known, or else that are found in a third of the time left."""
+    if known is None:
+        findings, kinds = stream_within(share(3), on_part, model, WHOLE).items, ["virtual"] * with_virtual
+        points = [finding.content for finding in findings if finding.kind in ("equilibrium", *kinds)]
+    else:
+        points = [*known, *known.virtual * with_virtual]
+    states = [point.state.values() for point in points]
     return [np.array([*map(as_float, state)]) for state in states if all(value.is_number for value in state)]
 
 
@@ -98,11 +104,11 @@ class Search:
         self.found: list[Cycle] = []
         self.notes: dict[Step, None] = {}
 
-    def everywhere(self) -> Iterator[tuple[Loop, Cycle]]:
+    def everywhere(self, known: Equilibria | None = None) -> Iterator[tuple[Loop, Cycle]]:
         if len(self.model.variables) == 1:
             self.notes[step("A model with one variable has no cycles.")] = None
             return
-        states = equilibrium_states(self.model, ("equilibrium", *["virtual"] * may_jump(self.model)))
+        states = equilibrium_states(self.model, known, with_virtual=may_jump(self.model))
         progress.report("Searching for cycles")
         for state in sorted(states, key=lambda state: (-np.count_nonzero(state), np.abs(state).sum())):
             yield from self.around(state)

@@ -1,6 +1,7 @@
 """The stable and unstable manifolds of saddles, as orbits that say where they end."""
 
 from collections.abc import Iterator
+from operator import sub, truediv
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.linalg import schur
 
 from symharvest.algebra.exact.evaluation import as_float
 from symharvest.derivation.blocks import stopped_early
+from symharvest.local.equilibrium_results import Equilibria
 from symharvest.model.model import Model
 from symharvest.numeric.cycles import equilibrium_states, quietly
 from symharvest.numeric.fields import lambdify, require_values
@@ -19,7 +21,7 @@ from symharvest.numeric.orbits import as_orbit
 from symharvest.numeric.periodic.confirming import as_cycle, confirmed, is_isolated, is_simple
 from symharvest.numeric.periodic.recurrence import closed_up, returns
 from symharvest.numeric.separatrix_results import Separatrices, Separatrix
-from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within
+from symharvest.runtime.budget import DEFAULT_BUDGET, Outcome, stream_within
 
 _OFFSET, _ARRIVAL = 1e-6, 1e-4  # from an equilibrium, relative to the scale of the variables
 _RAYS = 8  # in a manifold of more than one dimension
@@ -33,17 +35,19 @@ def separatrices(model: Model, *, budget: float = DEFAULT_BUDGET) -> Separatrice
     reaches an equilibrium or a cycle, or leaves the model's window. A variable with no window gets a wide one.
     """
     require_values(model)
-    outcome = stream_within(budget, _quiet_search, model)
+    return as_separatrices(model, stream_within(budget, find_separatrices, model))
+
+
+def as_separatrices(model: Model, outcome: Outcome[Separatrix]) -> Separatrices:
     notes = (stopped_early("The search", outcome.stopped),) if outcome.stopped else ()
     return Separatrices(model, tuple(outcome.items), notes)
 
 
-def _quiet_search(model: Model) -> Iterator[Separatrix]:
-    return quietly(_search(model))
+def find_separatrices(model: Model, known: Equilibria | None = None) -> Iterator[Separatrix]:
+    return quietly(_search(model, np.array(sorted(equilibrium_states(model, known), key=tuple))))
 
 
-def _search(model: Model) -> Iterator[Separatrix]:
-    states = np.array(sorted(equilibrium_states(model), key=tuple))
+def _search(model: Model, states: np.ndarray) -> Iterator[Separatrix]:
     if not len(states):
         return
     scale, field = state_scale(model, np.abs(states).max(axis=0)), lambdify(model)
@@ -94,22 +98,25 @@ def _directions(jacobian: np.ndarray) -> np.ndarray:
 
 def _followed(path: Trajectory, states: np.ndarray, scale: np.ndarray, window: np.ndarray) -> tuple[Orbit, Any]:
     system = path.system
-    targets = states[[_can_reach(path, state) for state in states]]
-    has_left = np.zeros(len(targets), dtype=bool)
+    targets = states[[_can_reach(path, state) for state in states]].tolist()
+    sizes, ranges = scale.tolist(), window.tolist()  # plain floats, since the tests run at every step
+    left: set[int] = set()
     reached, was_inside = None, False
 
-    def beyond(point: np.ndarray) -> float:
-        state = system.states(point)
-        return float((np.maximum(window[:, 0] - state, state - window[:, 1]) / scale).max()) - 1e-9
+    def beyond(state: list[float]) -> float:
+        triples = zip(state, ranges, sizes, strict=True)
+        return max([max(low - value, value - high) / size for value, (low, high), size in triples]) - 1e-9
 
     def is_over() -> bool:
         nonlocal reached, was_inside
-        state = system.states(path.points[-1])
-        distances = (np.abs(targets - state) / scale).max(axis=1)
-        has_left[distances > 10 * _ARRIVAL] = True
-        if (arrived := has_left & (distances < _ARRIVAL)).any():
-            reached = tuple(targets[arrived.argmax()].tolist())
-        is_inside = beyond(path.points[-1]) <= 0
+        state = system.states(path.points[-1]).tolist()
+        for index, target in enumerate(targets):
+            distance = max(map(truediv, map(abs, map(sub, state, target)), sizes))
+            if distance > 10 * _ARRIVAL:
+                left.add(index)
+            elif distance < _ARRIVAL and index in left:
+                reached = reached or tuple(target)
+        is_inside = beyond(state) <= 0
         was_inside |= is_inside
         return bool(reached or (was_inside and not is_inside))
 
@@ -117,7 +124,7 @@ def _followed(path: Trajectory, states: np.ndarray, scale: np.ndarray, window: n
         if path.run(max(300, len(path.times) // 4), is_over):
             if reached:
                 return as_orbit(path, "equilibrium"), reached
-            path.cut(beyond)
+            path.cut(lambda point: beyond(system.states(point).tolist()))
             return as_orbit(path, "left the window"), None
         for since, _ in returns(path, closeness=1e-3):
             if (guess := closed_up(path, since)) and (loop := confirmed(guess)) and is_simple(loop):

@@ -3,39 +3,33 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from symharvest.bifurcation.all_kinds import bifurcations
 from symharvest.bifurcation.analysis import read_ranges
-from symharvest.bifurcation.regime_results import Regimes
-from symharvest.bifurcation.regimes import small_regimes
 from symharvest.claims.claim import Claim
 from symharvest.claims.verdict import Verdicts
 from symharvest.claims.words import Predicate, words_in
-from symharvest.derivation.blocks import Block, Figure, Heading, equations, heading, listed, step
+from symharvest.derivation.blocks import Block, Figure, Heading, heading, step
 from symharvest.derivation.collisions import kept_apart
 from symharvest.derivation.prose import running
 from symharvest.derivation.result import Result
-from symharvest.dynamics.dulac import dulac
-from symharvest.dynamics.trapping import trapping_region
 from symharvest.errors import InputError
-from symharvest.local.equilibria import equilibria
 from symharvest.local.harvesting.harvest_results import Harvest
-from symharvest.local.reproduction import reproduction_number
 from symharvest.model.arguments import several
 from symharvest.model.model import Model
 from symharvest.output.chapters import Chapters, findings
 from symharvest.output.documents import check_destination, write_document
+from symharvest.output.model_sections import model_sections
 from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model, built_in_paper
 from symharvest.papers.paper import Illustration
-from symharvest.runtime.budget import DEFAULT_BUDGET, in_background
+from symharvest.runtime.budget import DEFAULT_BUDGET, in_background, streaming_ahead
 from symharvest.sources import check_listed, is_file, list_claims, load, load_claims
 
-MOST_SYMBOLIC_PARAMETERS, MOST_REGIMES = 12, 12
-LARGEST_PROJECTION = 600  # terms; a limit in seconds would make a report depend on the machine
+_REDRAWN = "These are computed here, from the values that the source gives."
 MODEL_LABELLED = (
     "The claims are model-labelled: a language model read the paper, paraphrased each statement, wrote it as a formula "
     "and gave it its role, and no person has checked that reading. The verdicts on those formulas are computed."
@@ -120,17 +114,30 @@ def compose(subject: Subject, vary: list[Any], figures: bool, budget: float, dra
     """Unless it `draws`, the figures of a paper and of counterexamples have their captions and names but no image."""
     for model, _ in subject.models if vary else ():
         read_ranges(model, vary)
+    drawing = budget / 3 if draws else None
     checking = in_background(check_listed, subject.claims, budget, None, None) if subject.claims else nullcontext(tuple)
-    with checking as checked:
-        analysis = list(_analysis(subject, vary, figures, budget, draws))
+    with checking as checked, _redrawn(subject, figures, drawing) as redrawn:
+        analysis = [*_analysis(subject, vary, figures, budget, draws), *redrawn]
         named = (v if v.id else replace(v, claim=v.claim.replace(id=f"claim-{n}")) for n, v in enumerate(checked(), 1))
         verdicts = Verdicts(tuple(named))
     pictures: dict[int, Figure] = {}
     if figures and "refuted" in verdicts.counts:
         from symharvest.output.figures.illustrations import counterexample_figures
 
-        pictures = counterexample_figures(verdicts, budget / 3 if draws else None)
+        pictures = counterexample_figures(verdicts, drawing)
     return Report(subject.title, verdicts, tuple(_arranged(subject, verdicts, analysis, pictures)))
+
+
+@contextmanager
+def _redrawn(subject: Subject, figures: bool, drawing: float | None) -> Iterator[Iterable[Block]]:
+    """The section of a paper's own figures, which are drawn meanwhile."""
+    if not figures or not subject.illustrations:
+        yield ()
+        return
+    from symharvest.output.figures.illustrations import paper_figures
+
+    with streaming_ahead(paper_figures, subject.illustrations, drawing) as drawn:
+        yield chain([heading("The source's figures"), step(_REDRAWN)], drawn)
 
 
 def _analysis(subject: Subject, vary: list[Any], figures: bool, budget: float, draws: bool) -> Iterator[Block]:
@@ -139,19 +146,13 @@ def _analysis(subject: Subject, vary: list[Any], figures: bool, budget: float, d
         suffix = f" ({model.name})" if len(subject.models) > 1 else ""
         efforts = [own for own in subject.harvest.efforts[:1] if own in model.parameters] if subject.harvest else []
         chosen = vary or list(varied) or efforts or _default_parameter(model, [claim for claim, _ in subject.claims])
-        yield from _model_sections(model, chosen, suffix, figures, budget, draws, vary)
+        yield from model_sections(model, chosen, suffix, figures, budget, draws, vary)
     if subject.harvest is not None:
         yield from [heading("Harvesting"), *subject.harvest.derivation()]
         if figures:
             from symharvest.output.figures.illustrations import harvest_figures
 
             yield from harvest_figures(subject.harvest, budget / 3)
-    if figures and subject.illustrations:
-        from symharvest.output.figures.illustrations import paper_figures
-
-        yield heading("The source's figures")
-        yield step(_REDRAWN)
-        yield from paper_figures(subject.illustrations, budget / 3 if draws else None)
 
 
 def _arranged(subject: Subject, verdicts: Verdicts, analysis: list[Block], pictures: dict[int, Figure]) -> list[Block]:
@@ -181,75 +182,3 @@ def _default_parameter(model: Model, claims: Iterable[Claim]) -> list[Any]:
     needed = model.without_values().free_parameters
     varied = [argument for word in used for argument in word.arguments if argument in needed]
     return varied[:1] or list(model.free_parameters or needed)[-1:]
-
-
-def _model_sections(
-    model: Model, vary: list[Any], suffix: str, figures: bool, budget: float, draws: bool, asked: list[Any]
-) -> Iterator[Block]:
-    """With values for all parameters, the general derivation comes first if it is within reach."""
-    has_example = bool(model.values) and not model.free_parameters
-    is_small = len(model.parameters) <= MOST_SYMBOLIC_PARAMETERS and len(model.variables) <= 3
-    general = model.without_values() if has_example and is_small else model
-    yield heading("Model and assumptions{}", suffix)
-    yield from general.derivation()
-    yield heading("Equilibria and stability{}", suffix)
-    yield from equilibria(general, budget=budget).derivation()
-    if model.infected:
-        yield heading("The basic reproduction number{}", suffix)
-        yield from _reproduction(model, budget)
-    for count in range(1, len(vary) + 1):
-        found = bifurcations(general, *vary[:count], budget=budget)
-        yield heading("Bifurcations in {}{}", listed(found.varied), suffix)
-        yield step(_BIFURCATION_PREFACES[count - 1])
-        yield from found.derivation()
-    if (cases := _regimes(general, model, asked[:1], vary[:1], budget)) is not None:
-        yield heading("Regimes{}", suffix)
-        yield from [step("Take {}.", listed(equations(cases.model.values)))] * bool(cases.model.values)
-        yield from cases.derivation()
-        if figures:
-            from symharvest.output.figures.illustrations import regime_figures
-
-            yield from regime_figures(cases, budget / 6 if draws else None)
-    yield heading("Global dynamics{}", suffix)
-    yield heading("Boundedness", level=2)
-    yield from trapping_region(general, budget=budget).derivation()
-    if len(model.variables) == 2:
-        yield heading("Dulac's criterion", level=2)
-        yield from dulac(general, budget=budget).derivation()
-    if general is not model:
-        yield heading("Numerical example{}", suffix)
-        yield step("Take {}.", listed(equations(model.values)))
-        yield from equilibria(model, budget=budget).summary()
-        yield from bifurcations(model, *vary, budget=budget).summary() if vary else ()
-    if figures and len(model.free_parameters) <= len(vary):
-        from symharvest.output.figures.illustrations import model_figures
-
-        pictures = list(model_figures(model, vary, budget / 3))
-        yield from [heading("Figures{}", suffix)] if pictures and general is model else ()
-        yield from pictures
-
-
-def _reproduction(model: Model, budget: float) -> Sequence[Block]:
-    try:
-        return reproduction_number(model, budget=budget).derivation()
-    except InputError as error:
-        return [step("It is not given, since {}", str(error))]
-
-
-def _regimes(general: Model, model: Model, asked: list[Any], chosen: list[Any], budget: float) -> Regimes | None:
-    """In all parameters if that gives a short table. Otherwise along one parameter, at the model's values."""
-    for own, vary in [(general, asked), *[(model, chosen)] * (general is not model or not model.free_parameters)]:
-        found = small_regimes(own, next(iter(vary), None), LARGEST_PROJECTION, budget)
-        if found is not None and len(found) <= MOST_REGIMES:
-            return found
-    return None
-
-
-_REDRAWN = "These are computed here, from the values that the source gives."
-_BIFURCATION_PREFACES = (
-    "An equilibrium bifurcates where an eigenvalue is zero or a pair of them is imaginary. Sotomayor's theorem names "
-    "the first kind, and the first Lyapunov coefficient tells whether the cycles born at the second are stable. Where "
-    "it keeps the formulas short, the equations are solved for parameters and the state stays free.",
-    "Codimension two needs one more condition: a double zero eigenvalue, a zero eigenvalue with no quadratic term, or "
-    "a vanishing first Lyapunov coefficient.",
-)

@@ -60,9 +60,13 @@ def timed(cached: T) -> T:
     return cached
 
 
-def stop_when(event: threading.Event) -> None:
-    """Make all budgeted work that this thread waits for end as soon as the event is set."""
-    _thread.stop = event
+def stop_when(*events: threading.Event) -> None:
+    """Make all budgeted work that this thread waits for end as soon as one of the events is set."""
+    _thread.stops = events
+
+
+def _stops() -> tuple[threading.Event, ...]:
+    return getattr(_thread, "stops", ())
 
 
 def usable_cores() -> int:
@@ -136,7 +140,7 @@ def _received(
     """The items, and last why the work did not finish."""
     deadline = time.monotonic() + 60  # a fresh interpreter may take a while to import
     while (left := deadline - time.monotonic()) > 0:
-        if any(event and event.is_set() for event in (until, getattr(_thread, "stop", None))):
+        if any(event and event.is_set() for event in (until, *_stops())):
             return "it was interrupted"
         try:
             kind, payload = channel.messages.get(timeout=min(left, 0.25))  # short waits let Ctrl-C through everywhere
@@ -165,7 +169,7 @@ def _received(
 def side_by_side(seconds: float, *jobs: tuple[Any, ...]) -> list[Outcome[Any]]:
     """`stream_within` for each job, which is some work and its arguments, all at once."""
     stop = threading.Event()
-    with ThreadPoolExecutor(max(len(jobs), 1), initializer=stop_when, initargs=(stop,)) as threads:
+    with ThreadPoolExecutor(max(len(jobs), 1), initializer=stop_when, initargs=(stop, *_stops())) as threads:
         try:
             # The context holds the listener for progress.
             futures = [threads.submit(copy_context().run, partial(stream_within, seconds, *job)) for job in jobs]
@@ -192,7 +196,7 @@ def in_reserve(head_start: float, work: Callable[[threading.Event], T]) -> Itera
         is_due.set()
         return future.result()
 
-    with ThreadPoolExecutor(1, initializer=stop_when, initargs=(is_needless,)) as thread:
+    with ThreadPoolExecutor(1, initializer=stop_when, initargs=(is_needless, *_stops())) as thread:
         try:
             future = thread.submit(when_due)
             yield value

@@ -1,9 +1,7 @@
 """The searches that fill a phase portrait."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +11,12 @@ from symharvest.derivation.blocks import stopped_early
 from symharvest.local.equilibria import bare_equilibria
 from symharvest.local.filippov import with_sliding
 from symharvest.model.model import Model
-from symharvest.numeric.cycles import cycles
+from symharvest.numeric.cycles import as_cycles, find_cycles
 from symharvest.numeric.fields import require_values
 from symharvest.numeric.orbit_results import Orbit
 from symharvest.numeric.orbits import read_state
-from symharvest.numeric.separatrices import separatrices
-from symharvest.runtime.budget import ahead, stream_within
+from symharvest.numeric.separatrices import as_separatrices, find_separatrices
+from symharvest.runtime.budget import side_by_side, stream_within
 from symharvest.scenes.portrait_data import Portrait
 from symharvest.scenes.typical_orbits import typical_orbit, typical_start
 from symharvest.scenes.views import state_limits
@@ -54,12 +52,13 @@ def portrait(model: Model, budget: float, starts: Sequence[Any] = (), also: Sequ
     if size == 1:
         return _framed(found, [*states, *also])
     has_saddle = size == 2 and any(kind == "saddle" for _, kind in found.points)
-    with ahead(partial(separatrices, budget=budget), model) if has_saddle else nullcontext(lambda: None) as followed:
-        loops, manifolds = cycles(model, budget=budget), followed()
+    searches = [(search, model, found.equilibria) for search in (find_cycles, find_separatrices)[: 1 + has_saddle]]
+    sought, *followed = side_by_side(budget, *searches)
+    loops = as_cycles(model, sought)
     unstable = sorted((cycle for cycle in loops if not cycle.stable), key=lambda cycle: cycle.period)
     kept = [cycle for cycle in loops if size == 2 or cycle.stable or cycle in unstable[:2]]  # chaos has endless ones
     found = replace(found, cycles=kept, notes=[*found.notes, *loops.notes])
-    if manifolds is not None:
+    for manifolds in (as_separatrices(model, outcome) for outcome in followed):
         found = replace(found, separatrices=manifolds, notes=[*found.notes, *manifolds.notes])
     if not states and (size > 2 or (model.initial and not found.points)):
         states = [typical_start(model, [state for state, _ in found.points])]

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from operator import gt
 from typing import Any
@@ -16,6 +16,11 @@ from symharvest.numeric.integration.system import Regime, System
 
 HUGE = 1e30  # times a variable's scale
 _MOST_STALLS = 60
+
+
+def _signs(levels: Sequence[float]) -> list[float]:
+    """One that has no value differs from every sign, and from itself."""
+    return [1.0 if level > 0 else -1.0 if level < 0 else 0.0 * level for level in levels]
 
 
 class Trajectory:
@@ -53,7 +58,7 @@ class Trajectory:
         self._restart(regime, point, is_coarse=is_coarse and not regime.switches)
 
     def _restart(self, regime: Regime, point: np.ndarray, step: float | None = None, is_coarse: bool = False) -> None:
-        self._regime, self._sides = regime, np.sign(regime.levels(point, self.parameter))
+        self._regime, self._sides = regime, _signs(regime.levels(point, self.parameter))
         self._rate = regime.field(self.parameter, self.direction)
         left, rate = self.duration - self.times[-1], np.array(self._rate(0.0, point))
         if left <= 1e-14 * self.duration:
@@ -138,8 +143,8 @@ class Trajectory:
 
     def _record(self, time: float, point: np.ndarray, values: list[float]) -> None:
         regime, switch = self._regime, None
-        if regime.switches:
-            for index in np.flatnonzero(np.sign(regime.levels(point, self.parameter)) != self._sides).tolist():
+        if regime.switches and (sides := _signs(regime.levels(point, self.parameter))) != self._sides:
+            for index in np.flatnonzero(np.not_equal(sides, self._sides)).tolist():
                 crossing = self.root(lambda u, index=index: regime.levels(u, self.parameter)[index], self._last.t)  # type: ignore[misc]
                 if crossing[0] <= time:
                     (time, point), switch = crossing, index

@@ -92,6 +92,14 @@ def image(ax: Axes, kind: str, dpi: int = 200) -> bytes:
     return file.getvalue()
 
 
+def report_images(ax: Axes) -> tuple[bytes, bytes]:
+    """As PNG and as PDF, in one layout."""
+    raster, figure = image(ax, "png", 130), ax.figure.figure
+    assert isinstance(figure, Figure)
+    figure.set_layout_engine(None)
+    return raster, image(ax, "pdf")
+
+
 @contextmanager
 def _vector_settings() -> Iterator[None]:
     log = logging.getLogger("fontTools.ttLib.tables._h_e_a_d")  # it complains of the dates in matplotlib's own fonts

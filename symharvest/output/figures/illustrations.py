@@ -1,6 +1,7 @@
 """The figures of a report, as blocks of its derivation."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from typing import Any
 
 from symharvest.bifurcation.analysis import read_ranges
@@ -18,6 +19,7 @@ from symharvest.output.figures.planes import parameter_plane
 from symharvest.output.figures.portraits import phase_portrait
 from symharvest.output.figures.yield_curves import yield_curve
 from symharvest.papers.paper import Illustration
+from symharvest.runtime.budget import ahead
 
 MOST_COUNTEREXAMPLES, IN_A_ROW = 3, 3
 
@@ -52,7 +54,7 @@ def regime_figures(found: Regimes, budget: float | None) -> Iterator[Figure]:
             ax.set_title(f"case {number}", fontsize="medium")
             ax.locator_params(nbins=3)
         canvas.legend_below(row)
-        yield Figure(name, caption, canvas.image(row[0], "png", 130), canvas.image(row[0], "pdf"))
+        yield Figure(name, caption, *canvas.report_images(row[0]))
 
 
 def harvest_figures(found: Harvest, budget: float) -> Iterator[Figure]:
@@ -79,20 +81,21 @@ def counterexample_figures(verdicts: Iterable[Verdict], budget: float | None) ->
         is_refuted_result = verdict.verdict == "refuted" and verdict.claim.role == "result"
         if is_refuted_result and verdict.witness and words & {*GLOBAL_WORDS, *LINEAR_TYPES, "count"}:
             ranked.append(((words.isdisjoint(GLOBAL_WORDS), not verdict.claim.fatal), position, verdict))
-    return {
-        position: _figure(
-            f"counterexample-{position + 1}",
-            text("The counterexample to {}.", Code(verdict.id)),
-            plot_counterexample,
-            verdict,
-            budget=budget,
-        )
-        for _, position, verdict in sorted(ranked, key=lambda entry: entry[:2])[:MOST_COUNTEREXAMPLES]
-    }
+    with ExitStack() as jobs:
+        drawn = {
+            position: jobs.enter_context(ahead(_counterexample, position, verdict, budget))
+            for _, position, verdict in sorted(ranked, key=lambda entry: entry[:2])[:MOST_COUNTEREXAMPLES]
+        }
+        return {position: figure() for position, figure in drawn.items()}
+
+
+def _counterexample(position: int, verdict: Verdict, budget: float | None) -> Figure:
+    caption = text("The counterexample to {}.", Code(verdict.id))
+    return _figure(f"counterexample-{position + 1}", caption, plot_counterexample, verdict, budget=budget)
 
 
 def _figure(name: str, caption: Text, draw: Callable[..., Any], *arguments: Any, budget: float | None) -> Figure:
     if budget is None:
         return Figure(name, caption, b"", b"")
     ax = draw(*arguments, ax=canvas.detached_axes(), budget=budget)
-    return Figure(name, caption, canvas.image(ax, "png", 130), canvas.image(ax, "pdf"))
+    return Figure(name, caption, *canvas.report_images(ax))

@@ -70,6 +70,13 @@ def finished_portrait(found: Portrait, shown: Sequence[int], ax: Axes | None, pa
     return canvas.finished(ax, path, legend)
 
 
+def load_fonts(ax: Axes, model: Model) -> None:
+    """Measuring a first label takes as long as drawing the flow, and can be done before the searches end."""
+    label = ax.text(0, 0, style.name(model.variables[0]))
+    label.get_window_extent()
+    label.remove()
+
+
 def plane_of(model: Model, variables: Any) -> list[int]:
     """The positions of the variables on the axes."""
     count = min(2, len(model.variables))
