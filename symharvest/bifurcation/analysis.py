@@ -107,7 +107,7 @@ def _both_ways(model: Model, freed: Model, ranges: Ranges, budget: float) -> tup
         return outcome, numerical() if outcome.stopped or _TRANSCENDENTAL in outcome.items else None
 
 
-_HEAD_START, _PATIENCE = 1 / 40, {1: 1 / 2, 2: 1 / 6}  # parts of the budget; the latter by the number of parameters
+_HEAD_START, _PATIENCE = 1 / 40, {1: 1 / 2, 2: 1 / 7}  # parts of the budget; the latter by the number of parameters
 _TRANSCENDENTAL = step(
     "The model has a transcendental term, so the points come from numerical continuation.", basis="numerical"
 )

@@ -1,7 +1,7 @@
 """The words of the claim language, as SymPy objects: predicates are conditions, and quantities are expressions."""
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -200,6 +200,7 @@ class ReproductionNumber(Quantity):
         return reproduction_number(model, infected, vary=vary, budget=budget)
 
 
+@cache
 def word(name: str) -> Any:
     return (Predicate if name in (*PREDICATES, AT_LEAST) else ReproductionNumber if name == "r0" else Quantity)(
         Str(name)

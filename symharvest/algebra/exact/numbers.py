@@ -108,6 +108,11 @@ class Algebraic:
         return Algebraic(self.field, -self.polynomial)
 
     def __truediv__(self, other: Any) -> Any:
+        if isinstance(other, Algebraic) and other.field is self.field and self._is_long and other._is_long:
+            # Such numbers come from pseudo-remainders. Their quotient is short, and so far cheaper than an inverse.
+            column = fmpq_mat([[self.polynomial[i]] for i in range(self.field.degree)])
+            quotient = other._multiplication().solve(column, algorithm="dixon")
+            return Algebraic(self.field, fmpq_poly(quotient.entries()))
         return self * (1 / other if isinstance(other, arb) else Algebraic.of(other) ** -1)
 
     def __rtruediv__(self, other: Any) -> Any:
@@ -164,13 +169,23 @@ class Algebraic:
         """The non-negative root of a non-negative number."""
         return real_roots([-self, *[Algebraic.of(0)] * (degree - 1), Algebraic.of(1)])[-1]
 
-    def minimal_polynomial(self) -> tuple[tuple[int, ...], int]:
-        """Its integer coefficients, constant term first, and which real root this number is."""
+    @property
+    def _is_long(self) -> bool:
+        """Whether it has far more digits than its field accounts for."""
+        usual = self.field.degree * self.field.modulus.numer().height_bits()
+        return not self.is_rational and self.polynomial.numer().height_bits() > max(1000, 2 * usual)
+
+    def _multiplication(self) -> fmpq_mat:
+        """The matrix of multiplication by this number, in the powers of its field's generator."""
         size, columns, power = self.field.degree, [], self.polynomial
-        for _ in range(size):  # the matrix of multiplication by this number
+        for _ in range(size):
             columns.append([power[i] for i in range(size)])
             power = power.left_shift(1) % self.field.modulus
-        characteristic = fmpq_mat(columns).charpoly()
+        return fmpq_mat(columns).transpose()
+
+    def minimal_polynomial(self) -> tuple[tuple[int, ...], int]:
+        """Its integer coefficients, constant term first, and which real root this number is."""
+        characteristic = self._multiplication().charpoly()
         coefficients = _integers(characteristic // characteristic.gcd(characteristic.derivative()))
         return coefficients, _only_overlap(self.ball, lambda bits: _real_roots(coefficients, bits))
 

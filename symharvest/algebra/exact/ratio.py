@@ -393,6 +393,7 @@ class Ratio:
 
 _OPERANDS = (Ratio, int, fmpq, fmpz, sp.Rational)
 _NUMBERS, _UNITY = ring_of(frozenset()), fmpq(1)
+NOUGHT, ONE = Ratio.number(0), Ratio.number(1)
 
 
 @cache

@@ -17,7 +17,7 @@ from symharvest.algebra.exact.ratio import ordered
 from symharvest.algebra.signs.charts import Chart
 from symharvest.algebra.signs.formula import ANY_SIGN, TRUE, ZERO, Formula, all_of
 from symharvest.algebra.signs.inspection import Known
-from symharvest.algebra.solving.real_solutions import real_solutions
+from symharvest.algebra.solving.real_solutions import some_solutions
 
 SIMPLE = [fmpq(p, q) for p in (1, 2, 3, 4, 5, 10) for q in (1, 2, 3, 4, 5, 10) if math.gcd(p, q) == 1]
 _TIE = 1e-9  # between two counts of digits
@@ -44,7 +44,7 @@ class Sampler:
         point = {variable: Algebraic.of(value) for variable, value in values.items()}
         if self.dependent:
             equations = [equation.substitute(values) for equation in self.equations]
-            candidates = [{**point, **rest} for rest in real_solutions(equations, self.dependent)[0]]
+            candidates = [{**point, **rest} for rest in some_solutions(equations, self.dependent)]
         else:
             candidates = [point]
         valid = [candidate for candidate in candidates if self._shortest_first.at(candidate) is TRUE]

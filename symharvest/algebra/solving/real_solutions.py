@@ -26,6 +26,18 @@ def real_solutions(
 
     Every generator of the equations is an unknown. One that is an application needs its own equation.
     """
+    points, continua = _solutions(equations, unknowns, condition)
+    return points, [c for c in continua if ask(c.formula, 20, want_point=False).satisfiable is not False]
+
+
+def some_solutions(equations: Sequence[Ratio], unknowns: Sequence[sp.Expr]) -> list[Point]:
+    """The single points alone, which spares the questions about the continua."""
+    return _solutions(equations, unknowns, TRUE)[0]
+
+
+def _solutions(
+    equations: Sequence[Ratio], unknowns: Sequence[sp.Expr], condition: Formula
+) -> tuple[list[Point], list[Component]]:
     condition = simplify(condition)
     if condition is FALSE:
         return [], []
@@ -35,7 +47,7 @@ def real_solutions(
     except _Underdetermined:
         components = decompose(equations, unknowns, condition)
         found = [point for component in components if not component.free for point in chain_points(component)]
-        continua = [c for c in components if c.free and ask(c.formula, 20, want_point=False).satisfiable is not False]
+        continua = [c for c in components if c.free]
     return [point for point in found if condition.at(point) is TRUE], continua
 
 

@@ -9,7 +9,7 @@ import sympy as sp
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import NORMAL, is_impossible
 from symharvest.algebra.exact.monomials import kernel
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import NOUGHT, Ratio
 from symharvest.algebra.signs.conversion import restrict, restrict_formula, to_ratio
 from symharvest.algebra.signs.formula import Formula, all_of, nonnegative, positive
 from symharvest.algebra.solving.triangular import Component, decompose
@@ -22,8 +22,6 @@ from symharvest.local.normal_forms.spectrum import Spectrum
 from symharvest.model.assumptions import in_region
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
-
-NOUGHT = Ratio.number(0)
 
 
 @dataclass(frozen=True)

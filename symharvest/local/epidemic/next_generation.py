@@ -16,13 +16,13 @@ from symharvest.algebra.deciding import readable
 from symharvest.algebra.deciding.decision import NORMAL, implies, is_impossible
 from symharvest.algebra.exact.evaluation import evaluate, sign
 from symharvest.algebra.exact.matrices import Matrix, Resolvent, determinant, product
-from symharvest.algebra.exact.ratio import Ratio, horner
+from symharvest.algebra.exact.ratio import NOUGHT, Ratio, horner
 from symharvest.algebra.signs.conversion import derivative, restrict_formula, to_ratio
 from symharvest.algebra.signs.formula import TRUE, Formula, all_of, has_sign, nonnegative, nonpositive, positive
 from symharvest.derivation.blocks import Equation, Label, Rate, Step, equations, listed, step
 from symharvest.errors import InputError
 from symharvest.local import labels
-from symharvest.local.epidemic.disease_free import NOUGHT, DiseaseFree, disease_free
+from symharvest.local.epidemic.disease_free import DiseaseFree, disease_free
 from symharvest.local.epidemic.infections import Split, splits
 from symharvest.local.finding.existence_and_type import block_indices, tidy_matrix
 from symharvest.local.normal_forms.spectrum import Spectrum

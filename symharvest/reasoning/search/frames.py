@@ -8,14 +8,14 @@ from math import prod
 
 import sympy as sp
 
-from symharvest.algebra.exact.ratio import Ratio, to_rational
+from symharvest.algebra.exact.ratio import NOUGHT, ONE, Ratio, to_rational
 from symharvest.algebra.signs.formula import NONZERO, ZERO
 from symharvest.reasoning.lemmas import Fact, Lemma, Solved, Term, cost, signs_of_sum, substitutions
 from symharvest.reasoning.notation import Notation, Substitutions, folds, length, partial_fractions
 from symharvest.reasoning.search import moves
 from symharvest.reasoning.search.moves import Bound, Part, Split
 from symharvest.reasoning.search.probes import Probes
-from symharvest.reasoning.search.sign_table import AT_A_GLANCE, ONE, SignTable, is_one_sided
+from symharvest.reasoning.search.sign_table import AT_A_GLANCE, SignTable, is_one_sided
 
 LARGEST = 250  # terms of a polynomial that is worked on
 WIDEST = 5  # ways to split one polynomial that are followed
@@ -113,7 +113,7 @@ class Frame(SignTable):
             seen = self.probes.signs(value)
             signed = {part: term for part in parts if (term := self.term(part, False, AT_A_GLANCE))}
             aside = {part: term for part, term in signed.items() if term.signs - ZERO == seen}
-            rest = value - sum(aside, ONE * 0)
+            rest = value - sum(aside, NOUGHT)
             if aside and self.probes.signs(rest) <= seen:
                 is_strict = strictly and 0 in signs_of_sum(aside.values())
                 if rest.is_zero and not is_strict:
@@ -133,7 +133,7 @@ class Frame(SignTable):
             own = [terms[index] for index in group]
             if all(term.signs != ZERO for term in own):
                 factors = ((term.coefficient, (self.image(f.value) ** n for f, n in term.factors)) for term in own)
-                value = self._without_squares(sum((prod(parts, start=ONE * c) for c, parts in factors), ONE * 0))
+                value = self._without_squares(sum((prod(parts, start=ONE * c) for c, parts in factors), NOUGHT))
                 joined = self.term(value, 0 not in signs_of_sum(own), AT_A_GLANCE) if len(value) <= LARGEST else None
                 if joined is None or size([joined]) >= size(own) or not joined.signs <= signs_of_sum(own):
                     continue

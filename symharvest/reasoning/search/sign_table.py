@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import prod
 
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import ONE, Ratio
 from symharvest.algebra.signs.formula import ANY_SIGN, NONZERO, ZERO, Signs
 from symharvest.algebra.signs.inspection import by_coefficients
 from symharvest.reasoning.lemma_check import Checker
 from symharvest.reasoning.lemmas import Absurd, Evident, Fact, Lemma, Narrowed, Solved, Term, signs_of_sum
 from symharvest.reasoning.notation import Notation, length
 
-ONE = Ratio.number(1)
 AT_A_GLANCE = -1  # the depth at which nothing is sought
 
 

@@ -53,3 +53,12 @@ def test_a_shared_factor_is_a_continuum():
 def test_three_unknowns():
     points, _ = solve([x + y + z - 6, x * y + y * z + z * x - 11, x * y * z - 6], (x, y, z))
     assert len(points) == 6 and all(sorted(point) == [1, 2, 3] for point in points)
+
+
+def test_a_long_common_factor_cancels_from_a_quotient():
+    root = Algebraic.of(2).root(5)
+    common, short = root**3 * 7**900 - root * 3**1500 + 1, root**4 - root / 3
+    assert (short * common / common - short).is_zero
+    assert float((common + root * 5**1100) / common) == pytest.approx(
+        float(1 + sp.root(2, 5) * 5**1100 / (sp.root(8, 5) * 7**900 - sp.root(2, 5) * 3**1500 + 1))
+    )

@@ -7,7 +7,7 @@ from sympy.utilities.iterables import strongly_connected_components
 
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.matrices import total
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import NOUGHT, Ratio
 from symharvest.algebra.signs.conversion import continuous, differentiable, restrict, restrict_formula
 from symharvest.algebra.signs.formula import (
     FALSE,
@@ -25,7 +25,7 @@ from symharvest.algebra.signs.formula import (
     zero,
 )
 from symharvest.derivation.blocks import Equation, Label, equations, listed, step, text
-from symharvest.dynamics.checker.asymptotic.descent_rules import NOUGHT, descent, gradient
+from symharvest.dynamics.checker.asymptotic.descent_rules import descent, gradient
 from symharvest.dynamics.checker.asymptotic.extreme_rules import comparison, extremum
 from symharvest.dynamics.checker.asymptotic.knowledge import OMEGA, Knowledge
 from symharvest.dynamics.checker.asymptotic.narrowings import (

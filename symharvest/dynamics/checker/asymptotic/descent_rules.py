@@ -6,7 +6,7 @@ import sympy as sp
 
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.matrices import determinant, dot
-from symharvest.algebra.exact.ratio import Ratio
+from symharvest.algebra.exact.ratio import NOUGHT, Ratio
 from symharvest.algebra.signs.conversion import (
     Converter,
     continuous,
@@ -48,8 +48,6 @@ from symharvest.dynamics.checker.region_rules import trapping
 from symharvest.dynamics.checker.setting import Setting, is_empty
 from symharvest.model.assumptions import domain_interior, fixed_values, signed_states
 from symharvest.model.pieces import along
-
-NOUGHT = Ratio.number(0)
 
 
 def gradient(function: sp.Expr, setting: Setting) -> tuple[Ratio, list[Ratio], Formula]:

@@ -13,10 +13,10 @@ import sympy as sp
 from symharvest.algebra.deciding import readable
 from symharvest.algebra.exact.matrices import Resolvent, dot, total
 from symharvest.algebra.exact.monomials import as_ratio, by_monomial, cleared, coefficient_rows, kernel
-from symharvest.algebra.exact.ratio import Ratio, product
+from symharvest.algebra.exact.ratio import NOUGHT, Ratio, product
 from symharvest.algebra.signs.charts import charts, under_applications
 from symharvest.algebra.signs.conversion import derivative, restrict
-from symharvest.dynamics.checker.asymptotic.descent_rules import NOUGHT, gradient
+from symharvest.dynamics.checker.asymptotic.descent_rules import gradient
 from symharvest.dynamics.checker.asymptotic.knowledge import Knowledge
 from symharvest.dynamics.checker.asymptotic.narrowings import Descent
 from symharvest.dynamics.checker.hypotheses import region_limits
