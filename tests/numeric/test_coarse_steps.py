@@ -47,3 +47,10 @@ def test_a_system_pickles_after_its_functions_are_compiled():
     system.piece_at(at := system.coordinates(point), 0.0).rate(at, 0.0)
     copy = pickle.loads(pickle.dumps(system))
     assert copy.piece_at(at, 0.0).rate(at, 0.0)[0] == pytest.approx(0.5 - 1 / 3)  # per head
+
+
+@pytest.mark.parametrize(("wall", "kinds"), [("-2.47", []), ("-2.474", ["homoclinic"])])
+def test_a_loop_that_briefly_leaves_the_region_is_no_loop(wall, kinds):
+    """It reaches y = -2.47188, by SciPy's solve_ivp."""
+    model = sh.Model("x' = y; y' = -1 + m*y + x^2 + x*y", domain="real", region=[f"y >= {wall}"])
+    assert [point.kind for point in sh.bifurcations(model, "m=0.7:0.8", with_global=True)] == kinds

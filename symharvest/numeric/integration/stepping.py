@@ -55,7 +55,8 @@ class Trajectory:
                 break
         self.times, self.points, self.regimes = [0.0], [start], [regime]
         self.exits: list[int | None] = [None]
-        self._restart(regime, point, is_coarse=is_coarse and not regime.switches)
+        # A long step could pass a switch or a wall and come back unseen.
+        self._restart(regime, point, is_coarse=is_coarse and not regime.switches and not system.model.region)
 
     def _restart(self, regime: Regime, point: np.ndarray, step: float | None = None, is_coarse: bool = False) -> None:
         self._regime, self._sides = regime, _signs(regime.levels(point, self.parameter))
