@@ -1,4 +1,4 @@
-"""The sections of a report that analyse one model. Those that draw are worked out beside the others."""
+"""The sections of a report that analyse one model. The regimes take longest, and are worked out beside the others."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -26,10 +26,15 @@ def model_sections(
     has_example = bool(model.values) and not model.free_parameters
     is_small = len(model.parameters) <= MOST_SYMBOLIC_PARAMETERS and len(model.variables) <= 3
     general = model.without_values() if has_example and is_small else model
-    with ahead(_drawn_sections, general, model, vary, asked, suffix, figures, budget, draws) as drawn:
+    with ahead(_regime_section, general, model, asked[:1], vary[:1], suffix, figures, budget, draws) as section:
         local = list(_local_sections(general, model, vary, suffix, budget))
         later = list(_later_sections(general, model, vary, suffix, budget))
-        regimes, pictures = drawn()
+        pictures: list[Figure] = []
+        if figures and len(model.free_parameters) <= len(vary):
+            from symharvest.output.figures.illustrations import model_figures
+
+            pictures += model_figures(model, vary, budget / 3)
+        regimes = section()
     yield from [*local, *regimes, *later]
     yield from [heading("Figures{}", suffix)] if pictures and general is model else ()
     yield from pictures
@@ -64,28 +69,26 @@ def _later_sections(general: Model, model: Model, vary: list[Any], suffix: str, 
         yield from bifurcations(model, *vary, budget=budget).summary() if vary else ()
 
 
-def _drawn_sections(
+def _regime_section(
     general: Model,
     model: Model,
-    vary: list[Any],
     asked: list[Any],
+    chosen: list[Any],
     suffix: str,
     figures: bool,
     budget: float,
     draws: bool,
-) -> tuple[list[Block], list[Figure]]:
-    """The regimes, and the model's figures."""
-    regimes: list[Block] = []
-    if (cases := _regimes(general, model, asked[:1], vary[:1], budget)) is not None:
-        regimes.append(heading("Regimes{}", suffix))
-        regimes += [step("Take {}.", listed(equations(cases.model.values)))] * bool(cases.model.values)
-        regimes += cases.derivation()
-    if not figures:
-        return regimes, []
-    from symharvest.output.figures.illustrations import model_figures, regime_figures
+) -> list[Block]:
+    if (cases := _regimes(general, model, asked, chosen, budget)) is None:
+        return []
+    blocks: list[Block] = [heading("Regimes{}", suffix)]
+    blocks += [step("Take {}.", listed(equations(cases.model.values)))] * bool(cases.model.values)
+    blocks += cases.derivation()
+    if figures:
+        from symharvest.output.figures.illustrations import regime_figures
 
-    regimes += regime_figures(cases, budget / 6 if draws else None) if cases is not None else ()
-    return regimes, list(model_figures(model, vary, budget / 3)) if len(model.free_parameters) <= len(vary) else []
+        blocks += regime_figures(cases, budget / 6 if draws else None)
+    return blocks
 
 
 def _reproduction(model: Model, budget: float) -> Sequence[Block]:
