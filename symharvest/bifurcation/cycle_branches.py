@@ -1,7 +1,9 @@
 """Branches of limit cycles as one parameter varies."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 from typing import Any
 
@@ -26,7 +28,7 @@ from symharvest.numeric.periodic.confirming import as_cycle, is_same
 from symharvest.numeric.periodic.following import Continuation, Station
 from symharvest.numeric.periodic.meshes import Loop, transferred
 from symharvest.runtime import progress
-from symharvest.runtime.budget import DEFAULT_BUDGET, stream_within, streaming_ahead
+from symharvest.runtime.budget import DEFAULT_BUDGET, started_within, stream_within, tasks_in_turn
 
 MOST_DOUBLED = 3  # a cascade has no end of them
 _ENDINGS = {
@@ -119,18 +121,26 @@ def cycle_branches(
     """The branches of cycles from each Hopf point in a range, and from the cycles found at the range's ends.
 
     `vary` is a triple (parameter, low, high), or text such as "b=1:2". For a bare parameter, a range around the Hopf
-    points is chosen. Finding the Hopf points has `budget` seconds, and so has following the branches.
+    points is chosen. Each search has `budget` seconds: for the Hopf points, at each end, and along the branches from
+    each of these.
     """
     ((parameter, ends),) = read_ranges(model, [vary]).items()
     require_values(model, but=[parameter])
-    local = bare_bifurcations(model, vary, budget=budget)
-    hopfs = hopf_points(local)
-    ends = ends or _default_range(model, parameter, hopfs)
-    outcome = stream_within(budget, _events, local.model, parameter, ends, hopfs, search_ends)
+    located = cache(lambda: bare_bifurcations(model, vary, budget=budget))
+    ends = ends or _default_range(model, parameter, hopf_points(located()))
+    with ExitStack() as jobs:
+        searches = [
+            cache(jobs.enter_context(started_within(budget, _loops_at, model, parameter, end)))
+            for end in (ends if search_ends else ())
+        ]
+        hopfs = hopf_points(local := located())
+        loops = (search().items for search in searches)
+        outcome = stream_within(budget, _events, local.model, parameter, ends, hopfs, tasks=loops)
+        stopped = outcome.stopped or next(filter(None, (search().stopped for search in searches)), None)
     branches = [_assembled([*events], hopfs) for _, events in groupby(outcome.items, key=lambda event: event[0])]
     notes = [] if local.complete else [step("The list of Hopf points is not proved to be complete.")]
-    if outcome.stopped:
-        notes.append(stopped_early("The continuation", outcome.stopped, "A larger budget may find more."))
+    if stopped:
+        notes.append(stopped_early("The continuation", stopped, "A larger budget may find more."))
     kept = [branch for branch in branches if branch.cycles or (branch.start and branch.ending != "range end")]
     for number, branch in enumerate(kept, 1):
         changes = unlocated_changes(branch.cycles, branch.folds, branch.period_doublings, branch.start, branch.end)
@@ -174,9 +184,10 @@ def _assembled(events: list[Event], hopfs: list[Bifurcation]) -> CycleBranch:
 
 
 def _events(
-    model: Model, parameter: sp.Symbol, ends: tuple[sp.Expr, sp.Expr], hopfs: list[Bifurcation], search_ends: bool
+    model: Model, parameter: sp.Symbol, ends: tuple[sp.Expr, sp.Expr], hopfs: list[Bifurcation]
 ) -> Iterator[Event]:
-    return quietly(BranchSurvey(model, parameter, ends, hopfs).events(search_ends))
+    """The tasks are what `_loops_at` has found at each end."""
+    return quietly(BranchSurvey(model, parameter, ends, hopfs).events(tasks_in_turn()))
 
 
 def _loops_at(model: Model, parameter: sp.Symbol, value: sp.Expr) -> Iterator[tuple[Loop, Cycle]]:
@@ -192,7 +203,7 @@ class BranchSurvey:
     """Follows each branch once, from whichever of its ends comes first. `special` gathers the special stations."""
 
     def __init__(self, model: Model, parameter: sp.Symbol, ends: tuple[Any, Any], hopfs: list[Bifurcation]) -> None:
-        self.model, self.parameter, self.ends = model, parameter, ends
+        self.model, self.parameter = model, parameter
         self.low, self.high = map(as_float, ends)
         self.hopfs = {
             i: (
@@ -209,23 +220,15 @@ class BranchSurvey:
         self.special: list[tuple[str, Station]] = []
         self.count = 0
 
-    def events(self, search_ends: bool) -> Iterator[Event]:
-        if not search_ends:
-            yield from self._from_hopfs()
-            return
-        low, high = ((self.model, self.parameter, end) for end in self.ends)
-        with streaming_ahead(_loops_at, *high) as at_high:
-            yield from self._from_hopfs()
-            yield from self._from_end(_loops_at(*low), self.low, 1)
-            yield from self._from_end(at_high, self.high, -1)
-
-    def _from_hopfs(self) -> Iterator[Event]:
+    def events(self, at_ends: Iterable[list[tuple[Loop, Cycle]]] = ()) -> Iterator[Event]:
         while self.hopfs:
             state, value, omega = self.hopfs.pop(index := min(self.hopfs))
             branch = Continuation(self.low, self.high)
             start = branch.from_hopf(System(self.model, state, self.parameter), state, value, omega)
             yield from self._branch(branch, start, ("start", index))
         yield from self._doubled()
+        for end, inward, found in zip((self.low, self.high), (1, -1), at_ends, strict=False):
+            yield from self._from_end(found, end, inward)
 
     def _doubled(self) -> Iterator[Event]:
         """The branches that leave the period doublings so far, and those that leave theirs."""

@@ -10,6 +10,7 @@ from symharvest.derivation.blocks import Step, step, stopped_early
 from symharvest.local.equilibrium_results import Equilibria
 from symharvest.local.finding.faces import WHOLE
 from symharvest.local.finding.fallback import on_part
+from symharvest.local.finding.isolated import quick_points
 from symharvest.model.model import Model
 from symharvest.model.sliding import may_jump
 from symharvest.numeric.cycle_results import Cycle, Cycles
@@ -87,6 +88,8 @@ def _size(cycle: Cycle) -> float:
 
 def equilibrium_states(model: Model, known: Equilibria | None = None, with_virtual: bool = False) -> list[np.ndarray]:
     """The isolated ones that are known, or else that are found in a third of the time left."""
+    if known is None and (quick := quick_points(model)) is not None:
+        return [np.array([float(point[v]) for v in model.variables]) for point in quick]
     if known is None:
         findings, kinds = stream_within(share(3), on_part, model, WHOLE).items, ["virtual"] * with_virtual
         points = [finding.content for finding in findings if finding.kind in ("equilibrium", *kinds)]

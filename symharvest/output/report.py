@@ -2,10 +2,9 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +25,7 @@ from symharvest.output.documents import check_destination, write_document
 from symharvest.output.model_sections import model_sections
 from symharvest.papers.catalogue import MODELS, PAPERS, built_in_model, built_in_paper
 from symharvest.papers.paper import Illustration
-from symharvest.runtime.budget import DEFAULT_BUDGET, in_background, streaming_ahead
+from symharvest.runtime.budget import DEFAULT_BUDGET, ahead, in_background
 from symharvest.sources import check_listed, is_file, list_claims, load, load_claims
 
 _REDRAWN = "These are computed here, from the values that the source gives."
@@ -117,7 +116,7 @@ def compose(subject: Subject, vary: list[Any], figures: bool, budget: float, dra
     drawing = budget / 3 if draws else None
     checking = in_background(check_listed, subject.claims, budget, None, None) if subject.claims else nullcontext(tuple)
     with checking as checked, _redrawn(subject, figures, drawing) as redrawn:
-        analysis = [*_analysis(subject, vary, figures, budget, draws), *redrawn]
+        analysis = [*_analysis(subject, vary, figures, budget, draws), *redrawn()]
         named = (v if v.id else replace(v, claim=v.claim.replace(id=f"claim-{n}")) for n, v in enumerate(checked(), 1))
         verdicts = Verdicts(tuple(named))
     pictures: dict[int, Figure] = {}
@@ -128,16 +127,16 @@ def compose(subject: Subject, vary: list[Any], figures: bool, budget: float, dra
     return Report(subject.title, verdicts, tuple(_arranged(subject, verdicts, analysis, pictures)))
 
 
-@contextmanager
-def _redrawn(subject: Subject, figures: bool, drawing: float | None) -> Iterator[Iterable[Block]]:
+def _redrawn(
+    subject: Subject, figures: bool, drawing: float | None
+) -> AbstractContextManager[Callable[[], list[Block]]]:
     """The section of a paper's own figures, which are drawn meanwhile."""
     if not figures or not subject.illustrations:
-        yield ()
-        return
+        return nullcontext(list)
     from symharvest.output.figures.illustrations import paper_figures
 
-    with streaming_ahead(paper_figures, subject.illustrations, drawing) as drawn:
-        yield chain([heading("The source's figures"), step(_REDRAWN)], drawn)
+    opening = heading("The source's figures"), step(_REDRAWN)
+    return ahead(lambda: [*opening, *paper_figures(subject.illustrations, drawing)])
 
 
 def _analysis(subject: Subject, vary: list[Any], figures: bool, budget: float, draws: bool) -> Iterator[Block]:

@@ -10,7 +10,7 @@ import queue
 import threading
 import time
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import copy_context
@@ -88,9 +88,22 @@ def stream_within(
 ) -> Outcome[T]:
     """All that `work(*arguments)` yields within the budget, or `until` an event. An exception in the work is raised
     here."""
+    with started_within(seconds, work, *arguments, until=until, tasks=tasks) as outcome:
+        return outcome()
+
+
+@contextmanager
+def started_within(
+    seconds: float,
+    work: Callable[..., Iterable[T]],
+    *arguments: Any,
+    until: threading.Event | None = None,
+    tasks: Iterable[Any] = (),
+) -> Iterator[Callable[[], Outcome[T]]]:
+    """Start `stream_within` beside the block, and give a way to wait for its outcome, once."""
     allowed = min(checked_budget(seconds), remaining())
     with working_on((allowed, work, arguments)) as channel:
-        return _collected(channel, allowed, until, seconds, iter(tasks))
+        yield partial(_collected, channel, allowed, until, seconds, iter(tasks))
 
 
 @contextmanager
@@ -110,50 +123,29 @@ def ahead(work: Callable[..., T], *arguments: Any) -> AbstractContextManager[Cal
     return in_background(work, *arguments) if workers.USE_FORK else nullcontext(partial(work, *arguments))
 
 
-@contextmanager
-def streaming_ahead(work: Callable[..., Iterable[T]], *arguments: Any) -> Iterator[Iterable[T]]:
-    """As `ahead`, for work that yields. Each item can be read as soon as it is there."""
-    if not workers.USE_FORK:
-        yield work(*arguments)
-        return
-
-    def items(channel: Channel) -> Iterator[T]:
-        if stopped := (yield from _received(channel, math.inf, None, math.inf, iter(()))):
-            raise OutOfBudget(stopped)
-
-    with working_on((remaining(), work, arguments)) as channel:
-        yield items(channel)
-
-
-def _collected(*arguments: Any) -> Outcome[Any]:
-    items, received = [], _received(*arguments)
-    try:
-        while True:
-            items.append(next(received))
-    except StopIteration as end:
-        return Outcome(items, end.value)
-
-
-def _received(
+def _collected(
     channel: Channel, allowed: float, until: threading.Event | None, seconds: float, tasks: Iterator[Any]
-) -> Generator[Any, None, str | None]:
-    """The items, and last why the work did not finish."""
+) -> Outcome[Any]:
+    """A message counts if it came in time, however late it is read."""
+    items: list[Any] = []
     deadline = time.monotonic() + 60  # a fresh interpreter may take a while to import
-    while (left := deadline - time.monotonic()) > 0:
+    while (left := deadline - time.monotonic()) > 0 or not channel.messages.empty():
         if any(event and event.is_set() for event in (until, *_stops())):
-            return "it was interrupted"
-        try:
-            kind, payload = channel.messages.get(timeout=min(left, 0.25))  # short waits let Ctrl-C through everywhere
+            return Outcome(items, "it was interrupted")
+        try:  # short waits let Ctrl-C through everywhere
+            arrival, kind, payload = channel.messages.get(timeout=max(0, min(left, 0.25)))
         except queue.Empty:
             continue
+        if arrival > deadline:
+            break
         channel.is_idle = kind in ("end", "error")
         if kind == "started":
-            deadline = time.monotonic() + allowed
+            deadline = arrival + allowed
         elif kind == "ready":
             channel.send(next(tasks, None))
             deadline = time.monotonic() + allowed
         elif kind == "item":
-            yield pickle.loads(payload)
+            items.append(pickle.loads(payload))
         elif kind == "progress":
             progress.report(payload)
         elif kind == "warning":
@@ -161,9 +153,9 @@ def _received(
         elif kind == "error":
             raise pickle.loads(payload)
         else:
-            return payload
+            return Outcome(items, payload)
     note_shortage()
-    return f"the budget of {seconds:g} s ran out"
+    return Outcome(items, f"the budget of {seconds:g} s ran out")
 
 
 def side_by_side(seconds: float, *jobs: tuple[Any, ...]) -> list[Outcome[Any]]:

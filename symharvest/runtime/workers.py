@@ -54,7 +54,7 @@ class Channel:
     """The messages of one child, and a way to it. Its reader sets `is_idle` once the job has ended by itself."""
 
     requests: IO[bytes]
-    messages: queue.SimpleQueue[tuple[str, Any]] = field(default_factory=queue.SimpleQueue)
+    messages: queue.SimpleQueue[tuple[float, str, Any]] = field(default_factory=queue.SimpleQueue)  # with their times
     is_idle: bool = False
 
     def listen(self, pipe: IO[bytes]) -> "Channel":
@@ -63,7 +63,7 @@ class Channel:
 
     def send(self, request: Any) -> None:
         with suppress(OSError):  # its messages say that it died
-            self.requests.write(pickle.dumps(request))
+            self.requests.write(_dumps(request))
             self.requests.flush()
 
     def close(self) -> None:
@@ -73,8 +73,9 @@ class Channel:
     def _receive(self, pipe: IO[bytes]) -> None:
         with pipe, suppress(EOFError, pickle.UnpicklingError, OSError):
             while True:
-                self.messages.put(pickle.load(pipe))
-        self.messages.put(("died", "the worker process died, perhaps for lack of memory"))
+                kind, payload = pickle.load(pipe)
+                self.messages.put((time.monotonic(), kind, payload))
+        self.messages.put((time.monotonic(), "died", "the worker process died, perhaps for lack of memory"))
 
 
 def working_on(job: Job) -> AbstractContextManager[Channel]:

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from symharvest.bifurcation.all_kinds import bifurcations
 from symharvest.errors import InputError
 from symharvest.model.model import Model
-from symharvest.numeric.cycles import cycles, cycles_around
+from symharvest.numeric.cycles import cycles, cycles_around, equilibrium_states
 from symharvest.numeric.fields import lambdify
 from symharvest.papers.catalogue import built_in_model
 
@@ -121,3 +121,15 @@ def test_missing_values_and_a_short_budget_are_reported():
     with pytest.raises(InputError, match=r"b has no value.*--set b=1"):
         cycles(ROSENZWEIG)
     assert "stopped early" in repr(cycles(ROSENZWEIG.with_values(b=2), budget=1e-4))
+
+
+@pytest.mark.parametrize(
+    ("text", "states"),
+    [
+        ("x' = x*(1 - x) - x*y/(x + y); y' = y*(x/(x + y) - 1/2)", [(0.5, 0.5), (1, 0)]),  # the origin is a pole
+        ("x' = x^2 - 2; y' = y*(y - x)", [(2**0.5, 0), (2**0.5, 2**0.5)]),
+        ("x' = x^6 - 8; y' = y*(y - x)", [(2**0.5, 0), (2**0.5, 2**0.5)]),  # too large for the quick way
+    ],
+)
+def test_a_search_starts_from_the_equilibria_in_the_domain(text, states):
+    assert np.allclose(sorted(map(tuple, equilibrium_states(Model(text)))), states)

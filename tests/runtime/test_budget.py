@@ -11,7 +11,7 @@ from flint import fmpz
 from symharvest.errors import InputError
 from symharvest.model.text.grammar import parse_number
 from symharvest.runtime import progress, workers
-from symharvest.runtime.budget import OutOfBudget, call_within, side_by_side, stream_within
+from symharvest.runtime.budget import OutOfBudget, call_within, side_by_side, started_within, stream_within
 
 
 def pid_then_factoring():
@@ -73,3 +73,14 @@ def test_progress_comes_back_from_work_side_by_side():
     with progress.listening(heard.append):
         side_by_side(20, (map, progress.report, ["one"]), (map, progress.report, ["two"]))
     assert sorted(heard) == ["one", "two"]
+
+
+def test_work_that_was_started_earlier_keeps_to_its_budget_however_late_it_is_read():
+    with (
+        started_within(20, range, 3) as quick,
+        started_within(0.2, map, time.sleep, [0, 1, 0]) as slow,
+    ):
+        assert quick().items == [0, 1, 2]
+        time.sleep(1.5)
+        late = slow()
+    assert late.items == [None] and "ran out" in late.stopped

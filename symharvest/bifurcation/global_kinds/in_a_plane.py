@@ -146,7 +146,7 @@ class Plane:
         model = self.model.with_values({held: value})
         hopfs = hopf_points(bare_bifurcations(model, (varied, *ends), budget=share(6)))
         survey = BranchSurvey(model, varied, (ends[0], ends[1]), hopfs)
-        for _ in survey.events(search_ends=False):
+        for _ in survey.events():
             while survey.special:
                 kind, station = survey.special.pop()
                 values = np.array([float(value), station.loop.parameter])[[axis, 1 - axis]]

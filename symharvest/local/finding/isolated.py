@@ -24,6 +24,8 @@ from symharvest.model.assumptions import state_domain
 from symharvest.model.model import Model
 from symharvest.model.pieces import Piece
 
+_QUICK_DEGREE, _QUICK_BITS = 4, 1000  # two dense quartics of this size take half a second
+
 
 def isolated_equilibria(model: Model, part: Part = WHOLE) -> Iterator[Finding]:
     domain = state_domain(model) & part.elsewhere
@@ -46,6 +48,18 @@ def isolated_equilibria(model: Model, part: Part = WHOLE) -> Iterator[Finding]:
                 ),
             )
         yield from described_points(model, piece, points, lines)
+
+
+def quick_points(model: Model) -> list[Point] | None:
+    """The equilibria without their types, for a field so small that elimination ends at once. None for any other."""
+    piece, *others = model.pieces
+    if others or len(piece.variables) > 2 or piece.applications or model.region:
+        return None
+    bits = sum(c.p.bit_length() + c.q.bit_length() for rate in piece.field for c in rate.top.coeffs())
+    if bits > _QUICK_BITS or any(rate.top.total_degree() > _QUICK_DEGREE for rate in piece.field):
+        return None
+    solutions = solve_piece(model, piece, state_domain(model) & piece.defined)
+    return None if solutions.continua else solutions.points
 
 
 def described_points(model: Model, piece: Piece, points: Iterable[Point], lines: list[Component]) -> Iterator[Finding]:
