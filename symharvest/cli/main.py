@@ -41,7 +41,7 @@ def main() -> None:
     _set_encodings()
     sys.argv[1:] = _with_formulas_attached(sys.argv[1:])
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and the cores go to processes
-    gc.set_threshold(50_000)  # importing SymPy otherwise triggers hundreds of idle collections
+    gc.set_threshold(300_000)  # importing SymPy otherwise triggers hundreds of idle collections
     atexit.register(gc.freeze)  # and tearing it down takes as long as a small analysis
     said: set[str] = set()
 

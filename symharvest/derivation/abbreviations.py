@@ -8,7 +8,7 @@ from itertools import count
 import sympy as sp
 
 from symharvest.derivation.blocks import Block, Equation, Label, Step, continues_sentence, step
-from symharvest.derivation.collisions import formulas_in, with_names
+from symharvest.derivation.collisions import formulas_in, subtrees, with_names
 from symharvest.derivation.prose import in_line
 
 SHORTEST_RADICAND, SHORTEST_SUM, LEAST_SAVING = 5, 10, 24  # symbols and numbers
@@ -65,7 +65,7 @@ def abbreviated(blocks: Sequence[Block]) -> list[Block]:
 
 
 def _holds(block: Block, part: sp.Basic) -> bool:
-    return any(node == part for formula in formulas_in(block) for node in sp.preorder_traversal(formula))
+    return any(part in subtrees(formula) for formula in formulas_in(block))
 
 
 def _label(latex: str, number: int) -> Label:

@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass, replace
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -22,7 +23,7 @@ def kept_apart(items: Iterable[T], own: Iterable[Any] = ()) -> list[T]:
     """Blocks, or parts of them, in which no Label reads like a symbol in them or like a name in `own`."""
     items = list(items)
     formulas = list(dict.fromkeys(formulas_in(tuple(items))))
-    nodes = {node for formula in formulas for node in sp.preorder_traversal(formula) if _is_name(node)}
+    nodes = {node for formula in formulas for node in subtrees(formula) if _is_name(node)}
     plain = (node.name for node in nodes if node.is_Symbol and not isinstance(node, Label))
     taken = {form for name in (*plain, *map(str, own)) for form in _forms(name)}
     labels = {node: getattr(node, "label", node) for node in nodes}
@@ -41,6 +42,12 @@ def formulas_in(item: Any) -> Iterator[sp.Basic]:
             yield from formulas_in(part)
     elif is_dataclass(item):
         yield from formulas_in(tuple(getattr(item, field.name) for field in fields(item) if field.repr))
+
+
+@lru_cache(maxsize=20_000)
+def subtrees(formula: sp.Basic) -> frozenset[sp.Basic]:
+    """With the formula itself."""
+    return frozenset([formula]).union(*map(subtrees, formula.args))
 
 
 def _is_name(node: Any) -> bool:
@@ -89,7 +96,7 @@ def with_names(item: Any, changes: dict[Any, Any]) -> Any:
     if isinstance(item, sp.MatrixBase):
         return item.applyfunc(lambda entry: with_names(entry, changes))
     if isinstance(item, sp.Basic):
-        if item in changes or not any(node in changes for node in sp.preorder_traversal(item)):
+        if item in changes or subtrees(item).isdisjoint(changes):
             return changes.get(item, item)
         with sp.evaluate(False):  # a formula keeps the shape in which it is shown
             return item.xreplace(changes)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
 from dataclasses import replace
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -153,7 +154,12 @@ def for_reading(item: sp.Basic) -> sp.Basic:
 
 def term_count(expression: sp.Basic) -> int:
     """The number of terms in all the sums of an expression."""
-    return sum(len(node.args) for node in sp.preorder_traversal(expression) if node.is_Add) or 1
+    return _terms(expression) or 1
+
+
+@lru_cache(maxsize=20_000)
+def _terms(expression: sp.Basic) -> int:
+    return len(expression.args) * expression.is_Add + sum(map(_terms, expression.args))
 
 
 def mathematics(item: Equation | sp.Basic) -> str:

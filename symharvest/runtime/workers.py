@@ -258,7 +258,7 @@ def serve_standard_streams() -> None:
         os._exit(0)
 
     threading.Thread(target=read, daemon=True).start()
-    gc.set_threshold(50_000)
+    gc.set_threshold(300_000)
     for name in sys.argv[1:]:
         import_module(name)
     while True:

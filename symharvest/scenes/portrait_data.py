@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import sympy as sp
+from numpy.lib.stride_tricks import sliding_window_view
 
 from symharvest.algebra.exact.evaluation import as_float
 from symharvest.algebra.sampling.floats import float_values, holds_at
@@ -103,9 +105,13 @@ def thresholds(model: Model, grid: np.ndarray) -> Iterator[np.ndarray]:
     if len(model.pieces) == 1:
         return
     numbers = np.argmax([values_on(piece.condition, model.variables, grid) for piece in model.pieces], axis=0)
-    padded = np.pad(numbers, 2, mode="edge")
-    around = np.lib.stride_tricks.sliding_window_view(padded, (5,) * numbers.ndim).reshape(*numbers.shape, -1)
-    is_border = (np.ptp(around, axis=-1) > 0) & _in_domain(model, grid)
+    low = high = np.pad(numbers, 2, mode="edge")
+    for axis in range(numbers.ndim):  # the least and the greatest within two nodes, one axis at a time
+        low, high = (
+            reduce(extreme, np.moveaxis(sliding_window_view(own, 5, axis), -1, 0))
+            for extreme, own in ((np.minimum, low), (np.maximum, high))
+        )
+    is_border = (low < high) & _in_domain(model, grid)
     for switch in dict.fromkeys(switch for piece in model.pieces for switch in piece.switches):
         yield np.where(is_border, values_on(switch.expanded(), model.variables, grid), np.nan)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from contourpy import contour_generator
 from matplotlib.axes import Axes
 
 from symharvest.errors import InputError
@@ -196,11 +197,10 @@ def _contour(ax: Axes, grid: np.ndarray, values: np.ndarray, label: str, line: d
     """As ordinary lines, which a legend can show."""
     if not ((values > 0).any() and (values <= 0).any()):
         return
-    contours = ax.contour(*grid, values, [0])
-    for points in contours.allsegs[0]:
+    lines: Any = contour_generator(grid[0], grid[1], values, name="mpl2014", corner_mask=True).lines(0)
+    for points in lines[0]:
         if len(points) > 1:
             ax.plot(*points.T, label=label, zorder=2, **line)
-    contours.remove()
 
 
 def _phase_line(ax: Axes, found: Portrait) -> None:
