@@ -18,7 +18,7 @@ from symharvest.algebra.solving.solver import ask
 from symharvest.runtime.budget import note_shortage, remaining, timed
 
 QUICK, NORMAL, THOROUGH = 1, 2, 4  # rounds; each one has four times the effort of the last
-_SHORT = 50  # terms
+_SHORT = 100  # terms; the solver answers a shorter formula long before NumPy is imported
 
 
 @dataclass(frozen=True)
